@@ -1,0 +1,1 @@
+"""Errors, reading text files, atomic writes and progress."""

@@ -1,0 +1,19 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line: the file, the place, the cause and the remedy."""
+
+
+@contextmanager
+def reading(name: object) -> Iterator[None]:
+    """Turn the operating system's refusal to read `name` into an `InputError`."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file or folder; check the path") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror or error}); check the file") from None
