@@ -1,0 +1,48 @@
+"""Pronunciation dictionaries in the Sphinx format: a word, then its phones; `word(2)` is a second pronunciation."""
+
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from relisten.common.atomic import write_text
+from relisten.common.errors import InputError
+from relisten.common.text import read_text
+
+# Each pronunciation is a string of phones between spaces.
+Dictionary = dict[str, list[str]]
+
+
+def base_word(entry: str) -> str:
+    """`word` for `word(2)`."""
+    word, _, variant = entry.rpartition("(")
+    return word if word and variant.endswith(")") and variant[:-1].isdigit() else entry
+
+
+def read_dictionary(path: Path) -> Dictionary:
+    dictionary: Dictionary = {}
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        fields = line.split(None, 1)
+        if len(fields) == 1:
+            raise InputError(f"{path}: line {number}: {fields[0]!r} has no phones; write them after the word")
+        if fields:
+            dictionary.setdefault(base_word(fields[0]), []).append(fields[1].strip())
+    return dictionary
+
+
+def write_dictionary(dictionary: Dictionary, path: Path) -> None:
+    lines = (
+        f"{word}{f'({variant})' if variant > 1 else ''} {phones}\n"
+        for word in sorted(dictionary)
+        for variant, phones in enumerate(dictionary[word], 1)
+    )
+    write_text(path, "".join(lines))
+
+
+def look_up(words: Iterable[str], dictionary: Dictionary) -> Dictionary:
+    """The pronunciations of those `words` that `dictionary` has, with or without their accents."""
+    found = ((word, dictionary.get(word) or dictionary.get(_without_accents(word))) for word in words)
+    return {word: pronunciations for word, pronunciations in found if pronunciations}
+
+
+def _without_accents(word: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFD", word) if not unicodedata.combining(letter))
