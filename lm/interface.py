@@ -1,0 +1,26 @@
+"""What the search asks of a language model, whatever its family."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class LanguageModel(Protocol):
+    """State in, word in; log probability and state out; in batches.
+
+    A state is a row of int32 of the model's own width. Equal rows must predict alike, since the search merges them.
+    Ids 0, 1 and 2 are `<unk>`, `<s>` and `</s>`. After `</s>` the state is that at the start of a sentence.
+    """
+
+    def word_ids(self, words: Sequence[str]) -> NDArray[np.int32]:
+        """The id of each word; that of `<unk>` for a word that the model lacks."""
+
+    def start(self) -> NDArray[np.int32]:
+        """The state at the start of a sentence."""
+
+    def score(
+        self, states: NDArray[np.int32], words: NDArray[np.int32]
+    ) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+        """The natural log probability of `words[i]` in `states[i]`, and the state that follows."""
