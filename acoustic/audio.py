@@ -1,0 +1,115 @@
+"""The one audio loader: any format, rate, width and channel count, to blocks of mono samples at a given rate."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.typing import NDArray
+
+from relisten.common.errors import InputError, reading
+from relisten.common.progress import log
+from relisten.common.text import files_under
+
+Samples = NDArray[np.float32]
+
+AUDIO_ENDINGS = frozenset(
+    ".3gp .aac .aif .aiff .amr .au .avi .caf .flac .m4a .m4b .m4v .mka .mkv .mov .mp3 .mp4 .mpeg .mpg .oga .ogg .opus "
+    ".sph .wav .webm .wma .wmv".split()
+)
+# libsndfile gets only what it knows well: on anything else its MP3 probe prints to stderr.
+_SNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"OggS", b"FORM", b"NIST", b".snd", b"caff")
+_BLOCK_FRAMES = 1 << 16
+_MOST_CHANNELS = 64
+_RATES = range(2_000, 768_001)
+
+
+def find_audio(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the audio files below the folders named, in order of name."""
+    found = []
+    for path in paths:
+        files = (
+            [file for file in files_under(path) if file.suffix.lower() in AUDIO_ENDINGS] if path.is_dir() else [path]
+        )
+        if not files:
+            raise InputError(f"{path}: holds no audio files; they need an ending such as .wav, .flac, .mp3 or .m4a")
+        found += files
+    return found
+
+
+def read_audio(path: Path, rate: int) -> Iterator[Samples]:
+    """The recording in blocks, with full scale at 1."""
+    with reading(path), path.open("rb") as file:
+        yield from _to_mono(_decode(file, path), rate, str(path))
+
+
+def from_array(samples: NDArray[np.number], own_rate: int, rate: int) -> Iterator[Samples]:
+    """Like `read_audio`, for frames or frames x channels in memory."""
+    samples = np.asarray(samples)
+    frames = samples[:, None] if samples.ndim == 1 else samples
+    if frames.ndim != 2 or not 1 <= frames.shape[1] <= _MOST_CHANNELS:
+        raise InputError(f"samples of shape {samples.shape} are not audio; give frames, or frames x channels")
+    if samples.dtype.kind != "f" and samples.dtype not in (np.int16, np.int32):
+        raise InputError(f"samples of type {samples.dtype} have no known scale; give int16, int32 or floats")
+    full_scale = 1 if samples.dtype.kind == "f" else 2 ** (8 * samples.itemsize - 1)
+    return _to_mono([(frames.astype(np.float32) / np.float32(full_scale), own_rate)], rate, "samples")
+
+
+def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Iterator[Samples]:
+    """Mix down and resample blocks of (frames x channels, their rate). The rate may change midway."""
+    resampler, current = None, rate
+    for block, own_rate in blocks:
+        if own_rate != current:
+            if own_rate not in _RATES:
+                raise InputError(f"{name}: {own_rate} Hz is no usable sample rate; export the audio again")
+            if own_rate < rate:
+                log.warning("%s: recorded at %d Hz, below the model's %d; expect more errors", name, own_rate, rate)
+            if resampler:
+                yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+            resampler, current = soxr.ResampleStream(own_rate, rate, 1), own_rate
+        if not np.isfinite(block).all():
+            raise InputError(f"{name}: holds samples that are not numbers; export the audio again")
+        mono = block.mean(axis=1)
+        yield resampler.resample_chunk(mono) if resampler else mono
+    if resampler:
+        yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+
+
+def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
+    if not file.seekable():
+        raise InputError(f"{path}: is a pipe; save the audio to a file first")
+    signature = file.read(4)
+    if not signature:
+        raise InputError(f"{path}: the file is empty; record or copy it again")
+    file.seek(0)
+    try:
+        sound = soundfile.SoundFile(file) if signature in _SNDFILE_SIGNATURES else None
+    except soundfile.SoundFileError:
+        sound = None
+    if sound is None:
+        yield from _decode_with_ffmpeg(file, path)
+        return
+    with sound:
+        try:
+            while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+                yield block, sound.samplerate
+        except soundfile.SoundFileError:
+            raise InputError(f"{path}: the audio is cut short or damaged; copy or export it again") from None
+
+
+def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
+    import av
+
+    file.seek(0)
+    try:
+        # A playlist could name other files or URLs; with no protocol allowed, only this file is read.
+        with av.open(file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="replace") as media:
+            if not media.streams.audio:
+                raise InputError(f"{path}: has no audio track; give a recording such as WAV, FLAC, MP3 or M4A")
+            for frame in media.decode(media.streams.audio[0]):
+                for planar in av.AudioResampler("fltp").resample(frame):
+                    yield np.asarray(planar.to_ndarray().T, np.float32), frame.sample_rate
+    except av.FFmpegError:
+        raise InputError(f"{path}: not audio, or damaged; give a recording such as WAV, FLAC, MP3 or M4A") from None

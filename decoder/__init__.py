@@ -1,0 +1,1 @@
+"""The two passes, the lattice between them, and the model folder."""

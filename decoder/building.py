@@ -1,0 +1,102 @@
+"""From text to a model folder."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from relisten.acoustic import stock
+from relisten.common.atomic import atomic_folder, write_text
+from relisten.common.errors import InputError, reading
+from relisten.common.progress import log, some
+from relisten.common.text import PathLike, as_paths
+from relisten.decoder.model_folder import ModelFolder, files_of
+from relisten.decoder.training_text import read_corpus
+from relisten.lexicon.dictionary import look_up, read_dictionary, write_dictionary
+from relisten.lm import sphinx_binary
+from relisten.lm.corpus import RESERVED
+from relisten.lm.counts import Counts, count_ngrams
+from relisten.lm.kneser_ney import kneser_ney
+from relisten.lm.ngrams import check_order
+from relisten.lm.rlm import write_rlm
+
+_LEFT_OUT = "left-out.txt"
+_FIRST_PASS_ORDER = 3
+_FEW_WORDS = 5_000
+
+
+@dataclass(frozen=True)
+class BuildSummary:
+    """The text's running `words`, the `vocabulary` that can be recognised, and the words `left_out`, commonest first."""
+
+    words: int
+    vocabulary: int
+    left_out: tuple[str, ...]
+
+
+def build(
+    texts: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    language: str = "en",
+    base: str = "none",
+    order: int = 5,
+    encoding: str | None = None,
+) -> BuildSummary:
+    """Make a model folder from text files, folders or archives: a trigram for pass 1, and one of `order` for pass 2.
+
+    `base="none"` uses the text alone, so only its words can be recognised. A model already at `output` is replaced
+    once the new one is whole; any other content there is refused.
+    """
+    folder = Path(output)
+    if base != "none":
+        raise InputError(f"base {base!r} is not available; use --base none to build from the text alone")
+    check_order(order)
+    _check_replaceable(folder)
+    paths = as_paths(texts)
+    corpus = read_corpus(paths, language, encoding)
+    frequency = dict(zip(corpus.words[len(RESERVED) :], corpus.frequencies()[len(RESERVED) :].tolist(), strict=True))
+    lexicon = look_up(frequency, read_dictionary(stock.DICTIONARY))
+    if not lexicon:
+        raise InputError(f"{some(list(map(str, paths)))}: no word is in the English dictionary; give English text")
+    left_out = sorted(frequency.keys() - lexicon.keys(), key=lambda word: (-frequency[word], word))
+    with atomic_folder(folder) as scratch:
+        log.info("counting n-grams in %s words", f"{sum(frequency.values()):,}")
+        counts = count_ngrams(corpus.limited_to(lexicon), max(order, _FIRST_PASS_ORDER))
+        model = ModelFolder.new(scratch, language)
+        write_dictionary(lexicon, model.lexicon)
+        _write_first_pass(counts.up_to(_FIRST_PASS_ORDER), model.first_pass)
+        write_rlm(kneser_ney(counts.up_to(order)), model.second_pass)
+        write_text(scratch / _LEFT_OUT, "".join(f"{word}\t{frequency[word]}\n" for word in left_out))
+        model.write_manifest()
+        _check_replaceable(folder)
+    if left_out:
+        log.warning("no pronunciation, so never recognised: %s (listed in %s)", some(left_out), folder / _LEFT_OUT)
+    if len(lexicon) < _FEW_WORDS:
+        log.warning("the model can recognise only the %s words of this text; free speech needs far more", len(lexicon))
+    return BuildSummary(sum(frequency.values()), len(lexicon), tuple(left_out))
+
+
+def _write_first_pass(counts: Counts, path: Path) -> None:
+    """A true trigram, since the lower orders of a longer Kneser-Ney model are made for backing off, not predicting.
+
+    Rare n-grams are dropped only if PocketSphinx could not hold them all.
+    """
+    least: list[int] = []
+    for raw in counts.counts[1:]:
+        cutoff = max(least, default=1)
+        while np.count_nonzero(raw >= cutoff) > sphinx_binary.MOST_NGRAMS:
+            cutoff += 1
+        least.append(cutoff)
+    sphinx_binary.write_sphinx_binary(kneser_ney(counts, least), path)
+
+
+def _check_replaceable(folder: Path) -> None:
+    with reading(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file; name a new folder for the model")
+        names = {path.name for path in folder.iterdir()} if folder.exists() else set()
+    own = files_of(folder)
+    if foreign := sorted(names - own - ({_LEFT_OUT, ".DS_Store"} if own else set())):
+        raise InputError(f"{folder}: holds files that are no part of a model ({some(foreign)}); name a new folder")

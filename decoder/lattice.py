@@ -1,0 +1,117 @@
+"""The word lattice: what every first pass produces and pass 2 consumes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike, NDArray
+
+from relisten.common.errors import InputError
+
+Ints = NDArray[np.int32]
+Scores = NDArray[np.float64]
+
+# The word on an arc of silence or noise.
+PAUSE = -1
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """An immutable acyclic graph with words on its arcs.
+
+    Paths run from node 0 to the last node, and every node is on one. Arcs are sorted by `target`, and `source` is
+    always lower. `times` is per node, in seconds; `word` indexes `words`; both scores are natural logs, unweighted.
+    """
+
+    words: tuple[str, ...]
+    times: Scores
+    source: Ints
+    target: Ints
+    word: Ints
+    acoustic: Scores
+    language: Scores
+
+    def __post_init__(self) -> None:
+        for field in fields(self)[1:]:
+            getattr(self, field.name).flags.writeable = False
+
+    @classmethod
+    def from_arcs(
+        cls,
+        words: Sequence[str],
+        times: ArrayLike,
+        *,
+        source: ArrayLike,
+        target: ArrayLike,
+        word: ArrayLike,
+        acoustic: ArrayLike,
+        start: int,
+        end: int,
+    ) -> "Lattice":
+        """Check, trim and sort a graph whose nodes and arcs come in any order."""
+        times, acoustic = np.array(times, np.float64), np.array(acoustic, np.float64)
+        source, target, word = (np.array(ids, np.int64) for ids in (source, target, word))
+        if not len(source) == len(target) == len(word) == len(acoustic):
+            raise ValueError("the arc arrays differ in length")
+        nodes = np.concatenate((source, target, [start, end]))
+        if nodes.min() < 0 or nodes.max() >= len(times):
+            raise InputError("an arc leads to a node that does not exist")
+        if np.any((word < PAUSE) | (word >= len(words))) or not np.isfinite(acoustic).all():
+            raise InputError("an arc has no valid word or score")
+        by_source = np.argsort(source, kind="stable")
+        first_arc = np.searchsorted(source[by_source], np.arange(len(times) + 1))
+        depth, acyclic = _depths(first_arc, target[by_source], start, end)
+        if not acyclic:
+            raise InputError("the lattice has a cycle")
+        if depth[end] < 0:
+            raise InputError("no path leads from the first node to the last")
+        order = np.argsort(depth, kind="stable")[np.count_nonzero(depth < 0) :]
+        number = np.full(len(times), -1, np.int32)
+        number[order] = np.arange(len(order))
+        source, target = number[source], number[target]
+        arcs = np.flatnonzero((source >= 0) & (target >= 0))
+        arcs = arcs[np.argsort(target[arcs], kind="stable")]
+        labels = word[arcs].astype(np.int32)
+        return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], np.zeros(len(arcs)))
+
+    def incoming(self) -> NDArray[np.int64]:
+        """The arcs into node `n` are `incoming[n]` up to `incoming[n + 1]`."""
+        return np.searchsorted(self.target, np.arange(len(self.times) + 1, dtype=np.int32))
+
+
+@njit(cache=True)
+def _depths(
+    first_arc: NDArray[np.int64], target: NDArray[np.int64], start: int, end: int
+) -> tuple[NDArray[np.int64], bool]:
+    """The most arcs from `start` to each node, -1 off all paths to `end`; and whether the graph is acyclic."""
+    nodes = len(first_arc) - 1
+    waiting = np.zeros(nodes, np.int64)
+    for node in target:
+        waiting[node] += 1
+    order = np.empty(nodes, np.int64)
+    ready = 0
+    for node in range(nodes):
+        if waiting[node] == 0:
+            order[ready] = node
+            ready += 1
+    depth = np.full(nodes, -1, np.int64)
+    depth[start] = 0
+    for done in range(nodes):
+        if done == ready:
+            return depth, False
+        node = order[done]
+        for arc in range(first_arc[node], first_arc[node + 1]):
+            if depth[node] >= 0:
+                depth[target[arc]] = max(depth[target[arc]], depth[node] + 1)
+            waiting[target[arc]] -= 1
+            if waiting[target[arc]] == 0:
+                order[ready] = target[arc]
+                ready += 1
+    for node in order[::-1]:
+        alive = node == end
+        for arc in range(first_arc[node], first_arc[node + 1]):
+            alive |= depth[target[arc]] >= 0
+        if not alive:
+            depth[node] = -1
+    return depth, True

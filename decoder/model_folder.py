@@ -1,0 +1,109 @@
+"""The model folder: `model.json` and the files that it names. docs/formats.md describes it."""
+
+import json
+import re
+import zlib
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+from relisten.common.atomic import write_text
+from relisten.common.errors import InputError, reading
+from relisten.common.text import read_text
+from relisten.decoder.weights import Weights
+
+MANIFEST = "model.json"
+_FORMAT = "relisten model"
+_VERSION = 1
+_ROLES = ("lexicon", "first_pass", "second_pass")
+# PocketSphinx reads these two, and would crash on damage rather than report it.
+_CHECKSUMMED = ("lexicon", "first_pass")
+# It also opens names with these endings through a shell.
+_PLAIN_NAME = re.compile(r"(?!.*\.(?:gz|bz2|z)$)\w[\w.-]*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class ModelFolder:
+    language: str
+    weights: Weights
+    lexicon: Path
+    first_pass: Path
+    second_pass: Path
+
+    @classmethod
+    def new(cls, folder: Path, language: str) -> "ModelFolder":
+        """Where a build puts its files."""
+        return cls(
+            language, Weights(), folder / "lexicon.dict", folder / "first-pass.lm.bin", folder / "second-pass.rlm"
+        )
+
+    def write_manifest(self) -> None:
+        """Call it once the files are in place."""
+        manifest = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "language": self.language,
+            "weights": asdict(self.weights),
+            "files": {role: getattr(self, role).name for role in _ROLES},
+            "crc32": {role: _checksum(getattr(self, role)) for role in _CHECKSUMMED},
+        }
+        write_text(self.lexicon.with_name(MANIFEST), json.dumps(manifest, indent=2) + "\n")
+
+    @classmethod
+    def open(cls, folder: Path) -> "ModelFolder":
+        manifest = _read_manifest(folder)
+        path = folder / MANIFEST
+        if manifest.get("version") != _VERSION:
+            version = manifest.get("version")
+            raise InputError(f"{path}: model format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+        files, checksums = manifest.get("files"), manifest.get("crc32")
+        if not (isinstance(files, dict) and isinstance(checksums, dict) and isinstance(manifest.get("language"), str)):
+            raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
+        for role in _ROLES:
+            name = files.get(role)
+            if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
+                raise InputError(f"{path}: the {role} file {name!r} is not in the folder; copy or build it again")
+            if role in _CHECKSUMMED and _checksum(folder / name) != checksums.get(role):
+                raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
+        weights = _weights(manifest.get("weights"), path)
+        return cls(str(manifest["language"]), weights, *(folder / files[role] for role in _ROLES))
+
+
+def files_of(folder: Path) -> set[str]:
+    """The names that belong to the model in `folder`, even a damaged one; none if there is no model."""
+    try:
+        files = _read_manifest(folder).get("files")
+    except InputError:
+        return set()
+    return {MANIFEST, *map(str, files.values() if isinstance(files, dict) else ())}
+
+
+def _read_manifest(folder: Path) -> dict[str, object]:
+    path = folder / MANIFEST
+    with reading(folder):
+        if not path.is_file():
+            raise InputError(f"{folder}: not a model folder (no {MANIFEST}); make one with `relisten build`")
+    try:
+        manifest = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: not valid JSON; correct it or build the model again") from None
+    if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
+        raise InputError(f"{path}: not a relisten model; make one with `relisten build`")
+    return manifest
+
+
+def _weights(stored: object, path: Path) -> Weights:
+    names = [field.name for field in fields(Weights)]
+    if not isinstance(stored, dict) or sorted(stored) != sorted(names):
+        raise InputError(f"{path}: `weights` must hold exactly {', '.join(names)}; correct it")
+    for name, value in stored.items():
+        if not ((type(value) in (int, float) and abs(value) < 1e6) or (name, value) == ("sentence_break", None)):
+            raise InputError(f"{path}: the weight `{name}` is {value!r}; make it a number of ordinary size")
+    return Weights(**stored)
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with reading(path), path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum

@@ -1,0 +1,77 @@
+"""The two passes, from audio to transcript."""
+
+import heapq
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relisten.acoustic import stock
+from relisten.acoustic.audio import Samples, from_array, read_audio
+from relisten.acoustic.pieces import cut_at_pauses
+from relisten.common.errors import InputError
+from relisten.common.text import PathLike
+from relisten.decoder.first_pass import FirstPass
+from relisten.decoder.model_folder import ModelFolder
+from relisten.decoder.presets import settings_for
+from relisten.decoder.second_pass import SecondPass
+from relisten.decoder.transcript import Hypothesis, Transcript, Word
+
+MOST_ALTERNATIVES = 1000
+
+
+class Recogniser:
+    """Loads a model once and transcribes any number of recordings, each independently of the others.
+
+    With no `model`, PocketSphinx's bundled English model serves, and there is no second pass. An instance is not
+    safe to share between threads.
+    """
+
+    def __init__(self, model: PathLike | None = None, *, preset: str = "balanced", rescore: bool = True) -> None:
+        folder = None if model is None else ModelFolder.open(Path(model))
+        self._second_pass = SecondPass(folder) if folder and rescore else None
+        files = (folder.lexicon, folder.first_pass) if folder else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
+        self._first_pass = FirstPass(*files, settings_for(preset, rescored=self._second_pass is not None))
+
+    def transcribe(self, audio: PathLike, *, alternatives: int = 0) -> Transcript:
+        """Transcribe an audio or video file, with up to `alternatives` runners-up."""
+        return self._transcribe(read_audio(Path(audio), stock.SAMPLE_RATE), alternatives)
+
+    def transcribe_samples(self, samples: NDArray[np.number], rate: int, *, alternatives: int = 0) -> Transcript:
+        """Transcribe frames, or frames x channels, of int16, int32, or floats between -1 and 1."""
+        return self._transcribe(from_array(samples, rate, stock.SAMPLE_RATE), alternatives)
+
+    def _transcribe(self, blocks: Iterator[Samples], alternatives: int) -> Transcript:
+        if not 0 <= alternatives <= MOST_ALTERNATIVES:
+            raise InputError(f"{alternatives} alternatives is out of range; choose from 0 to {MOST_ALTERNATIVES}")
+        if alternatives and not self._second_pass:
+            raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")
+        words: list[Word] = []
+        texts, done = {"": 0.0}, 0
+        for piece in cut_at_pauses(blocks, stock.SAMPLE_RATE):
+            hypotheses = self._decode(piece, 1 + alternatives)
+            offset = done / stock.SAMPLE_RATE
+            words += (Word(w.text, round(w.start + offset, 3), round(w.end + offset, 3)) for w in hypotheses[0].words)
+            texts = _extend(texts, hypotheses, 1 + alternatives)
+            done += len(piece)
+        return Transcript(tuple(words), done / stock.SAMPLE_RATE, tuple(texts)[1:])
+
+    def _decode(self, piece: Samples, count: int) -> list[Hypothesis]:
+        self._first_pass.decode(piece)
+        if self._second_pass:
+            with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
+                if self._first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
+                    return self._second_pass.best(lattice, count)
+        return [Hypothesis(self._first_pass.words(), 0.0)]
+
+
+def _extend(texts: dict[str, float], hypotheses: list[Hypothesis], count: int) -> dict[str, float]:
+    """The `count` best distinct ways to continue `texts` with `hypotheses`; all three are in order, best first."""
+    endings = [(hypothesis.text, hypothesis.score) for hypothesis in hypotheses]
+    ways = ((before + score, text, ending) for text, before in texts.items() for ending, score in endings)
+    longer: dict[str, float] = {}
+    for score, text, ending in heapq.nlargest(2 * count, ways, key=lambda way: way[0]):
+        longer.setdefault(f"{text} {ending}".strip(), score)
+    return dict(list(longer.items())[:count])

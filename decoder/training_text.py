@@ -1,0 +1,15 @@
+"""Users' text as a corpus: where the normaliser meets the language models."""
+
+from pathlib import Path
+
+from relisten.common.errors import InputError
+from relisten.common.progress import some
+from relisten.lexicon.normalise import read_documents
+from relisten.lm.corpus import RESERVED, Corpus
+
+
+def read_corpus(paths: list[Path], language: str | None, encoding: str | None) -> Corpus:
+    corpus = Corpus.from_documents(read_documents(paths, language, encoding))
+    if len(corpus.words) == len(RESERVED):
+        raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
+    return corpus
