@@ -1,0 +1,1 @@
+"""Error rates, corpus readers, experiments and their reports."""
