@@ -2,7 +2,8 @@
 
 import logging
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -23,6 +24,17 @@ def track(items: Sequence[T], description: str) -> Iterable[T]:
         console=Console(stderr=True, soft_wrap=True), transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
         yield from bar.track(items, description=description)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Hold back progress and warnings for a while."""
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

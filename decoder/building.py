@@ -28,7 +28,7 @@ _FEW_WORDS = 5_000
 
 @dataclass(frozen=True)
 class BuildSummary:
-    """The text's running `words`, the `vocabulary` that can be recognised, and the words `left_out`, commonest first."""
+    """The running `words` read, the `vocabulary` that can be recognised, and the words `left_out`, commonest first."""
 
     words: int
     vocabulary: int

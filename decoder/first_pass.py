@@ -8,6 +8,7 @@ import pocketsphinx
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
 from relisten.common.errors import InputError
+from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import Settings
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.transcript import Word
@@ -22,10 +23,13 @@ _SHORTEST_SAMPLES = stock.SAMPLE_RATE // 10
 class FirstPass:
     """Decodes one piece of audio at a time; `words` and `write_lattice` are about the latest.
 
-    PocketSphinx crashes on malformed models: give it only its own files, or ours after their checksums are verified.
+    PocketSphinx crashes on malformed models: it gets only its own (no `model`), or ours with checksums verified.
     """
 
-    def __init__(self, dictionary: Path, language_model: Path, settings: Settings) -> None:
+    def __init__(self, model: ModelFolder | None, settings: Settings) -> None:
+        dictionary, language_model = (
+            (model.lexicon, model.first_pass) if model else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
+        )
         files = {"hmm": str(stock.ACOUSTIC_MODEL), "dict": str(dictionary), "lm": str(language_model)}
         try:
             self._decoder = pocketsphinx.Decoder(loglevel="FATAL", **files, **settings)

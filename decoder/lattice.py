@@ -8,6 +8,7 @@ from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from relisten.common.errors import InputError
+from relisten.decoder.weights import Weights
 
 Ints = NDArray[np.int32]
 Scores = NDArray[np.float64]
@@ -74,6 +75,11 @@ class Lattice:
         arcs = arcs[np.argsort(target[arcs], kind="stable")]
         labels = word[arcs].astype(np.int32)
         return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], np.zeros(len(arcs)))
+
+    def scores(self, weights: Weights) -> Scores:
+        """Each arc's weighted score."""
+        per_arc = np.where(self.word == PAUSE, weights.pause, weights.word)
+        return self.acoustic + per_arc + weights.language * self.language
 
     def incoming(self) -> NDArray[np.int64]:
         """The arcs into node `n` are `incoming[n]` up to `incoming[n + 1]`."""

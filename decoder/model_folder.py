@@ -36,6 +36,10 @@ class ModelFolder:
             language, Weights(), folder / "lexicon.dict", folder / "first-pass.lm.bin", folder / "second-pass.rlm"
         )
 
+    @property
+    def folder(self) -> Path:
+        return self.lexicon.parent
+
     def write_manifest(self) -> None:
         """Call it once the files are in place."""
         manifest = {
@@ -46,7 +50,7 @@ class ModelFolder:
             "files": {role: getattr(self, role).name for role in _ROLES},
             "crc32": {role: _checksum(getattr(self, role)) for role in _CHECKSUMMED},
         }
-        write_text(self.lexicon.with_name(MANIFEST), json.dumps(manifest, indent=2) + "\n")
+        write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
     @classmethod
     def open(cls, folder: Path) -> "ModelFolder":

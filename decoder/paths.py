@@ -15,11 +15,13 @@ def best_paths(lattice: Lattice, weights: Weights, count: int = 1) -> list[Hypot
     """The `count` best distinct word sequences, best first, each with the times of its best alignment."""
     if count < 1:
         raise ValueError("ask for at least one path")
-    scores = weights.without_language(lattice) + weights.language * lattice.language
+    scores = lattice.scores(weights)
     forward, best = _viterbi(lattice.source, lattice.target, scores, len(lattice.times))
     paths = [best]
     if count > 1:
-        arcs, bounds = _distinct(lattice.incoming(), lattice.source, lattice.word, scores, forward, count)
+        arcs, bounds = _distinct(
+            lattice.incoming(), lattice.source.astype(np.int64), lattice.word, scores, forward, count
+        )
         found = np.split(arcs, bounds)[:-1]
         # The Viterbi path leads even when scores tie, so that asking for more never changes the first.
         spelling = _spelling(lattice, best)
@@ -58,9 +60,9 @@ def _viterbi(source: Ints, target: Ints, scores: Scores, nodes: int) -> tuple[Sc
 
 @njit(cache=True)
 def _distinct(
-    incoming: NDArray[np.int64], source: Ints, word: Ints, scores: Scores, forward: Scores, count: int
+    incoming: NDArray[np.int64], source: NDArray[np.int64], word: Ints, scores: Scores, forward: Scores, count: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """A* from the last node, with `forward` as its exact estimate. Returns the paths' arcs in a row, and where each ends.
+    """A* from the last node, with `forward` as its exact estimate. Returns all paths' arcs, and where each ends.
 
     A node is expanded once per distinct word sequence after it, told by a 64-bit hash, and at most `count` times.
     """
@@ -84,6 +86,6 @@ def _distinct(
             ends.append(len(arcs))
         for arc in range(incoming[node], incoming[node + 1]):
             longer = digest if word[arc] == PAUSE else ((digest ^ (digest >> 29)) + word[arc] + 1) * 0x5851F42D4C957F2D
-            steps.append((np.int64(source[arc]), arc, step, longer, behind + scores[arc]))
+            steps.append((source[arc], arc, step, longer, behind + scores[arc]))
             heapq.heappush(queue, (-(forward[source[arc]] + behind + scores[arc]), len(steps) - 1))
     return np.array(arcs), np.array(ends)

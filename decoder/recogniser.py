@@ -32,8 +32,7 @@ class Recogniser:
     def __init__(self, model: PathLike | None = None, *, preset: str = "balanced", rescore: bool = True) -> None:
         folder = None if model is None else ModelFolder.open(Path(model))
         self._second_pass = SecondPass(folder) if folder and rescore else None
-        files = (folder.lexicon, folder.first_pass) if folder else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
-        self._first_pass = FirstPass(*files, settings_for(preset, rescored=self._second_pass is not None))
+        self._first_pass = FirstPass(folder, settings_for(preset, rescored=self._second_pass is not None))
 
     def transcribe(self, audio: PathLike, *, alternatives: int = 0) -> Transcript:
         """Transcribe an audio or video file, with up to `alternatives` runners-up."""

@@ -103,7 +103,7 @@ def _graph(lattice: Lattice, words: Ints, weights: Weights) -> _Graph:
         lattice.incoming(),
         lattice.source,
         exit_of,
-        weights.without_language(lattice) + weights.language * lattice.language,
+        lattice.scores(weights),
         np.searchsorted(exits >> 32, np.arange(len(lattice.times) + 1)),
         ((exits & 0xFFFFFFFF) + _NO_QUERY).astype(np.int32),
     )

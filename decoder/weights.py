@@ -2,11 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from relisten.decoder.lattice import PAUSE, Lattice
-
 
 @dataclass(frozen=True)
 class Weights:
@@ -14,15 +9,15 @@ class Weights:
 
     At a pause the sentence may end and another begin, for `sentence_break` on top of the model's own log probability
     of that; None forbids it. A word that the model lacks gets the log probability of `<unk>` plus `unknown`, its
-    share of that class: one in 100,000 by default.
+    share of that class: one in 100,000 by default. The other defaults were chosen on LibriSpeech dev-clean.
     """
 
     language: float = 9.5
-    word: float = 0.0
-    pause: float = 0.0
-    sentence_break: float | None = 0.0
+    word: float = -8.0
+    pause: float = 5.0
+    sentence_break: float | None = 1.5
     unknown: float = -11.5
 
-    def without_language(self, lattice: Lattice) -> NDArray[np.float64]:
-        """Each arc's score, but for the language model."""
-        return lattice.acoustic + np.where(lattice.word == PAUSE, self.pause, self.word)
+
+# How PocketSphinx scores its own best path.
+SPHINX_WEIGHTS = Weights(language=9.5, word=-0.63, pause=0.0, sentence_break=None)

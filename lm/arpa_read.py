@@ -61,8 +61,7 @@ def read_arpa(path: Path, encoding: str | None = None) -> BackoffModel:
         listed.append(part)
     if not _END.match(data, at):
         raise fault(at, "\\end\\ should stand here; correct the header or export the model again")
-    reserved = np.arange(len(RESERVED), dtype=np.int32)[:, None], np.float32([NEVER] * 3), np.float32([0] * 3)
-    listed[0] = Listed(*map(np.concatenate, zip(listed[0], reserved, strict=True)))
+    listed[0] = listed[0].plus(np.arange(len(RESERVED), dtype=np.int32)[:, None], NEVER)
     return assemble(RESERVED + tuple(word.decode() for word in words[len(RESERVED) :]), listed)
 
 

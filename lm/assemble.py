@@ -15,6 +15,14 @@ class Listed(NamedTuple):
     logp: NDArray[np.float32]
     backoff: NDArray[np.float32]
 
+    def plus(self, ids: NDArray[np.int32], logp: float) -> "Listed":
+        """These and more n-grams, all with one probability and no back-off."""
+        return Listed(
+            np.concatenate((self.ids, ids)),
+            np.concatenate((self.logp, np.full(len(ids), logp, np.float32))),
+            np.concatenate((self.backoff, np.zeros(len(ids), np.float32))),
+        )
+
 
 def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
     """`listed[0]` must hold every word. Of an n-gram listed twice, the first counts.
@@ -31,8 +39,7 @@ def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
         context, suffix = _rows(ids[:, :-1], keys, len(words)), _rows(ids[:, 1:], keys, len(words))
         missing = np.concatenate((ids[context < 0, :-1], ids[suffix < 0, 1:]))
         if len(missing):
-            blanks = (missing, np.full(len(missing), np.nan, np.float32), np.zeros(len(missing), np.float32))
-            listed[k - 1] = Listed(*map(np.concatenate, zip(listed[k - 1], blanks, strict=True)))
+            listed[k - 1] = listed[k - 1].plus(missing, np.nan)
             for built in (model.levels, model.logp, model.backoff, keys):
                 built.pop()
             continue

@@ -61,7 +61,7 @@ class HashedTable:
                 raise self._damaged()
             listed.append(part)
             if not last:
-                children = np.diff(cells[:, FIRST_CHILD].astype(np.int64))
+                children = np.diff(cells[:, FIRST_CHILD]).astype(np.int64)
                 if np.any(children < 0) or children.sum() != self.slots[k + 1]:
                     raise self._damaged()
                 parents = np.repeat(np.arange(slots), children)

@@ -21,7 +21,7 @@ class Perplexity:
     oov: int
 
 
-def perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
+def corpus_perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
     ids = model.word_ids(corpus.words)[corpus.tokens]
     predicted = corpus.tokens != START
     known = log_probabilities(model, ids)[predicted & (ids != UNKNOWN)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from rapidfuzz.distance import Levenshtein
 
@@ -41,7 +42,7 @@ def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
     pairs: list[Pair] = []
     for step in Levenshtein.opcodes(*_numbered(reference, hypothesis)):
         said, heard = reference[step.src_start : step.src_end], hypothesis[step.dest_start : step.dest_end]
-        pairs += zip(said or [None] * len(heard), heard or [None] * len(said), strict=True)
+        pairs += zip_longest(said, heard)
     return pairs
 
 

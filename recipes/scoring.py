@@ -33,7 +33,7 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class Score(Errors):
-    """Totals and their breakdown. Rates are fractions. `confusions` are (reference, hypothesis, count), commonest first."""
+    """Totals and their parts. Rates are fractions. `confusions` are (said, heard, count), commonest first."""
 
     interval: tuple[float, float]
     syllable_error_rate: float
@@ -72,7 +72,7 @@ def wer(
     heard, missing, extra = _matched(hypothesis, said, language, encoding)
     alignments = {name: align(said[name], heard[name]) for name in said}
     utterances = {name: Errors.of(pairs) for name, pairs in alignments.items()}
-    by_speaker = defaultdict(list)
+    by_speaker: dict[str, list[Pair]] = defaultdict(list)
     for name, pairs in alignments.items():
         by_speaker[references[name].speaker] += pairs
     every_pair = [pair for pairs in alignments.values() for pair in pairs]

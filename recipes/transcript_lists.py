@@ -17,6 +17,7 @@ _COLUMNS = {
     "text": ("text", "sentence", "transcript", "transcription", "reference", "hypothesis", "ref", "hyp", "words"),
     "speaker": ("speaker", "speaker_id", "spk", "client_id"),
 }  # fmt: skip
+_LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
 _HEADER_WITHIN_LINES = 5
 
@@ -51,9 +52,10 @@ def speaker_of(name: str) -> str:
 
 def _lists_in(folder: Path) -> list[Path]:
     files = files_under(folder)
-    lists = [file for file in files if file.name.endswith(".trans.txt")] or [f for f in files if f == folder / "text"]
+    own = [file for file in files if file.parent == folder and file.name in _LIST_NAMES]
+    lists = [file for file in files if file.name.endswith(".trans.txt")] or own[:1]
     if not lists:
-        raise InputError(f"{folder}: holds no *.trans.txt files and no Kaldi `text`; name the transcript list itself")
+        raise InputError(f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(_LIST_NAMES)}")
     return lists
 
 

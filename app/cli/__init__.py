@@ -1,0 +1,54 @@
+"""The `relisten` command. Each subcommand imports what it needs when it runs, so that help comes at once."""
+
+import io
+import logging
+import os
+import sys
+
+import typer
+
+from relisten.cli import lm, recipe, recognition, scoring
+from relisten.common.errors import InputError
+from relisten.common.progress import log
+
+app = typer.Typer(
+    help="Give it text from your field, and the speech recogniser makes fewer mistakes there.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (recognition.demo, recognition.build, recognition.transcribe, scoring.wer):
+    app.command()(command)
+app.add_typer(lm.app, name="lm")
+app.add_typer(recipe.app, name="recipe")
+
+
+class _OneLine(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        return f"relisten: {level}{' '.join(record.getMessage().splitlines())}"
+
+
+def main() -> None:
+    """Exits with 0 on success, 1 on bad input and 2 on bad usage."""
+    # Nothing here multiplies matrices, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)
+    handler = logging.StreamHandler()
+    handler.setFormatter(_OneLine())
+    log.handlers = [handler]
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="relisten")
+    except InputError as error:
+        log.error("%s", error)
+        sys.exit(1)
+    except OSError as error:
+        log.error("%s: %s", error.filename or "the output", error.strerror or error)
+        sys.exit(1)
+    except MemoryError:
+        log.error("out of memory; use less text or a lower --order")
+        sys.exit(1)

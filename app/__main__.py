@@ -1,0 +1,5 @@
+"""`python -m relisten`."""
+
+from relisten.cli import main
+
+main()

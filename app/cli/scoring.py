@@ -1,0 +1,33 @@
+"""`wer`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import relisten
+from relisten.cli.options import Encoding, Json, Language, Tokenized
+
+
+def wer(
+    reference: Annotated[Path, typer.Argument(metavar="REF", help="A transcript list or a corpus folder.")],
+    hypothesis: Annotated[Path, typer.Argument(metavar="HYP", help="A transcript list, as from `--format tsv`.")],
+    against: Annotated[Path | None, typer.Option(metavar="HYP2", help="Test the difference to this system.")] = None,
+    as_json: Json = False,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a report with every alignment.")] = None,
+    utterances: Annotated[bool, typer.Option("--utterances", help="List each utterance's errors.")] = False,
+    alignments: Annotated[bool, typer.Option("--alignments", help="Show each utterance word by word.")] = False,
+    language: Language = "en",
+    tokenized: Tokenized = False,
+    encoding: Encoding = None,
+) -> None:
+    """Measure the word error rate of transcripts."""
+    from relisten.recipes.score_report import score_text, write_score_html
+
+    score = relisten.wer(
+        reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding
+    )
+    if html:
+        write_score_html(score, html)
+    print(json.dumps(score.as_json()) if as_json else score_text(score, utterances=utterances, alignments=alignments))

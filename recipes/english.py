@@ -1,0 +1,150 @@
+"""The English experiment: what a model built from text gains over stock PocketSphinx, and at what cost."""
+
+import json
+import platform
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from relisten.common.atomic import write_text
+from relisten.common.errors import InputError
+from relisten.common.progress import log
+from relisten.common.text import PathLike
+from relisten.decoder.building import build
+from relisten.decoder.model_folder import ModelFolder
+from relisten.decoder.presets import PRESETS, Settings, settings_for
+from relisten.decoder.weights import SPHINX_WEIGHTS, Weights
+from relisten.lexicon.normalise import spoken_words
+from relisten.lm.corpus import RESERVED, UNKNOWN
+from relisten.lm.hashed import HashedTable
+from relisten.lm.rlm import open_rlm
+from relisten.recipes.english_data import EnglishData, find_english_data
+from relisten.recipes.english_report import write_report
+from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.saved_lattices import SavedLattices
+from relisten.recipes.scoring import wer
+from relisten.recipes.speech_corpus import SpeechCorpus
+from relisten.recipes.timed_decoding import Decoding, System, decode
+
+_RESULTS_VERSION = 1
+# PocketSphinx's usual ways to save time, for comparison with the presets.
+_PLAIN_SETTINGS: dict[str, Settings] = {
+    "trigram": {},
+    "trigram-3000": {"fwdflat": False, "maxhmmpf": 3000},
+    "trigram-1500": {"fwdflat": False, "maxhmmpf": 1500, "maxwpf": 12, "topn": 2, "lw": 8},
+}
+_LANGUAGE_WEIGHTS = (7.5, 8.5, 9.5, 10.5, 11.5, 12.5)
+_WORD_WEIGHTS = (0.0, -4.0, -8.0, -12.0)
+_WIDE_SEARCH = (400.0, 10_000)
+
+
+def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
+    """Build, decode and score; write `results.json` and `report.html` to `output`; return the results.
+
+    `data` holds `text/`, `speech/dev/` and `speech/test/`. A rerun skips the builds and decodings that are done.
+    """
+    if jobs < 1:
+        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+    folder = Path(output)
+    found = find_english_data(Path(data), folder)
+    model, trigram = _build(found, folder / "model", 5), _build(found, folder / "trigram-model", 3)
+    table = open_rlm(model.second_pass)
+    dev = _on_dev(found.dev, model, table, open_rlm(trigram.second_pass), folder, jobs)
+    results = {
+        "version": _RESULTS_VERSION,
+        "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "jobs": jobs,
+        "sources": found.sources,
+        "vocabulary": len(table.words) - len(RESERVED),
+        "weights": asdict(model.weights),
+        "dev": _describe(found.dev, table) | dev,
+        "test": _describe(found.test, table) | _on_test(found.test, model, table, folder, jobs),
+    }
+    write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
+    write_report(results, folder / "report.html")
+    log.info("wrote %s and %s", folder / "results.json", folder / "report.html")
+    return results
+
+
+def _build(data: EnglishData, folder: Path, order: int) -> ModelFolder:
+    inputs = [digest_of(data.text), order, asdict(Weights())]
+    once(folder, inputs, lambda: build(data.text_folder, folder, base="none", order=order).words)
+    return ModelFolder.open(folder)
+
+
+def _decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        decodings = pool.map(lambda name: decode(systems[name], corpus, folder / name), systems)
+        return dict(zip(systems, decodings, strict=True))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _describe(corpus: SpeechCorpus, table: HashedTable) -> dict[str, Any]:
+    ids = table.word_ids([word for text in corpus.texts.values() for word in spoken_words(text, "en")])
+    oov_rate = int((ids == UNKNOWN).sum()) / max(len(ids), 1)
+    return {"utterances": len(corpus.texts), "seconds": corpus.seconds, "words": len(ids), "oov_rate": oov_rate}
+
+
+def _on_dev(
+    corpus: SpeechCorpus, model: ModelFolder, table: HashedTable, trigram: HashedTable, folder: Path, jobs: int
+) -> dict[str, Any]:
+    """Each first pass and what pass 2 makes of its lattices; then the weights, on those of the default preset."""
+    settings = _PLAIN_SETTINGS | {preset: settings_for(preset, rescored=True) for preset in PRESETS}
+    systems = {"stock": System(None, {}, keep_lattices=True)}
+    systems |= {name: System(str(model.folder), chosen, keep_lattices=True) for name, chosen in settings.items()}
+    decodings = _decode_all(systems, corpus, folder / "dev", jobs)
+    log.info("rescoring the dev lattices")
+    rows, grid = {}, []
+    for name, decoding in decodings.items():
+        lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
+        rows[name] = {
+            "settings": systems[name].settings,
+            "cpu_seconds": decoding.cpu_seconds,
+            "first_pass_wer": lattices.wer(decoding.texts),
+            "trigram_wer": lattices.wer(lattices.rescored(trigram, SPHINX_WEIGHTS)),
+            "wer": lattices.wer(lattices.rescored(table, model.weights)),
+            "oracle_wer": lattices.oracle_wer(),
+            "arcs_per_word": lattices.arcs_per_word(),
+        }
+        if name == "balanced":
+            for weights in (
+                replace(model.weights, language=a, word=b) for a in _LANGUAGE_WEIGHTS for b in _WORD_WEIGHTS
+            ):
+                grid.append({**asdict(weights), "wer": lattices.wer(lattices.rescored(table, weights))})
+    return {"systems": rows, "weight_grid": grid}
+
+
+def _on_test(corpus: SpeechCorpus, model: ModelFolder, table: HashedTable, folder: Path, jobs: int) -> dict[str, Any]:
+    """The recogniser as users run it, beside stock; then pass 2 alone."""
+    path = str(model.folder)
+    # The last job ends with the machine to itself. It is the slowest, so that flatters none of the fast ones.
+    systems = {
+        "stock": System(None, {}),
+        "fast": System(path, settings_for("fast", rescored=True), "fast"),
+        "balanced": System(path, settings_for("balanced", rescored=True), "balanced"),
+        "no-model": System(None, settings_for("balanced", rescored=False), "balanced"),
+        "lattices": System(path, settings_for("balanced", rescored=True), keep_lattices=True),
+        "accurate": System(path, settings_for("accurate", rescored=True), "accurate"),
+    }
+    decodings = _decode_all(systems, corpus, folder / "test", jobs)
+    rows = {}
+    for name in ("stock", "no-model", *PRESETS):
+        score = wer(corpus.texts, decodings[name].texts, against=decodings["stock"].texts).as_json()
+        rows[name] = {key: score[key] for key in ("wer", "interval", "against")}
+        rows[name]["cpu_seconds"] = decodings[name].cpu_seconds
+    started = time.process_time()
+    lattices = SavedLattices(decodings["lattices"].lattices, corpus.texts, "en")
+    texts = lattices.rescored(open_rlm(model.second_pass), model.weights)
+    cpu_seconds = time.process_time() - started
+    wide = lattices.rescored(table, model.weights, *_WIDE_SEARCH)
+    second_pass = {
+        "cpu_seconds": cpu_seconds,
+        "wer": lattices.wer(texts),
+        "wide_search_wer": lattices.wer(wide),
+        "utterances_changed": sum(texts[name] != wide[name] for name in texts),
+    }
+    return {"systems": rows, "second_pass": second_pass}

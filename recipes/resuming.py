@@ -1,0 +1,41 @@
+"""Steps of an experiment that are done once: a rerun skips those whose inputs have not changed."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from relisten.common.atomic import write_text
+from relisten.common.errors import reading
+from relisten.common.progress import log
+
+
+def digest_of(files: Iterable[Path]) -> str:
+    """Changes when the content of any file does."""
+    digest = hashlib.sha256()
+    for path in files:
+        with reading(path), path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
+def once(product: Path, inputs: object, work: Callable[[], object]) -> Any:
+    """Call `work`, which makes the folder `product`, unless it finished before on equal `inputs`.
+
+    Returns its result, by way of JSON. The record is kept beside the folder.
+    """
+    record = product.with_name(f"{product.name}.done.json")
+    wanted = hashlib.sha256(json.dumps([version("relisten"), inputs], sort_keys=True).encode()).hexdigest()
+    try:
+        done = json.loads(record.read_bytes())
+        if done["inputs"] == wanted and product.is_dir():
+            return done["result"]
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    log.info("making %s", product)
+    write_text(record, "{}")  # the old record must not vouch for a half-replaced product
+    text = json.dumps({"inputs": wanted, "result": work()})
+    write_text(record, text)
+    return json.loads(text)["result"]

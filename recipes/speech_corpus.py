@@ -1,0 +1,38 @@
+"""A folder of recordings with their transcripts."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from relisten.acoustic import stock
+from relisten.acoustic.audio import find_audio, read_audio
+from relisten.common.errors import InputError
+from relisten.common.progress import log, some
+from relisten.recipes.transcript_lists import read_transcripts
+
+
+@dataclass(frozen=True)
+class SpeechCorpus:
+    """`audio` and `texts` have the same ids, in the same order."""
+
+    audio: dict[str, Path]
+    texts: dict[str, str]
+    seconds: float
+
+
+def read_speech_corpus(folder: Path) -> SpeechCorpus:
+    """Every recording is read through, so that a bad one fails now rather than deep into an experiment."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder; put recordings and their transcripts there")
+    texts = {name: utterance.text for name, utterance in read_transcripts(folder).items()}
+    audio: dict[str, Path] = {}
+    for file in find_audio([folder]):
+        if audio.setdefault(file.stem, file) != file:
+            raise InputError(f"{file}: has the same id as {audio[file.stem]}; rename one")
+    if silent := [name for name in texts if name not in audio]:
+        raise InputError(f"{folder}: no recording for {some(silent)}; name each file after its id")
+    if untranscribed := [name for name in audio if name not in texts]:
+        log.warning("%s: no transcript, so left out: %s", folder, some(untranscribed))
+    samples = sum(len(block) for name in texts for block in read_audio(audio[name], stock.SAMPLE_RATE))
+    if not samples:
+        raise InputError(f"{folder}: holds no transcribed speech; add recordings and their transcripts")
+    return SpeechCorpus({name: audio[name] for name in texts}, texts, samples / stock.SAMPLE_RATE)
