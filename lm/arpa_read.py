@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from relisten.common.errors import InputError
 from relisten.common.text import read_utf8
 from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import RESERVED
+from relisten.lm.corpus import RESERVED, UNKNOWN
 from relisten.lm.ngrams import LN_10, MAX_ORDER, NEVER, BackoffModel
 
 Bytes = NDArray[np.uint8]
@@ -55,10 +55,12 @@ def read_arpa(path: Path, encoding: str | None = None) -> BackoffModel:
             raise fault(at, f"expected a log probability, {length} word(s) and perhaps a back-off; correct the line")
         if status == _UNKNOWN_WORD:
             raise fault(at, "a word here is not among the 1-grams; export the model again")
-        if status == _TOO_MANY or found != size:
+        # IRSTLM counts <unk> even where it does not list it.
+        unlisted = length == 1 and found == size - 1 and UNKNOWN not in part.ids[:found]
+        if status == _TOO_MANY or found + unlisted != size:
             held = "more" if status == _TOO_MANY else f"{found:,}"
             raise fault(at, f"the header counts {size:,} {length}-grams but there are {held}; correct the header")
-        listed.append(part)
+        listed.append(Listed(part.ids[:found], part.logp[:found], part.backoff[:found]))
     if not _END.match(data, at):
         raise fault(at, "\\end\\ should stand here; correct the header or export the model again")
     listed[0] = listed[0].plus(np.arange(len(RESERVED), dtype=np.int32)[:, None], NEVER)

@@ -73,8 +73,10 @@ def _quantise(values: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray
     """An evenly spaced table and each value's index in it. The step is under 0.004 nats even if NEVER is a value."""
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
     step = (high - low) / (2**_SCORE_BITS - 1) or 1.0
-    table = (low + step * np.arange(2**_SCORE_BITS)) / _LOG_BASE
-    return table.astype(np.float32), np.rint((values - low) / step).astype(np.int32)
+    indexes = np.rint((values - low) / step).astype(np.int32)
+    table = np.zeros(2**_SCORE_BITS, np.float32)  # unused entries stay zero, so that a small model compresses
+    table[indexes] = (low + step * indexes) / _LOG_BASE
+    return table, indexes
 
 
 def _pack(fields: list[tuple[NDArray[np.int32], int]], records: int, path: Path) -> NDArray[np.uint8]:

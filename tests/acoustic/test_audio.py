@@ -1,0 +1,84 @@
+import av
+import numpy as np
+import pytest
+import soundfile
+
+from relisten import InputError
+from relisten.acoustic.audio import find_audio, from_array, read_audio
+from relisten.acoustic.pieces import cut_at_pauses
+
+RATE = 16_000
+
+
+def tone(rate, channels=1):
+    """A second of 440 Hz at half scale."""
+    return np.tile(0.5 * np.sin(2 * np.pi * 440 * np.arange(rate) / rate)[:, None], channels).astype(np.float32)
+
+
+def assert_is_the_tone(blocks):
+    samples = np.concatenate(list(blocks))
+    assert len(samples) == pytest.approx(RATE, rel=0.08)  # lossy codecs pad
+    middle = samples[RATE // 4 : 3 * RATE // 4]
+    assert 2 * np.abs(np.fft.rfft(middle)).argmax() == 440
+    assert middle.std() == pytest.approx(0.5 / np.sqrt(2), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "subtype", "rate", "channels"),
+    [
+        ("a.wav", "PCM_16", 16_000, 1),
+        ("a.wav", "PCM_U8", 11_025, 1),
+        ("a.wav", "ULAW", 8_000, 1),
+        ("a.wav", "FLOAT", 96_000, 6),
+        ("a.flac", "PCM_24", 44_100, 2),
+        ("a.ogg", "VORBIS", 22_050, 2),
+        ("a.ogg", "OPUS", 48_000, 1),
+        ("a.mp3", "MPEG_LAYER_III", 44_100, 2),
+    ],
+)
+def test_any_format_rate_and_channel_count(tmp_path, name, subtype, rate, channels):
+    soundfile.write(tmp_path / name, tone(rate, channels), rate, subtype)
+    assert_is_the_tone(read_audio((tmp_path / name).rename(tmp_path / "misnamed.wav"), RATE))
+
+
+@pytest.mark.parametrize("name", ["a.m4a", "a.mkv"])
+def test_containers(tmp_path, name):
+    with av.open(tmp_path / name, "w") as container:
+        stream = container.add_stream("aac", rate=44_100, layout="stereo")
+        frame = av.AudioFrame.from_ndarray(tone(44_100, 2).T.copy(), format="fltp", layout="stereo")
+        frame.sample_rate = 44_100
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    assert_is_the_tone(read_audio(tmp_path / name, RATE))
+
+
+def test_arrays_are_scaled_by_their_type():
+    assert_is_the_tone(from_array((tone(48_000, 2) * 32767).astype(np.int16), 48_000, RATE))
+    for samples, cause in [(tone(RATE, 2).T, "shape"), (np.arange(9), "scale"), (np.full(9, np.nan), "not numbers")]:
+        with pytest.raises(InputError, match=cause):
+            list(from_array(samples, RATE, RATE))
+
+
+@pytest.mark.parametrize("content", [b"", b"some text\n" * 99, b"RIFF\0\0\0\0WAVEfmt ", b"fLaC" + bytes(99)])
+def test_what_is_not_audio_is_refused_quietly(tmp_path, capfd, content):
+    (path := tmp_path / "bad.wav").write_bytes(content)
+    with pytest.raises(InputError, match=r"bad\.wav: "):
+        list(read_audio(path, RATE))
+    assert capfd.readouterr().err == ""
+
+
+def test_folders_give_their_audio_in_order(tmp_path):
+    with pytest.raises(InputError, match="no audio files"):
+        find_audio([tmp_path])
+    for name in ("b.WAV", "a.flac", "._a.flac", "notes.txt"):
+        (tmp_path / name).touch()
+    assert [path.name for path in find_audio([tmp_path])] == ["a.flac", "b.WAV"]
+
+
+@pytest.mark.parametrize("blocks", [1, 7, 500])
+def test_a_long_recording_is_cut_in_its_pauses(blocks):
+    samples = np.random.default_rng(0).normal(size=70 * RATE).astype(np.float32)
+    for second in (20, 45):
+        samples[second * RATE : (second + 1) * RATE] *= 0.01
+    pieces = list(cut_at_pauses(np.array_split(samples, blocks), RATE))
+    assert np.array_equal(np.concatenate(pieces), samples)
+    assert (np.cumsum([len(piece) for piece in pieces]) // RATE).tolist() == [20, 45, 70]

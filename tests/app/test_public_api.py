@@ -1,0 +1,58 @@
+"""Programs written against a release must keep working: this list may grow, but no part of it may change."""
+
+import dataclasses
+import inspect
+import re
+import shutil
+
+import relisten
+from support.demo import CLIP, SPOKEN, TEXT
+from support.outside import ROOT
+
+ARGUMENTS = {
+    relisten.build: "texts output * language base order encoding",
+    relisten.Recogniser: "model * preset rescore",
+    relisten.Recogniser.transcribe: "self audio * alternatives",
+    relisten.Recogniser.transcribe_samples: "self samples rate * alternatives",
+    relisten.wer: "reference hypothesis * against language encoding",
+    relisten.train_lm: "texts output * order language encoding",
+    relisten.convert_lm: "source output * encoding",
+    relisten.perplexity: "model texts * language encoding",
+    relisten.english_recipe: "data output * jobs",
+    relisten.demo: "*",
+}
+ATTRIBUTES = {
+    relisten.BuildSummary: "words vocabulary left_out",
+    relisten.Transcript: "text words duration alternatives",
+    relisten.Word: "text start end",
+    relisten.Errors: "wer errors substitutions deletions insertions reference_words",
+    relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "
+    "missing extra against as_json",
+    relisten.Comparison: "wer difference interval p_value",
+    relisten.Perplexity: "perplexity tokens oov",
+    relisten.Demo: "spoken stock first_pass second_pass",
+}
+
+
+def test_every_public_name_is_pinned():
+    assert {getattr(relisten, name) for name in relisten.__all__} <= {*ARGUMENTS, *ATTRIBUTES, relisten.InputError}
+
+
+def test_released_arguments_still_bind():
+    for function, arguments in ARGUMENTS.items():
+        positional, keywords = (part.split() for part in arguments.split("*"))
+        bound = inspect.signature(function).bind(*positional, **{name: name for name in keywords})
+        assert all(name == value for name, value in bound.arguments.items())
+
+
+def test_released_attributes_still_exist():
+    for kind, names in ATTRIBUTES.items():
+        assert set(names.split()) <= {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+
+
+def test_the_readmes_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(TEXT, "my-texts")
+    shutil.copy(CLIP, "talk.wav")
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1], {})
+    assert SPOKEN in capsys.readouterr().out

@@ -1,0 +1,70 @@
+import bz2
+import gzip
+import io
+import lzma
+import sys
+import tarfile
+import unicodedata
+from pathlib import Path
+
+import pytest
+
+from relisten import InputError
+from relisten.common.text import read_text, read_texts
+
+TEXT = "The café’s door was shut, so we walked on to the “Anchor”.\nIt cost £5.\n"
+SAVED = {
+    "utf-8 with a mark": TEXT.encode("utf-8-sig"),
+    "utf-16": TEXT.encode("utf-16"),
+    "utf-16 without a mark": TEXT.encode("utf-16-be"),
+    "utf-32": TEXT.encode("utf-32"),
+    "windows-1252": TEXT.encode("cp1252"),
+    "crlf": TEXT.replace("\n", "\r\n").encode(),
+    "cr": TEXT.replace("\n", "\r").encode(),
+    "nfd": unicodedata.normalize("NFD", TEXT).encode(),
+    "gzip": gzip.compress(TEXT.encode("utf-16")),
+    "xz": lzma.compress(TEXT.encode()),
+    "bzip2": bz2.compress(TEXT.encode()),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_every_way_of_saving_reads_alike(tmp_path, form):
+    (path := tmp_path / "text").write_bytes(SAVED[form])
+    assert read_text(path) == TEXT
+
+
+def test_an_ambiguous_encoding_is_asked_for(tmp_path):
+    (path := tmp_path / "text").write_bytes("one\nпривет всем\n".encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+        read_text(path)
+    assert read_text(path, "cp1251") == "one\nпривет всем\n"
+    with pytest.raises(InputError, match="no known encoding"):
+        read_text(path, "runic")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"%PDF-1.7", "PDF"), (bytes(range(256)) * 9, "binary"), (gzip.compress(b"text " * 99)[:-9], "cut short")],
+)
+def test_what_is_not_text_is_named(tmp_path, content, cause):
+    (path := tmp_path / "text").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        list(read_texts([path]))
+
+
+def test_a_folder_and_its_archive_read_alike(tmp_path, caplog):
+    (folder := tmp_path / "texts" / "inner").mkdir(parents=True)
+    for name, content in {"b.txt": b"two", "a.txt": b"one", ".hidden": b"no", "c.pdf": b"%PDF-1.7"}.items():
+        (folder / name).write_bytes(content)
+    with tarfile.open(tmp_path / "texts.tar.gz", "w:gz") as archive:
+        archive.add(folder.parent, "texts")
+    for source in (folder.parent, tmp_path / "texts.tar.gz"):
+        caplog.clear()
+        assert [text for _, text in read_texts([source])] == ["one", "two"]
+        assert "c.pdf" in caplog.text
+
+
+def test_a_dash_is_stdin(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(SAVED["gzip"])))
+    assert read_text(Path("-")) == TEXT

@@ -1,0 +1,58 @@
+import logging
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import relisten
+from relisten.cli import main
+from relisten.common.progress import log
+from support.demo import TEXT
+from support.outside import DATA, require
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    require(DATA.is_dir(), "the public data in ../shared/data")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def model(tmp_path_factory):
+    """Built from the demo's text. Tests that change it work on a copy."""
+    folder = tmp_path_factory.mktemp("models") / "demo"
+    relisten.build(TEXT, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def recogniser(model):
+    return relisten.Recogniser(model)
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capfd, monkeypatch):
+    """Call the command in this process. What C libraries print is captured too."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["relisten", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Run(stop.value.code, *capfd.readouterr())
+
+    yield call
+    log.handlers = []
+    log.setLevel(logging.NOTSET)

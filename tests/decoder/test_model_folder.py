@@ -1,0 +1,115 @@
+import gzip
+import json
+import math
+import shutil
+
+import pocketsphinx
+import pytest
+
+import relisten
+from relisten import InputError
+from relisten.lm import sphinx_binary
+from relisten.lm.tables import open_table
+from support.demo import CLIP, SPOKEN, TEXT
+from support.language_models import word_scores
+from support.outside import FIXTURES
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.fixture
+def copy(model, tmp_path):
+    return shutil.copytree(model, tmp_path / "moved é $(x)")
+
+
+def test_a_model_can_be_moved(copy):
+    assert relisten.Recogniser(copy).transcribe(CLIP).text == SPOKEN
+
+
+def test_a_version_1_folder_opens(tmp_path):
+    shutil.unpack_archive(FIXTURES / "model-v1.tar.gz", tmp_path)
+    assert relisten.Recogniser(tmp_path / "model-v1").transcribe(CLIP).text == SPOKEN
+
+
+def test_the_same_text_saved_otherwise_gives_the_same_model(tmp_path, model):
+    text = TEXT.read_text().upper().replace("\n", "\r\n").rstrip()
+    (tmp_path / "text.gz").write_bytes(gzip.compress(text.encode("utf-16")))
+    relisten.build(tmp_path / "text.gz", tmp_path / "model")
+    assert contents(tmp_path / "model") == contents(model)
+
+
+def test_pass_1_gets_a_true_trigram(tmp_path, model):
+    relisten.build(TEXT, tmp_path, order=3)
+    logs = pocketsphinx.LogMath()
+    first_pass = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(model / "first-pass.lm.bin"))
+    expected = word_scores(open_table(tmp_path / "second-pass.rlm"), ["steer", "for", "the", "key"])[-1]
+    assert first_pass.prob(["key", "the", "for"]) * math.log(1.0001) == pytest.approx(expected, abs=0.005)
+    assert open_table(model / "second-pass.rlm").order == 5
+
+
+def test_pass_1_is_pruned_to_what_pocketsphinx_can_hold(tmp_path, model, monkeypatch):
+    monkeypatch.setattr(sphinx_binary, "MOST_NGRAMS", 200)
+    relisten.build(TEXT, tmp_path)
+    assert (tmp_path / "first-pass.lm.bin").stat().st_size < (model / "first-pass.lm.bin").stat().st_size
+    assert relisten.Recogniser(tmp_path).transcribe(CLIP).text == SPOKEN
+
+
+def test_words_without_a_pronunciation_are_listed(tmp_path, caplog):
+    (text := tmp_path / "text").write_text("The qqzx met the zzqv and the zzqv.")
+    assert relisten.build(text, tmp_path / "model") == relisten.BuildSummary(8, 3, ("zzqv", "qqzx"))
+    assert (tmp_path / "model/left-out.txt").read_text() == "zzqv\t2\nqqzx\t1\n"
+    assert "zzqv, qqzx" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("", "no words"), ("qqzx", "dictionary"), ((FIXTURES / "tiny.arpa").read_text(), "ARPA")]
+)
+def test_a_failed_build_leaves_the_old_model(tmp_path, model, copy, text, cause):
+    (tmp_path / "text").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        relisten.build(tmp_path / "text", copy)
+    assert contents(copy) == contents(model)
+
+
+def test_a_build_replaces_a_model_but_nothing_else(copy):
+    relisten.build(TEXT, copy, order=2)
+    assert open_table(copy / "second-pass.rlm").order == 2
+    (copy / "thesis.txt").write_text("years of work")
+    with pytest.raises(InputError, match=r"thesis\.txt"):
+        relisten.build(TEXT, copy)
+    assert (copy / "thesis.txt").exists()
+
+
+@pytest.mark.parametrize("name", ["model.json", "lexicon.dict", "first-pass.lm.bin", "second-pass.rlm"])
+def test_a_short_or_missing_file_is_named(copy, name):
+    path = copy / name
+    for damage in (lambda: path.write_bytes(path.read_bytes()[:-20]), path.unlink):
+        damage()
+        with pytest.raises(InputError, match=name):
+            relisten.Recogniser(copy)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda manifest: manifest.update(version=2), "upgrade relisten"),
+        (lambda manifest: manifest.pop("files"), "is missing"),
+        (lambda manifest: manifest["files"].update(lexicon="../lexicon.dict"), "not in the folder"),
+        (lambda manifest: manifest["weights"].update(language="high"), "make it a number"),
+        (lambda manifest: manifest["weights"].update(word=math.nan), "make it a number"),
+    ],
+)
+def test_a_wrong_manifest_is_explained(copy, change, cause):
+    change(manifest := json.loads((copy / "model.json").read_text()))
+    (copy / "model.json").write_text(json.dumps(manifest))
+    with pytest.raises(InputError, match=cause):
+        relisten.Recogniser(copy)
+
+
+def test_the_stored_weights_are_used(copy):
+    manifest = json.loads((copy / "model.json").read_text())
+    manifest["weights"]["word"] = 500
+    (copy / "model.json").write_text(json.dumps(manifest))
+    assert len(relisten.Recogniser(copy).transcribe(CLIP).words) > len(SPOKEN.split())

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import soundfile
+import soxr
+
+import relisten
+from relisten import InputError
+from relisten.recipes.speech_corpus import read_speech_corpus
+from support.demo import CLIP, RATE, SAMPLES, SPOKEN
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced", "accurate"])
+def test_every_preset_hears_the_clip(model, preset):
+    assert relisten.Recogniser(model, preset=preset).transcribe(CLIP).text == SPOKEN
+
+
+def test_another_rate_and_stereo_give_the_same_words(tmp_path, recogniser):
+    stereo = np.tile(soxr.resample(SAMPLES, RATE, 44_100)[:, None], 2)
+    soundfile.write(tmp_path / "a é.wav", stereo, 44_100, "PCM_24")
+    assert recogniser.transcribe(tmp_path / "a é.wav").text == SPOKEN
+    assert recogniser.transcribe_samples(stereo, 44_100).text == SPOKEN
+
+
+@pytest.mark.parametrize("samples", [np.zeros(0), np.zeros(RATE), np.full(RATE, 0.3), SAMPLES[8000:8100]], ids=len)
+def test_silence_and_next_to_nothing_give_an_empty_transcript(tmp_path, recogniser, samples):
+    soundfile.write(tmp_path / "a.wav", samples, RATE)
+    assert recogniser.transcribe(tmp_path / "a.wav") == relisten.Transcript((), len(samples) / RATE)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_a_long_recording_keeps_its_own_clock(recogniser, noise):
+    turn = np.concatenate((SAMPLES, np.zeros(9 * RATE - len(SAMPLES))))
+    samples = np.tile(turn, 5) + np.random.default_rng(0).normal(0, noise, 45 * RATE)
+    transcript = recogniser.transcribe_samples(samples, RATE, alternatives=3)
+    assert relisten.wer({"a": " ".join([SPOKEN] * 5)}, {"a": transcript.text}).wer < 0.05
+    starts = [word.start for word in transcript.words if word.text == "tiller"]
+    assert np.diff(starts) == pytest.approx([9] * 4, abs=0.05)
+    assert len({transcript.text, *transcript.alternatives}) == 4
+
+
+def test_alternatives_leave_the_best_as_it_is(recogniser):
+    transcript = recogniser.transcribe(CLIP, alternatives=5)
+    assert transcript.words == recogniser.transcribe(CLIP).words
+    assert SPOKEN.replace("quay", "key") in transcript.alternatives
+
+
+def test_real_speech_gives_the_same_transcripts_in_any_order(tmp_path, data):
+    relisten.build(data / "en/text/dev-related.txt", tmp_path)
+    corpus = read_speech_corpus(data / "en/speech/dev")
+    names = list(corpus.audio)[::16]
+    runs = []
+    for order in (names, names[::-1]):
+        recogniser = relisten.Recogniser(tmp_path)
+        runs.append({name: recogniser.transcribe(corpus.audio[name], alternatives=3) for name in order})
+    assert runs[0] == runs[1]
+    said = {name: corpus.texts[name] for name in names}
+    assert relisten.wer(said, {name: runs[0][name].text for name in names}).wer < 0.6
+
+
+def test_wrong_arguments_are_explained(model):
+    with pytest.raises(InputError, match="choose from: fast"):
+        relisten.Recogniser(model, preset="quick")
+    with pytest.raises(InputError, match="pass 2"):
+        relisten.Recogniser(model, rescore=False).transcribe(CLIP, alternatives=1)

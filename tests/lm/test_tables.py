@@ -1,0 +1,143 @@
+"""One battery of checks over every way of storing a model."""
+
+import gzip
+import math
+
+import numpy as np
+import pocketsphinx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import relisten
+from relisten import InputError
+from relisten.lm.hashed import HashedTable
+from relisten.lm.ngrams import LN_10
+from relisten.lm.tables import open_table, writer_for
+from support.language_models import train, word_scores, zipf_text
+from support.outside import FIXTURES, import_kenlm
+
+QUERIES = zipf_text(0)[:40] + zipf_text(1)[:40]
+ARPA = (FIXTURES / "tiny.arpa").read_text()
+# Worked by hand from tiny.arpa, in log10: a full match, backing off twice, and an unknown word.
+TINY_SCORES = {"a b </s>": [-0.2, -0.1, -0.3], "a a": [-0.2, -0.05 - 0.25 - 0.5], "b z": [-0.4 - 0.7, -0.15 - 2]}
+
+
+def saved(model, path):
+    writer_for(path)(model, path)
+    return path
+
+
+def assert_is_tiny(table):
+    for text, scores in TINY_SCORES.items():
+        assert word_scores(table, text.split()) == pytest.approx(np.array(scores) * LN_10, abs=1e-5)
+
+
+@pytest.mark.parametrize("order", range(1, 10))
+@pytest.mark.parametrize(("first", "second"), [(".arpa", ".rlm"), (".rlm", ".arpa.gz")])
+def test_saving_and_converting_keep_every_score(tmp_path, order, first, second):
+    model = train(zipf_text(0), order)
+    relisten.convert_lm(saved(model, tmp_path / f"a{first}"), tmp_path / f"b{second}")
+    words = [word for query in QUERIES for word in (*query, "</s>")]
+    expected = word_scores(HashedTable.from_model(model), words)
+    for name in (f"a{first}", f"b{second}"):
+        assert word_scores(open_table(tmp_path / name), words) == pytest.approx(expected, abs=2e-5)
+
+
+@pytest.mark.parametrize("name", ["tiny.arpa", "tiny-v1.rlm"])
+def test_stored_files_give_the_scores_worked_by_hand(name):
+    assert_is_tiny(open_table(FIXTURES / name))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ARPA.replace("\n", "\r\n").encode("utf-8-sig"),
+        ARPA.encode("utf-16"),
+        ARPA.replace("\t", "  ").replace("<unk>", "<UNK>").replace("-0.5", "-5e-1").encode(),
+        gzip.compress(f"made by some tool\n\n{ARPA}".encode()),
+    ],
+    ids=["windows", "utf-16", "other spellings", "preamble"],
+)
+def test_arpa_as_others_write_it(tmp_path, content):
+    (path := tmp_path / "model.lm").write_bytes(content)
+    assert_is_tiny(open_table(path))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("\\end\\", "", "cut short"),
+        ("\\data\\", "", "not an ARPA model"),
+        ("ngram 2=3", "ngram 2=999999999999", "header counts"),
+        ("ngram 2=3", "ngram 2=2", "there are more"),
+        ("-0.3\tb </s>", "-0.3\tq </s>", "line 16: a word here"),
+        ("-0.3\tb </s>", "nan\tb </s>", "line 16: expected a log probability"),
+    ],
+)
+def test_a_bad_arpa_file_is_explained(tmp_path, old, new, cause):
+    (path := tmp_path / "model.arpa").write_text(ARPA.replace(old, new))
+    with pytest.raises(InputError, match=cause):
+        open_table(path)
+
+
+@given(st.sampled_from(["tiny.arpa", "tiny-v1.rlm"]), st.randoms(use_true_random=False))
+def test_a_damaged_table_is_refused_or_gives_finite_scores(tmp_path_factory, name, random):
+    content = bytearray((FIXTURES / name).read_bytes())
+    for _ in range(random.randint(1, 4)):
+        content[-random.randint(1, len(content))] = random.randrange(256)
+    (path := tmp_path_factory.mktemp("damaged") / name).write_bytes(content)
+    try:
+        scores = word_scores(open_table(path), "a b </s> b a a z </s>".split())
+        relisten.convert_lm(path, path.with_name("copy.rlm"))
+    except InputError as error:
+        assert name in str(error)
+    else:
+        assert np.isfinite(scores).all()
+
+
+def test_a_short_or_newer_table_is_refused(tmp_path):
+    content, path = (FIXTURES / "tiny-v1.rlm").read_bytes(), tmp_path / "model.rlm"
+    for changed, cause in [(content[:-4], "bytes where"), (content[:8] + b"\2" + content[9:], "upgrade relisten")]:
+        path.write_bytes(changed)
+        with pytest.raises(InputError, match=cause):
+            open_table(path)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_pocketsphinx_reads_our_binary(tmp_path, order):
+    model, logs = train(zipf_text(0), order), pocketsphinx.LogMath()
+    theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(saved(model, tmp_path / "model.lm.bin")))
+    for query in zipf_text(0)[:40]:
+        words = ["<s>", *reversed(query), "</s>"]
+        scores = [theirs.prob(words[i::-1][:order]) * math.log(1.0001) for i in range(1, len(words))]
+        assert scores == pytest.approx(word_scores(HashedTable.from_model(model), words[1:]), abs=0.005)
+
+
+@pytest.mark.parametrize("order", [2, 3, 6])
+def test_kenlm_agrees_on_our_arpa_and_its_perplexity(tmp_path, order):
+    path = saved(train(zipf_text(0), order), tmp_path / "model.arpa")
+    theirs = import_kenlm().Model(str(path))
+    scored = [score for query in QUERIES for score in theirs.full_scores(" ".join(query))]
+    ours = word_scores(open_table(path), [word for query in QUERIES for word in (*query, "</s>")])
+    assert ours == pytest.approx([log10 * LN_10 for log10, _, _ in scored], abs=1e-4)
+    (text := tmp_path / "text").write_text("\n".join(map(" ".join, QUERIES)))
+    known = [log10 for log10, _, unknown in scored if not unknown]
+    result = relisten.perplexity(path, text, language=None)
+    assert (result.tokens, result.oov) == (len(scored), len(scored) - len(known))
+    assert result.oov and result.perplexity == pytest.approx(10 ** -np.mean(known), rel=1e-5)
+
+
+def test_kenlm_agrees_on_its_own_pruned_model(data):
+    path = data / "formats/arpa/kenlm.arpa"
+    theirs, ours = import_kenlm().Model(str(path)), open_table(path)
+    sentences = np.random.default_rng(0).choice(ours.words[3:], (200, 6)).tolist()
+    for words in [*sentences, "looking on a little more loin also would consider higher".split()]:
+        expected = [log10 * LN_10 for log10, _, _ in theirs.full_scores(" ".join(words))]
+        assert word_scores(ours, [*words, "</s>"]) == pytest.approx(expected, abs=1e-4)
+
+
+def test_other_toolkits_files_load(data):
+    tables = [open_table(path) for path in (data / "formats/arpa").iterdir()]
+    assert len(tables) >= 6
+    assert all(-50 < word_scores(table, [table.words[-1]])[0] < 0 for table in tables)

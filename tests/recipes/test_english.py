@@ -1,0 +1,63 @@
+"""The recipe on a corpus of one synthetic clip. This checks its workings and measures nothing."""
+
+import json
+import shutil
+import tarfile
+
+import pytest
+
+from relisten import InputError
+from relisten.recipes.english_data import find_english_data
+from relisten.recipes.resuming import once
+from support.demo import CLIP, SPOKEN, TEXT
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    root = tmp_path / "corpus"
+    for part in ("text", "speech/dev", "speech/test"):
+        (root / part).mkdir(parents=True)
+    shutil.copy(TEXT, root / "text")
+    for part in ("speech/dev", "speech/test"):
+        shutil.copy(CLIP, root / part / "a.flac")
+        (root / part / "transcripts.tsv").write_text(f"a\t{SPOKEN}\n")
+    return root
+
+
+def test_it_runs_on_a_users_corpus_and_resumes(run, tmp_path, corpus):
+    output = tmp_path / "results"
+    first = run("recipe", "english", "--data", corpus, "-o", output)
+    assert first.status == 0
+    assert "then 5-gram" in first.out
+    results = json.loads((output / "results.json").read_text())
+    assert results["test"]["systems"]["balanced"]["wer"] == 0 < results["test"]["systems"]["stock"]["wer"]
+    assert results["dev"]["systems"]["trigram"]["wer"] < results["dev"]["systems"]["trigram"]["first_pass_wer"]
+    assert (output / "report.html").read_text().count('src="data:image/svg+xml') == 2
+
+    shutil.rmtree(output / "test/fast")
+    second = run("recipe", "english", "--data", corpus, "-o", output)
+    assert [line for line in second.err.splitlines() if "making" in line] == [f"relisten: making {output}/test/fast"]
+    assert json.loads((output / "results.json").read_text())["dev"] == results["dev"]
+
+
+def test_a_step_is_redone_when_its_inputs_change_or_it_failed(tmp_path):
+    (product := tmp_path / "product").mkdir()
+    assert [once(product, inputs, lambda n=n: n) for n, inputs in enumerate("aab")] == [0, 0, 2]
+    with pytest.raises(ZeroDivisionError):
+        once(product, "c", lambda: 1 / 0)
+    assert once(product, "b", lambda: 3) == 3
+
+
+def test_only_the_train_part_of_the_books_is_used(tmp_path, corpus):
+    with tarfile.open(corpus / "text/books.tar.xz", "w:xz") as archive:
+        archive.add(TEXT, "train/one.txt")
+        archive.add(corpus / "speech/test/transcripts.tsv", "test/two.txt")
+    assert [path.read_text() for path in find_english_data(corpus, tmp_path / "work").text] == [TEXT.read_text()]
+
+
+def test_an_incomplete_corpus_fails_at_once(tmp_path, corpus):
+    (corpus / "speech/test/transcripts.tsv").write_text("a\tone\nb\ttwo\n")
+    with pytest.raises(InputError, match="no recording for b"):
+        find_english_data(corpus, tmp_path / "work")
+    with pytest.raises(InputError, match="needs the folders"):
+        find_english_data(tmp_path, tmp_path / "work")

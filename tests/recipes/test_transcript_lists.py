@@ -1,0 +1,46 @@
+import pytest
+
+from relisten import InputError
+from relisten.recipes.transcript_lists import Utterance, read_transcripts
+
+LISTS = {
+    "text": "s-1 well, hello\ns-2\n",
+    "hyp.tsv": "s-1\twell, hello\ns-2\t\n",
+    "header.tsv": "sentence\tpath\nwell, hello\tclips/s-1.mp3\n\ts-2.mp3\n",
+    "sheet.csv": '\ufeffID,Text\r\ns-1,"well, hello"\r\n,\r\ns-2,\r\n',
+    "titled.csv": "My recordings;;\nfile name;notes;transcript\nC:\\audio\\s-1.wav;loud;well, hello\ns-2;;",
+    "ref.trn": "well, hello (s-1)\n(s-2)\n",
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_every_format_reads_alike(tmp_path, name):
+    (tmp_path / name).write_text(LISTS[name], newline="")
+    assert read_transcripts(tmp_path / name) == {"s-1": Utterance("well, hello", "s"), "s-2": Utterance("", "s")}
+
+
+def test_a_speaker_column_overrules_the_id(tmp_path):
+    (tmp_path / "transcripts.csv").write_text("id,speaker,text\ns-1,ann,hello\n")
+    assert read_transcripts(tmp_path) == {"s-1": Utterance("hello", "ann")}
+
+
+def test_a_librispeech_folder(data):
+    utterances = read_transcripts(data / "en/speech/test")
+    assert set(utterances) == {path.stem for path in (data / "en/speech/test").rglob("*.flac")}
+    assert len({utterance.speaker for utterance in utterances.values()}) == 20
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("text", "a one\na two\n", "line 2: the id 'a' appears twice"),
+        ("list.csv", "a,one\n", "no header"),
+        ("list.csv", "id,text\na,one, two\n", "line 2: more cells"),
+        ("list.csv", 'id,text\na,"one\n', "quoting"),
+        ("ref.trn", "one (a)\ntwo\n", "line 2: a trn line"),
+    ],
+)
+def test_a_bad_list_is_explained(tmp_path, name, content, cause):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(InputError, match=cause):
+        read_transcripts(tmp_path / name)
