@@ -37,6 +37,11 @@ _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or an Office document",
     b"{\\rtf": "an RTF document",
 }
+# Bytes that Windows-1252 lacks or hardly uses; UTF-8 sequences; runs as in Cyrillic and East Asian code pages.
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x83\x88\x8d\x8f\x90\x98\x9d]|[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}"
+)
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -83,7 +88,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     text = text.rstrip("\0\x1a")
     _refuse_binary(text, name)
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text))
 
 
 def read_texts(paths: Iterable[Path], encoding: str | None = None) -> Iterator[tuple[str, str]]:
@@ -174,7 +179,6 @@ def _detect_encoding(data: bytes, name: str) -> str:
 
 
 def _is_western(data: bytes) -> bool:
-    """Whether Windows-1252 is a safe reading: few accented letters, and no run that looks like UTF-8."""
+    """Whether Windows-1252 is a safe reading: few accented letters, and no sign of another encoding."""
     accented = len(data) - len(data.translate(None, bytes(range(0xC0, 0x100))))
-    foreign = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{4}", data)
-    return not foreign and accented <= 2 + len(data) / 16
+    return not _NOT_WESTERN.search(data) and accented <= 2 + len(data) / 16

@@ -3,6 +3,7 @@
 No rule looks at letter case, so the same text gives the same words however it is capitalised.
 """
 
+import html
 import re
 import unicodedata
 
@@ -34,6 +35,7 @@ _MONARCHS = "henry|edward|george|charles|louis|james|william|richard|philip|eliz
 _MARKUP = re.compile(
     r"<[^<>\s]{1,30}>|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?|https?://\S*[\w/]"
 )
+_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
 _STREET = re.compile(
     r"(?:(?<=\dst )|(?<=\dnd )|(?<=\drd )|(?<=\dth ))st\b\.?"
     r"|\bst\b\.?(?=\s*(?:[,;)]|$|(?:and|in|at|on|to|is|was|the|near|with|it|he|she|we|they|i)\b))"
@@ -58,6 +60,7 @@ def sentences(passage: str) -> list[list[str]]:
 
 
 def _spoken(text: str) -> str:
+    text = _ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.lower().translate(_CHARACTERS))
     text = " ".join(_MARKUP.sub(" ", text.lower()).replace("_", " ").split())

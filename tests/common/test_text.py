@@ -22,6 +22,7 @@ SAVED = {
     "crlf": TEXT.replace("\n", "\r\n").encode(),
     "cr": TEXT.replace("\n", "\r").encode(),
     "nfd": unicodedata.normalize("NFD", TEXT).encode(),
+    "coloured": TEXT.replace("door", "\x1b[1;31mdoor\x1b[0m").encode(),
     "gzip": gzip.compress(TEXT.encode("utf-16")),
     "xz": lzma.compress(TEXT.encode()),
     "bzip2": bz2.compress(TEXT.encode()),
@@ -34,11 +35,13 @@ def test_every_way_of_saving_reads_alike(tmp_path, form):
     assert read_text(path) == TEXT
 
 
-def test_an_ambiguous_encoding_is_asked_for(tmp_path):
-    (path := tmp_path / "text").write_bytes("one\nпривет всем\n".encode("cp1251"))
+@pytest.mark.parametrize(("word", "encoding"), [("привет", "cp1251"), ("安全", "gbk"), ("カタカナ", "cp932")])
+def test_an_ambiguous_encoding_is_asked_for(tmp_path, word, encoding):
+    text = f"A first line that is long enough to pass for English.\n{word}\n"
+    (path := tmp_path / "text").write_bytes(text.encode(encoding))
     with pytest.raises(InputError, match=r"line 2.*--encoding"):
         read_text(path)
-    assert read_text(path, "cp1251") == "one\nпривет всем\n"
+    assert read_text(path, encoding) == text
     with pytest.raises(InputError, match="no known encoding"):
         read_text(path, "runic")
 

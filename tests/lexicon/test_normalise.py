@@ -34,6 +34,7 @@ PROSE = (
         ("the book I read", "the book i read"),
         ("St. Paul on 5th St.", "saint paul on fifth street"),
         ("the U.S. & Spain", "the u s and spain"),
+        ("<b>Tom &amp; Jerry&#39;s</b>", "tom and jerry's"),
         ("_naïve_ <unk>", "naïve"),
     ],
 )
