@@ -30,6 +30,7 @@ def demo() -> Demo:
     ):
         with muted():  # the warnings about a small vocabulary are for users' own text
             build(text, model, base="none")
-        recognisers = Recogniser(), Recogniser(model, rescore=False), Recogniser(model)
+        stock = Recogniser(preset="accurate")  # with no model, that is PocketSphinx's own settings
+        recognisers = stock, Recogniser(model, rescore=False), Recogniser(model)
         heard = [recogniser.transcribe(clip).text for recogniser in recognisers]
     return Demo((assets / "demo-clip.txt").read_text("utf-8").strip(), *heard)

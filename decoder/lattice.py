@@ -78,8 +78,7 @@ class Lattice:
 
     def scores(self, weights: Weights) -> Scores:
         """Each arc's weighted score."""
-        per_arc = np.where(self.word == PAUSE, weights.pause, weights.word)
-        return self.acoustic + per_arc + weights.language * self.language
+        return self.acoustic + weights.word * (self.word != PAUSE) + weights.language * self.language
 
     def incoming(self) -> NDArray[np.int64]:
         """The arcs into node `n` are `incoming[n]` up to `incoming[n + 1]`."""

@@ -91,7 +91,7 @@ def _with_sentence_ends(lattice: Lattice, model: LanguageModel, weights: Weights
         np.append(lattice.source[arcs], np.int32(last)),
         np.append(lattice.target[arcs], np.int32(last + 1)),
         np.append(lattice.word[arcs], np.int32(PAUSE)),
-        np.append(lattice.acoustic[arcs], -weights.pause),  # the closing arc is no real pause
+        np.append(lattice.acoustic[arcs], 0.0),
         np.append(breaks * (weights.sentence_break or 0.0) + (words == UNKNOWN) * weights.unknown, 0.0),
     )
     return extended, np.append(words, END).astype(np.int32)

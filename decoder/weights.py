@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Weights:
-    """A path scores its acoustics, `language` times its log probability, `word` per word and `pause` per pause.
+    """A path scores its acoustics, `language` times its log probability, and `word` per word.
 
     At a pause the sentence may end and another begin, for `sentence_break` on top of the model's own log probability
     of that; None forbids it. A word that the model lacks gets the log probability of `<unk>` plus `unknown`, its
@@ -13,11 +13,10 @@ class Weights:
     """
 
     language: float = 9.5
-    word: float = -8.0
-    pause: float = 5.0
+    word: float = -10.0
     sentence_break: float | None = 1.5
     unknown: float = -11.5
 
 
 # How PocketSphinx scores its own best path.
-SPHINX_WEIGHTS = Weights(language=9.5, word=-0.63, pause=0.0, sentence_break=None)
+SPHINX_WEIGHTS = Weights(language=9.5, word=-0.63, sentence_break=None)

@@ -36,7 +36,7 @@ _PLAIN_SETTINGS: dict[str, Settings] = {
     "trigram-1500": {"fwdflat": False, "maxhmmpf": 1500, "maxwpf": 12, "topn": 2, "lw": 8},
 }
 _LANGUAGE_WEIGHTS = (7.5, 8.5, 9.5, 10.5, 11.5, 12.5)
-_WORD_WEIGHTS = (0.0, -4.0, -8.0, -12.0)
+_WORD_WEIGHTS = (0.0, -5.0, -10.0, -15.0)
 _WIDE_SEARCH = (400.0, 10_000)
 
 

@@ -47,7 +47,7 @@ def exhaustive_scores(lattice, table, weights):
     at_pause = [None] if weights.sentence_break is None else [None, "</s>"]
     for path in every_path(lattice):
         words = spelled(lattice, path)
-        fixed = lattice.acoustic[path].sum() + weights.word * len(words) + weights.pause * (len(path) - len(words))
+        fixed = lattice.acoustic[path].sum() + weights.word * len(words)
         for reading in product(*(at_pause if w == PAUSE else [lattice.words[w]] for w in lattice.word[path])):
             logp = sum(word_scores(table, [*filter(None, reading), "</s>"]))
             logp += reading.count("</s>") * (weights.sentence_break or 0)
