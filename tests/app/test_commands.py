@@ -32,7 +32,7 @@ def test_json_has_times_and_alternatives(run, model):
 
 def test_pass_2_and_the_model_can_be_left_out(run, model):
     assert run("transcribe", CLIP, "--model", model, "--no-rescore").out == SPOKEN.replace("quay", "key") + "\n"
-    assert "steer for the key" in run("transcribe", CLIP).out
+    assert "for the key before" in run("transcribe", CLIP).out
 
 
 def test_a_bad_recording_costs_only_itself(run, tmp_path, model):
