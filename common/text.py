@@ -73,11 +73,13 @@ def read_utf8(path: Path, encoding: str | None = None) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Bytes as NFC text with `\\n` line ends. A byte-order mark overrules `encoding`."""
+    """Bytes as NFC text with `\\n` line ends. A byte-order mark or plain UTF-8 overrules `encoding`."""
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise NotTextError(f"{name}: is {kind}; save it as plain text")
     encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
+    if encoding and not data.isascii() and b"\0" not in data and _utf8_ends(data) == len(data):
+        encoding = "utf-8"  # one option serves a whole folder, in which only some files need it
     try:
         text = data.decode(encoding or _detect_encoding(data, name))
     except LookupError:
@@ -160,22 +162,27 @@ def _detect_encoding(data: bytes, name: str) -> str:
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 5 and min(even, odd) < len(sample) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if (end := _utf8_ends(data)) == len(data):
+        return "utf-8"
+    _refuse_binary(data[:65536].decode("latin-1"), name)
+    if _is_western(data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    # One code page reads much like another, so the guess is offered, not taken.
+    guess = from_bytes(data).best()
+    line = data.count(b"\n", 0, end) + 1
+    hint = f" (perhaps {guess.encoding})" if guess else ""
+    raise InputError(f"{name}: line {line}: not UTF-8, and the encoding cannot be told; name it with --encoding{hint}")
+
+
+def _utf8_ends(data: bytes) -> int:
+    """How many bytes from the start are valid UTF-8."""
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
-        _refuse_binary(data[:65536].decode("latin-1"), name)
-        if _is_western(data):
-            return "cp1252"
-        from charset_normalizer import from_bytes
-
-        # One code page reads much like another, so the guess is offered, not taken.
-        guess = from_bytes(data).best()
-        line = data.count(b"\n", 0, error.start) + 1
-        hint = f" (perhaps {guess.encoding})" if guess else ""
-        raise InputError(
-            f"{name}: line {line}: not UTF-8, and the encoding cannot be told; name it with --encoding{hint}"
-        ) from None
-    return "utf-8"
+        return error.start
+    return len(data)
 
 
 def _is_western(data: bytes) -> bool:

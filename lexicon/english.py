@@ -25,6 +25,7 @@ _ABBREVIATIONS = {
 _SYMBOLS = {"&": " and ", "%": " percent ", "@": " at ", "+": " plus ", "=": " equals ", "°": " degrees "}
 _CHARACTERS = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "´": "'", "æ": "ae", "œ": "oe", "\u00ad": None, "\u200b": None, "⁄": "/"}
+    | dict.fromkeys("™®©¹²³", " ")
     | {vulgar: " " + unicodedata.normalize("NFKC", vulgar).replace("⁄", "/") for vulgar in "¼½¾⅓⅔⅛"}
 )
 _ROMAN_DIGITS = {"i": 1, "v": 5, "x": 10, "l": 50}
@@ -33,7 +34,8 @@ _NUMBERED = "chapter|book|volume|part|act|scene|section|canto|article|war"
 _MONARCHS = "henry|edward|george|charles|louis|james|william|richard|philip|elizabeth|frederick|napoleon|pius|leo"
 
 _MARKUP = re.compile(
-    r"<[^<>\s]{1,30}>|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?|https?://\S*[\w/]"
+    r"<[^<>\s]{1,30}>|<[a-z]\w{0,9} [^<>]{0,200}=[^<>]{0,300}>|(?<=\])\([^()\s]{1,300}\)|[=+|-]{3,}"
+    r"|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?|https?://\S*[\w/]"
 )
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
 _STREET = re.compile(
@@ -41,7 +43,7 @@ _STREET = re.compile(
     r"|\bst\b\.?(?=\s*(?:[,;)]|$|(?:and|in|at|on|to|is|was|the|near|with|it|he|she|we|they|i)\b))"
 )
 _DOTTED = re.compile(
-    rf"(?<![\w'])(?:({'|'.join(map(re.escape, _ABBREVIATIONS))})\.|({'|'.join(_TITLES)})\b\.?"
+    rf"(?<!\w)(?<!\w')(?:({'|'.join(map(re.escape, _ABBREVIATIONS))})\.|({'|'.join(_TITLES)})\b\.?"
     r"|((?:[a-z]\.){2,})(?![a-z])|([b-hj-z])\.(?= ))"
 )
 _ET_CETERA = re.compile(r"(?:\betc|&c)\b(?:\.(?=[,;)]))?")

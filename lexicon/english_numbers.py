@@ -17,7 +17,7 @@ _CURRENCIES = {
 }
 _SCALES = {"k": "thousand", "m": "million", "b": "billion", "bn": "billion"}
 _UNITS = {
-    "%": "percent|percent", "°": "degree|degrees",
+    "%": "percent|percent", "¢": "cent|cents", "°": "degree|degrees",
     "°c": "degree celsius|degrees celsius", "°f": "degree fahrenheit|degrees fahrenheit",
     "km": "kilometer|kilometers", "cm": "centimeter|centimeters", "mm": "millimeter|millimeters",
     "kg": "kilogram|kilograms", "mg": "milligram|milligrams", "ml": "milliliter|milliliters",
@@ -29,7 +29,7 @@ _UNITS = {
 }  # fmt: skip
 _UNIT = "|".join(sorted(_UNITS, key=len, reverse=True))
 _FRACTIONS = {"2": "half|halves", "3": "third|thirds", "4": "quarter|quarters", "8": "eighth|eighths"}
-_NUMBER = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)*"
+_NUMBER = r"(?:\d{1,3}(?:,\d{3}){1,6}(?!\d)|\d+)(?:\.\d+)*"
 _DAY = r"(3[01]|[12]\d|0?[1-9])(?:st|nd|rd|th)?"
 _MOST_DIGITS = 15
 
@@ -110,13 +110,17 @@ _RULES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(rf"\b{_DAY}/{_DAY}/(\d{{4}}|\d\d)\b"), _slash_date),
     (re.compile(rf"\b{_MONTH} {_DAY}\b(?![.,:]\d)"), lambda m: _date(m[1], m[2])),
     (
-        re.compile(rf"\b(?:the )?(?<![.,:]){_DAY} (?:of )?(?!may (?:be|have|not)\b){_MONTH}"),
+        re.compile(rf"\b(?:the )?(?<![.,:]){_DAY} (?:of )?(?!(?<=\d )may [a-z]){_MONTH}"),
         lambda m: f" the {number_words(int(m[1]), 'ordinal')} of {_MONTH_NAMES[m[2][:3]]} ",
     ),
     (re.compile(r"(?:\bnos?\. ?|#)(?=\d)"), " number "),
+    (re.compile(r"\b(\d\d?)\.(?=[0-5]\d ?[ap] ?m\b)"), r"\1:"),
     (re.compile(r"\b(2[0-3]|[01]?\d):([0-5]\d)(?![\d:])(?: ?([ap]) ?m\b)?"), _time),
     (re.compile(r"(?:(?<=\d)|(?<=\d ))([ap])m\b"), r" \1 m "),
     (re.compile(r"\(?\b(\d{3})\)?[- .](\d{3})[-.](\d{4})\b"), lambda m: f" {_digits(m[1] + m[2] + m[3])} "),
+    (re.compile(r"(?<=\d) (?=000\b)"), ","),
+    (re.compile(r"(%|[$£€¥][\d,.]{1,20})[-–](?=[$£€¥]?\d)"), r"\1 to "),
+    (re.compile(rf"(?<![\d.,])({_NUMBER}) ?([£€¥])(?! ?\d)"), r"\2\1"),
     (re.compile(rf"([$£€¥]) ?({_NUMBER})(?: ?(thousand|million|billion|trillion|bn|[kmb])\b)?"), _money),
     (re.compile(r"(?<![\w)\]-])[-−](?=\d)"), " minus "),
     (re.compile(r"(?<![\w.)\]])\.(\d+)"), lambda m: f" point {_digits(m[1])} "),

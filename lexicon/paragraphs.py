@@ -6,6 +6,7 @@ from itertools import pairwise
 
 _BLANK_LINES = re.compile(r"\n\s*\n")
 _SENTENCE_END = re.compile(r"""[.!?…]["'’”)\]_*]*(?:\s|$)""")
+_NEXT_SENTENCE = re.compile(r"""[.!?…]["'’”)\]_*]*\s""")
 _CLOSED = re.compile(r"""[.!?…:;,—-]["'’”)\]_*]*$""")
 _LIST_ITEM = re.compile(r"(?:[-*+•·>]|#+|\d{1,2}[.)])\s+")
 # Prose has a full stop about every 20 words; transcripts and queries have next to none.
@@ -30,12 +31,14 @@ def split_documents(text: str) -> Iterator[list[str]]:
 
 def _unwrap(lines: list[str]) -> Iterator[str]:
     width = min(max(map(len, lines)), _WIDEST_WRAP)
-    prose = _CLOSED.search(lines[-1][-8:]) or any(_SENTENCE_END.search(line) for line in lines)
+    # Sentences that start in mid-line show prose. A stop at the very end may also close a list, so it counts for less.
+    flowing = any(_NEXT_SENTENCE.search(line) for line in lines)
+    prose = flowing or _CLOSED.search(lines[-1][-8:])
     passage = [_without_marker(lines[0])]
     for above, line in pairwise(lines):
         # A wrapped line is full: the next word would not have fitted on it, or nearly.
         reach = len(above) + len(line.split(" ", 1)[0]) + 1
-        full = reach >= max(0.6 * width, _NARROWEST_WRAP)
+        full = reach >= max((0.6 if flowing else 0.85) * width, _NARROWEST_WRAP)
         if not (prose and full) or _starts_item(line, above) or above.startswith("#"):
             yield " ".join(passage)
             passage = [_without_marker(line)]

@@ -46,6 +46,11 @@ def test_an_ambiguous_encoding_is_asked_for(tmp_path, word, encoding):
         read_text(path, "runic")
 
 
+def test_an_encoding_for_other_files_leaves_utf8_alone(tmp_path):
+    (path := tmp_path / "text").write_bytes(TEXT.encode())
+    assert read_text(path, "cp1251") == TEXT
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [(b"%PDF-1.7", "PDF"), (bytes(range(256)) * 9, "binary"), (gzip.compress(b"text " * 99)[:-9], "cut short")],

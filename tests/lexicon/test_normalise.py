@@ -35,6 +35,13 @@ PROSE = (
         ("St. Paul on 5th St.", "saint paul on fifth street"),
         ("the U.S. & Spain", "the u s and spain"),
         ("<b>Tom &amp; Jerry&#39;s</b>", "tom and jerry's"),
+        ("‘Mr. Hale,’ said she", "mister hale said she"),
+        ('===== <a href="/x.html">see</a> [this](docs/x.md) +--+', "see this"),
+        ("Acme™ C++", "acme c plus plus"),
+        ("10%-20% or $5-$9", "ten percent to twenty percent or five dollars to nine dollars"),
+        ("5€ or 50¢", "five euros or fifty cents"),
+        ("1 000 000 at 7.30pm", "one million at seven thirty p m"),
+        ("3 may go on 4 May 1990", "three may go on the fourth of may nineteen ninety"),
         ("_naïve_ <unk>", "naïve"),
     ],
 )
@@ -60,6 +67,15 @@ def test_wrapping_and_case_change_nothing(width):
 @pytest.mark.parametrize("language", ["en", None])
 def test_unpunctuated_text_has_a_sentence_a_line_and_documents_between_blank_lines(language):
     assert list(documents("one two\nthree\n\nfour\n", language)) == [[["one", "two"], ["three"]], [["four"]]]
+
+
+def test_one_question_mark_does_not_join_a_list_of_commands():
+    lines = [
+        "turn on the kitchen lights and dim the hall",
+        "what is the weather like in boston today?",
+        "play some music",
+    ]
+    assert list(documents("\n".join(lines), "en")) == [[line.rstrip("?").split() for line in lines]]
 
 
 @given(st.text() | st.text("0123456789.,:/-$%' stndrhamy"))
