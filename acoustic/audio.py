@@ -1,5 +1,6 @@
 """The one audio loader: any format, rate, width and channel count, to blocks of mono samples at a given rate."""
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -19,8 +20,10 @@ AUDIO_ENDINGS = frozenset(
     ".3gp .aac .aif .aiff .amr .au .avi .caf .flac .m4a .m4b .m4v .mka .mkv .mov .mp3 .mp4 .mpeg .mpg .oga .ogg .opus "
     ".sph .wav .webm .wma .wmv".split()
 )
-# libsndfile gets only what it knows well: on anything else its MP3 probe prints to stderr.
-_SNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"OggS", b"FORM", b"NIST", b".snd", b"caff")
+# libsndfile gets only what it knows well: its MP3 probe prints to stderr, and it stops early in a chained Ogg.
+_SNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM", b"NIST", b".snd", b"caff")
+_SHORT_DATA = re.compile(r"^data : \d+ \(should be", re.MULTILINE)
+_UNKNOWN_LENGTH = 2**62
 _BLOCK_FRAMES = 1 << 16
 _MOST_CHANNELS = 64
 _RATES = range(2_000, 768_001)
@@ -71,10 +74,17 @@ def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Ite
             resampler, current = soxr.ResampleStream(own_rate, rate, 1), own_rate
         if not np.isfinite(block).all():
             raise InputError(f"{name}: holds samples that are not numbers; export the audio again")
-        mono = block.mean(axis=1)
+        mono = _mix(block)
         yield resampler.resample_chunk(mono) if resampler else mono
     if resampler:
         yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+
+
+def _mix(block: Samples) -> Samples:
+    """The channels' mean; or the loudest alone if they cancel, as they do when one is wired the wrong way round."""
+    mono: Samples = block.mean(axis=1)
+    power = np.square(block, dtype=np.float64).sum(axis=0)
+    return block[:, power.argmax()].copy() if np.square(mono, dtype=np.float64).sum() < power.max() / 100 else mono
 
 
 def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
@@ -88,10 +98,13 @@ def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
         sound = soundfile.SoundFile(file) if signature in _SNDFILE_SIGNATURES else None
     except soundfile.SoundFileError:
         sound = None
-    if sound is None:
+    # A recorder that was interrupted, or wrote to a pipe, leaves no length in the header.
+    if sound is None or not 0 < sound.frames < _UNKNOWN_LENGTH:
         yield from _decode_with_ffmpeg(file, path)
         return
     with sound:
+        if _SHORT_DATA.search(sound.extra_info):
+            log.warning("%s: is shorter than its header says; the end may be missing", path)
         try:
             while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
                 yield block, sound.samplerate
@@ -103,13 +116,24 @@ def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, i
     import av
 
     file.seek(0)
+    refusal = InputError(f"{path}: not audio, or damaged; give a recording such as WAV, FLAC, MP3 or M4A")
+    good = bad = 0
     try:
         # A playlist could name other files or URLs; with no protocol allowed, only this file is read.
         with av.open(file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="replace") as media:
             if not media.streams.audio:
                 raise InputError(f"{path}: has no audio track; give a recording such as WAV, FLAC, MP3 or M4A")
-            for frame in media.decode(media.streams.audio[0]):
-                for planar in av.AudioResampler("fltp").resample(frame):
-                    yield np.asarray(planar.to_ndarray().T, np.float32), frame.sample_rate
+            for packet in media.demux(stream := media.streams.audio[0]):
+                try:
+                    frames = stream.decode(packet)
+                except av.InvalidDataError:
+                    frames, bad = [], bad + 1
+                good += len(frames)
+                for planar in (part for frame in frames for part in av.AudioResampler("fltp").resample(frame)):
+                    yield np.asarray(planar.to_ndarray().T, np.float32), planar.sample_rate
     except av.FFmpegError:
-        raise InputError(f"{path}: not audio, or damaged; give a recording such as WAV, FLAC, MP3 or M4A") from None
+        raise refusal from None
+    if bad > good:
+        raise refusal
+    if bad:
+        log.warning("%s: skipped %d damaged packet(s); words may be missing, and later times early", path, bad)

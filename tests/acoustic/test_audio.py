@@ -51,6 +51,30 @@ def test_containers(tmp_path, name):
     assert_is_the_tone(read_audio(tmp_path / name, RATE))
 
 
+def test_channels_that_cancel_are_not_mixed():
+    assert_is_the_tone(from_array(tone(RATE, 2) * [1, -1], RATE, RATE))
+
+
+def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
+    soundfile.write(path := tmp_path / "a.wav", tone(RATE), RATE, "PCM_16")
+    whole = path.read_bytes()
+    path.write_bytes(whole[:40] + bytes(4) + whole[44:])
+    assert_is_the_tone(read_audio(path, RATE))
+    path.write_bytes(whole[:-1000])
+    assert_is_the_tone(read_audio(path, RATE))
+    assert "the end may be missing" in caplog.text
+
+
+@pytest.mark.parametrize(("name", "between"), [("a.ogg", b""), ("a.mp3", b"ID3\4" + bytes(60))])
+def test_joined_files_are_read_to_the_end(tmp_path, name, between):
+    parts = []
+    for _ in range(2):
+        soundfile.write(path := tmp_path / name, np.tile(tone(RATE), (3, 1)), RATE)
+        parts.append(path.read_bytes())
+    path.write_bytes(between.join(parts))
+    assert sum(map(len, read_audio(path, RATE))) == pytest.approx(6 * RATE, rel=0.1)
+
+
 def test_arrays_are_scaled_by_their_type():
     assert_is_the_tone(from_array((tone(48_000, 2) * 32767).astype(np.int16), 48_000, RATE))
     for samples, cause in [(tone(RATE, 2).T, "shape"), (np.arange(9), "scale"), (np.full(9, np.nan), "not numbers")]:
