@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Alternative",
     "BuildSummary",
     "Comparison",
     "Demo",
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from relisten.common.errors import InputError
     from relisten.decoder.building import BuildSummary, build
     from relisten.decoder.recogniser import Recogniser
-    from relisten.decoder.transcript import Transcript, Word
+    from relisten.decoder.transcript import Alternative, Transcript, Word
     from relisten.demonstration import Demo, demo
     from relisten.language_models import convert_lm, perplexity, train_lm
     from relisten.lm.perplexity import Perplexity
@@ -43,7 +44,7 @@ else:
         "common.errors": ("InputError",),
         "decoder.building": ("BuildSummary", "build"),
         "decoder.recogniser": ("Recogniser",),
-        "decoder.transcript": ("Transcript", "Word"),
+        "decoder.transcript": ("Alternative", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
         "language_models": ("convert_lm", "perplexity", "train_lm"),
         "lm.perplexity": ("Perplexity",),

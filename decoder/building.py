@@ -9,9 +9,9 @@ import numpy as np
 from relisten.acoustic import stock
 from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.errors import InputError, reading
-from relisten.common.progress import log, some
+from relisten.common.progress import log, muted, some
 from relisten.common.text import PathLike, as_paths
-from relisten.decoder.model_folder import ModelFolder, files_of
+from relisten.decoder.model_folder import LANGUAGES, ModelFolder, files_of
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import look_up, read_dictionary, write_dictionary
 from relisten.lm import sphinx_binary
@@ -52,9 +52,13 @@ def build(
     folder = Path(output)
     if base != "none":
         raise InputError(f"base {base!r} is not available; use --base none to build from the text alone")
+    if language not in LANGUAGES:
+        raise InputError(f"language {language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
     check_order(order)
     _check_replaceable(folder)
     paths = as_paths(texts)
+    if any(folder.resolve().is_relative_to(path.resolve()) for path in paths):
+        raise InputError(f"{folder}: is among the texts, so the next build would read it; put the model elsewhere")
     corpus = read_corpus(paths, language, encoding)
     frequency = dict(zip(corpus.words[len(RESERVED) :], corpus.frequencies()[len(RESERVED) :].tolist(), strict=True))
     lexicon = look_up(frequency, read_dictionary(stock.DICTIONARY))
@@ -66,7 +70,8 @@ def build(
         counts = count_ngrams(corpus.limited_to(lexicon), max(order, _FIRST_PASS_ORDER))
         model = ModelFolder.new(scratch, language)
         write_dictionary(lexicon, model.lexicon)
-        _write_first_pass(counts.up_to(_FIRST_PASS_ORDER), model.first_pass)
+        with muted():  # a remark on the discounts would come twice
+            _write_first_pass(counts.up_to(_FIRST_PASS_ORDER), model.first_pass)
         write_rlm(kneser_ney(counts.up_to(order)), model.second_pass)
         write_text(scratch / _LEFT_OUT, "".join(f"{word}\t{frequency[word]}\n" for word in left_out))
         model.write_manifest()
@@ -94,6 +99,8 @@ def _write_first_pass(counts: Counts, path: Path) -> None:
 
 def _check_replaceable(folder: Path) -> None:
     with reading(folder):
+        if folder.resolve() == Path.cwd():
+            raise InputError(f"{folder}: is the current folder, which a build would replace; name a new folder")
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file; name a new folder for the model")
         names = {path.name for path in folder.iterdir()} if folder.exists() else set()

@@ -17,6 +17,8 @@ from relisten.lexicon.dictionary import base_word
 _FULL_SCALE = 32768
 # In 16-bit steps. Mean normalisation would blow anything quieter up into words.
 _SILENT_RANGE = 8
+# Quieter audio is raised to this, or rounding to 16 bits would blur it.
+_LOWEST_PEAK = 0.03
 _SHORTEST_SAMPLES = stock.SAMPLE_RATE // 10
 
 
@@ -39,10 +41,11 @@ class FirstPass:
 
     def decode(self, samples: Samples) -> None:
         """`samples` are mono, at the acoustic model's rate."""
-        scale = _FULL_SCALE / max(float(np.abs(samples).max(initial=0)), 1)
-        pcm = np.rint(samples * scale).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
-        self._decoded = len(pcm) >= _SHORTEST_SAMPLES and int(pcm.max()) - int(pcm.min()) > _SILENT_RANGE
+        self._decoded = len(samples) >= _SHORTEST_SAMPLES and float(np.ptp(samples)) > _SILENT_RANGE / _FULL_SCALE
         if self._decoded:
+            peak = float(np.abs(samples).max())
+            scale = _FULL_SCALE * min(max(peak, _LOWEST_PEAK), 1) / peak
+            pcm = np.rint(samples * scale).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
             self._decoder.reinit_feat()  # or the noise estimate of the last piece would carry over
             self._decoder.start_utt()
             self._decoder.process_raw(pcm.tobytes(), full_utt=True)

@@ -78,7 +78,7 @@ class Lattice:
 
     def scores(self, weights: Weights) -> Scores:
         """Each arc's weighted score."""
-        return self.acoustic + weights.word * (self.word != PAUSE) + weights.language * self.language
+        return self.acoustic + np.where(self.word == PAUSE, 0.0, weights.word) + weights.language * self.language
 
     def incoming(self) -> NDArray[np.int64]:
         """The arcs into node `n` are `incoming[n]` up to `incoming[n + 1]`."""

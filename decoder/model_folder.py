@@ -14,6 +14,7 @@ from relisten.decoder.weights import Weights
 MANIFEST = "model.json"
 _FORMAT = "relisten model"
 _VERSION = 1
+LANGUAGES = ("en",)
 _ROLES = ("lexicon", "first_pass", "second_pass")
 # PocketSphinx reads these two, and would crash on damage rather than report it.
 _CHECKSUMMED = ("lexicon", "first_pass")
@@ -62,6 +63,8 @@ class ModelFolder:
         files, checksums = manifest.get("files"), manifest.get("crc32")
         if not (isinstance(files, dict) and isinstance(checksums, dict) and isinstance(manifest.get("language"), str)):
             raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
+        if manifest["language"] not in LANGUAGES:
+            raise InputError(f"{path}: this release cannot recognise {manifest['language']!r}; upgrade relisten")
         for role in _ROLES:
             name = files.get(role)
             if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
@@ -74,11 +77,12 @@ class ModelFolder:
 
 def files_of(folder: Path) -> set[str]:
     """The names that belong to the model in `folder`, even a damaged one; none if there is no model."""
+    usual = {getattr(ModelFolder.new(folder, ""), role).name for role in _ROLES}
     try:
         files = _read_manifest(folder).get("files")
     except InputError:
-        return set()
-    return {MANIFEST, *map(str, files.values() if isinstance(files, dict) else ())}
+        return {MANIFEST, *usual} if all((folder / name).is_file() for name in usual) else set()
+    return {MANIFEST, *usual, *map(str, files.values() if isinstance(files, dict) else ())}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:

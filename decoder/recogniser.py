@@ -17,7 +17,7 @@ from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import settings_for
 from relisten.decoder.second_pass import SecondPass
-from relisten.decoder.transcript import Hypothesis, Transcript, Word
+from relisten.decoder.transcript import Alternative, Hypothesis, Transcript, Word
 
 MOST_ALTERNATIVES = 1000
 
@@ -55,7 +55,9 @@ class Recogniser:
             words += (Word(w.text, round(w.start + offset, 3), round(w.end + offset, 3)) for w in hypotheses[0].words)
             texts = _extend(texts, hypotheses, 1 + alternatives)
             done += len(piece)
-        return Transcript(tuple(words), done / stock.SAMPLE_RATE, tuple(texts)[1:])
+        best = max(texts.values())
+        others = tuple(Alternative(text, round(score - best, 3)) for text, score in texts.items())[1:]
+        return Transcript(tuple(words), done / stock.SAMPLE_RATE, others)
 
     def _decode(self, piece: Samples, count: int) -> list[Hypothesis]:
         self._first_pass.decode(piece)

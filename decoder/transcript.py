@@ -25,12 +25,20 @@ class Hypothesis:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """A runner-up. `score` is its path's score minus the best one's."""
+
+    text: str
+    score: float
+
+
+@dataclass(frozen=True)
 class Transcript:
     """The result for one recording. `alternatives` are the next best distinct texts, if any were asked for."""
 
     words: tuple[Word, ...]
     duration: float
-    alternatives: tuple[str, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
 
     @property
     def text(self) -> str:

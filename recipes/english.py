@@ -77,7 +77,7 @@ def _build(data: EnglishData, folder: Path, order: int) -> ModelFolder:
 def _decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
     pool = ThreadPoolExecutor(jobs)
     try:
-        decodings = pool.map(lambda name: decode(systems[name], corpus, folder / name), systems)
+        decodings = pool.map(lambda name: decode(systems[name], corpus, folder / name, jobs), systems)
         return dict(zip(systems, decodings, strict=True))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.text import files_under, read_texts
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import claim, digest_of, once
 from relisten.recipes.speech_corpus import SpeechCorpus, read_speech_corpus
 
 _PUBLIC_SOURCES = (
@@ -33,7 +33,10 @@ def find_english_data(data: Path, work: Path) -> EnglishData:
     root = data / "en" if (data / "en").is_dir() else data
     if not all((root / part).is_dir() for part in ("text", "speech/dev", "speech/test")):
         raise InputError(f"{data}: needs the folders text/, speech/dev/ and speech/test/; see docs/results.md")
+    if work.resolve().is_relative_to((root / "text").resolve()):
+        raise InputError(f"{work}: is among the texts; name a folder elsewhere")
     dev, test = read_speech_corpus(root / "speech/dev"), read_speech_corpus(root / "speech/test")
+    claim(work)
     books = root / "text/books.tar.xz"
     if books.is_file():
         once(work / "text", digest_of([books]), lambda: _unpack_train(books, work / "text"))

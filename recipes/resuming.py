@@ -8,8 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from relisten.common.atomic import write_text
-from relisten.common.errors import reading
+from relisten.common.errors import InputError, reading
 from relisten.common.progress import log
+
+_MARK = ".relisten-recipe"
+
+
+def claim(folder: Path) -> None:
+    """Steps replace what they find, so they work only in a folder that was empty when a recipe first came to it."""
+    with reading(folder):
+        if folder.exists() and not (folder / _MARK).is_file() and any(folder.iterdir()):
+            raise InputError(f"{folder}: holds files that no recipe wrote; name a new folder")
+    write_text(folder / _MARK, "")
 
 
 def digest_of(files: Iterable[Path]) -> str:

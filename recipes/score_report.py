@@ -23,8 +23,13 @@ def write_score_html(score: Score, path: Path) -> None:
 
 
 def _summary(score: Score) -> list[str]:
+    def interval(bounds: tuple[float, float], sign: str = "") -> str:
+        return (
+            f"95% interval {percent_range(bounds, sign)}" if len(score.utterances) > 1 else "one utterance, no interval"
+        )
+
     lines = [
-        f"WER {score.wer:.2%} (95% interval {percent_range(score.interval)})",
+        f"WER {score.wer:.2%} ({interval(score.interval)})",
         f"errors {score.errors:,}: substitutions {score.substitutions:,}, deletions {score.deletions:,}, "
         f"insertions {score.insertions:,}",
         f"reference words {score.reference_words:,}, utterances {len(score.utterances):,}",
@@ -37,7 +42,7 @@ def _summary(score: Score) -> list[str]:
     if other := score.against:
         lines.append(
             f"against WER {other.wer:.2%}: difference {100 * other.difference:+.2f} points "
-            f"(95% interval {percent_range(other.interval, '+')}), p = {other.p_value:.4f}"
+            f"({interval(other.interval, '+')}), p = {other.p_value:.4f}"
         )
     return lines
 

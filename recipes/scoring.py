@@ -1,5 +1,6 @@
 """Score a set of hypotheses against its references."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -130,7 +131,9 @@ def _matched(
 
 def _load(source: Transcripts, encoding: str | None) -> dict[str, Utterance]:
     if isinstance(source, Mapping):
-        return {name: Utterance(text, speaker_of(name)) for name, text in source.items()}
+        return {str(name): Utterance(text, speaker_of(str(name))) for name, text in source.items()}
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("transcripts need ids; give the path of a list, or a dict from id to text")
     return read_transcripts(Path(source), encoding)
 
 

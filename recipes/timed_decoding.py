@@ -40,8 +40,8 @@ class Decoding:
     lattices: dict[str, list[Path]]
 
 
-def decode(system: System, corpus: SpeechCorpus, folder: Path) -> Decoding:
-    """Fill `folder` with `hyp.tsv` and any lattices, unless an earlier run has."""
+def decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> Decoding:
+    """Fill `folder` with `hyp.tsv` and any lattices, unless an earlier run has, timed among as many `jobs`."""
 
     def work() -> object:
         with atomic_folder(folder) as scratch:
@@ -60,7 +60,7 @@ def decode(system: System, corpus: SpeechCorpus, folder: Path) -> Decoding:
         return result
 
     files = [*corpus.audio.values(), *([Path(system.model, MANIFEST)] if system.model else [])]
-    inputs = [asdict(system) | {"model": bool(system.model)}, list(corpus.audio), digest_of(files)]
+    inputs = [asdict(system) | {"model": bool(system.model)}, list(corpus.audio), digest_of(files), jobs]
     done = once(folder, inputs, work)
     lattices = {name: [folder / file for file in files] for name, files in done["lattices"].items()}
     return Decoding(done["cpu_seconds"], done["texts"], lattices)

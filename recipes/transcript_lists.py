@@ -67,7 +67,9 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if ".csv" in map(str.lower, path.suffixes) and lines:
         raise InputError(f"{path}: line 1: no header found; name the columns `id` and `text`")
-    tabbed = 2 * sum("\t" in line.strip() for _, line in lines) >= len(lines)
+    tabbed = path.suffix.lower() == ".tsv" or 2 * sum("\t" in line.strip() for _, line in lines) >= len(lines)
+    if lines and all(line.strip().count("\t") > 1 for _, line in lines):
+        raise InputError(f"{path}: line 1: three or more columns and no header; name the columns `id` and `text`")
     trn = [_TRN_LINE.fullmatch(line.strip()) for _, line in lines]
     is_trn = all(trn) and (path.suffix.lower() == ".trn" or (not tabbed and len({m[2] for m in trn if m}) == len(trn)))
     for (number, line), match in zip(lines, trn, strict=True):
@@ -114,5 +116,6 @@ def _table(
 
 
 def _cells(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # one cell may hold a whole talk
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     return [(reader.line_num, row) for row in reader]

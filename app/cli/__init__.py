@@ -4,6 +4,7 @@ import io
 import logging
 import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -23,6 +24,21 @@ for command in (recognition.demo, recognition.build, recognition.transcribe, sco
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 app.add_typer(recipe.app, name="recipe")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"relisten {version('relisten')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 class _OneLine(logging.Formatter):

@@ -25,6 +25,8 @@ def wer(
     """Measure the word error rate of transcripts."""
     from relisten.recipes.score_report import score_text, write_score_html
 
+    if html and html.resolve() in [path.resolve() for path in (reference, hypothesis, against) if path]:
+        raise typer.BadParameter("it would overwrite an input", param_hint="--html")
     score = relisten.wer(
         reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding
     )

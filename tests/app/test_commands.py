@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
@@ -21,6 +22,10 @@ def test_the_main_job(run, tmp_path):
     assert {key: score[key] for key in expected} == expected
     assert score["against"]["difference"] == 1 / 15
     assert "<del>tide</del>" in (tmp_path / "wer.html").read_text()
+
+
+def test_the_version(run):
+    assert run("--version").out == f"relisten {version('relisten')}\n"
 
 
 def test_json_has_times_and_alternatives(run, model):
@@ -77,7 +82,13 @@ def test_bad_input_gets_one_line_and_leaves_nothing(run, tmp_path, monkeypatch, 
 
 @pytest.mark.parametrize(
     "arguments",
-    [("sing",), ("build", TEXT), ("transcribe", CLIP, "--preset", "x"), ("transcribe", CLIP, "--alternatives", 1)],
+    [
+        ("sing",),
+        ("wer", "a", "b", "--html", "a"),
+        ("build", TEXT),
+        ("transcribe", CLIP, "--preset", "x"),
+        ("transcribe", CLIP, "--alternatives", 1),
+    ],
 )
 def test_bad_usage_exits_with_2(run, arguments):
     assert run(*arguments).status == 2

@@ -24,6 +24,7 @@ ARGUMENTS = {
 ATTRIBUTES = {
     relisten.BuildSummary: "words vocabulary left_out",
     relisten.Transcript: "text words duration alternatives",
+    relisten.Alternative: "text score",
     relisten.Word: "text start end",
     relisten.Errors: "wer errors substitutions deletions insertions reference_words",
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "

@@ -73,7 +73,19 @@ def test_a_failed_build_leaves_the_old_model(tmp_path, model, copy, text, cause)
     assert contents(copy) == contents(model)
 
 
-def test_a_build_replaces_a_model_but_nothing_else(copy):
+def test_a_build_refuses_places_and_languages_that_would_not_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for texts, output, language, cause in [
+        (TEXT, ".", "en", "current folder"),
+        (".", "model", "en", "among the texts"),
+        (TEXT, "model", None, "choose from: en"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            relisten.build(texts, output, language=language)
+
+
+def test_a_build_replaces_even_a_damaged_model_but_nothing_else(copy):
+    (copy / "model.json").write_text("{")
     relisten.build(TEXT, copy, order=2)
     assert open_table(copy / "second-pass.rlm").order == 2
     (copy / "thesis.txt").write_text("years of work")
@@ -95,6 +107,7 @@ def test_a_short_or_missing_file_is_named(copy, name):
     ("change", "cause"),
     [
         (lambda manifest: manifest.update(version=2), "upgrade relisten"),
+        (lambda manifest: manifest.update(language="tlh"), "upgrade relisten"),
         (lambda manifest: manifest.pop("files"), "is missing"),
         (lambda manifest: manifest["files"].update(lexicon="../lexicon.dict"), "not in the folder"),
         (lambda manifest: manifest["weights"].update(language="high"), "make it a number"),

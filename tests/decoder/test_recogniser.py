@@ -35,13 +35,19 @@ def test_a_long_recording_keeps_its_own_clock(recogniser, noise):
     assert relisten.wer({"a": " ".join([SPOKEN] * 5)}, {"a": transcript.text}).wer < 0.05
     starts = [word.start for word in transcript.words if word.text == "tiller"]
     assert np.diff(starts) == pytest.approx([9] * 4, abs=0.05)
-    assert len({transcript.text, *transcript.alternatives}) == 4
+    assert len({transcript.text, *(other.text for other in transcript.alternatives)}) == 4
 
 
 def test_alternatives_leave_the_best_as_it_is(recogniser):
     transcript = recogniser.transcribe(CLIP, alternatives=5)
     assert transcript.words == recogniser.transcribe(CLIP).words
-    assert SPOKEN.replace("quay", "key") in transcript.alternatives
+    assert SPOKEN.replace("quay", "key") in [other.text for other in transcript.alternatives]
+    scores = [0, *(other.score for other in transcript.alternatives)]
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_very_quiet_audio_is_still_heard(recogniser):
+    assert recogniser.transcribe_samples(SAMPLES / 2000, RATE).text == SPOKEN
 
 
 def test_real_speech_gives_the_same_transcripts_in_any_order(tmp_path, data):

@@ -55,6 +55,12 @@ def test_only_the_train_part_of_the_books_is_used(tmp_path, corpus):
     assert [path.read_text() for path in find_english_data(corpus, tmp_path / "work").text] == [TEXT.read_text()]
 
 
+def test_it_never_writes_among_other_files(corpus):
+    for output, cause in [(corpus, "no recipe wrote"), (corpus / "text/results", "among the texts")]:
+        with pytest.raises(InputError, match=cause):
+            find_english_data(corpus, output)
+
+
 def test_an_incomplete_corpus_fails_at_once(tmp_path, corpus):
     (corpus / "speech/test/transcripts.tsv").write_text("a\tone\nb\ttwo\n")
     with pytest.raises(InputError, match="no recording for b"):

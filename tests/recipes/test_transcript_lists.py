@@ -24,6 +24,13 @@ def test_a_speaker_column_overrules_the_id(tmp_path):
     assert read_transcripts(tmp_path) == {"s-1": Utterance("hello", "ann")}
 
 
+def test_ids_with_spaces_and_very_long_texts(tmp_path):
+    (tmp_path / "hyp.tsv").write_text("my talk\t\nmy walk\t\nc\thello\n")
+    assert list(read_transcripts(tmp_path / "hyp.tsv")) == ["my talk", "my walk", "c"]
+    (tmp_path / "ref.csv").write_text("id,text\na," + "word " * 50_000)
+    assert len(read_transcripts(tmp_path / "ref.csv")["a"].text.split()) == 50_000
+
+
 def test_a_librispeech_folder(data):
     utterances = read_transcripts(data / "en/speech/test")
     assert set(utterances) == {path.stem for path in (data / "en/speech/test").rglob("*.flac")}
@@ -34,6 +41,7 @@ def test_a_librispeech_folder(data):
     ("name", "content", "cause"),
     [
         ("text", "a one\na two\n", "line 2: the id 'a' appears twice"),
+        ("list.tsv", "a\tann\tone\n", "three or more columns"),
         ("list.csv", "a,one\n", "no header"),
         ("list.csv", "id,text\na,one, two\n", "line 2: more cells"),
         ("list.csv", 'id,text\na,"one\n', "quoting"),
