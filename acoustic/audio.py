@@ -22,7 +22,7 @@ AUDIO_ENDINGS = frozenset(
 )
 # libsndfile gets only what it knows well: its MP3 probe prints to stderr, and it stops early in a chained Ogg.
 _SNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM", b"NIST", b".snd", b"caff")
-_SHORT_DATA = re.compile(r"^data : \d+ \(should be", re.MULTILINE)
+_WRONG_LENGTH = re.compile(r"^(?:RIFF|data) : \d+ \(should be", re.MULTILINE)
 _UNKNOWN_LENGTH = 2**62
 _BLOCK_FRAMES = 1 << 16
 _MOST_CHANNELS = 64
@@ -103,8 +103,8 @@ def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
         yield from _decode_with_ffmpeg(file, path)
         return
     with sound:
-        if _SHORT_DATA.search(sound.extra_info):
-            log.warning("%s: is shorter than its header says; the end may be missing", path)
+        if _WRONG_LENGTH.search(sound.extra_info):
+            log.warning("%s: its header gives another length than it has; the end may be missing", path)
         try:
             while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
                 yield block, sound.samplerate

@@ -106,4 +106,4 @@ def _check_replaceable(folder: Path) -> None:
         names = {path.name for path in folder.iterdir()} if folder.exists() else set()
     own = files_of(folder)
     if foreign := sorted(names - own - ({_LEFT_OUT, ".DS_Store"} if own else set())):
-        raise InputError(f"{folder}: holds files that are no part of a model ({some(foreign)}); name a new folder")
+        raise InputError(f"{folder}: holds files that no build wrote ({some(foreign)}); name a new folder")

@@ -37,6 +37,8 @@ class FirstPass:
             self._decoder = pocketsphinx.Decoder(loglevel="FATAL", **files, **settings)
         except RuntimeError:
             raise InputError(f"{language_model}: PocketSphinx cannot load this model; build it again") from None
+        except UnicodeEncodeError:
+            raise InputError(f"{language_model}: PocketSphinx needs a path in UTF-8; rename the folder") from None
         self._decoded = False
 
     def decode(self, samples: Samples) -> None:

@@ -76,13 +76,14 @@ class ModelFolder:
 
 
 def files_of(folder: Path) -> set[str]:
-    """The names that belong to the model in `folder`, even a damaged one; none if there is no model."""
+    """The names that a build wrote in `folder`, even if the model is now damaged; none if there is no model."""
     usual = {getattr(ModelFolder.new(folder, ""), role).name for role in _ROLES}
     try:
-        files = _read_manifest(folder).get("files")
+        _read_manifest(folder)
     except InputError:
-        return {MANIFEST, *usual} if all((folder / name).is_file() for name in usual) else set()
-    return {MANIFEST, *usual, *map(str, files.values() if isinstance(files, dict) else ())}
+        if not all((folder / name).is_file() for name in usual):
+            return set()
+    return {MANIFEST, *usual}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:

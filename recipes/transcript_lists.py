@@ -9,11 +9,12 @@ from pathlib import Path, PurePosixPath
 
 from relisten.acoustic.audio import AUDIO_ENDINGS
 from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.common.text import files_under, read_text
 
 _COLUMNS = {
     "id": ("id", "utt", "utt_id", "utterance_id", "key", "path", "file", "filename", "file_name", "audio", "wav",
-           "wav_filename", "audio_filepath"),
+           "wav_filename", "recording", "clip", "audio_filepath"),
     "text": ("text", "sentence", "transcript", "transcription", "reference", "hypothesis", "ref", "hyp", "words"),
     "speaker": ("speaker", "speaker_id", "spk", "client_id"),
 }  # fmt: skip
@@ -66,12 +67,14 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
         return
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if ".csv" in map(str.lower, path.suffixes) and lines:
-        raise InputError(f"{path}: line 1: no header found; name the columns `id` and `text`")
+        raise InputError(f"{path}: line 1: no known header; name the columns `id` and `text`")
     tabbed = path.suffix.lower() == ".tsv" or 2 * sum("\t" in line.strip() for _, line in lines) >= len(lines)
     if lines and all(line.strip().count("\t") > 1 for _, line in lines):
         raise InputError(f"{path}: line 1: three or more columns and no header; name the columns `id` and `text`")
     trn = [_TRN_LINE.fullmatch(line.strip()) for _, line in lines]
     is_trn = all(trn) and (path.suffix.lower() == ".trn" or (not tabbed and len({m[2] for m in trn if m}) == len(trn)))
+    if not (tabbed or is_trn) and lines and all(line.split()[0].isalpha() for _, line in lines):
+        log.warning("%s: each line's first word is taken as its id; if it is none, put an id before it", path)
     for (number, line), match in zip(lines, trn, strict=True):
         if is_trn and match:
             yield number, match[2], match[1].strip(), ""

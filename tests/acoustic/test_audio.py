@@ -63,6 +63,10 @@ def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
     path.write_bytes(whole[:-1000])
     assert_is_the_tone(read_audio(path, RATE))
     assert "the end may be missing" in caplog.text
+    caplog.clear()
+    path.write_bytes(whole + whole[44:])
+    assert_is_the_tone(read_audio(path, RATE))
+    assert "the end may be missing" in caplog.text
 
 
 @pytest.mark.parametrize(("name", "between"), [("a.ogg", b""), ("a.mp3", b"ID3\4" + bytes(60))])

@@ -88,10 +88,11 @@ def test_a_build_replaces_even_a_damaged_model_but_nothing_else(copy):
     (copy / "model.json").write_text("{")
     relisten.build(TEXT, copy, order=2)
     assert open_table(copy / "second-pass.rlm").order == 2
-    (copy / "thesis.txt").write_text("years of work")
-    with pytest.raises(InputError, match=r"thesis\.txt"):
+    (copy / "second-pass.rlm").rename(copy / "mine.rlm")
+    (copy / "model.json").write_text((copy / "model.json").read_text().replace("second-pass.rlm", "mine.rlm"))
+    with pytest.raises(InputError, match=r"mine\.rlm"):
         relisten.build(TEXT, copy)
-    assert (copy / "thesis.txt").exists()
+    assert (copy / "mine.rlm").exists()
 
 
 @pytest.mark.parametrize("name", ["model.json", "lexicon.dict", "first-pass.lm.bin", "second-pass.rlm"])

@@ -31,6 +31,13 @@ def test_ids_with_spaces_and_very_long_texts(tmp_path):
     assert len(read_transcripts(tmp_path / "ref.csv")["a"].text.split()) == 50_000
 
 
+def test_lines_that_seem_to_lack_ids_get_a_warning(tmp_path, caplog):
+    for content, warned in [("s-1 the cat\n", False), ("the cat\n", True)]:
+        (tmp_path / "text").write_text(content)
+        read_transcripts(tmp_path / "text")
+        assert ("taken as its id" in caplog.text) == warned
+
+
 def test_a_librispeech_folder(data):
     utterances = read_transcripts(data / "en/speech/test")
     assert set(utterances) == {path.stem for path in (data / "en/speech/test").rglob("*.flac")}
@@ -42,7 +49,7 @@ def test_a_librispeech_folder(data):
     [
         ("text", "a one\na two\n", "line 2: the id 'a' appears twice"),
         ("list.tsv", "a\tann\tone\n", "three or more columns"),
-        ("list.csv", "a,one\n", "no header"),
+        ("list.csv", "a,one\n", "no known header"),
         ("list.csv", "id,text\na,one, two\n", "line 2: more cells"),
         ("list.csv", 'id,text\na,"one\n', "quoting"),
         ("ref.trn", "one (a)\ntwo\n", "line 2: a trn line"),
