@@ -1,6 +1,5 @@
 """The one audio loader: any format, rate, width and channel count, to blocks of mono samples at a given rate."""
 
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -22,7 +21,7 @@ AUDIO_ENDINGS = frozenset(
 )
 # libsndfile gets only what it knows well: its MP3 probe prints to stderr, and it stops early in a chained Ogg.
 _SNDFILE_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"FORM", b"NIST", b".snd", b"caff")
-_WRONG_LENGTH = re.compile(r"^(?:RIFF|data) : \d+ \(should be", re.MULTILINE)
+_SLACK_BYTES = 512  # for a tag after the audio
 _UNKNOWN_LENGTH = 2**62
 _BLOCK_FRAMES = 1 << 16
 _MOST_CHANNELS = 64
@@ -90,7 +89,7 @@ def _mix(block: Samples) -> Samples:
 def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
     if not file.seekable():
         raise InputError(f"{path}: is a pipe; save the audio to a file first")
-    signature = file.read(4)
+    signature, declared_bytes = file.read(4), 8 + int.from_bytes(file.read(4), "little")
     if not signature:
         raise InputError(f"{path}: the file is empty; record or copy it again")
     file.seek(0)
@@ -103,7 +102,7 @@ def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
         yield from _decode_with_ffmpeg(file, path)
         return
     with sound:
-        if _WRONG_LENGTH.search(sound.extra_info):
+        if signature == b"RIFF" and abs(declared_bytes - path.stat().st_size) > _SLACK_BYTES:
             log.warning("%s: its header gives another length than it has; the end may be missing", path)
         try:
             while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
