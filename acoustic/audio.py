@@ -82,6 +82,8 @@ def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Ite
 def _mix(block: Samples) -> Samples:
     """The channels' mean; or the loudest alone if they cancel, as they do when one is wired the wrong way round."""
     mono: Samples = block.mean(axis=1)
+    if block.shape[1] == 1:
+        return mono
     power = np.square(block, dtype=np.float64).sum(axis=0)
     return block[:, power.argmax()].copy() if np.square(mono, dtype=np.float64).sum() < power.max() / 100 else mono
 

@@ -15,7 +15,8 @@ MANIFEST = "model.json"
 _FORMAT = "relisten model"
 _VERSION = 1
 LANGUAGES = ("en",)
-_ROLES = ("lexicon", "first_pass", "second_pass")
+# Each role, and the name that a build gives its file.
+_ROLES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": "second-pass.rlm"}
 # PocketSphinx reads these two, and would crash on damage rather than report it.
 _CHECKSUMMED = ("lexicon", "first_pass")
 # It also opens names with these endings through a shell.
@@ -33,9 +34,7 @@ class ModelFolder:
     @classmethod
     def new(cls, folder: Path, language: str) -> "ModelFolder":
         """Where a build puts its files."""
-        return cls(
-            language, Weights(), folder / "lexicon.dict", folder / "first-pass.lm.bin", folder / "second-pass.rlm"
-        )
+        return cls(language, Weights(), *(folder / name for name in _ROLES.values()))
 
     @property
     def folder(self) -> Path:
@@ -77,13 +76,12 @@ class ModelFolder:
 
 def files_of(folder: Path) -> set[str]:
     """The names that a build wrote in `folder`, even if the model is now damaged; none if there is no model."""
-    usual = {getattr(ModelFolder.new(folder, ""), role).name for role in _ROLES}
     try:
         _read_manifest(folder)
     except InputError:
-        if not all((folder / name).is_file() for name in usual):
+        if not all((folder / name).is_file() for name in _ROLES.values()):
             return set()
-    return {MANIFEST, *usual}
+    return {MANIFEST, *_ROLES.values()}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:

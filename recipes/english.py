@@ -5,6 +5,7 @@ import platform
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -111,9 +112,8 @@ def _on_dev(
             "arcs_per_word": lattices.arcs_per_word(),
         }
         if name == "balanced":
-            for weights in (
-                replace(model.weights, language=a, word=b) for a in _LANGUAGE_WEIGHTS for b in _WORD_WEIGHTS
-            ):
+            for language, word in product(_LANGUAGE_WEIGHTS, _WORD_WEIGHTS):
+                weights = replace(model.weights, language=language, word=word)
                 grid.append({**asdict(weights), "wer": lattices.wer(lattices.rescored(table, weights))})
     return {"systems": rows, "weight_grid": grid}
 
