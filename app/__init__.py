@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "Alternative",
+    "Branching",
     "BuildSummary",
     "Comparison",
     "Demo",
@@ -18,13 +19,20 @@ __all__ = [
     "Score",
     "Transcript",
     "Word",
+    "benchmark_recipe",
     "build",
     "convert_lm",
+    "count_ngrams",
     "demo",
     "english_recipe",
+    "mix_lm",
     "perplexity",
+    "pool_counts",
+    "prune_lm",
+    "smoothing_recipe",
     "train_lm",
     "wer",
+    "word_pair_lm",
 ]
 
 if TYPE_CHECKING:
@@ -33,11 +41,15 @@ if TYPE_CHECKING:
     from relisten.decoder.recogniser import Recogniser
     from relisten.decoder.transcript import Alternative, Transcript, Word
     from relisten.demonstration import Demo, demo
-    from relisten.language_models import convert_lm, perplexity, train_lm
+    from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
+    from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
     from relisten.lm.perplexity import Perplexity
+    from relisten.lm.word_pair import Branching
     from relisten.recipes.alignment import Errors
+    from relisten.recipes.benchmark import benchmark_recipe
     from relisten.recipes.english import english_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
+    from relisten.recipes.smoothing import smoothing_recipe
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
@@ -46,11 +58,15 @@ else:
         "decoder.recogniser": ("Recogniser",),
         "decoder.transcript": ("Alternative", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
-        "language_models": ("convert_lm", "perplexity", "train_lm"),
+        "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
+        "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
         "lm.perplexity": ("Perplexity",),
+        "lm.word_pair": ("Branching",),
         "recipes.alignment": ("Errors",),
+        "recipes.benchmark": ("benchmark_recipe",),
         "recipes.english": ("english_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
+        "recipes.smoothing": ("smoothing_recipe",),
     }
 
     def __getattr__(name: str) -> object:

@@ -1,5 +1,8 @@
 """The one error that users are meant to see."""
 
+import gzip
+import lzma
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -10,10 +13,12 @@ class InputError(ValueError):
 
 @contextmanager
 def reading(name: object) -> Iterator[None]:
-    """Turn the operating system's refusal to read `name` into an `InputError`."""
+    """Turn a failure to read or decompress `name` into an `InputError`."""
     try:
         yield
     except FileNotFoundError:
         raise InputError(f"{name}: no such file or folder; check the path") from None
+    except (EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError):
+        raise InputError(f"{name}: the compressed data is cut short or damaged; copy it again") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read ({error.strerror or error}); check the file") from None

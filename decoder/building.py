@@ -4,25 +4,22 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from relisten.acoustic import stock
 from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import log, muted, some
 from relisten.common.text import PathLike, as_paths
+from relisten.decoder.first_pass_grammars import GRAMMARS, check_grammar, write_grammar
 from relisten.decoder.model_folder import LANGUAGES, ModelFolder, files_of
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import look_up, read_dictionary, write_dictionary
-from relisten.lm import sphinx_binary
 from relisten.lm.corpus import RESERVED
-from relisten.lm.counts import Counts, count_ngrams
-from relisten.lm.kneser_ney import kneser_ney
+from relisten.lm.counting import count_ngrams
+from relisten.lm.formats.rlm import write_rlm
 from relisten.lm.ngrams import check_order
-from relisten.lm.rlm import write_rlm
+from relisten.lm.smoothing.methods import Smoothing
 
 _LEFT_OUT = "left-out.txt"
-_FIRST_PASS_ORDER = 3
 _FEW_WORDS = 5_000
 
 
@@ -43,11 +40,13 @@ def build(
     base: str = "none",
     order: int = 5,
     encoding: str | None = None,
+    first_pass: str = "trigram",
+    floor: float | None = None,
 ) -> BuildSummary:
-    """Make a model folder from text files, folders or archives: a trigram for pass 1, and one of `order` for pass 2.
+    """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
     `base="none"` uses the text alone, so only its words can be recognised. A model already at `output` is replaced
-    once the new one is whole; any other content there is refused.
+    once the new one is whole; any other content there is refused. `floor` is that of a "word-pair" `first_pass`.
     """
     folder = Path(output)
     if base != "none":
@@ -55,6 +54,7 @@ def build(
     if language not in LANGUAGES:
         raise InputError(f"language {language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
     check_order(order)
+    check_grammar(first_pass, floor)
     _check_replaceable(folder)
     paths = as_paths(texts)
     if any(folder.resolve().is_relative_to(path.resolve()) for path in paths):
@@ -67,12 +67,12 @@ def build(
     left_out = sorted(frequency.keys() - lexicon.keys(), key=lambda word: (-frequency[word], word))
     with atomic_folder(folder) as scratch:
         log.info("counting n-grams in %s words", f"{sum(frequency.values()):,}")
-        counts = count_ngrams(corpus.limited_to(lexicon), max(order, _FIRST_PASS_ORDER))
+        counts = count_ngrams(corpus.limited_to(lexicon), max(order, GRAMMARS[first_pass]))
         model = ModelFolder.new(scratch, language)
         write_dictionary(lexicon, model.lexicon)
         with muted():  # a remark on the discounts would come twice
-            _write_first_pass(counts.up_to(_FIRST_PASS_ORDER), model.first_pass)
-        write_rlm(kneser_ney(counts.up_to(order)), model.second_pass)
+            write_grammar(counts, first_pass, floor, model.first_pass)
+        write_rlm(Smoothing()(counts.up_to(order)), model.second_pass)
         write_text(scratch / _LEFT_OUT, "".join(f"{word}\t{frequency[word]}\n" for word in left_out))
         model.write_manifest()
         _check_replaceable(folder)
@@ -81,20 +81,6 @@ def build(
     if len(lexicon) < _FEW_WORDS:
         log.warning("the model can recognise only the %s words of this text; free speech needs far more", len(lexicon))
     return BuildSummary(sum(frequency.values()), len(lexicon), tuple(left_out))
-
-
-def _write_first_pass(counts: Counts, path: Path) -> None:
-    """A true trigram, since the lower orders of a longer Kneser-Ney model are made for backing off, not predicting.
-
-    Rare n-grams are dropped only if PocketSphinx could not hold them all.
-    """
-    least: list[int] = []
-    for raw in counts.counts[1:]:
-        cutoff = max(least, default=1)
-        while np.count_nonzero(raw >= cutoff) > sphinx_binary.MOST_NGRAMS:
-            cutoff += 1
-        least.append(cutoff)
-    sphinx_binary.write_sphinx_binary(kneser_ney(counts, least), path)
 
 
 def _check_replaceable(folder: Path) -> None:

@@ -25,13 +25,23 @@ MOST_ALTERNATIVES = 1000
 class Recogniser:
     """Loads a model once and transcribes any number of recordings, each independently of the others.
 
-    With no `model`, PocketSphinx's bundled English model serves, and there is no second pass. An instance is not
-    safe to share between threads.
+    With no `model`, PocketSphinx's bundled English model serves, and there is no second pass. `lm` names an ARPA,
+    `.rlm` or KenLM table for pass 2 in either case. An instance is not safe to share between threads.
     """
 
-    def __init__(self, model: PathLike | None = None, *, preset: str = "balanced", rescore: bool = True) -> None:
+    def __init__(
+        self,
+        model: PathLike | None = None,
+        *,
+        preset: str = "balanced",
+        rescore: bool = True,
+        lm: PathLike | None = None,
+    ) -> None:
+        if lm is not None and not rescore:
+            raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
         folder = None if model is None else ModelFolder.open(Path(model))
-        self._second_pass = SecondPass(folder) if folder and rescore else None
+        table = Path(lm) if lm is not None else folder.second_pass if folder and rescore else None
+        self._second_pass = SecondPass(folder, table) if table else None
         self._first_pass = FirstPass(folder, settings_for(preset, rescored=self._second_pass is not None))
 
     def transcribe(self, audio: PathLike, *, alternatives: int = 0) -> Transcript:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.common.text import read_bytes
+from relisten.common.streams import read_bytes
 from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
 from relisten.lexicon.dictionary import base_word

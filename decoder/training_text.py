@@ -4,12 +4,12 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import some
-from relisten.lexicon.normalise import read_documents
+from relisten.lexicon.normalise import read_tokenised
 from relisten.lm.corpus import RESERVED, Corpus
 
 
 def read_corpus(paths: list[Path], language: str | None, encoding: str | None) -> Corpus:
-    corpus = Corpus.from_documents(read_documents(paths, language, encoding))
+    corpus = Corpus.from_tokenised(read_tokenised(paths, language, encoding))
     if len(corpus.words) == len(RESERVED):
         raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
     return corpus

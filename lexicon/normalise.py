@@ -9,30 +9,36 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.text import read_texts
-from relisten.lexicon import english
+from relisten.lexicon import english, vietnamese
 from relisten.lexicon.paragraphs import split_documents
 
-Document = list[list[str]]
-
-_NORMALISERS: dict[str, Callable[[str], Document]] = {"en": english.sentences}
+_NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {"en": english.sentences, "vi": vietnamese.sentences}
 _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
+_COUNT_FILE = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
+_OTHER_SPACES = [space for space in map(chr, range(0x1C, 0x3001)) if space.isspace() and space != " "]
 
 
-def read_documents(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[Document]:
-    """The documents in files, folders and archives, each as its sentences."""
+def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[str]:
+    """The text in files, folders and archives, piece by piece, as `tokenised` gives it."""
     for name, text in read_texts(paths, encoding):
         if _ARPA_HEADER.search(text, 0, 10_000):
             raise InputError(f"{name}: is an ARPA language model where text is expected; give the text itself")
-        yield from documents(text, language)
+        if _COUNT_FILE.match(text, 0, 10_000):
+            raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
+        yield tokenised(text, language)
 
 
-def documents(text: str, language: str | None) -> Iterator[Document]:
+def tokenised(text: str, language: str | None) -> str:
+    """A sentence a line, ASCII white space between words, and a blank line between documents."""
     if language is None:
-        found = ([line.split() for line in block.split("\n") if line.strip()] for block in re.split(r"\n\s*\n", text))
-    else:
-        sentences = _normaliser(language)
-        found = ([words for passage in part for words in sentences(passage)] for part in split_documents(text))
-    return (document for document in found if document)
+        for space in _OTHER_SPACES:
+            text = text.replace(space, " ")
+        return text
+    sentences = _normaliser(language)
+    return "\n".join(
+        "".join(f"{' '.join(words)}\n" for passage in document for words in sentences(passage))
+        for document in split_documents(text)
+    )
 
 
 def spoken_words(line: str, language: str | None) -> list[str]:
@@ -42,7 +48,7 @@ def spoken_words(line: str, language: str | None) -> list[str]:
     return [word for sentence in _normaliser(language)(line) for word in sentence]
 
 
-def _normaliser(language: str) -> Callable[[str], Document]:
+def _normaliser(language: str) -> Callable[[str], list[list[str]]]:
     if language not in _NORMALISERS:
         raise InputError(f"there is no normaliser for language {language!r}; choose from: {', '.join(_NORMALISERS)}")
     return _NORMALISERS[language]

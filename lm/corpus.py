@@ -1,14 +1,15 @@
 """Text as one array of word ids."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
+from numba import njit
 
 from relisten.common.errors import InputError
+from relisten.lm.arrays import Ints, Longs
+from relisten.lm.fields import Fields, WordIndex
+from relisten.lm.workspace import allocate, blocks, gather, in_turn, results
 
 # Every vocabulary starts with these three.
 RESERVED = ("<unk>", "<s>", "</s>")
@@ -21,31 +22,69 @@ class Corpus:
     """`tokens` holds each sentence between START and END; document `d` is `tokens[documents[d]:documents[d + 1]]`."""
 
     words: tuple[str, ...]
-    tokens: NDArray[np.int32]
-    documents: NDArray[np.int64]
+    tokens: Ints
+    documents: Longs
 
     @classmethod
-    def from_documents(cls, documents: Iterable[Iterable[Sequence[str]]]) -> "Corpus":
-        """Number the words in alphabetical order. Sentence marks that the text already has are dropped."""
-        ids = defaultdict(count(len(RESERVED)).__next__, {"<unk>": UNKNOWN, "<s>": -1, "</s>": -1})
-        parts = [np.empty(0, np.int32)]
-        for document in documents:
-            tokens: list[int] = []
-            for sentence in document:
-                tokens += (START, *map(ids.__getitem__, sentence), END)
-            part = np.array(tokens, np.int32)
-            parts.append(part[part >= 0])
-        bounds = np.cumsum([len(part) for part in parts])
-        if bounds[-1] > _MOST_TOKENS:
-            raise InputError(f"the text has {bounds[-1]:,} tokens and the limit is {_MOST_TOKENS:,}; use less of it")
-        return cls(tuple(ids), np.concatenate(parts), bounds).limited_to(ids)
+    def from_tokenised(cls, pieces: Iterable[str]) -> "Corpus":
+        """From text with a sentence a line. A document ends at a blank line and with each piece.
 
-    def limited_to(self, vocabulary: Collection[str]) -> "Corpus":
-        """The same text with every word outside `vocabulary` as `<unk>`."""
-        words = RESERVED + tuple(sorted(word for word in self.words[len(RESERVED) :] if word in vocabulary))
-        ids = {word: index for index, word in enumerate(words)}
-        renumbered = np.array([ids.get(word, UNKNOWN) for word in self.words], np.int32)
-        return Corpus(words, renumbered[self.tokens], self.documents)
+        The words are numbered in alphabetical order. Sentence marks that the text already has are dropped.
+        """
+        index = WordIndex(word.encode() for word in RESERVED)
+        tokens, length, documents = np.empty(0, np.int32), 0, [np.zeros(1, np.int64)]
+        for fields in results(lambda piece: Fields(piece.encode()), pieces):
+            part, ends = _sentences(index.find_or_add(fields, np.arange(len(fields))), fields.widths)
+            if length + len(part) > _MOST_TOKENS:
+                raise InputError(f"the text has over {_MOST_TOKENS:,} tokens, which is the limit; use less of it")
+            if length + len(part) > len(tokens):
+                tokens, full = allocate(3 * (length + len(part)), np.int32), tokens
+                for rows in in_turn(blocks(length)):
+                    tokens[rows] = full[rows]
+            tokens[length : length + len(part)] = part
+            documents.append(length + ends)
+            length += len(part)
+        words = tuple(word.decode() for word in index.words)
+        return cls(words, tokens[:length], np.concatenate(documents)).limited_to(words)
 
-    def frequencies(self) -> NDArray[np.int64]:
-        return np.bincount(self.tokens, minlength=len(self.words))
+    def limited_to(self, vocabulary: Iterable[str]) -> "Corpus":
+        """The same text over exactly `vocabulary`, with every other word as `<unk>`."""
+        words = numbered(vocabulary)
+        return Corpus(words, gather(ids_in(words, self.words), self.tokens), self.documents)
+
+    def frequencies(self) -> Longs:
+        frequencies = np.zeros(len(self.words), np.int64)
+        for rows in in_turn(blocks(len(self.tokens))):
+            np.add.at(frequencies, self.tokens[rows], 1)
+        return frequencies
+
+
+def numbered(vocabulary: Iterable[str]) -> tuple[str, ...]:
+    """The reserved words, then the others in alphabetical order."""
+    return RESERVED + tuple(sorted(set(vocabulary).difference(RESERVED)))
+
+
+def ids_in(vocabulary: Sequence[str], words: Iterable[str]) -> Ints:
+    """The place of each word in `vocabulary`; UNKNOWN if it has none."""
+    ids = {word: index for index, word in enumerate(vocabulary)}
+    return np.array([ids.get(word, UNKNOWN) for word in words], np.int32)
+
+
+@njit(cache=True, nogil=True)
+def _sentences(ids: Ints, widths: Longs) -> tuple[Ints, Longs]:
+    """The tokens of lines that have `widths` words, and where their documents end."""
+    tokens, ends = np.empty(len(ids) + 2 * len(widths), np.int32), np.empty(len(widths), np.int64)
+    at = length = documents = 0
+    for line, width in enumerate(widths):
+        if width:
+            tokens[length] = START
+            length += 1
+            for word in ids[at : at + width]:
+                tokens[length] = word
+                length += word != START and word != END
+            tokens[length] = END
+            at, length = at + width, length + 1
+            if line + 1 == len(widths) or not widths[line + 1]:
+                ends[documents] = length
+                documents += 1
+    return tokens[:length], ends[:documents]

@@ -24,3 +24,12 @@ class LanguageModel(Protocol):
         self, states: NDArray[np.int32], words: NDArray[np.int32]
     ) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
         """The natural log probability of `words[i]` in `states[i]`, and the state that follows."""
+
+
+class Table(LanguageModel, Protocol):
+    """An n-gram model, which can also say how long an n-gram each score came from."""
+
+    order: int
+
+    def score_text(self, words: NDArray[np.int32]) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        """The log probability and n-gram length of each word of sentences that end in `</s>` and lack `<s>`."""

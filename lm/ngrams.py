@@ -1,15 +1,20 @@
-"""N-grams in memory: a trie of sorted arrays, and a back-off model over it."""
+"""N-grams in memory: a trie of sorted arrays, and the counts or the back-off model over it."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relisten.common.errors import InputError
+from relisten.lm import workspace
+from relisten.lm.arrays import Floats, Ints, Longs
+from relisten.lm.corpus import START
 
 MAX_ORDER = 9
 LN_10 = float(np.log(10))
-# The log probability of `<s>`, which is never predicted: ARPA's customary -99.
+# The log probability of what is never predicted, such as `<s>`: ARPA's customary -99.
 NEVER = -99 * LN_10
 
 
@@ -21,9 +26,9 @@ class Level:
     exist. Row `i` of the unigrams is word `i`, with context and suffix 0.
     """
 
-    context: NDArray[np.int32]
-    word: NDArray[np.int32]
-    suffix: NDArray[np.int32]
+    context: Ints
+    word: Ints
+    suffix: Ints
 
     def __len__(self) -> int:
         return len(self.word)
@@ -32,27 +37,81 @@ class Level:
     def unigrams(cls, size: int) -> "Level":
         return cls(np.zeros(size, np.int32), np.arange(size, dtype=np.int32), np.zeros(size, np.int32))
 
+    def blocks(self) -> Iterator[slice]:
+        """Runs of rows that split no context."""
+        start = 0
+        while start < len(self):
+            last = self.context[min(start + workspace.BLOCK, len(self)) - 1]
+            stop = start + int(self.context[start:].searchsorted(last, "right"))
+            yield slice(start, stop)
+            start = stop
+
+    def first_rows(self, contexts: Longs) -> Longs:
+        """Where the n-grams of each of these ascending contexts start, or would."""
+        rows = np.full(len(contexts), len(self), np.int64)
+        done = 0
+        for block in workspace.in_turn(workspace.blocks(len(self))):
+            context = self.context[block]
+            reach = int(contexts.searchsorted(context[-1], "right"))
+            rows[done:reach] = block.start + context.searchsorted(contexts[done:reach].astype(np.int32))
+            done = reach
+        return rows
+
 
 @dataclass(frozen=True)
-class BackoffModel:
-    """What an ARPA file holds, in natural logs. `logp[k]` and `backoff[k]` go with `levels[k]`, the (k+1)-grams."""
+class Ngrams:
+    """`levels[k]` holds the (k+1)-grams. None crosses a sentence boundary."""
 
     words: tuple[str, ...]
     levels: list[Level]
-    logp: list[NDArray[np.float32]]
-    backoff: list[NDArray[np.float32]]
 
     @property
     def order(self) -> int:
         return len(self.levels)
 
-    def spell(self, length: int, rows: NDArray[np.integer]) -> NDArray[np.int32]:
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return tuple(map(len, self.levels))
+
+    def describe(self) -> str:
+        return ", ".join(f"{size:,} {length}-grams" for length, size in enumerate(self.sizes, 1))
+
+    def spell(self, length: int, rows: NDArray[np.integer] | slice) -> Ints:
         """The word ids of some n-grams of one length, an n-gram a row."""
-        ids = np.empty((len(rows), length), np.int32)
-        for position in reversed(range(length)):
-            ids[:, position] = self.levels[position].word[rows]
-            rows = self.levels[position].context[rows]
-        return ids
+        columns = []
+        for level in reversed(self.levels[:length]):
+            columns.append(level.word.take(rows) if isinstance(rows, np.ndarray) else level.word[rows])
+            rows = level.context.take(rows) if isinstance(rows, np.ndarray) else level.context[rows]
+        return np.stack(columns[::-1], axis=1)
+
+    def starting_with(self, words: Sequence[int] | Longs) -> list[Longs]:
+        """For each level, the first row of the n-grams that start with each of these ascending words."""
+        rows = [np.asarray(words, np.int64)]
+        for level in self.levels[1:]:
+            rows.append(level.first_rows(rows[-1]))
+        return rows
+
+    def sentence_openings(self) -> list[slice]:
+        """For each level, the n-grams that start with `<s>`."""
+        return [slice(*rows.tolist()) for rows in self.starting_with([START, START + 1])]
+
+
+@dataclass(frozen=True)
+class Counts(Ngrams):
+    """`counts[k]` goes with `levels[k]`: int32 if they were counted in text, float64 if they may be fractions."""
+
+    counts: list[NDArray[Any]]
+
+    def up_to(self, order: int) -> "Counts":
+        return Counts(self.words, self.levels[:order], self.counts[:order])
+
+
+@dataclass(frozen=True)
+class BackoffModel(Ngrams):
+    """What an ARPA file holds, in natural logs. `logp[k]` and `backoff[k]` go with `levels[k]`."""
+
+    logp: list[Floats]
+    backoff: list[Floats]
 
 
 def check_order(order: int) -> None:

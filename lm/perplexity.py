@@ -1,43 +1,42 @@
-"""Score running text with a language model."""
+"""Score running text with a table."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from relisten.lm.corpus import END, START, UNKNOWN, Corpus
-from relisten.lm.interface import LanguageModel
-
-_SENTENCES_PER_BATCH = 4096
+from relisten.lm.arrays import Ints
+from relisten.lm.corpus import START, UNKNOWN, Corpus
+from relisten.lm.interface import Table
+from relisten.lm.ngrams import NEVER
+from relisten.lm.workspace import gather
 
 
 @dataclass(frozen=True)
 class Perplexity:
-    """`tokens` counts words and sentence ends; the `oov` of them that the model lacks are left out of `perplexity`."""
+    """`tokens` counts words and sentence ends; the `oov` of them that the model lacks are left out of `perplexity`.
+
+    `hit_rates[k]` is the share of the other tokens whose longest n-gram in the model has k+1 words. `impossible` of
+    those have no probability at all, and count at ARPA's stand-in of 10^-99.
+    """
 
     perplexity: float
     tokens: int
     oov: int
+    oov_rate: float = 0.0
+    hit_rates: tuple[float, ...] = ()
+    impossible: int = 0
 
 
-def corpus_perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
-    ids = model.word_ids(corpus.words)[corpus.tokens]
-    predicted = corpus.tokens != START
-    known = log_probabilities(model, ids)[predicted & (ids != UNKNOWN)]
-    tokens = int(predicted.sum())
-    return Perplexity(math.exp(-known.mean(dtype=np.float64)), tokens, tokens - len(known))
+def corpus_perplexity(table: Table, corpus: Corpus) -> Perplexity:
+    ids = predicted_ids(table, corpus)
+    logp, lengths = (values[ids != UNKNOWN] for values in table.score_text(ids))
+    hits = np.bincount(lengths, minlength=table.order + 1)[1:] / len(logp)
+    oov, impossible = len(ids) - len(logp), int(np.count_nonzero(logp < 0.9 * NEVER))
+    value = math.exp(min(-logp.mean(dtype=np.float64), 700))
+    return Perplexity(value, len(ids), oov, oov / len(ids), tuple(hits.tolist()), impossible)
 
 
-def log_probabilities(model: LanguageModel, ids: NDArray[np.int32]) -> NDArray[np.float32]:
-    """The score of each token of sentences that stand between START and END; 0 for START. Sentences run abreast."""
-    logp = np.zeros(len(ids), np.float32)
-    starts = np.flatnonzero(ids == START)
-    for first in range(0, len(starts), _SENTENCES_PER_BATCH):
-        at = starts[first : first + _SENTENCES_PER_BATCH] + 1
-        states = np.tile(model.start(), (len(at), 1))
-        while len(at):
-            logp[at], states = model.score(states, ids[at])
-            unfinished = ids[at] != END
-            at, states = at[unfinished] + 1, states[unfinished]
-    return logp
+def predicted_ids(table: Table, corpus: Corpus) -> Ints:
+    """The corpus as `score_text` takes it."""
+    return gather(table.word_ids(corpus.words), corpus.tokens[corpus.tokens != START])

@@ -1,6 +1,5 @@
 """The English experiment: what a model built from text gains over stock PocketSphinx, and at what cost."""
 
-import json
 import platform
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,20 +8,22 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from relisten.common.atomic import write_text
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike
 from relisten.decoder.building import build
+from relisten.decoder.first_pass import FirstPass
+from relisten.decoder.first_pass_grammars import GRAMMARS
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import PRESETS, Settings, settings_for
 from relisten.decoder.weights import SPHINX_WEIGHTS, Weights
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.corpus import RESERVED, UNKNOWN
+from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.hashed import HashedTable
-from relisten.lm.rlm import open_rlm
 from relisten.recipes.english_data import EnglishData, find_english_data
-from relisten.recipes.english_report import write_report
+from relisten.recipes.english_report import report
+from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import digest_of, once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
@@ -50,9 +51,11 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
         raise InputError(f"{jobs} jobs is too few; give 1 or more")
     folder = Path(output)
     found = find_english_data(Path(data), folder)
-    model, trigram = _build(found, folder / "model", 5), _build(found, folder / "trigram-model", 3)
+    model = _build(found, folder / "model", 5)
+    # These serve for their first passes, and any one of them for its trigram table.
+    others = {name: _build(found, folder / f"{name}-model", 3, name) for name in GRAMMARS if name != "trigram"}
     table = open_rlm(model.second_pass)
-    dev = _on_dev(found.dev, model, table, open_rlm(trigram.second_pass), folder, jobs)
+    dev = _on_dev(found.dev, model, table, open_rlm(others["bigram"].second_pass), folder, jobs)
     results = {
         "version": _RESULTS_VERSION,
         "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
@@ -61,17 +64,15 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
         "vocabulary": len(table.words) - len(RESERVED),
         "weights": asdict(model.weights),
         "dev": _describe(found.dev, table) | dev,
-        "test": _describe(found.test, table) | _on_test(found.test, model, table, folder, jobs),
+        "test": _describe(found.test, table) | _on_test(found.test, others | {"trigram": model}, table, folder, jobs),
     }
-    write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
-    write_report(results, folder / "report.html")
-    log.info("wrote %s and %s", folder / "results.json", folder / "report.html")
+    write_results(results, report(results), folder)
     return results
 
 
-def _build(data: EnglishData, folder: Path, order: int) -> ModelFolder:
-    inputs = [digest_of(data.text), order, asdict(Weights())]
-    once(folder, inputs, lambda: build(data.text_folder, folder, base="none", order=order).words)
+def _build(data: EnglishData, folder: Path, order: int, first_pass: str = "trigram") -> ModelFolder:
+    inputs = [digest_of(data.text), order, first_pass, asdict(Weights())]
+    once(folder, inputs, lambda: build(data.text_folder, folder, base="none", order=order, first_pass=first_pass).words)
     return ModelFolder.open(folder)
 
 
@@ -118,16 +119,19 @@ def _on_dev(
     return {"systems": rows, "weight_grid": grid}
 
 
-def _on_test(corpus: SpeechCorpus, model: ModelFolder, table: HashedTable, folder: Path, jobs: int) -> dict[str, Any]:
-    """The recogniser as users run it, beside stock; then pass 2 alone."""
+def _on_test(
+    corpus: SpeechCorpus, models: dict[str, ModelFolder], table: HashedTable, folder: Path, jobs: int
+) -> dict[str, Any]:
+    """The recogniser as users run it, beside stock; each model for pass 1; then pass 2 alone."""
+    model, balanced = models["trigram"], settings_for("balanced", rescored=True)
     path = str(model.folder)
     # The last job ends with the machine to itself. It is the slowest, so that flatters none of the fast ones.
     systems = {
         "stock": System(None, {}),
         "fast": System(path, settings_for("fast", rescored=True), "fast"),
-        "balanced": System(path, settings_for("balanced", rescored=True), "balanced"),
+        "balanced": System(path, balanced, "balanced"),
         "no-model": System(None, settings_for("balanced", rescored=False), "balanced"),
-        "lattices": System(path, settings_for("balanced", rescored=True), keep_lattices=True),
+        **{name: System(str(one.folder), balanced, keep_lattices=True) for name, one in models.items()},
         "accurate": System(path, settings_for("accurate", rescored=True), "accurate"),
     }
     decodings = _decode_all(systems, corpus, folder / "test", jobs)
@@ -137,7 +141,7 @@ def _on_test(corpus: SpeechCorpus, model: ModelFolder, table: HashedTable, folde
         rows[name] = {key: score[key] for key in ("wer", "interval", "against")}
         rows[name]["cpu_seconds"] = decodings[name].cpu_seconds
     started = time.process_time()
-    lattices = SavedLattices(decodings["lattices"].lattices, corpus.texts, "en")
+    lattices = SavedLattices(decodings["trigram"].lattices, corpus.texts, "en")
     texts = lattices.rescored(open_rlm(model.second_pass), model.weights)
     cpu_seconds = time.process_time() - started
     wide = lattices.rescored(table, model.weights, *_WIDE_SEARCH)
@@ -147,4 +151,22 @@ def _on_test(corpus: SpeechCorpus, model: ModelFolder, table: HashedTable, folde
         "wide_search_wer": lattices.wer(wide),
         "utterances_changed": sum(texts[name] != wide[name] for name in texts),
     }
-    return {"systems": rows, "second_pass": second_pass}
+    grammars = {name: _grammar(one, decodings[name], corpus, table, texts) for name, one in models.items()}
+    return {"systems": rows, "second_pass": second_pass, "grammars": grammars}
+
+
+def _grammar(
+    model: ModelFolder, decoding: Decoding, corpus: SpeechCorpus, table: HashedTable, baseline: dict[str, str]
+) -> dict[str, Any]:
+    lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
+    score = wer(corpus.texts, lattices.rescored(table, model.weights), against=baseline).as_json()
+    started = time.perf_counter()
+    FirstPass(ModelFolder.open(model.folder), {})
+    return {
+        "load_seconds": time.perf_counter() - started,
+        "bytes": model.first_pass.stat().st_size,
+        "cpu_seconds": decoding.cpu_seconds,
+        "first_pass_wer": lattices.wer(decoding.texts),
+        "oracle_wer": lattices.oracle_wer(),
+        **{key: score[key] for key in ("wer", "interval", "against")},
+    }

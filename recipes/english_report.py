@@ -1,32 +1,19 @@
 """The English experiment's results as tables and plots."""
 
-import base64
-import io
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Table, percent_range, write_page
+from relisten.recipes.reports import Report, Table, percent_range
 
 Results = dict[str, Any]
 
 
-def results_text(results: Results) -> str:
-    return "\n\n".join(["\n".join(_summary(results)), *(table.as_text() for table in _tables(results))])
-
-
-def write_report(results: Results, path: Path) -> None:
-    plots = {"Errors against time, on test": _trade_off(results["test"]), "Weights, on dev": _weights(results)}
-    write_page(
-        "recipe.html",
-        path,
-        title="English: text in, fewer errors out",
-        summary=_summary(results),
-        tables=_tables(results),
-        plots={caption: _embedded(figure) for caption, figure in plots.items()},
-        sources=results["sources"],
-    )
+def report(results: Results) -> Report:
+    test = results["test"]
+    tables = [_test_table(test), _grammar_table(test), _second_pass_table(test), _dev_table(results["dev"])]
+    plots = {"Errors against time, on test": _trade_off(test), "Weights, on dev": _weights(results)}
+    return Report("English: text in, fewer errors out", _summary(results), tables, plots, results["sources"])
 
 
 def _summary(results: Results) -> list[str]:
@@ -38,10 +25,6 @@ def _summary(results: Results) -> list[str]:
     return [*sets, f"{results['machine']}; {results['jobs']} decoder(s) at once"]
 
 
-def _tables(results: Results) -> list[Table]:
-    return [_test_table(results["test"]), _second_pass_table(results["test"]), _dev_table(results["dev"])]
-
-
 def _test_table(test: Results) -> Table:
     stock = test["systems"]["stock"]
     rows = [
@@ -49,7 +32,7 @@ def _test_table(test: Results) -> Table:
             name,
             f"{100 * row['wer']:.2f}",
             f"{row['wer'] / stock['wer']:.3f}" if stock["wer"] else "-",
-            f"{100 * row['against']['difference']:+.2f} ({percent_range(row['against']['interval'], '+')})",
+            _difference(row),
             f"{row['cpu_seconds'] / test['seconds']:.3f}",
             f"{row['cpu_seconds'] / stock['cpu_seconds']:.3f}",
         )
@@ -61,6 +44,41 @@ def _test_table(test: Results) -> Table:
         rows,
         "stock is PocketSphinx with its own model and settings; no-model is that model under the balanced preset. "
         "CPU time counts start-up, loading and both passes.",
+    )
+
+
+def _difference(row: Results) -> str:
+    return f"{100 * row['against']['difference']:+.2f} ({percent_range(row['against']['interval'], '+')})"
+
+
+def _grammar_table(test: Results) -> Table:
+    rows = [
+        (
+            name,
+            f"{row['bytes'] / 1e6:.1f}",
+            f"{row['load_seconds']:.2f}",
+            f"{row['cpu_seconds'] / test['seconds']:.3f}",
+            *(f"{100 * row[key]:.2f}" for key in ("first_pass_wer", "wer")),
+            _difference(row),
+            f"{100 * row['oracle_wer']:.2f}",
+        )
+        for name, row in test["grammars"].items()
+    ]
+    return Table(
+        "The models for pass 1, on test",
+        (
+            "first pass",
+            "MB",
+            "load s",
+            "CPU s per s",
+            "own WER",
+            "rescored",
+            "against trigram (95% interval)",
+            "oracle",
+        ),
+        rows,
+        "All have the same words, the balanced preset and the same 5-gram in pass 2. Loading covers the checksums, the "
+        "acoustic model and the lexicon too.",
     )
 
 
@@ -126,9 +144,3 @@ def _weights(results: Results) -> Figure:
     axes.set(xlabel="language weight", ylabel="WER (%) of the balanced preset")
     figure.legend(loc="outside right upper")
     return figure
-
-
-def _embedded(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"

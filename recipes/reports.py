@@ -1,10 +1,18 @@
 """Tables and self-contained HTML pages, for every report."""
 
-from collections.abc import Sequence
+import base64
+import io
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relisten.common.atomic import write_text
+from relisten.common.progress import log
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,27 @@ class Table:
         return "\n".join([self.title, *("  ".join(cells).rstrip() for cells in padded)])
 
 
+@dataclass(frozen=True)
+class Report:
+    """What a recipe found. `plots` are by caption, and `sources` says where the data comes from."""
+
+    title: str
+    summary: Sequence[str]
+    tables: Sequence[Table]
+    plots: Mapping[str, "Figure"]
+    sources: str
+
+    def as_text(self) -> str:
+        return "\n\n".join(["\n".join(self.summary), *(table.as_text() for table in self.tables)])
+
+
+def write_results(results: object, report: Report, folder: Path) -> None:
+    write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
+    plots = {caption: _embedded(figure) for caption, figure in report.plots.items()}
+    write_page("recipe.html", folder / "report.html", **vars(report) | {"plots": plots})
+    log.info("wrote %s and %s", folder / "results.json", folder / "report.html")
+
+
 def percent_range(interval: Sequence[float], sign: str = "") -> str:
     """Two fractions in points. `sign` is `+` for differences."""
     return f"{100 * interval[0]:{sign}.2f} to {100 * interval[1]:{sign}.2f}"
@@ -34,3 +63,9 @@ def write_page(template: str, path: Path, **values: object) -> None:
 
     pages = Environment(loader=PackageLoader("relisten.recipes"), autoescape=True, undefined=StrictUndefined)
     write_text(path, pages.get_template(template).render(values))
+
+
+def _embedded(figure: "Figure") -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"

@@ -6,21 +6,65 @@ from typing import Annotated
 import typer
 
 import relisten
+from relisten.cli.options import TextLanguage, Tokenized
 
 app = typer.Typer(help="Run an experiment from scratch, and write a report.", no_args_is_help=True)
+
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For the results. A rerun resumes.")]
+Splits = Annotated[Path, typer.Option(metavar="DIR", help="Holds train/, dev/ and test/, or the public data.")]
 
 
 @app.command()
 def english(
     data: Annotated[Path, typer.Option(metavar="DIR", help="Holds text/, speech/dev/ and speech/test/, or en/ does.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For the results. A rerun resumes.")],
+    output: Output,
     jobs: Annotated[int, typer.Option(min=1, help="Decoders to run at once; no more than there are cores.")] = 2,
 ) -> None:
-    """Compare the presets with stock PocketSphinx.
+    """Compare the presets with stock PocketSphinx, and the four first passes.
 
     Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
     LibriSpeech dev-clean (openslr.org/12).
     """
-    from relisten.recipes.english_report import results_text
+    from relisten.recipes.english_report import report
 
-    print(results_text(relisten.english_recipe(data, output, jobs=jobs)))
+    print(report(relisten.english_recipe(data, output, jobs=jobs)).as_text())
+
+
+@app.command()
+def smoothing(
+    data: Splits,
+    output: Output,
+    max_words: Annotated[int, typer.Option(min=1, metavar="N", help="The size of the vocabulary.")] = 6898,
+    language: TextLanguage = "vi",
+    tokenized: Tokenized = False,
+) -> None:
+    """Compare the smoothing methods by perplexity.
+
+    Use your own text, or the public set: Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
+    """
+    from relisten.recipes.smoothing_report import report
+
+    results = relisten.smoothing_recipe(data, output, language=None if tokenized else language, max_words=max_words)
+    print(report(results).as_text())
+
+
+@app.command()
+def benchmark(
+    data: Splits,
+    output: Output,
+    order: Annotated[int, typer.Option(min=2, max=6, help="The n-gram length.")] = 4,
+    rounds: Annotated[int, typer.Option(min=1, help="How many times to measure everything.")] = 3,
+    language: TextLanguage = "en",
+    tokenized: Tokenized = False,
+) -> None:
+    """Time training and queries beside KenLM.
+
+    Its lmplz, build_binary, kenlm_benchmark and query are used if they are on the PATH. Use your own text, or the
+    public set: Project Gutenberg books (collected by S. Lahiri).
+    """
+    from relisten.recipes.benchmark_report import report
+
+    language_or_none = None if tokenized else language
+    print(
+        report(relisten.benchmark_recipe(data, output, order=order, rounds=rounds, language=language_or_none)).as_text()
+    )

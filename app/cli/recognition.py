@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Language, Texts
+from relisten.cli.options import Encoding, Floor, Language, Texts
 from relisten.common.progress import log, some, track
 
 
@@ -28,10 +28,16 @@ def build(
         str, typer.Option(metavar="none", help="The model to start from: none uses the text alone.")
     ] = "none",
     order: Annotated[int, typer.Option(min=1, max=9, help="The n-gram length for pass 2.")] = 5,
+    first_pass: Annotated[
+        Literal["unigram", "word-pair", "bigram", "trigram"], typer.Option(help="The model for pass 1.")
+    ] = "trigram",
+    floor: Floor = None,
     encoding: Encoding = None,
 ) -> None:
     """Make a model folder from text."""
-    summary = relisten.build(texts, output, language=language, base=base, order=order, encoding=encoding)
+    summary = relisten.build(
+        texts, output, language=language, base=base, order=order, encoding=encoding, first_pass=first_pass, floor=floor
+    )
     log.info("wrote %s: a vocabulary of %s from %s words", output, f"{summary.vocabulary:,}", f"{summary.words:,}")
 
 
@@ -41,6 +47,10 @@ def transcribe(
     ],
     model: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder from `build`. Without it, the stock model serves.")
+    ] = None,
+    lm: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An ARPA, .rlm or KenLM table for pass 2, in place of the model's."),
     ] = None,
     preset: Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")] = "balanced",
     no_rescore: Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")] = False,
@@ -53,13 +63,13 @@ def transcribe(
     from relisten.acoustic.audio import find_audio
     from relisten.decoder.output_formats import FORMATS
 
-    if alternatives and (output_format != "json" or model is None or no_rescore):
+    if alternatives and (output_format != "json" or (model or lm) is None or no_rescore):
         raise typer.BadParameter("it needs --format json, and pass 2 with a --model", param_hint="--alternatives")
     files = find_audio(audio)
     repeated = [stem for stem, count in Counter(file.stem for file in files).items() if count > 1]
     if repeated and output_format == "tsv":
         log.warning("several files share an id, which --format json would tell apart: %s", some(repeated))
-    recogniser = relisten.Recogniser(model, preset=preset, rescore=not no_rescore)
+    recogniser = relisten.Recogniser(model, preset=preset, rescore=not no_rescore, lm=lm)
     failed = False
     for file in track(files, "Transcribing"):
         try:

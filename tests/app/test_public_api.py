@@ -10,13 +10,21 @@ from support.demo import CLIP, SPOKEN, TEXT
 from support.outside import ROOT
 
 ARGUMENTS = {
-    relisten.build: "texts output * language base order encoding",
-    relisten.Recogniser: "model * preset rescore",
+    relisten.build: "texts output * language base order encoding first_pass floor",
+    relisten.Recogniser: "model * preset rescore lm",
     relisten.Recogniser.transcribe: "self audio * alternatives",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives",
     relisten.wer: "reference hypothesis * against language encoding",
-    relisten.train_lm: "texts output * order language encoding",
-    relisten.convert_lm: "source output * encoding",
+    relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
+    "max_words min_count closed counts quantize memory",
+    relisten.count_ngrams: "texts output * order language encoding memory",
+    relisten.pool_counts: "files output * weights encoding",
+    relisten.word_pair_lm: "texts output * floor language encoding",
+    relisten.mix_lm: "models output * weights held_out language encoding quantize",
+    relisten.prune_lm: "source output * threshold size vocabulary max_words encoding quantize",
+    relisten.smoothing_recipe: "data output * language max_words",
+    relisten.benchmark_recipe: "data output * order rounds language",
+    relisten.convert_lm: "source output * encoding quantize",
     relisten.perplexity: "model texts * language encoding",
     relisten.english_recipe: "data output * jobs",
     relisten.demo: "*",
@@ -30,7 +38,8 @@ ATTRIBUTES = {
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "
     "missing extra against as_json",
     relisten.Comparison: "wer difference interval p_value",
-    relisten.Perplexity: "perplexity tokens oov",
+    relisten.Perplexity: "perplexity tokens oov oov_rate hit_rates impossible",
+    relisten.Branching: "words pairs mean median most busiest first_words last_words histogram",
     relisten.Demo: "spoken stock first_pass second_pass",
 }
 

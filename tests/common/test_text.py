@@ -76,3 +76,21 @@ def test_a_folder_and_its_archive_read_alike(tmp_path, caplog):
 def test_a_dash_is_stdin(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(SAVED["gzip"])))
     assert read_text(Path("-")) == TEXT
+
+
+@pytest.mark.parametrize("form", ["utf-16", "utf-16-be", "cp1252", "utf-8"])
+def test_a_long_file_is_cut_at_the_same_blank_lines_however_it_was_saved(tmp_path, monkeypatch, form):
+    monkeypatch.setattr("relisten.common.text._PIECE", 4096)
+    text = "".join(TEXT * (1 + n % 7) + "\n" for n in range(60))
+    (path := tmp_path / "text").write_bytes(gzip.compress(text.replace("\n", "\r\n").encode(form)))
+    (plain := tmp_path / "plain").write_bytes(text.encode())
+    pieces = [piece for _, piece in read_texts([path])]
+    assert pieces == [piece for _, piece in read_texts([plain])]
+    assert "".join(pieces) == text and len(pieces) > 3 and all(piece.startswith("\n") for piece in pieces[1:])
+
+
+def test_a_fault_late_in_a_long_file_has_its_line(tmp_path, monkeypatch):
+    monkeypatch.setattr("relisten.common.text._PIECE", 100)
+    (path := tmp_path / "text").write_bytes(b"plain\n" * 99 + "привет\n".encode("cp1251"))
+    with pytest.raises(InputError, match="line 100"):
+        list(read_texts([path]))

@@ -8,8 +8,8 @@ import pytest
 
 import relisten
 from relisten import InputError
-from relisten.lm import sphinx_binary
-from relisten.lm.tables import open_table
+from relisten.lm.formats import sphinx_binary
+from relisten.lm.formats.tables import open_table
 from support.demo import CLIP, SPOKEN, TEXT
 from support.language_models import word_scores
 from support.outside import FIXTURES

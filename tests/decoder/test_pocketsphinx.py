@@ -19,7 +19,7 @@ from relisten.decoder.presets import settings_for
 from relisten.decoder.rescore import rescore
 from relisten.decoder.sphinx_lattice import read_sphinx_lattice
 from relisten.decoder.weights import SPHINX_WEIGHTS
-from relisten.lm.rlm import open_rlm
+from relisten.lm.formats.rlm import open_rlm
 from relisten.recipes.alignment import error_rate
 from relisten.recipes.speech_corpus import read_speech_corpus
 from support.demo import SAMPLES, TEXT

@@ -5,8 +5,10 @@ import soxr
 
 import relisten
 from relisten import InputError
+from relisten.lm.formats.kenlm_binary import KenLMTable
 from relisten.recipes.speech_corpus import read_speech_corpus
-from support.demo import CLIP, RATE, SAMPLES, SPOKEN
+from support.demo import CLIP, RATE, SAMPLES, SPOKEN, TEXT
+from support.outside import import_kenlm
 
 
 @pytest.mark.parametrize("preset", ["fast", "balanced", "accurate"])
@@ -68,3 +70,41 @@ def test_wrong_arguments_are_explained(model):
         relisten.Recogniser(model, preset="quick")
     with pytest.raises(InputError, match="pass 2"):
         relisten.Recogniser(model, rescore=False).transcribe(CLIP, alternatives=1)
+
+
+@pytest.mark.parametrize("grammar", ["unigram", "word-pair", "bigram"])
+def test_every_first_pass_feeds_the_second(run, tmp_path, model, grammar):
+    assert run("build", TEXT, "-o", tmp_path / "model", "--first-pass", grammar).status == 0
+    assert (tmp_path / "model/first-pass.lm.bin").stat().st_size < (model / "first-pass.lm.bin").stat().st_size
+    assert relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN
+
+
+def test_a_strict_word_pair_pass_hears_only_the_pairs_of_its_text(tmp_path):
+    (missing := tmp_path / "missing.txt").write_text("Go and steer. Take the tiller and go.")
+    for texts in ([TEXT], [TEXT, missing]):
+        relisten.build(texts, tmp_path / "model", first_pass="word-pair", floor=0)
+        assert (relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN) == (missing in texts)
+
+
+def test_another_table_can_serve_pass_2(run, tmp_path, model):
+    """A trigram cannot tell the clip's key from its quay."""
+    for order in (3, 5):
+        relisten.train_lm(TEXT, table := tmp_path / "table.arpa", order=order)
+        assert (run("transcribe", CLIP, "--model", model, "--lm", table).out == f"{SPOKEN}\n") == (order == 5)
+    assert run("transcribe", CLIP, "--lm", table).out != run("transcribe", CLIP).out
+    (text := tmp_path / "text").write_text(SPOKEN.upper())
+    relisten.train_lm(text, table, language=None)
+    assert "lower-case" in run("transcribe", CLIP, "--model", model, "--lm", table).err
+
+
+def test_kenlm_searches_a_lattice_as_our_table_does(tmp_path, model, recogniser, monkeypatch):
+    """The `kenlm` package cannot write a binary, but reads ARPA through the same calls."""
+    import_kenlm()
+    relisten.convert_lm(model, tmp_path / "table.arpa")
+    monkeypatch.setattr("relisten.decoder.second_pass.open_table", KenLMTable)
+    theirs = relisten.Recogniser(model, lm=tmp_path / "table.arpa").transcribe(CLIP, alternatives=3)
+    ours = recogniser.transcribe(CLIP, alternatives=3)
+    assert theirs.words == ours.words
+    assert [one.score for one in theirs.alternatives] == pytest.approx(
+        [one.score for one in ours.alternatives], abs=0.01
+    )

@@ -5,12 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten import InputError
-from relisten.lexicon.normalise import documents, spoken_words
+from relisten.lexicon.normalise import spoken_words, tokenised
 
 PROSE = (
     "Mr. Hale paid $12.50 for the lamp on March 3, 1998, and carried it home through the rain. Was it worth the "
     "trouble? His sister didn't think so; she had seen a better one for half the price."
 )
+
+
+def documents(text, language):
+    return [[line.split() for line in part.strip().split("\n")] for part in tokenised(text, language).split("\n\n")]
 
 
 @pytest.mark.parametrize(
@@ -87,3 +91,12 @@ def test_any_text_gives_words_without_digits_or_spaces(text):
 def test_an_unknown_language_is_refused():
     with pytest.raises(InputError, match="choose from: en"):
         spoken_words("text", "tlh")
+
+
+def test_vietnamese_becomes_syllables():
+    assert documents("Năm 2014, giá vi-rút tăng 1,5%. Còn 1.000 người!", "vi") == [
+        [
+            "năm hai nghìn không trăm mười bốn giá vi rút tăng một phẩy năm phần trăm".split(),
+            "còn một nghìn người".split(),
+        ]
+    ]

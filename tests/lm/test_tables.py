@@ -2,6 +2,10 @@
 
 import gzip
 import math
+import re
+import shutil
+import subprocess
+import unicodedata
 
 import numpy as np
 import pocketsphinx
@@ -11,11 +15,14 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten import InputError
+from relisten.lm import workspace
+from relisten.lm.formats import arpa_read
+from relisten.lm.formats.tables import open_table, read_model, writer_for
 from relisten.lm.hashed import HashedTable
 from relisten.lm.ngrams import LN_10
-from relisten.lm.tables import open_table, writer_for
-from support.language_models import train, word_scores, zipf_text
-from support.outside import FIXTURES, import_kenlm
+from relisten.lm.smoothing.methods import METHODS
+from support.language_models import spelled, train, word_scores, write_text, zipf_text
+from support.outside import FIXTURES, import_kenlm, require
 
 QUERIES = zipf_text(0)[:40] + zipf_text(1)[:40]
 ARPA = (FIXTURES / "tiny.arpa").read_text()
@@ -44,7 +51,7 @@ def test_saving_and_converting_keep_every_score(tmp_path, order, first, second):
         assert word_scores(open_table(tmp_path / name), words) == pytest.approx(expected, abs=2e-5)
 
 
-@pytest.mark.parametrize("name", ["tiny.arpa", "tiny-v1.rlm"])
+@pytest.mark.parametrize("name", ["tiny.arpa", "tiny-v1.rlm", "tiny-v2.rlm", "tiny-v2-quantised.rlm"])
 def test_stored_files_give_the_scores_worked_by_hand(name):
     assert_is_tiny(open_table(FIXTURES / name))
 
@@ -70,7 +77,7 @@ def test_arpa_as_others_write_it(tmp_path, content):
         ("\\end\\", "", "cut short"),
         ("\\data\\", "", "not an ARPA model"),
         ("ngram 2=3", "ngram 2=999999999999", "header counts"),
-        ("ngram 2=3", "ngram 2=2", "there are more"),
+        ("ngram 2=3", "ngram 2=2", "there are 3"),
         ("-0.3\tb </s>", "-0.3\tq </s>", "line 16: a word here"),
         ("-0.3\tb </s>", "nan\tb </s>", "line 16: expected a log probability"),
     ],
@@ -81,7 +88,10 @@ def test_a_bad_arpa_file_is_explained(tmp_path, old, new, cause):
         open_table(path)
 
 
-@given(st.sampled_from(["tiny.arpa", "tiny-v1.rlm"]), st.randoms(use_true_random=False))
+@given(
+    st.sampled_from(["tiny.arpa", "tiny-v1.rlm", "tiny-v2.rlm", "tiny-v2-quantised.rlm"]),
+    st.randoms(use_true_random=False),
+)
 def test_a_damaged_table_is_refused_or_gives_finite_scores(tmp_path_factory, name, random):
     content = bytearray((FIXTURES / name).read_bytes())
     for _ in range(random.randint(1, 4)):
@@ -98,7 +108,7 @@ def test_a_damaged_table_is_refused_or_gives_finite_scores(tmp_path_factory, nam
 
 def test_a_short_or_newer_table_is_refused(tmp_path):
     content, path = (FIXTURES / "tiny-v1.rlm").read_bytes(), tmp_path / "model.rlm"
-    for changed, cause in [(content[:-4], "bytes where"), (content[:8] + b"\2" + content[9:], "upgrade relisten")]:
+    for changed, cause in [(content[:-4], "cut short"), (content[:8] + b"\3" + content[9:], "upgrade relisten")]:
         path.write_bytes(changed)
         with pytest.raises(InputError, match=cause):
             open_table(path)
@@ -124,6 +134,8 @@ def test_kenlm_agrees_on_our_arpa_and_its_perplexity(tmp_path, order):
     (text := tmp_path / "text").write_text("\n".join(map(" ".join, QUERIES)))
     known = [log10 for log10, _, unknown in scored if not unknown]
     result = relisten.perplexity(path, text, language=None)
+    lengths = [length for _, length, unknown in scored if not unknown]
+    assert result.hit_rates == pytest.approx([lengths.count(n + 1) / len(lengths) for n in range(order)])
     assert (result.tokens, result.oov) == (len(scored), len(scored) - len(known))
     assert result.oov and result.perplexity == pytest.approx(10 ** -np.mean(known), rel=1e-5)
 
@@ -141,3 +153,62 @@ def test_other_toolkits_files_load(data):
     tables = [open_table(path) for path in (data / "formats/arpa").iterdir()]
     assert len(tables) >= 6
     assert all(-50 < word_scores(table, [table.words[-1]])[0] < 0 for table in tables)
+
+
+@pytest.mark.parametrize("order", [1, 2, 5, 9])
+@pytest.mark.parametrize("quantize", [False, True])
+def test_running_text_scores_as_word_by_word(tmp_path, monkeypatch, order, quantize):
+    monkeypatch.setattr(workspace, "BLOCK", 250)
+    model = train(zipf_text(0), order)
+    writer_for(path := tmp_path / "model.rlm", quantize)(model, path)
+    table, words = open_table(path), [word for query in QUERIES for word in (*query, "</s>")]
+    assert table.score_text(table.word_ids(words))[0].tolist() == word_scores(table, words)
+    assert word_scores(table, words) == pytest.approx(word_scores(HashedTable.from_model(model), words), abs=0.05)
+
+
+def test_quantising_halves_a_table_and_keeps_its_perplexity(tmp_path):
+    text, held_out = (write_text(tmp_path / str(seed), zipf_text(seed, 6000, 2000)) for seed in (0, 1))
+    relisten.train_lm(text, full := tmp_path / "full.rlm", order=4, language=None)
+    relisten.convert_lm(full, small := tmp_path / "small.rlm", quantize=True)
+    assert small.stat().st_size < 0.6 * full.stat().st_size
+    exact, rounded = (relisten.perplexity(path, held_out, language=None).perplexity for path in (full, small))
+    assert rounded != exact and rounded == pytest.approx(exact, rel=0.002)
+
+
+def test_the_order_of_an_arpa_files_lines_makes_no_difference(tmp_path, monkeypatch):
+    monkeypatch.setattr(arpa_read, "_PIECE", 500)
+    model = train(zipf_text(0), 4)
+    head, *sections, end = saved(model, tmp_path / "model.arpa").read_text().split("\n\n")
+    for seed, (title, *lines) in enumerate(section.split("\n") for section in list(sections)):
+        sections[seed] = "\n".join([title, *np.random.default_rng(seed).permutation(lines)])
+    (path := tmp_path / "shuffled.arpa").write_text("\n\n".join([head, *sections, end]))
+    read = read_model(path)
+    assert spelled(read, read.logp) == pytest.approx(spelled(model, model.logp), abs=1e-5)
+    assert spelled(read, read.backoff) == pytest.approx(spelled(model, model.backoff), abs=1e-5)
+
+
+@pytest.mark.parametrize(("form", "encoding"), [("NFD", "utf-8"), ("NFC", "cp1252")])
+def test_an_arpa_files_words_are_decoded(tmp_path, form, encoding):
+    text = re.sub(r"(?<=[\t ])b\b", unicodedata.normalize(form, "déjà"), ARPA)
+    (path := tmp_path / "model.arpa").write_bytes(text.encode(encoding))
+    assert open_table(path).words[3:] == ("a", "déjà")
+
+
+@pytest.mark.parametrize("smoothing", METHODS)
+def test_every_peer_reads_every_methods_arpa(tmp_path, smoothing):
+    require(shutil.which("irstlm"), "IRSTLM")
+    model, sentences = train(zipf_text(0), 3, smoothing), [query[::-1] for query in zipf_text(0)[:40]]
+    path, text = saved(model, tmp_path / "model.arpa"), write_text(tmp_path / "text", sentences)
+    ours = relisten.perplexity(path, text, language=None)
+    kenlm = import_kenlm().Model(str(path))
+    assert 10 ** -(sum(kenlm.score(" ".join(one)) for one in sentences) / ours.tokens) == pytest.approx(
+        ours.perplexity, rel=1e-4
+    )
+    marked = [["<s>", *one, "</s>"] for one in sentences]
+    command = ["irstlm", "compile-lm", path, f"--eval={write_text(text, marked)}"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert float(re.search(r" PP=(\S+)", printed)[1]) == pytest.approx(ours.perplexity, abs=0.02)
+    logs = pocketsphinx.LogMath()
+    sphinx = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(path))
+    total = sum(sphinx.prob(words[i::-1][:3]) for words in marked for i in range(1, len(words)))
+    assert 1.0001 ** (-total / ours.tokens) == pytest.approx(ours.perplexity, rel=0.002)

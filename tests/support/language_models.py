@@ -1,13 +1,15 @@
-"""Small models, and Kneser-Ney written plainly from its definition."""
+"""Small models, and plain ways to look into them."""
 
-from collections import Counter, defaultdict
+import math
+from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from relisten.lm.corpus import Corpus
-from relisten.lm.counts import count_ngrams
-from relisten.lm.kneser_ney import kneser_ney
+from relisten.lm.counting import count_ngrams
+from relisten.lm.smoothing.methods import Smoothing
 
 small_texts = st.lists(st.lists(st.sampled_from("abcde"), min_size=1, max_size=11), min_size=1, max_size=25)
 
@@ -20,8 +22,12 @@ def zipf_text(seed, sentences=400, vocabulary=300):
     return [[f"w{i}" for i in random.choice(vocabulary, length, p=weights / weights.sum())] for length in lengths]
 
 
-def train(sentences, order, least=()):
-    return kneser_ney(count_ngrams(Corpus.from_documents([sentences]), order), least)
+def corpus_of(sentences):
+    return Corpus.from_tokenised(["\n".join(map(" ".join, sentences))])
+
+
+def train(sentences, order, *smoothing, **settings):
+    return Smoothing(*smoothing, **settings)(count_ngrams(corpus_of(sentences), order))
 
 
 def word_scores(table, words):
@@ -38,31 +44,34 @@ def plain_counts(sentences, length):
     return Counter(words[i : i + length] for words in marked for i in range(len(words) - length + 1))
 
 
-class PlainKneserNey:
-    def __init__(self, sentences, order):
-        self.order = order
-        self.size = len({word for sentence in sentences for word in sentence}) + 2  # with </s> and <unk>
-        self.followers, self.discounts = defaultdict(dict), {}
-        for length in range(1, order + 1):
-            counts = plain_counts(sentences, length)
-            if length < order:
-                predecessors = Counter(longer[1:] for longer in plain_counts(sentences, length + 1))
-                counts = {gram: raw if gram[0] == "<s>" else predecessors[gram] for gram, raw in counts.items()}
-            counts.pop(("<s>",), None)
-            for gram, count in counts.items():
-                self.followers[gram[:-1]][gram[-1]] = count
-            n = Counter(counts.values())
-            found = [0]
-            if n[1] and n[2] and n[3]:
-                found = [k - (k + 1) * n[1] / (n[1] + 2 * n[2]) * n[k + 1] / n[k] for k in (1, 2, 3)]
-            self.discounts[length] = [0, *(found if min(found) > 0 else (0.5, 1, 1.5))]
+def spelled(ngrams, values):
+    """A dict from each n-gram, as words, to its entry in `values`."""
+    return {
+        tuple(ngrams.words[word] for word in ids): value
+        for length, level in enumerate(values, 1)
+        for ids, value in zip(ngrams.spell(length, np.arange(len(level))), level.tolist(), strict=True)
+    }
 
-    def probability(self, history, word):
-        history = tuple(history[max(len(history) - self.order + 1, 0) :])
-        lower = self.probability(history[1:], word) if history else 1 / self.size
-        counts, discount = self.followers[history], self.discounts[len(history) + 1]
-        if not counts:
-            return lower
-        freed = sum(discount[min(count, 3)] for count in counts.values())
-        own = counts.get(word, 0)
-        return (own - discount[min(own, 3)] + freed * lower) / sum(counts.values())
+
+def plain_lookup(model):
+    """The probability of a word after a history, by backing off as ARPA defines it."""
+    logp, backoff = spelled(model, model.logp), spelled(model, model.backoff)
+
+    def probability(history, word):
+        if (*history, word) in logp:
+            return math.exp(logp[*history, word])
+        return math.exp(backoff.get(tuple(history), 0)) * probability(history[1:], word) if history else 0
+
+    return probability
+
+
+def assert_sums_to_one(model, tolerance=1e-5):
+    """In every context that the model has, and in none."""
+    probability = plain_lookup(model)
+    for history in [(), *spelled(model, model.logp[:-1])]:
+        assert sum(probability(history, word) for word in model.words) == pytest.approx(1, abs=tolerance), history
+
+
+def write_text(path, sentences):
+    path.write_text("".join(f"{' '.join(sentence)}\n" for sentence in sentences), encoding="utf-8")
+    return path

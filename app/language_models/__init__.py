@@ -1,0 +1,1 @@
+"""Language model tables on their own, outside a model folder."""

@@ -1,0 +1,114 @@
+"""What can be done with tables that exist: convert, measure, mix and prune them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from relisten.common.errors import InputError
+from relisten.common.progress import log
+from relisten.common.text import PathLike, as_paths
+from relisten.decoder.model_folder import ModelFolder
+from relisten.decoder.training_text import read_corpus
+from relisten.lexicon.word_lists import read_word_list
+from relisten.lm.corpus import RESERVED
+from relisten.lm.formats.tables import open_table, read_model, writer_for
+from relisten.lm.merging import checked_weights
+from relisten.lm.mixing import fit_weights, mix
+from relisten.lm.perplexity import Perplexity, corpus_perplexity
+from relisten.lm.pruning import prune, restricted
+from relisten.lm.vocabulary import Limits
+
+Paths = PathLike | Iterable[PathLike]
+
+_UPPER_CASE = "if it is in upper case, give such text with --tokenized"
+
+
+def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
+    """Write an ARPA or `.rlm` table again in the format that the ending of `output` names."""
+    write = writer_for(Path(output), quantize)
+    write(read_model(_table_file(source), encoding), Path(output))
+
+
+def perplexity(
+    model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
+) -> Perplexity:
+    """Score text with an ARPA, `.rlm` or KenLM table, or a model folder's second pass. `encoding` is the text's."""
+    table = open_table(_table_file(model))
+    corpus = read_corpus(as_paths(texts), language, encoding)
+    if not table.word_ids(corpus.words[len(RESERVED) :]).any():
+        raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE}")
+    result = corpus_perplexity(table, corpus)
+    if result.impossible:
+        log.warning("the model forbids %s of the tokens, so the true perplexity is infinite", f"{result.impossible:,}")
+    return result
+
+
+def mix_lm(
+    models: Iterable[PathLike],
+    output: PathLike,
+    *,
+    weights: Sequence[float] | None = None,
+    held_out: Paths | None = None,
+    language: str | None = "en",
+    encoding: str | None = None,
+    quantize: bool = False,
+) -> tuple[float, ...]:
+    """Write the linear mixture of tables, over all their words, and return the weights.
+
+    These are `weights` scaled to sum to one, or fitted on `held_out` text, or else equal. `encoding` is that text's.
+    """
+    paths, write = as_paths(models), writer_for(Path(output), quantize)
+    if weights is not None and held_out is not None:
+        raise InputError("weights are either given or fitted; leave out --weights or --held-out")
+    shares = checked_weights(weights, len(paths))
+    text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
+    parts = [read_model(_table_file(path)) for path in paths]
+    words = [set(part.words[len(RESERVED) :]) for part in parts]
+    for path, own in zip(paths, words, strict=True):
+        if text and own.isdisjoint(text.words):
+            raise InputError(f"{path}: has none of the held-out text's words; {_UPPER_CASE}")
+        if own.isdisjoint(words[0]):
+            log.warning("%s and %s have no word in common; check their letter case", paths[0], path)
+    shares = fit_weights(parts, text).tolist() if text else [share / sum(shares) for share in shares]
+    write(mixture := mix(parts, shares), Path(output))
+    log.info("wrote %s: %s", output, mixture.describe())
+    return tuple(shares)
+
+
+def prune_lm(
+    source: PathLike,
+    output: PathLike,
+    *,
+    threshold: float | None = None,
+    size: int | None = None,
+    vocabulary: PathLike | None = None,
+    max_words: int | None = None,
+    encoding: str | None = None,
+    quantize: bool = False,
+) -> tuple[int, ...]:
+    """Write a smaller table, and return how many n-grams of each order it has.
+
+    Words outside the `vocabulary` file or the likeliest `max_words` go first. Then go the n-grams that each raise
+    perplexity by less than the fraction `threshold`, and as many more as it takes to leave `size` in all.
+    """
+    write = writer_for(Path(output), quantize)
+    limits = Limits(None if vocabulary is None else read_word_list(Path(vocabulary), None, encoding), max_words)
+    if threshold is None and size is None and limits == Limits():
+        raise InputError("nothing says what to drop; give --threshold, --size, --vocabulary or --max-words")
+    if threshold is not None and not 0 <= threshold < math.inf:
+        raise InputError(f"a threshold of {threshold:g} is out of range; try one from 1e-9 to 1e-6")
+    model = read_model(_table_file(source), encoding)
+    if limits != Limits():
+        model = restricted(model, limits)
+    if size is not None and size < len(model.words):
+        raise InputError(f"{source}: has {len(model.words):,} words, which is above the size; add --max-words")
+    if threshold is not None or size is not None:
+        model = prune(model, threshold or 0.0, size)
+    write(model, Path(output))
+    log.info("wrote %s: %s", output, model.describe())
+    return model.sizes
+
+
+def _table_file(model: PathLike) -> Path:
+    """A model folder stands for its second pass."""
+    return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)

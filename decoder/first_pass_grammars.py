@@ -1,0 +1,37 @@
+"""The language models that pass 1 can use."""
+
+from pathlib import Path
+
+import numpy as np
+
+from relisten.common.errors import InputError
+from relisten.lm.formats import sphinx_binary
+from relisten.lm.ngrams import Counts
+from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.word_pair import check_floor, word_pair
+
+# Each by name, with the order of the counts that it needs.
+GRAMMARS = {"unigram": 1, "word-pair": 2, "bigram": 2, "trigram": 3}
+
+
+def check_grammar(name: str, floor: float | None) -> None:
+    if name not in GRAMMARS:
+        raise InputError(f"there is no first pass {name!r}; choose from: {', '.join(GRAMMARS)}")
+    if floor is not None and name != "word-pair":
+        raise InputError(f"a {name} has no floor; leave it out, or choose --first-pass word-pair")
+    check_floor(floor)
+
+
+def write_grammar(counts: Counts, name: str, floor: float | None, path: Path) -> None:
+    """Estimated on its own, since the lower orders of a longer Kneser-Ney model are made for backing off.
+
+    Rare n-grams are dropped only if PocketSphinx could not hold them all.
+    """
+    counts, cutoffs = counts.up_to(GRAMMARS[name]), [0]
+    for raw in counts.counts[1:]:
+        cutoffs.append(cutoffs[-1])
+        while np.count_nonzero(raw > cutoffs[-1]) > sphinx_binary.MOST_NGRAMS:
+            cutoffs[-1] += 1
+    dropped = tuple(cutoffs[1:])
+    model = word_pair(counts, floor, dropped) if name == "word-pair" else Smoothing(cutoffs=dropped)(counts)
+    sphinx_binary.write_sphinx_binary(model, path)

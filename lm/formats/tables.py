@@ -1,0 +1,64 @@
+"""Table files: written by their ending, and read by their content."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from relisten.common.errors import InputError, reading
+from relisten.lm.formats import kenlm_binary, rlm, sphinx_binary
+from relisten.lm.formats.arpa_read import read_arpa
+from relisten.lm.formats.arpa_write import write_arpa
+from relisten.lm.hashed import HashedTable
+from relisten.lm.interface import Table
+from relisten.lm.ngrams import BackoffModel
+
+Writer = Callable[[BackoffModel, Path], None]
+
+_WRITERS: dict[str, Writer] = {
+    ".arpa": write_arpa,
+    ".arpa.gz": write_arpa,
+    ".rlm": rlm.write_rlm,
+    ".lm.bin": sphinx_binary.write_sphinx_binary,
+}
+
+
+def writer_for(path: Path, quantise: bool = False) -> Writer:
+    """Ask before the work that makes the model, so that a wrong name fails at once."""
+    writer = next((writer for ending, writer in _WRITERS.items() if path.name.lower().endswith(ending)), None)
+    if writer is None:
+        raise InputError(f"{path}: the ending picks the format; use one of {', '.join(_WRITERS)}")
+    if quantise and writer is not rlm.write_rlm:
+        raise InputError(f"{path}: only a hashed table can be quantised; end the name in .rlm")
+    return partial(rlm.write_rlm, quantise=True) if quantise else writer
+
+
+def names_a_table(path: Path) -> bool:
+    return path.name.lower().endswith(tuple(_WRITERS))
+
+
+def read_model(path: Path, encoding: str | None = None) -> BackoffModel:
+    magic = _magic(path)
+    if magic == kenlm_binary.MAGIC:
+        raise InputError(f"{path}: is a KenLM binary, which can score but not list its n-grams; give the ARPA file")
+    return rlm.open_rlm(path).to_model() if magic else read_arpa(path, encoding)
+
+
+def open_table(path: Path, encoding: str | None = None) -> Table:
+    magic = _magic(path)
+    if magic == kenlm_binary.MAGIC:
+        return kenlm_binary.KenLMTable(path)
+    return rlm.open_rlm(path) if magic else HashedTable.from_model(read_arpa(path, encoding))
+
+
+def _magic(path: Path) -> bytes | None:
+    """None for what is taken for ARPA, which goes by many endings and may come through a pipe."""
+    with reading(path):
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            start = file.read(len(sphinx_binary.MAGIC))
+    if start == sphinx_binary.MAGIC:
+        raise InputError(f"{path}: Sphinx binary models can be written but not read; give the .arpa or .rlm table")
+    if start.startswith(kenlm_binary.MAGIC):
+        return kenlm_binary.MAGIC
+    return rlm.MAGIC if start.startswith(rlm.MAGIC) or path.suffix.lower() == ".rlm" else None

@@ -1,0 +1,94 @@
+"""The smoothing experiment: Table 2 of Cao, Do and Le (2011), and every other method beside it."""
+
+from pathlib import Path
+from typing import Any
+
+from relisten.common.progress import log, muted
+from relisten.common.text import PathLike
+from relisten.decoder.training_text import read_corpus
+from relisten.lm.corpus import RESERVED, START, Corpus
+from relisten.lm.counting import count_ngrams
+from relisten.lm.hashed import HashedTable
+from relisten.lm.ngrams import Counts
+from relisten.lm.perplexity import Perplexity, corpus_perplexity
+from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.vocabulary import Limits
+from relisten.recipes.reports import write_results
+from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences, report
+from relisten.recipes.text_corpus import tokenised_splits
+
+_RESULTS_VERSION = 1
+_ORDERS = (1, 2, 3)
+# The paper's. Add-k's perplexity depends on the size of the vocabulary far more than the others' does.
+PAPER_VOCABULARY = 6898
+_PUBLIC_SOURCES = "The public set is news from VNTC (Vu Cong Duy Hoang; MIT licence; github.com/duyvuleo/VNTC)."
+_K = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
+_LEVELS = (0.5, 1, 1.5, 2, 3, 4, 6)
+_DISCOUNTS = (None, 0.5, 0.6, 0.7, 0.8, 0.9)
+# Every method, with the settings to try on dev. None is the estimate from the training counts.
+_TUNED: dict[str, tuple[float | None, ...]] = {
+    "modified-kneser-ney": (None,),
+    "kneser-ney": _DISCOUNTS,
+    "kneser-ney-backoff": _DISCOUNTS,
+    "good-turing": (None,),
+    "absolute": _DISCOUNTS,
+    "witten-bell": _LEVELS,
+    "witten-bell-interpolated": _LEVELS,
+    "jelinek-mercer": (None,),
+    "linear": (None, 0.1, 0.2, 0.3, 0.4),
+    "weighted-average": (None,),
+    "add-k-backoff": _K,
+    "add-k": _K,
+}
+
+
+def smoothing_recipe(
+    data: PathLike, output: PathLike, *, language: str | None = "vi", max_words: int = PAPER_VOCABULARY
+) -> dict[str, Any]:
+    """Compare the smoothing methods; write `results.json` and `report.html` to `output`; return the results.
+
+    `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. Every model has the same `max_words` words.
+    """
+    folder, limits = Path(output), Limits(most=max_words)
+    texts = tokenised_splits(Path(data), "vi/text/news.tar.xz", language, folder)
+    train, dev, test = (read_corpus([file], None, None) for file in texts.files)
+    counts = count_ngrams(train.limited_to(limits.choose(train.words, train.frequencies())), max(_ORDERS))
+    scores, inputs = folder / "scores", [digest_of(texts.files), max_words]
+    scores.mkdir(exist_ok=True)
+    measured = once(scores, inputs, lambda: _measure(counts, dev, test))
+    results = {
+        "version": _RESULTS_VERSION,
+        "sources": _PUBLIC_SOURCES if texts.public else "The text is the user's own.",
+        "vocabulary": len(counts.words) - len(RESERVED),
+        "train_tokens": int((train.tokens != START).sum()),
+        "ngrams": list(counts.sizes),
+        **measured,
+        "ranking_differences": ranking_differences(measured["table"]),
+    }
+    write_results(results, report(results), folder)
+    return results
+
+
+def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
+    def table_of(method: Smoothing, order: int) -> HashedTable:
+        with muted():  # a limited vocabulary has no rare words, so every unigram would warn of its discounts
+            return HashedTable.from_model(method(counts.up_to(order), dev))
+
+    def on_test(method: Smoothing, order: int) -> Perplexity:
+        return corpus_perplexity(table_of(method, order), test)
+
+    table = {
+        column: [on_test(Smoothing(*method), order).perplexity for order in _ORDERS]
+        for column, (method, _) in PAPER_COLUMNS.items()
+    }
+    tuned: dict[str, list[dict[str, Any]]] = {name: [] for name in _TUNED}
+    for name, settings in _TUNED.items():
+        log.info("tuning %s", name)
+        for order in _ORDERS:
+            tables = ((setting, table_of(Smoothing(name, setting), order)) for setting in settings)
+            setting, best = min(tables, key=lambda pair: corpus_perplexity(pair[1], dev).perplexity)
+            tuned[name].append({"discount": setting, "perplexity": corpus_perplexity(best, test).perplexity})
+    default = on_test(Smoothing(), max(_ORDERS))
+    described = {"tokens": default.tokens, "oov_rate": default.oov_rate, "hit_rates": default.hit_rates}
+    return {"test": described, "table": table, "tuned": tuned}

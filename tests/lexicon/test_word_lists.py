@@ -1,0 +1,18 @@
+import pytest
+
+from relisten.lexicon.word_lists import read_word_list
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Hello\r\nNew York\r\n\r\n",
+        "hello\t12\nnew\t3\nyork\t1",
+        "hello 1\nnew 2\nyork 3\n",
+        "hello,1\nnew,2\nyork,3\n",
+        "hello HH AH L OW\nnew N UW1\nnew(2) N Y UW\nyork Y AO R K\n",
+    ],
+)
+def test_lists_as_people_keep_them(tmp_path, content):
+    (path := tmp_path / "words").write_text(content, encoding="utf-16")
+    assert read_word_list(path, "en") == {"hello", "new", "york"}

@@ -1,0 +1,60 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from relisten.lm.pruning import prune, restricted
+from relisten.lm.vocabulary import Limits
+from support.language_models import assert_sums_to_one, plain_lookup, small_texts, spelled, train, zipf_text
+
+
+def plain_cost(model, gram):
+    """Drop the n-gram, renormalise its context, and sum the relative entropy over the whole vocabulary."""
+    probability, listed = plain_lookup(model), spelled(model, model.logp)
+    history, words = gram[:-1], [word for word in model.words if word != "<s>"]
+    others = [word for word in words if (*history, word) not in listed or word == gram[-1]]
+    backoff = sum(probability(history, word) for word in others) / sum(probability(history[1:], w) for w in others)
+    chance = math.prod(probability(history[:i], w.replace("<s>", "</s>")) for i, w in enumerate(history))
+    return chance * sum(
+        probability(history, word) * math.log(probability(history, word) / (backoff * probability(history[1:], word)))
+        for word in others
+    )
+
+
+@pytest.mark.parametrize("smoothing", ["modified-kneser-ney", "good-turing"])
+@pytest.mark.parametrize("threshold", [3e-4, 2e-3])
+def test_what_stays_is_what_costs_most_and_its_parts(smoothing, threshold):
+    model = train(zipf_text(0, 60, 12), 3, smoothing)
+    listed = spelled(model, model.logp)
+    costly = [gram for gram in listed if len(gram) == 1 or math.expm1(plain_cost(model, gram)) >= threshold]
+    pruned = prune(model, threshold)
+    parts = {gram[i:j] for gram in costly for j in range(len(gram) + 1) for i in range(j)}
+    assert spelled(pruned, pruned.logp) == pytest.approx({gram: listed[gram] for gram in parts}, abs=1e-6)
+    assert len(model.words) < len(parts) < len(listed)
+
+
+@given(small_texts, st.integers(1, 6), st.floats(0, 1.2))
+def test_a_size_is_met_exactly_and_the_rest_sums_to_one(sentences, order, share):
+    model = train(sentences, order)
+    size = max(int(share * sum(model.sizes)), len(model.words))
+    pruned = prune(model, size=size)
+    assert sum(pruned.sizes) == min(size, sum(model.sizes))
+    listed = spelled(pruned, pruned.logp)
+    assert (
+        all(gram[1:] in listed for gram in listed if len(gram) > 1)
+        and listed.keys() <= spelled(model, model.logp).keys()
+    )
+    assert_sums_to_one(pruned)
+
+
+def test_dropped_words_go_to_the_unknown_word():
+    model = train(zipf_text(0), 3)
+    smaller = restricted(model, Limits(most=5))
+    assert smaller.words[3:] == ("w0", "w1", "w2", "w3", "w4")
+    assert spelled(smaller, smaller.logp).keys() == {
+        g for g in spelled(model, model.logp) if set(g) <= set(smaller.words)
+    }
+    assert np.exp(smaller.logp[0][0]) > 0.3
+    assert_sums_to_one(smaller)
