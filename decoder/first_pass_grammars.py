@@ -8,10 +8,12 @@ from relisten.common.errors import InputError
 from relisten.lm.formats import sphinx_binary
 from relisten.lm.ngrams import Counts
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.word_pair import check_floor, word_pair
+from relisten.lm.word_pair import check_floor, new_pair_chance, word_pair
 
 # Each by name, with the order of the counts that it needs.
 GRAMMARS = {"unigram": 1, "word-pair": 2, "bigram": 2, "trigram": 3}
+# A word that pass 1 prunes is lost for good, so it pays to leave unseen pairs more than their due. Chosen on dev.
+_LEAST_DEFAULT_FLOOR = 0.3
 
 
 def check_grammar(name: str, floor: float | None) -> None:
@@ -33,5 +35,10 @@ def write_grammar(counts: Counts, name: str, floor: float | None, path: Path) ->
         while np.count_nonzero(raw > cutoffs[-1]) > sphinx_binary.MOST_NGRAMS:
             cutoffs[-1] += 1
     dropped = tuple(cutoffs[1:])
-    model = word_pair(counts, floor, dropped) if name == "word-pair" else Smoothing(cutoffs=dropped)(counts)
+    if name == "word-pair":
+        model = word_pair(
+            counts, max(new_pair_chance(counts), _LEAST_DEFAULT_FLOOR) if floor is None else floor, dropped
+        )
+    else:
+        model = Smoothing(cutoffs=dropped)(counts)
     sphinx_binary.write_sphinx_binary(model, path)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN
+from relisten.lm.corpus import RESERVED, UNKNOWN
+from relisten.lm.marginals import context_chances
 from relisten.lm.ngrams import BackoffModel
 from relisten.lm.normalising import logarithm, renormalised
 from relisten.lm.subset import made_of, model_subset
@@ -53,16 +54,13 @@ def _without_empty_orders(model: BackoffModel) -> BackoffModel:
 def _costs(model: BackoffModel) -> list[Floats]:
     """For each n-gram, the relative entropy between the model with and without it, in nats."""
     costs = [np.full(len(model.words), np.inf, np.float32)]
-    history = model.logp[0].copy()
-    history[START] = history[END]  # a sentence starts as often as one ends
-    for k, level in enumerate(model.levels[1:], 1):
+    for k, (level, chances) in enumerate(zip(model.levels[1:], context_chances(model), strict=True), 1):
         lower, cost = gather(model.logp[k - 1], level.suffix), np.empty(len(level), np.float32)
         for rows in level.blocks():
             context = level.context[rows]
             change = _change(context - context[0], model.logp[k][rows], lower[rows])
-            cost[rows] = np.exp(history[context], dtype=np.float64) * np.maximum(change, 0)
+            cost[rows] = chances[context] * np.maximum(change, 0)
         costs.append(cost)
-        history = gather(history, level.context) + model.logp[k]
     return costs
 
 

@@ -38,18 +38,22 @@ def check_floor(floor: float | None) -> None:
 def word_pair(counts: Counts, floor: float | None = None, cutoffs: tuple[int, ...] = ()) -> BackoffModel:
     """After each word, its successors share 1 - `floor` and all other words `floor`, both by their frequency.
 
-    A floor of 0 makes the grammar strict. The default is the chance of a new pair: the share of those seen once.
+    A floor of 0 makes the grammar strict. The default is the chance of a new pair.
     """
     pairs, unigrams = counts.up_to(2), plain_counts(counts, 0)
-    if floor is None:
-        total, singletons = counts_of_counts(pairs.counts[1])[:2]
-        floor = (singletons + 1) / (total + 2)
+    floor = new_pair_chance(counts) if floor is None else floor
     kept = 1 - floor
     successors = Step(unigrams[pairs.levels[1].word], lambda rows: kept * rows.counts / rows.totals, interpolated=False)
     model = estimate(pairs, [relative_frequency(unigrams), successors], cutoffs)
     if not floor and not any(cutoffs):
         model.backoff[0][model.levels[1].context] = NEVER
     return model
+
+
+def new_pair_chance(counts: Counts) -> float:
+    """The share of the text's pairs that occur once, kept clear of 0 and 1."""
+    total, singletons = counts_of_counts(counts.counts[1])[:2]
+    return float((singletons + 1) / (total + 2))
 
 
 def branching(counts: Counts) -> Branching:

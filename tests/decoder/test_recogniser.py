@@ -80,7 +80,7 @@ def test_every_first_pass_feeds_the_second(run, tmp_path, model, grammar):
 
 
 def test_a_strict_word_pair_pass_hears_only_the_pairs_of_its_text(tmp_path):
-    (missing := tmp_path / "missing.txt").write_text("Go and steer. Take the tiller and go.")
+    (missing := tmp_path / "missing.txt").write_text("Go and steer. Take the tiller and go to the quay before dark.")
     for texts in ([TEXT], [TEXT, missing]):
         relisten.build(texts, tmp_path / "model", first_pass="word-pair", floor=0)
         assert (relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN) == (missing in texts)

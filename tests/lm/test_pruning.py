@@ -1,4 +1,6 @@
 import math
+from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,25 +12,36 @@ from relisten.lm.vocabulary import Limits
 from support.language_models import assert_sums_to_one, plain_lookup, small_texts, spelled, train, zipf_text
 
 
-def plain_cost(model, gram):
+def plain_histories(model):
+    """The chance of each history after a word drawn by the unigrams and `order` more by the model."""
+    probability, histories = plain_lookup(model), {(): 1}
+    for _ in range(model.order + 1):
+        before, histories = histories, Counter()
+        for (history, chance), word in product(before.items(), set(model.words) - {"<s>"}):
+            after = ("<s>",) if word == "</s>" else (*history, word)[1 - model.order :]
+            histories[after] += chance * probability(history, word)
+    return histories
+
+
+def plain_cost(model, gram, histories):
     """Drop the n-gram, renormalise its context, and sum the relative entropy over the whole vocabulary."""
     probability, listed = plain_lookup(model), spelled(model, model.logp)
     history, words = gram[:-1], [word for word in model.words if word != "<s>"]
     others = [word for word in words if (*history, word) not in listed or word == gram[-1]]
     backoff = sum(probability(history, word) for word in others) / sum(probability(history[1:], w) for w in others)
-    chance = math.prod(probability(history[:i], w.replace("<s>", "</s>")) for i, w in enumerate(history))
+    chance = sum(value for words, value in histories.items() if words[-len(history) :] == history)
     return chance * sum(
         probability(history, word) * math.log(probability(history, word) / (backoff * probability(history[1:], word)))
         for word in others
     )
 
 
-@pytest.mark.parametrize("smoothing", ["modified-kneser-ney", "good-turing"])
+@pytest.mark.parametrize(("smoothing", "order"), [("modified-kneser-ney", 4), ("good-turing", 3), ("linear", 2)])
 @pytest.mark.parametrize("threshold", [3e-4, 2e-3])
-def test_what_stays_is_what_costs_most_and_its_parts(smoothing, threshold):
-    model = train(zipf_text(0, 60, 12), 3, smoothing)
-    listed = spelled(model, model.logp)
-    costly = [gram for gram in listed if len(gram) == 1 or math.expm1(plain_cost(model, gram)) >= threshold]
+def test_what_stays_is_what_costs_most_and_its_parts(smoothing, order, threshold):
+    model = train(zipf_text(0, 60, 12), order, smoothing)
+    listed, histories = spelled(model, model.logp), plain_histories(model)
+    costly = [gram for gram in listed if len(gram) == 1 or math.expm1(plain_cost(model, gram, histories)) >= threshold]
     pruned = prune(model, threshold)
     parts = {gram[i:j] for gram in costly for j in range(len(gram) + 1) for i in range(j)}
     assert spelled(pruned, pruned.logp) == pytest.approx({gram: listed[gram] for gram in parts}, abs=1e-6)
