@@ -38,7 +38,7 @@ class _Reader:
             start = file.read(_PIECE)
             file.seek(0)
             self._data: bytes | mmap.mmap
-            if wide_encoding(start, encoding) or not _HEADER.search(start):
+            if wide_encoding(start, encoding) or b"\n" not in start or not _HEADER.search(start):
                 self._data, self._encoding = decode(file.read(), str(path), encoding).encode(), None
             elif isinstance(file, io.BufferedReader):
                 self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

@@ -61,10 +61,11 @@ def test_stored_files_give_the_scores_worked_by_hand(name):
     [
         ARPA.replace("\n", "\r\n").encode("utf-8-sig"),
         ARPA.encode("utf-16"),
+        ARPA.replace("\n", "\r").encode(),
         ARPA.replace("\t", "  ").replace("<unk>", "<UNK>").replace("-0.5", "-5e-1").encode(),
         gzip.compress(f"made by some tool\n\n{ARPA}".encode()),
     ],
-    ids=["windows", "utf-16", "other spellings", "preamble"],
+    ids=["windows", "utf-16", "old mac", "other spellings", "preamble"],
 )
 def test_arpa_as_others_write_it(tmp_path, content):
     (path := tmp_path / "model.lm").write_bytes(content)
