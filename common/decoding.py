@@ -14,14 +14,12 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+BINARY_MODELS = (b"\x89RLM", b"Trie Language Model", b"mmap lm http")
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF document; save it as plain text",
     b"PK\x03\x04": "a zip archive or an Office document; save it as plain text",
     b"{\\rtf": "an RTF document; save it as plain text",
-} | dict.fromkeys(
-    (b"\x89RLM", b"Trie Language Model", b"mmap lm http"),
-    "a binary language model where text is expected; give the text itself",
-)
+} | dict.fromkeys(BINARY_MODELS, "a binary language model where text is expected; give the text itself")
 # Bytes that Windows-1252 lacks or hardly uses; UTF-8 sequences; runs as in Cyrillic and East Asian code pages.
 _NOT_WESTERN = re.compile(
     rb"[\x81\x83\x88\x8d\x8f\x90\x98\x9d]|[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}"
@@ -35,12 +33,15 @@ class NotTextError(InputError):
 
 
 def decode(data: bytes, name: str, encoding: str | None = None, lines_before: int = 0) -> str:
-    """Bytes as NFC text with `\\n` line ends. A byte-order mark or plain UTF-8 overrules `encoding`."""
+    """Bytes as NFC text with `\\n` line ends. A byte-order mark or plain UTF-8 overrules `encoding`.
+
+    Whether a file is text at all is judged at its start, where there are no `lines_before`.
+    """
     for signature, kind in _OTHER_FORMATS.items():
-        if data.startswith(signature):
+        if data.startswith(signature) and not lines_before:
             raise NotTextError(f"{name}: is {kind}")
     encoding = _marked(data) or encoding
-    if encoding and not data.isascii() and b"\0" not in data and _utf8_ends(data) == len(data):
+    if encoding and b"\0" not in data and (_is_wide(encoding) or not data.isascii()) and _utf8_ends(data) == len(data):
         encoding = "utf-8"  # one option serves a whole folder, in which only some files need it
     try:
         text = data.decode(encoding or wide_encoding(data) or _detect_encoding(data, name, lines_before))
@@ -50,7 +51,8 @@ def decode(data: bytes, name: str, encoding: str | None = None, lines_before: in
         line = lines_before + data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{name}: line {line}: not {error.encoding} text; name the encoding with --encoding") from None
     text = text.rstrip("\0\x1a")
-    _refuse_binary(text, name)
+    if not lines_before:
+        _refuse_binary(text, name)
     text = text.replace("\ufeff", "")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -60,12 +62,19 @@ def decode(data: bytes, name: str, encoding: str | None = None, lines_before: in
 def wide_encoding(data: bytes, encoding: str | None = None) -> str | None:
     """The encoding of text that starts with `data`, if it is one in which a line does not end in a single byte."""
     sample = data[:4096].rstrip(b"\0")
-    if encoding := _marked(data) or encoding:
-        return encoding if re.match(r"(?i)utf.?(16|32)", encoding) else None
+    if marked := _marked(data):
+        return marked if _is_wide(marked) else None
+    if encoding:  # with no mark, Python's streams need the byte order named
+        named = encoding if encoding[-1] in "eE" else f"{encoding}-le"
+        return named if _is_wide(encoding) and b"\0" in data else None
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 5 and min(even, odd) < len(sample) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_wide(encoding: str) -> bool:
+    return bool(re.fullmatch(r"(?i)utf.?(16|32)(.?[lb]e)?", encoding))
 
 
 def _marked(data: bytes) -> str | None:
@@ -81,7 +90,8 @@ def _refuse_binary(text: str, name: str) -> None:
 def _detect_encoding(data: bytes, name: str, lines_before: int) -> str:
     if (end := _utf8_ends(data)) == len(data):
         return "utf-8"
-    _refuse_binary(data[:65536].decode("latin-1"), name)
+    if not lines_before:
+        _refuse_binary(data[:65536].decode("latin-1"), name)
     if _is_western(data):
         return "cp1252"
     from charset_normalizer import from_bytes

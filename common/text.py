@@ -84,18 +84,20 @@ def _whole_lines(stream: IO[bytes], name: str, encoding: str | None) -> Iterator
         data = stream.read(_PIECE)
         if len(data) == _PIECE and (wide := wide_encoding(data, encoding)):
             stream.seek(0)
-            text = io.TextIOWrapper(stream, wide)
+            text, lines = io.TextIOWrapper(stream, wide), 0
             try:
                 while part := text.read(_PIECE) + text.readline():
-                    yield decode(part.encode(), name, "utf-8")
+                    yield decode(part.encode(), name, "utf-8", lines)
+                    lines += part.count("\n")
             except UnicodeError:
                 raise InputError(f"{name}: not {wide} text; name the encoding with --encoding") from None
             return
         lines = 0
         while data := data + stream.readline():
+            if len(following := stream.read(_PIECE)) < _PIECE:  # too little to tell its encoding by itself
+                data, following = data + following, b""
             yield decode(data, name, encoding, lines)
-            lines += data.count(b"\n")
-            data = stream.read(_PIECE)
+            lines, data = lines + data.count(b"\n"), following
 
 
 def _pieces(parts: Iterable[str]) -> Iterator[str]:

@@ -78,6 +78,8 @@ def build(
         _check_replaceable(folder)
     if left_out:
         log.warning("no pronunciation, so never recognised: %s (listed in %s)", some(left_out), folder / _LEFT_OUT)
+    if floor == 0:
+        log.warning("the grammar is strict: at a pair of words that the text lacks, the rest of a phrase may be lost")
     if len(lexicon) < _FEW_WORDS:
         log.warning("the model can recognise only the %s words of this text; free speech needs far more", len(lexicon))
     return BuildSummary(sum(frequency.values()), len(lexicon), tuple(left_out))

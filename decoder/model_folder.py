@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
-from relisten.common.text import read_text
+from relisten.common.text import PathLike, read_text
 from relisten.decoder.weights import Weights
 
 MANIFEST = "model.json"
@@ -72,6 +72,11 @@ class ModelFolder:
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
         weights = _weights(manifest.get("weights"), path)
         return cls(str(manifest["language"]), weights, *(folder / files[role] for role in _ROLES))
+
+
+def table_file(model: PathLike) -> Path:
+    """Where a table is expected, a model folder stands for its second pass."""
+    return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)
 
 
 def files_of(folder: Path) -> set[str]:

@@ -14,7 +14,7 @@ from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.first_pass import FirstPass
-from relisten.decoder.model_folder import ModelFolder
+from relisten.decoder.model_folder import ModelFolder, table_file
 from relisten.decoder.presets import settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.transcript import Alternative, Hypothesis, Transcript, Word
@@ -40,7 +40,7 @@ class Recogniser:
         if lm is not None and not rescore:
             raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
         folder = None if model is None else ModelFolder.open(Path(model))
-        table = Path(lm) if lm is not None else folder.second_pass if folder and rescore else None
+        table = table_file(lm) if lm is not None else folder.second_pass if folder and rescore else None
         self._second_pass = SecondPass(folder, table) if table else None
         self._first_pass = FirstPass(folder, settings_for(preset, rescored=self._second_pass is not None))
 

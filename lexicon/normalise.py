@@ -8,24 +8,34 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.common.text import read_texts
 from relisten.lexicon import english, vietnamese
 from relisten.lexicon.paragraphs import split_documents
 
 _NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {"en": english.sentences, "vi": vietnamese.sentences}
 _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
+_VIETNAMESE_LETTER = re.compile("[ăđơư\u1ea0-\u1ef9]")
 _COUNT_FILE = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
 _OTHER_SPACES = [space for space in map(chr, range(0x1C, 0x3001)) if space.isspace() and space != " "]
 
 
 def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[str]:
     """The text in files, folders and archives, piece by piece, as `tokenised` gives it."""
+    unchecked = language == "en"
     for name, text in read_texts(paths, encoding):
-        if _ARPA_HEADER.search(text, 0, 10_000):
-            raise InputError(f"{name}: is an ARPA language model where text is expected; give the text itself")
+        refuse_arpa(name, text)
+        if unchecked and len(_VIETNAMESE_LETTER.findall(text, 0, 1000)) > 50:
+            log.warning("%s: looks Vietnamese, but is read as English; `lm` commands take --language vi", name)
+            unchecked = False
         if _COUNT_FILE.match(text, 0, 10_000):
             raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
         yield tokenised(text, language)
+
+
+def refuse_arpa(name: str, text: str) -> None:
+    if _ARPA_HEADER.search(text, 0, 10_000):
+        raise InputError(f"{name}: is an ARPA language model where text is expected; give the text itself")
 
 
 def tokenised(text: str, language: str | None) -> str:

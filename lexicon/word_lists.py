@@ -6,22 +6,29 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.text import read_text
 from relisten.lexicon.dictionary import base_word
-from relisten.lexicon.normalise import spoken_words
+from relisten.lexicon.normalise import refuse_arpa, spoken_words
 
-_NUMBER_COLUMN = re.compile(r"(\S+?)[ ,;]+\d+")
-# As in a Sphinx dictionary or a Kaldi lexicon.
-_PHONE_COLUMNS = re.compile(r"(\S+)(?: +[A-Z]{1,3}\d?)+")
+# A word with its count or id after it, or before it as `uniq -c` prints.
+_NUMBERED = re.compile(r"(\S+?)[ ,;]+[\d.]+|\d+ +(\S+)")
+_MOST_PHONES, _LONGEST_PHONE = 500, 6
 
 
 def read_word_list(path: Path, language: str | None, encoding: str | None = None) -> frozenset[str]:
-    """The words on every line, through the normaliser. What follows a tab is ignored, as is a column of numbers or
-    phones that nearly every line has.
+    """The words on every line, through the normaliser.
+
+    What follows a tab is ignored, as are numbers or phones if nearly every line has them.
     """
-    lines = [line.strip().partition("\t")[0] for line in read_text(path, encoding).split("\n") if line.strip()]
-    for columns in (_NUMBER_COLUMN, _PHONE_COLUMNS):
-        matches = [columns.fullmatch(line) for line in lines]
-        if sum(map(bool, matches)) > 0.9 * len(lines):
-            lines = [base_word(match[1]) if match else line for match, line in zip(matches, lines, strict=True)]
+    refuse_arpa(str(path), text := read_text(path, encoding))
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    numbered = [_NUMBERED.fullmatch(line.replace("\t", " ")) for line in lines]
+    if sum(map(bool, numbered)) > 0.9 * len(lines):
+        lines = [match[1] or match[2] if match else line for match, line in zip(numbered, lines, strict=True)]
+    lines = [line.partition("\t")[0] for line in lines]
+    rests = [line.split()[1:] for line in lines]
+    phones = {phone for rest in rests for phone in rest}
+    spelled_out = sum(len(rest) > 1 for rest in rests) > 0.8 * len(lines)
+    if spelled_out and len(phones) <= _MOST_PHONES and max(map(len, phones)) <= _LONGEST_PHONE:
+        lines = [base_word(line.split()[0]) for line in lines]
     words = frozenset(word for line in lines for word in spoken_words(line, language))
     if not words:
         raise InputError(f"{path}: no words found; give a word on each line")

@@ -4,15 +4,16 @@ Each n-gram of any model gets the weighted sum of all the models' probabilities.
 approximates their sum. A model gives nothing to a word that it lacks, so the result sums to one over all the words.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles
-from relisten.lm.corpus import START, UNKNOWN, Corpus
+from relisten.lm.arrays import Doubles, Floats
+from relisten.lm.corpus import UNKNOWN, Corpus, ids_in
 from relisten.lm.hashed import HashedTable
+from relisten.lm.lookup import RowIndex
 from relisten.lm.merging import union
-from relisten.lm.ngrams import NEVER, BackoffModel
+from relisten.lm.ngrams import FORBIDDEN, BackoffModel, Ngrams
 from relisten.lm.normalising import logarithm, renormalised
 from relisten.lm.perplexity import predicted_ids
 from relisten.lm.workspace import gather
@@ -22,23 +23,30 @@ _MOST_ROUNDS = 1000
 
 def mix(models: Sequence[BackoffModel], weights: Sequence[float]) -> BackoffModel:
     """`weights` sum to one."""
-    merged, places = union(models)
+    merged = union(models)[0]
     sums = [np.zeros(size) for size in merged.sizes]
-    for model, rows, weight in zip(models, places, weights, strict=True):
-        logp = np.full(len(merged.words), -np.inf, np.float32)
-        for k, level in enumerate(merged.levels):
-            if k:
-                backoff = np.zeros(len(logp), np.float32)
-                if k < model.order:
-                    backoff[rows[k - 1]] = model.backoff[k - 1]
-                logp = gather(logp, level.suffix) + gather(backoff, level.context)
-            if k < model.order:
-                logp[rows[k]] = model.logp[k]
-            sums[k] += weight * np.exp(logp, dtype=np.float64)
-    sums[0][START] = 0  # some toolkits give it a probability, and few of their unigrams sum to exactly one
-    sums[0] /= sums[0].sum()
+    for model, weight in zip(models, weights, strict=True):
+        for total, logp in zip(sums, _scores(model, merged), strict=True):
+            total += weight * np.exp(logp, dtype=np.float64)
     logps = [logarithm(values).astype(np.float32) for values in sums]
     return renormalised(BackoffModel(merged.words, merged.levels, logps, []))
+
+
+def _scores(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
+    """For each level, what the model gives each n-gram's last word. In a context, a word that it lacks is `<unk>`."""
+    rows = ids = ids_in(model.words, ngrams.words)
+    lacking = (ids == UNKNOWN) & (ngrams.levels[0].word != UNKNOWN)
+    logp = np.where(lacking, -np.inf, model.logp[0][ids]).astype(np.float32)
+    yield logp
+    for k, level in enumerate(ngrams.levels[1:], 1):
+        logp = gather(logp, level.suffix)
+        if k < model.order:
+            contexts = gather(rows, level.context)
+            rows = RowIndex(model.levels[k]).find(contexts, gather(ids, level.word))
+            logp += gather(model.backoff[k - 1], contexts)
+            gather(model.logp[k], rows, logp)
+            logp[gather(lacking, level.word)] = -np.inf
+        yield logp
 
 
 def fit_weights(models: Sequence[BackoffModel], held_out: Corpus) -> Doubles:
@@ -48,7 +56,7 @@ def fit_weights(models: Sequence[BackoffModel], held_out: Corpus) -> Doubles:
         table = HashedTable.from_model(model)
         ids = predicted_ids(table, held_out)
         logp = table.score_text(ids)[0]
-        rows.append(np.exp(logp, dtype=np.float64) * ((ids != UNKNOWN) & (logp > 0.9 * NEVER)))
+        rows.append(np.exp(logp, dtype=np.float64) * ((ids != UNKNOWN) & (logp > FORBIDDEN)))
     probabilities = np.array(rows)[:, np.any(rows, axis=0)]
     weights = np.full(len(models), 1 / len(models))
     for _ in range(_MOST_ROUNDS if probabilities.size else 0):

@@ -16,6 +16,8 @@ MAX_ORDER = 9
 LN_10 = float(np.log(10))
 # The log probability of what is never predicted, such as `<s>`: ARPA's customary -99.
 NEVER = -99 * LN_10
+# Below this, a score is NEVER with a few back-off weights added.
+FORBIDDEN = 0.9 * NEVER
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,13 @@ class BackoffModel(Ngrams):
 
     logp: list[Floats]
     backoff: list[Floats]
+
+    def trimmed(self) -> "BackoffModel":
+        """Without the highest orders, if they are empty and so change no score."""
+        order = self.order
+        while order > 1 and not self.sizes[order - 1] and not self.backoff[order - 2].any():
+            order -= 1
+        return BackoffModel(self.words, self.levels[:order], self.logp[:order], self.backoff[:order])
 
 
 def check_order(order: int) -> None:

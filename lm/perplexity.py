@@ -8,7 +8,7 @@ import numpy as np
 from relisten.lm.arrays import Ints
 from relisten.lm.corpus import START, UNKNOWN, Corpus
 from relisten.lm.interface import Table
-from relisten.lm.ngrams import NEVER
+from relisten.lm.ngrams import FORBIDDEN
 from relisten.lm.workspace import gather
 
 
@@ -32,7 +32,7 @@ def corpus_perplexity(table: Table, corpus: Corpus) -> Perplexity:
     ids = predicted_ids(table, corpus)
     logp, lengths = (values[ids != UNKNOWN] for values in table.score_text(ids))
     hits = np.bincount(lengths, minlength=table.order + 1)[1:] / len(logp)
-    oov, impossible = len(ids) - len(logp), int(np.count_nonzero(logp < 0.9 * NEVER))
+    oov, impossible = len(ids) - len(logp), int(np.count_nonzero(logp < FORBIDDEN))
     value = math.exp(min(-logp.mean(dtype=np.float64), 700))
     return Perplexity(value, len(ids), oov, oov / len(ids), tuple(hits.tolist()), impossible)
 

@@ -33,7 +33,7 @@ def prune(model: BackoffModel, threshold: float = 0.0, size: int | None = None) 
             tied = np.flatnonzero(kept & (cost == limit))[:excess]
             kept[tied] = False
             excess -= len(tied)
-    return renormalised(_without_empty_orders(model_subset(model, keep)))
+    return renormalised(model_subset(model, keep)).trimmed()
 
 
 def restricted(model: BackoffModel, limits: Limits) -> BackoffModel:
@@ -43,12 +43,7 @@ def restricted(model: BackoffModel, limits: Limits) -> BackoffModel:
     smaller = model_subset(model, made_of(model, kept))
     freed = np.exp(model.logp[0][~kept], dtype=np.float64).sum()
     smaller.logp[0][UNKNOWN] = logarithm(np.exp(smaller.logp[0][UNKNOWN], dtype=np.float64) + freed)
-    return renormalised(_without_empty_orders(smaller))
-
-
-def _without_empty_orders(model: BackoffModel) -> BackoffModel:
-    order = max(sum(map(bool, model.sizes)), min(model.order, 2))  # KenLM refuses a model of unigrams alone
-    return BackoffModel(model.words, model.levels[:order], model.logp[:order], model.backoff[:order])
+    return renormalised(smaller).trimmed()
 
 
 def _costs(model: BackoffModel) -> list[Floats]:

@@ -30,7 +30,5 @@ class Limits:
             key=lambda word: (-seen.get(word, 0), word),
         )
         if not (chosen and chosen[0] in seen):
-            raise InputError(
-                "the vocabulary limits leave none of the words; check the list's letter case, or relax them"
-            )
+            raise InputError("the vocabulary limits leave none of the words; relax them, or check a list's letter case")
         return chosen[: self.most]

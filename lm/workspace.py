@@ -8,6 +8,7 @@ arithmetic is the same, and so is the result.
 
 import mmap
 import os
+import sys
 import tempfile
 import weakref
 from collections import deque
@@ -25,6 +26,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.lm.arrays import Floats, Ints
 
 T = TypeVar("T")
@@ -56,10 +58,13 @@ def bounded(memory: int | None, folder: Path) -> Iterator[None]:
     if memory is not None and not hasattr(mmap, "MADV_DONTNEED"):
         raise InputError("this system cannot bound the memory in use; leave out --memory")
     token = _spill.set(None if memory is None else _Spill(folder, (memory - _OVERHEAD) // 2))
+    before = _peak_bytes() if memory else 0
     try:
         yield
     finally:
         _spill.reset(token)
+    if memory and (peak := _peak_bytes()) > max(memory, before):
+        log.warning("used %sM of memory, which is over the limit; the vocabulary does not spill to disk", peak >> 20)
 
 
 def allocate(length: int, kind: type[S]) -> NDArray[S]:
@@ -145,6 +150,12 @@ def tally(index: Ints, length: int, weights: Callable[[slice], NDArray[Any]]) ->
         for rows in in_turn(blocks(len(index)), sums):
             _tally(sums[window], window.start, index[rows], weights(rows).astype(np.float32))
     return sums
+
+
+def _peak_bytes() -> int:
+    import resource  # which Windows lacks
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _owner(array: Any) -> object:

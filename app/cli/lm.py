@@ -1,6 +1,7 @@
 """`lm`: the n-gram toolkit."""
 
 import json
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -85,9 +86,10 @@ def perplexity(
 ) -> None:
     """Measure how well a model predicts text."""
     result = relisten.perplexity(model, texts, language=None if tokenized else language, encoding=encoding)
+    shown = math.inf if result.impossible else result.perplexity
     hits = ", ".join(f"{length}-grams {rate:.1%}" for length, rate in enumerate(result.hit_rates, 1))
     summary = (
-        f"perplexity {result.perplexity:.2f} on {result.tokens:,} tokens, {result.oov:,} unknown ones left out "
+        f"perplexity {shown:.2f} on {result.tokens:,} tokens, {result.oov:,} unknown ones left out "
         f"({result.oov_rate:.2%}); hits: {hits}"
     )
     print(json.dumps(asdict(result)) if as_json else summary)

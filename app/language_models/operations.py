@@ -7,7 +7,7 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, as_paths
-from relisten.decoder.model_folder import ModelFolder
+from relisten.decoder.model_folder import table_file
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm.corpus import RESERVED
@@ -26,14 +26,14 @@ _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
 def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
     """Write an ARPA or `.rlm` table again in the format that the ending of `output` names."""
     write = writer_for(Path(output), quantize)
-    write(read_model(_table_file(source), encoding), Path(output))
+    write(read_model(table_file(source), encoding), Path(output))
 
 
 def perplexity(
     model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
 ) -> Perplexity:
     """Score text with an ARPA, `.rlm` or KenLM table, or a model folder's second pass. `encoding` is the text's."""
-    table = open_table(_table_file(model))
+    table = open_table(table_file(model))
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
         raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE}")
@@ -62,7 +62,7 @@ def mix_lm(
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
     shares = checked_weights(weights, len(paths))
     text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
-    parts = [read_model(_table_file(path)) for path in paths]
+    parts = [read_model(table_file(path)) for path in paths]
     words = [set(part.words[len(RESERVED) :]) for part in parts]
     for path, own in zip(paths, words, strict=True):
         if text and own.isdisjoint(text.words):
@@ -97,7 +97,7 @@ def prune_lm(
         raise InputError("nothing says what to drop; give --threshold, --size, --vocabulary or --max-words")
     if threshold is not None and not 0 <= threshold < math.inf:
         raise InputError(f"a threshold of {threshold:g} is out of range; try one from 1e-9 to 1e-6")
-    model = read_model(_table_file(source), encoding)
+    model = read_model(table_file(source), encoding)
     if limits != Limits():
         model = restricted(model, limits)
     if size is not None and size < len(model.words):
@@ -107,8 +107,3 @@ def prune_lm(
     write(model, Path(output))
     log.info("wrote %s: %s", output, model.describe())
     return model.sizes
-
-
-def _table_file(model: PathLike) -> Path:
-    """A model folder stands for its second pass."""
-    return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)

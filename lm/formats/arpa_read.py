@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.common.decoding import decode, wide_encoding
+from relisten.common.decoding import BINARY_MODELS, decode, wide_encoding
 from relisten.common.errors import InputError, reading
 from relisten.common.streams import open_file
 from relisten.lm.arrays import Doubles, Floats
@@ -26,7 +26,16 @@ _PIECE = 1 << 20
 
 def read_arpa(path: Path, encoding: str | None = None) -> BackoffModel:
     """A reserved word that the file lacks is added with a log10 probability of -99."""
-    return _Reader(path, encoding).model()
+    reader = _Reader(path, encoding)
+    try:
+        return reader.model()
+    except _UnlistedWordError:  # perhaps only spelled in another Unicode form
+        reader.decode_all()
+        return reader.model()
+
+
+class _UnlistedWordError(InputError):
+    pass
 
 
 class _Reader:
@@ -37,13 +46,15 @@ class _Reader:
         with open_file(path) as file, reading(path):
             start = file.read(_PIECE)
             file.seek(0)
-            self._data: bytes | mmap.mmap
-            if wide_encoding(start, encoding) or b"\n" not in start or not _HEADER.search(start):
-                self._data, self._encoding = decode(file.read(), str(path), encoding).encode(), None
-            elif isinstance(file, io.BufferedReader):
-                self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-            else:
-                self._data = file.read()
+            mappable = isinstance(file, io.BufferedReader) and start
+            self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if mappable else file.read()
+        if wide_encoding(start, encoding) or b"\n" not in start or not _HEADER.search(start):
+            self.decode_all()
+
+    def decode_all(self) -> None:
+        if self._data[:20].startswith(BINARY_MODELS):
+            raise InputError(f"{self._path}: a binary model cannot be piped or compressed; name the plain file")
+        self._data, self._encoding = decode(self._data[:], str(self._path), self._encoding).encode(), None
 
     def model(self) -> BackoffModel:
         header = _HEADER.search(self._data)
@@ -71,7 +82,7 @@ class _Reader:
         ids, logp, backoff = listed[0]
         reserved, zeros = np.arange(len(RESERVED), dtype=np.int32)[:, None], np.zeros(len(RESERVED), np.float32)
         listed[0] = Listed(np.vstack((ids, reserved)), np.append(logp, zeros + NEVER), np.append(backoff, zeros))
-        return assemble(RESERVED + self._decoded(index.words[len(RESERVED) :]), listed)
+        return assemble(RESERVED + self._decoded(index.words[len(RESERVED) :]), listed).trimmed()
 
     def _fault(self, at: int, cause: str, lines_after: int = 0) -> InputError:
         lines = sum(self._data[first : min(first + _PIECE, at)].count(b"\n") for first in range(0, at, _PIECE))
@@ -141,7 +152,7 @@ class _Reader:
         ids = np.stack([index.find(fields, firsts + position) for position in range(1, length + 1)], axis=1)
         if ids.min(initial=0) < 0:
             cause = "a word here is not among the 1-grams; export the model again"
-            raise self._fault(piece.start, cause, lines[ids.min(axis=1).argmin()])
+            raise _UnlistedWordError(*self._fault(piece.start, cause, lines[ids.min(axis=1).argmin()]).args)
         return Listed(ids, _natural(logp), _natural(backoff))
 
 

@@ -1,12 +1,15 @@
 """Count files as SRILM has them: on each line the words of an n-gram, then its count, which may be a fraction."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, reading
+from relisten.common.progress import log
+from relisten.common.streams import open_file
 from relisten.common.text import read_texts
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.assemble import arrange
@@ -17,6 +20,19 @@ from relisten.lm.ngrams import MAX_ORDER, Counts
 from relisten.lm.workspace import blocks, results
 
 _MOST = 1e15
+_ENOUGH = 0.95
+_COUNT_LINE = re.compile(rb"\s*(\S[^\n]*[ \t][\d.]+\r?\n){3}|\s*$")
+
+
+def check_count_file(path: Path) -> None:
+    """Any name will do for a count file, so make sure that writing it destroys no text."""
+    if str(path) == "-" or path.suffix.lower() in (".bz2", ".xz", ".zst", ".zip"):
+        raise InputError(f"{path}: counts go to a plain file, or to one that ends in .gz; choose another name")
+    with reading(path):
+        if path.is_file():
+            with open_file(path) as file:
+                if not _COUNT_LINE.match(file.read(10_000)):
+                    raise InputError(f"{path}: exists and is no count file; remove it, or choose another name")
 
 
 def write_counts(counts: Counts, path: Path) -> None:
@@ -33,6 +49,8 @@ def read_counts(path: Path, encoding: str | None = None) -> Counts:
     values: list[list[Doubles]] = [[np.empty(0)] for _ in ids]
     lines: dict[str, int] = {}
     for name, text in read_texts([path], encoding):
+        if "\\data\\\nngram " in text[:10_000]:
+            raise InputError(f"{name}: is an ARPA model, which has no counts; combine models with `relisten lm mix`")
         for k, part, numbers in _parse(Fields(text.encode()), index, name, lines.get(name, 0)):
             ids[k].append(part)
             values[k].append(numbers)
@@ -45,6 +63,7 @@ def read_counts(path: Path, encoding: str | None = None) -> Counts:
     renumbered = ids_in(words, found)
     levels, places = arrange(len(words), [renumbered[np.concatenate(parts)] for parts in ids[:order]])
     counts: list[Doubles] = []
+    lacking = []
     for k in reversed(range(order)):
         sums = np.bincount(places[k], np.concatenate(values[k]), len(levels[k])).astype(np.float64)
         if counts and not sums.all():
@@ -52,7 +71,15 @@ def read_counts(path: Path, encoding: str | None = None) -> Counts:
                 np.bincount(rows, counts[0], len(sums)) for rows in (levels[k + 1].context, levels[k + 1].suffix)
             )
             sums = np.where(sums > 0, sums, np.maximum(*implied))
+        if counts and counts[0].sum() < _ENOUGH * (expected := sums[levels[k].word != END].sum()):
+            lacking.append(f"{1 - counts[0].sum() / expected:.0%} of the {k + 2}-grams")
         counts.insert(0, sums)
+    if lacking:
+        log.warning(
+            "%s: lacks %s that its shorter ones imply; it is cut short, or its rare ones were removed",
+            path,
+            lacking[-1],
+        )
     return Counts(words, levels, counts)
 
 

@@ -18,16 +18,16 @@ from relisten.lm.ngrams import BackoffModel
 MAGIC = b"Trie Language Model"
 # PocketSphinx reads pointers of at most 25 bits.
 MOST_NGRAMS = 2**25 - 2
-_MAX_ORDER = 5
+MAX_ORDER = 5
 _SCORE_BITS = 16
 _LOG_BASE = float(np.log(1.0001))
 
 
 def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
     sizes = [len(level) for level in model.levels]
-    if model.order > _MAX_ORDER or max(sizes) > MOST_NGRAMS:
+    if model.order > MAX_ORDER or max(sizes) > MOST_NGRAMS:
         raise InputError(
-            f"{path}: PocketSphinx holds at most order {_MAX_ORDER} and {MOST_NGRAMS:,} n-grams of each order; "
+            f"{path}: PocketSphinx holds at most order {MAX_ORDER} and {MOST_NGRAMS:,} n-grams of each order; "
             "write .rlm or .arpa instead"
         )
     rows, oldest, children = _reversed_trie(model)

@@ -52,7 +52,7 @@ def add_k(counts: NDArray[Any], k: float, vocabulary: int, interpolated: bool) -
     """Interpolated with a uniform lower order, this is the textbook's; backing off, it is what toolkits build."""
 
     def shares(rows: Rows) -> Doubles:
-        added = rows.counts if interpolated else rows.counts + k * np.minimum(rows.counts, 1)
+        added = rows.counts if interpolated else rows.counts + k * rows.seen
         return added / (rows.totals + k * vocabulary)
 
     return Step(counts, shares, interpolated)
@@ -79,7 +79,8 @@ def _katz(counts: NDArray[Any], amounts: Doubles) -> Step:
     def shares(rows: Rows) -> Doubles:
         lost = rows.looked_up(amounts)
         # A context with only high counts would leave nothing for new words: it is taken to have seen one more.
-        return (rows.counts - lost) / (rows.totals + (Rows(rows.context, lost).totals < 1e-9))
+        discounted = rows.summed(rows.looked_up(np.sign(amounts)))
+        return (rows.counts - lost) / (rows.totals + np.maximum(1 - discounted, 0))
 
     return Step(counts, shares, interpolated=False)
 

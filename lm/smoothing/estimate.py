@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from relisten.common.progress import log
 from relisten.lm.arrays import Bools, Doubles, Floats
 from relisten.lm.corpus import START, UNKNOWN
-from relisten.lm.ngrams import NEVER, BackoffModel, Counts, Level
+from relisten.lm.ngrams import NEVER, BackoffModel, Counts
 from relisten.lm.normalising import normalise_level
 from relisten.lm.smoothing.steps import Rows, Step
 from relisten.lm.subset import counts_subset, made_of, model_subset, with_parts
@@ -32,11 +32,10 @@ def estimate(
     never = [START, UNKNOWN] if closed else [START]
     lower[never] = NEVER
     for k, step in enumerate(steps):
-        level = counts.levels[k] if k else replace(counts.levels[0], suffix=counts.levels[0].word)
-        lower, weights = _take(step, level, keep[k] if keep else None, lower)
+        lower, weights = _take(step, counts, k, keep[k] if keep else None, lower)
         logp.append(lower)
         backoff.append(weights)
-        if step.fallback and len(level):
+        if step.fallback and counts.sizes[k]:
             fallbacks[step.fallback].append(str(k + 1))
     logp[0][never] = NEVER
     for values, orders in fallbacks.items():
@@ -59,12 +58,15 @@ def without_unknown(counts: Counts) -> Counts:
     return kept
 
 
-def _take(step: Step, level: Level, kept: Bools | None, lower: Floats) -> tuple[Floats, Floats]:
-    def shares(rows: slice) -> Doubles:
-        values = step.shares(Rows(level.context[rows], step.counts[rows].astype(np.float64)))
-        return values if kept is None else values * kept[rows]
+def _take(step: Step, counts: Counts, k: int, kept: Bools | None, lower: Floats) -> tuple[Floats, Floats]:
+    level = counts.levels[k] if k else replace(counts.levels[0], suffix=counts.levels[0].word)  # over a uniform order 0
 
-    return normalise_level(level, shares, lower, step.interpolated)
+    def shares(rows: slice) -> tuple[Doubles, Doubles]:
+        block = Rows(level.context[rows], step.counts[rows].astype(np.float64))
+        own = step.shares(block)
+        return (own, block.seen) if kept is None else (own * kept[rows], block.seen * kept[rows])
+
+    return normalise_level(level, shares, lower, step.interpolated, complete=not k)
 
 
 def _above_cutoffs(counts: Counts, cutoffs: Sequence[float]) -> list[Bools]:

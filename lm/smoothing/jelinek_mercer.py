@@ -35,12 +35,14 @@ class _Events(NamedTuple):
 def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary: int) -> Iterator[Step]:
     events = _left_out(counts) if held_out is None else _held_out(counts, held_out)
     for k, weights in enumerate(_fit(events, vocabulary)):
-        yield _step(plain_counts(counts, k), weights)
+        yield _step(plain_counts(counts, k), counts.counts[k - 1] if k else np.zeros(1), weights)
 
 
-def _step(counts: NDArray[Any], weights: Doubles) -> Step:
+def _step(counts: NDArray[Any], context_counts: NDArray[Any], weights: Doubles) -> Step:
     def shares(rows: Rows) -> Doubles:
-        return weights[_bucket(rows.totals)] * (rows.counts / rows.totals)
+        totals = np.maximum(rows.totals, context_counts[rows.context])  # more, if a count file lacks the rare n-grams
+        own: Doubles = weights[_bucket(totals)] * (rows.counts / totals)
+        return own
 
     return Step(counts, shares, interpolated=True)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,8 @@ class Smoothing:
             if not 0 < self.discount < limit:
                 bounds = "between 0 and 1" if limit == 1 else "above 0"
                 raise InputError(f"a discount of {self.discount:g} is out of range; {self.name} needs one {bounds}")
-        if not all(cutoff >= 0 for cutoff in self.cutoffs):
-            raise InputError("a cut-off is below 0; give the highest count to drop, for each order from 2 up")
+        if not all(lower <= cutoff for lower, cutoff in pairwise((0, *self.cutoffs))):
+            raise InputError("a cut-off is below 0 or below the one before; longer n-grams need the shorter ones")
 
     def __call__(self, counts: Counts, held_out: Corpus | None = None) -> BackoffModel:
         counts = without_unknown(counts) if self.closed else counts

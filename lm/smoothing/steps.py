@@ -18,7 +18,6 @@ from relisten.lm.ngrams import Counts
 from relisten.lm.workspace import blocks, in_turn, results, tally
 
 HIGHEST_COUNT = 8
-_TINY = 1e-300
 
 
 @dataclass
@@ -29,14 +28,23 @@ class Rows:
     counts: Doubles
 
     @cached_property
+    def seen(self) -> Doubles:
+        """The chance that each was seen at all."""
+        return np.minimum(self.counts, 1)
+
+    @cached_property
     def totals(self) -> Doubles:
-        """For each row, the count of its context. Never quite zero."""
-        return _by_context(self.context, self.counts)
+        """For each row, the count of its context. Below 1, that is the chance of a context that was seen once."""
+        return np.maximum(self.summed(self.counts), 1)
 
     @cached_property
     def types(self) -> Doubles:
         """For each row, the number of different words after its context."""
-        return _by_context(self.context, np.minimum(self.counts, 1))
+        return np.maximum(self.summed(self.seen), 1)
+
+    def summed(self, values: Doubles) -> Doubles:
+        """For each row, the sum of `values` over its context."""
+        return _by_context(self.context, values)
 
     def looked_up(self, table: Doubles) -> Doubles:
         """`table[count]` for each row; its last entry serves all higher counts."""
@@ -101,7 +109,7 @@ def _by_context(context: Ints, values: Doubles) -> Doubles:
     running = 0.0
     for row in range(len(values)):
         running = running * (context[row] == context[row - 1]) + values[row]
-        sums[row] = max(running, _TINY)
+        sums[row] = running
     for row in range(len(values) - 2, -1, -1):
         sums[row] = sums[row + (context[row] == context[row + 1])]
     return sums

@@ -53,6 +53,26 @@ def test_a_strict_grammar_owns_up_to_what_it_forbids(run, here):
     assert json.loads(result.out)["impossible"] == 2 and "infinite" in result.err
 
 
+def test_counts_replace_counts_but_never_text(run, here):
+    assert [run("lm", "count", "books.txt", "-o", name).status for name in ("text.counts", "notes.txt", "-")] == [
+        0,
+        1,
+        1,
+    ]
+    assert (here / "notes.txt").read_bytes() == TEXT.read_bytes()
+
+
+def test_likely_accidents_get_a_warning(run, here):
+    run(*"lm count books.txt -o all.counts".split())
+    (here / "cut.counts").write_text("".join((here / "all.counts").read_text().splitlines(True)[:-50]))
+    assert ["cut short" in run("lm", "pool", f"{name}.counts", "-o", "x").err for name in ("all", "cut")] == [
+        False,
+        True,
+    ]
+    (here / "vi.txt").write_text("Người dân được hưởng lợi. " * 20, encoding="utf-8")
+    assert "--language vi" in run(*"lm count vi.txt -o x".split()).err
+
+
 def test_mixing_prints_weights_that_sum_to_one(run, here):
     assert (
         run(*"lm mix tiny.arpa tiny-v2.rlm -o m.arpa --weights 3,1".split()).out
@@ -74,6 +94,9 @@ def test_mixing_prints_weights_that_sum_to_one(run, here):
         ("train books.txt --smoothing absolute --discount 1", "between 0 and 1"),
         ("train books.txt --smoothing add-k --discount nan", "above 0"),
         ("train books.txt --order 2 --cutoffs 0,1", "too many"),
+        ("train books.txt --cutoffs 3,0", "below the one before"),
+        ("train books.txt --vocabulary tiny.arpa", "ARPA language model"),
+        ("train tiny.arpa --counts", "lm mix"),
         ("train books.txt --held-out notes.txt", "jelinek-mercer"),
         ("train books.txt --memory 1M", "at least 512M"),
         ("train books.txt --memory lots", "like 800M"),

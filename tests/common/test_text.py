@@ -94,3 +94,21 @@ def test_a_fault_late_in_a_long_file_has_its_line(tmp_path, monkeypatch):
     (path := tmp_path / "text").write_bytes(b"plain\n" * 99 + "привет\n".encode("cp1251"))
     with pytest.raises(InputError, match="line 100"):
         list(read_texts([path]))
+
+
+@pytest.mark.parametrize(
+    ("tail", "saved", "named"),
+    [
+        ("déjà été\n", "cp1252", None),
+        ("the end\a\n", "utf-8", None),
+        ("%PDF-\n" * 99, "utf-8", None),
+        ("é\n", "utf-16-le", "utf-16"),
+        ("é\n", "utf-8", "utf-16"),
+        ("\n", "utf-8-sig", "UTF16"),
+    ],
+)
+def test_a_long_file_is_judged_as_a_whole(tmp_path, monkeypatch, tail, saved, named):
+    monkeypatch.setattr("relisten.common.text._PIECE", 200)
+    text = "plain\n" * 68 + tail
+    (path := tmp_path / "text").write_bytes(text.encode(saved))
+    assert "".join(piece for _, piece in read_texts([path], named)) == text

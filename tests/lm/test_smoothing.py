@@ -74,13 +74,19 @@ def test_worked_examples():
 
 @pytest.mark.parametrize("name", METHODS)
 @settings(max_examples=25)
-@given(small_texts, orders, st.lists(st.integers(0, 2), max_size=3), st.booleans(), st.sampled_from([1, 0.3, 1.7]))
+@given(
+    small_texts,
+    orders,
+    st.lists(st.integers(0, 2), max_size=3),
+    st.booleans(),
+    st.sampled_from([1, 0.3, 1.7, 1e-6, 1e12]),
+)
 def test_every_context_sums_to_one(name, sentences, order, cutoffs, closed, weight):
     counts = pool([count_ngrams(corpus_of(sentences).limited_to("abcdz"), order)], [weight])
-    model = Smoothing(name, None, tuple(cutoffs), closed)(counts)
+    model = Smoothing(name, None, tuple(sorted(cutoffs)), closed)(counts)
     assert_sums_to_one(model, 1e-4)
-    assert (model.logp[0][0] <= NEVER) == closed or (counts.counts[0][0] > 0 and not closed)
-    assert np.all(model.logp[0][2:] > -30)
+    assert (model.logp[0][0] <= NEVER) == closed
+    assert np.all(model.logp[0][2:] > -60)
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -103,6 +109,22 @@ def test_a_count_that_is_nearly_whole_acts_nearly_so(name):
     counts = count_ngrams(corpus_of(zipf_text(0)), 3)
     whole, nearly = (perplexity(Smoothing(name)(pool([counts], [w])), zipf_text(1)) for w in (1, 0.99999))
     assert nearly != whole and nearly == pytest.approx(whole, rel=0.01)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_count_that_is_nearly_zero_acts_nearly_so(name):
+    one, other = (
+        count_ngrams(corpus_of(zipf_text(seed)).limited_to(f"w{n}" for n in range(300)), 3) for seed in (0, 1)
+    )
+    alone, pooled = (
+        Smoothing(name)(counts, corpus_of(zipf_text(2))) for counts in (one, pool([one, other], [1, 1e-9]))
+    )
+    assert perplexity(pooled, zipf_text(1)) == pytest.approx(perplexity(alone, zipf_text(1)), rel=0.01)
+
+
+def test_backing_off_gives_the_unknown_word_all_that_the_unigrams_leave():
+    model = train([[f"w{n}", "a", "a"] for n in range(9999)], 1, "witten-bell")
+    assert math.exp(model.logp[0][0]) == pytest.approx(10001 / (4 * 9999 + 10001), rel=1e-5)
 
 
 def test_interpolation_weights_follow_the_text():

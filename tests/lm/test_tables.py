@@ -191,14 +191,15 @@ def test_the_order_of_an_arpa_files_lines_makes_no_difference(tmp_path, monkeypa
 @pytest.mark.parametrize(("form", "encoding"), [("NFD", "utf-8"), ("NFC", "cp1252")])
 def test_an_arpa_files_words_are_decoded(tmp_path, form, encoding):
     text = re.sub(r"(?<=[\t ])b\b", unicodedata.normalize(form, "déjà"), ARPA)
-    (path := tmp_path / "model.arpa").write_bytes(text.encode(encoding))
-    assert open_table(path).words[3:] == ("a", "déjà")
+    for content in (text, text.replace(unicodedata.normalize(form, "déjà"), "déjà", 1)):
+        (path := tmp_path / "model.arpa").write_bytes(content.encode(encoding))
+        assert open_table(path).words[3:] == ("a", "déjà")
 
 
-@pytest.mark.parametrize("smoothing", METHODS)
-def test_every_peer_reads_every_methods_arpa(tmp_path, smoothing):
+@pytest.mark.parametrize(("smoothing", "order"), [*((name, 3) for name in METHODS), ("good-turing", 1)])
+def test_every_peer_reads_every_methods_arpa(tmp_path, smoothing, order):
     require(shutil.which("irstlm"), "IRSTLM")
-    model, sentences = train(zipf_text(0), 3, smoothing), [query[::-1] for query in zipf_text(0)[:40]]
+    model, sentences = train(zipf_text(0), order, smoothing), [query[::-1] for query in zipf_text(0)[:40]]
     path, text = saved(model, tmp_path / "model.arpa"), write_text(tmp_path / "text", sentences)
     ours = relisten.perplexity(path, text, language=None)
     kenlm = import_kenlm().Model(str(path))

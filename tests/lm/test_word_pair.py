@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from relisten import Branching
 from relisten.lm.counting import count_ngrams
+from relisten.lm.pruning import prune
 from relisten.lm.word_pair import branching, word_pair
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts
 
@@ -21,6 +22,10 @@ def test_successors_share_by_their_own_frequency():
 @given(small_texts, st.sampled_from([None, 0, 0.2]))
 def test_every_context_sums_to_one(sentences, floor):
     assert_sums_to_one(word_pair(count_ngrams(corpus_of(sentences), 2), floor))
+
+
+def test_pruning_nothing_leaves_a_grammar_strict():
+    assert plain_lookup(prune(word_pair(COUNTS, 0)))(["a"], "a") < 1e-90
 
 
 def test_branching():

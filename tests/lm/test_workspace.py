@@ -51,3 +51,11 @@ def test_the_limit_holds_for_a_text_that_needs_more(tmp_path):
     )
     assert bound < 512 * 1024 < free
     assert (tmp_path / "x.rlm").read_bytes() == (tmp_path / "512Mx.rlm").read_bytes()
+
+
+def test_going_over_the_limit_is_owned_up_to(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(workspace, "_peak_bytes", iter([100 << 20, 600 << 20]).__next__)
+    relisten.count_ngrams(
+        write_text(tmp_path / "text", zipf_text(0)), tmp_path / "counts", language=None, memory="0.5G"
+    )
+    assert "600M" in caplog.text
