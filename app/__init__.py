@@ -17,8 +17,11 @@ __all__ = [
     "Perplexity",
     "Recogniser",
     "Score",
+    "Slot",
     "Transcript",
+    "Tuning",
     "Word",
+    "adaptation_recipe",
     "benchmark_recipe",
     "build",
     "convert_lm",
@@ -31,6 +34,7 @@ __all__ = [
     "prune_lm",
     "smoothing_recipe",
     "train_lm",
+    "tune",
     "wer",
     "word_pair_lm",
 ]
@@ -39,34 +43,38 @@ if TYPE_CHECKING:
     from relisten.common.errors import InputError
     from relisten.decoder.building import BuildSummary, build
     from relisten.decoder.recogniser import Recogniser
-    from relisten.decoder.transcript import Alternative, Transcript, Word
+    from relisten.decoder.transcript import Alternative, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
+    from relisten.recipes.adaptation import adaptation_recipe
     from relisten.recipes.alignment import Errors
     from relisten.recipes.benchmark import benchmark_recipe
     from relisten.recipes.english import english_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
+    from relisten.recipes.tuning import Tuning, tune
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
         "common.errors": ("InputError",),
         "decoder.building": ("BuildSummary", "build"),
         "decoder.recogniser": ("Recogniser",),
-        "decoder.transcript": ("Alternative", "Transcript", "Word"),
+        "decoder.transcript": ("Alternative", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
         "lm.perplexity": ("Perplexity",),
         "lm.word_pair": ("Branching",),
+        "recipes.adaptation": ("adaptation_recipe",),
         "recipes.alignment": ("Errors",),
         "recipes.benchmark": ("benchmark_recipe",),
         "recipes.english": ("english_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
+        "recipes.tuning": ("Tuning", "tune"),
     }
 
     def __getattr__(name: str) -> object:

@@ -1,35 +1,50 @@
 """From text to a model folder."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from relisten.acoustic import stock
-from relisten.common.atomic import atomic_folder, write_text
+import numpy as np
+
+from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import log, muted, some
 from relisten.common.text import PathLike, as_paths
-from relisten.decoder.first_pass_grammars import GRAMMARS, check_grammar, write_grammar
-from relisten.decoder.model_folder import LANGUAGES, ModelFolder, files_of
+from relisten.decoder.base_model import Base, open_base
+from relisten.decoder.first_pass_grammars import GRAMMARS, check_grammar, estimate_grammar, write_grammar
+from relisten.decoder.model_folder import LANGUAGES, STOCK, ModelFolder, files_of
+from relisten.decoder.model_words import REPORTS, ModelWords, choose_words
 from relisten.decoder.training_text import read_corpus
-from relisten.lexicon.dictionary import look_up, read_dictionary, write_dictionary
-from relisten.lm.corpus import RESERVED
+from relisten.lexicon.dictionary import write_dictionary
+from relisten.lexicon.terms import TermSource, read_terms
+from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import write_rlm
-from relisten.lm.ngrams import check_order
+from relisten.lm.mixing import evenly, mix
+from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
-_LEFT_OUT = "left-out.txt"
 _FEW_WORDS = 5_000
+# How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
+_SHARPNESS = 0.4
+# The probability that each word of a list gains, about that of the 1,500th commonest in English; and all together.
+_EACH_LISTED, _ALL_LISTED = 5e-5, 0.05
 
 
 @dataclass(frozen=True)
 class BuildSummary:
-    """The running `words` read, the `vocabulary` that can be recognised, and the words `left_out`, commonest first."""
+    """The running `words` read, the `vocabulary` that can be recognised, and the text's `weight` beside the base.
+
+    The words `left_out`, and those whose pronunciation was `guessed`, come commonest first.
+    """
 
     words: int
     vocabulary: int
     left_out: tuple[str, ...]
+    guessed: tuple[str, ...] = ()
+    weight: float = 1.0
 
 
 def build(
@@ -37,52 +52,84 @@ def build(
     output: PathLike,
     *,
     language: str = "en",
-    base: str = "none",
+    base: PathLike = STOCK,
     order: int = 5,
     encoding: str | None = None,
     first_pass: str = "trigram",
     floor: float | None = None,
+    words: TermSource | None = None,
+    weight: float | None = None,
+    guess: bool = True,
 ) -> BuildSummary:
     """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
-    `base="none"` uses the text alone, so only its words can be recognised. A model already at `output` is replaced
-    once the new one is whole; any other content there is refused. `floor` is that of a "word-pair" `first_pass`.
+    The text is mixed with `base`: "stock", a model folder, or "none". Its `weight` is fitted unless given. `words` is
+    a file or a list of more terms. A model already at `output` is replaced once the new one is whole; any other
+    content there is refused. `floor` is that of a "word-pair" `first_pass`.
     """
     folder = Path(output)
-    if base != "none":
-        raise InputError(f"base {base!r} is not available; use --base none to build from the text alone")
     if language not in LANGUAGES:
         raise InputError(f"language {language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
+    if weight is not None and (base == "none" or not 0 < weight < 1):
+        raise InputError(f"a weight of {weight:g} does not fit; it needs a base, and must lie between 0 and 1")
     check_order(order)
     check_grammar(first_pass, floor)
     _check_replaceable(folder)
     paths = as_paths(texts)
     if any(folder.resolve().is_relative_to(path.resolve()) for path in paths):
         raise InputError(f"{folder}: is among the texts, so the next build would read it; put the model elsewhere")
-    corpus = read_corpus(paths, language, encoding)
-    frequency = dict(zip(corpus.words[len(RESERVED) :], corpus.frequencies()[len(RESERVED) :].tolist(), strict=True))
-    lexicon = look_up(frequency, read_dictionary(stock.DICTIONARY))
-    if not lexicon:
-        raise InputError(f"{some(list(map(str, paths)))}: no word is in the English dictionary; give English text")
-    left_out = sorted(frequency.keys() - lexicon.keys(), key=lambda word: (-frequency[word], word))
+    terms = [] if words is None else read_terms(words, language, encoding)
+    general = open_base(base)
+    corpus = read_corpus(paths, language, encoding, terms)
+    chosen = choose_words(corpus, general.lexicon if general else {}, terms, guess)
+    if not chosen.of_text:
+        raise InputError(f"{some(list(map(str, paths)))}: no word can be said in English; give English text")
+    corpus, running = corpus.limited_to(chosen.of_text), int(np.count_nonzero(corpus.tokens > END))
+    log.info("counting n-grams in %s words", f"{running:,}")
+    weight = weight or (_weight(corpus, general) if general else 1.0)
     with atomic_folder(folder) as scratch:
-        log.info("counting n-grams in %s words", f"{sum(frequency.values()):,}")
-        counts = count_ngrams(corpus.limited_to(lexicon), max(order, GRAMMARS[first_pass]))
         model = ModelFolder.new(scratch, language)
-        write_dictionary(lexicon, model.lexicon)
+        write_dictionary(chosen.lexicon, model.lexicon)
+        chosen.write_reports(scratch)
+        counts = count_ngrams(corpus, max(order, GRAMMARS[first_pass]))
         with muted():  # a remark on the discounts would come twice
-            write_grammar(counts, first_pass, floor, model.first_pass)
-        write_rlm(Smoothing()(counts.up_to(order)), model.second_pass)
-        write_text(scratch / _LEFT_OUT, "".join(f"{word}\t{frequency[word]}\n" for word in left_out))
-        model.write_manifest()
+            grammar = estimate_grammar(counts, first_pass, floor)
+        others = [general.first_pass.up_to(GRAMMARS[first_pass])] if general else []
+        write_grammar(_mixed(grammar, weight, others, chosen.listed), model.first_pass)
+        del grammar
+        with muted() if general else nullcontext():  # beside a base, a small text's discounts hardly matter
+            table = Smoothing()(counts.up_to(order))
+        del counts
+        write_rlm(_mixed(table, weight, [general.second_pass()] if general else [], chosen.listed), model.second_pass)
+        replace(model, weights=general.weights if general else model.weights).write_manifest()
         _check_replaceable(folder)
-    if left_out:
-        log.warning("no pronunciation, so never recognised: %s (listed in %s)", some(left_out), folder / _LEFT_OUT)
-    if floor == 0:
+    _warn(chosen, folder, general is not None, floor)
+    return BuildSummary(running, len(chosen.lexicon), tuple(chosen.left_out), tuple(chosen.guessed), weight)
+
+
+def _weight(corpus: Corpus, base: Base) -> float:
+    if (weight := fitted_weight(corpus, base.table)) is None:
+        log.info("too little text to fit its weight beside the base, so it gets %s", DEFAULT_WEIGHT)
+        return DEFAULT_WEIGHT
+    return min(weight, safe_weight(corpus, base.first_pass))
+
+
+def _mixed(own: BackoffModel, weight: float, bases: list[BackoffModel], listed: Sequence[str]) -> BackoffModel:
+    parts, weights = [own, *bases], [weight, 1 - weight][: 1 + len(bases)]
+    if listed:
+        share = min(_EACH_LISTED * len(listed), _ALL_LISTED)
+        parts, weights = [*parts, evenly(listed)], [*(one * (1 - share) for one in weights), share]
+    return mix(parts, weights, _SHARPNESS) if len(parts) > 1 else own
+
+
+def _warn(chosen: ModelWords, folder: Path, has_base: bool, floor: float | None) -> None:
+    chosen.announce(folder)
+    if floor == 0 and has_base:
+        log.warning("the base allows every pair of words; add --base none for a strict grammar")
+    elif floor == 0:
         log.warning("the grammar is strict: at a pair of words that the text lacks, the rest of a phrase may be lost")
-    if len(lexicon) < _FEW_WORDS:
-        log.warning("the model can recognise only the %s words of this text; free speech needs far more", len(lexicon))
-    return BuildSummary(sum(frequency.values()), len(lexicon), tuple(left_out))
+    if (size := len(chosen.lexicon)) < _FEW_WORDS:
+        log.warning("the model can recognise only these %s words; free speech needs --base stock", size)
 
 
 def _check_replaceable(folder: Path) -> None:
@@ -93,5 +140,5 @@ def _check_replaceable(folder: Path) -> None:
             raise InputError(f"{folder}: is a file; name a new folder for the model")
         names = {path.name for path in folder.iterdir()} if folder.exists() else set()
     own = files_of(folder)
-    if foreign := sorted(names - own - ({_LEFT_OUT, ".DS_Store"} if own else set())):
+    if foreign := sorted(names - own - ({*REPORTS, ".DS_Store"} if own else set())):
         raise InputError(f"{folder}: holds files that no build wrote ({some(foreign)}); name a new folder")

@@ -1,5 +1,7 @@
 """Pass 1: PocketSphinx."""
 
+import tempfile
+from itertools import count, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -7,64 +9,98 @@ import pocketsphinx
 
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
+from relisten.acoustic.gaussians import Gaussians
 from relisten.common.errors import InputError
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import Settings
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.transcript import Word
-from relisten.lexicon.dictionary import base_word
+from relisten.lexicon.dictionary import Dictionary, base_word, entries
 
 _FULL_SCALE = 32768
 # In 16-bit steps. Mean normalisation would blow anything quieter up into words.
 _SILENT_RANGE = 8
 # Quieter audio is raised to this, or rounding to 16 bits would blur it.
 _LOWEST_PEAK = 0.03
+_UNIGRAM_COUNT_AT = 20
 _SHORTEST_SAMPLES = stock.SAMPLE_RATE // 10
 
 
 class FirstPass:
-    """Decodes one piece of audio at a time; `words` and `write_lattice` are about the latest.
+    """Decodes one piece of audio at a time; `pcm`, `words` and `write_lattice` are about the latest.
 
     PocketSphinx crashes on malformed models: it gets only its own (no `model`), or ours with checksums verified.
+    The `added` words must be new to the model, and each gets the unigram `probability`.
     """
 
-    def __init__(self, model: ModelFolder | None, settings: Settings) -> None:
-        dictionary, language_model = (
+    def __init__(
+        self, model: ModelFolder | None, settings: Settings, added: Dictionary | None = None, probability: float = 0.0
+    ) -> None:
+        self._dictionary, path = (
             (model.lexicon, model.first_pass) if model else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
         )
-        files = {"hmm": str(stock.ACOUSTIC_MODEL), "dict": str(dictionary), "lm": str(language_model)}
+        self._settings, self._added, self._probability, self._grammar = settings, added or {}, probability, path
+        self.pcm = b""
+        self._decoder = self._unadapted = self._load()
+
+    def _load(self, **gaussians: str) -> pocketsphinx.Decoder:
+        files = {"hmm": str(stock.ACOUSTIC_MODEL), "dict": str(self._dictionary), **gaussians}
         try:
-            self._decoder = pocketsphinx.Decoder(loglevel="FATAL", **files, **settings)
-        except RuntimeError:
-            raise InputError(f"{language_model}: PocketSphinx cannot load this model; build it again") from None
+            decoder = pocketsphinx.Decoder(loglevel="FATAL", lm=None, **files, **self._settings)
+            grammar = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._grammar))
+            for entry, phones in entries(self._added):
+                decoder.add_word(entry, phones, update=False)
+                if entry in self._added:
+                    grammar.add_word(entry, self._probability * _unigrams(self._grammar))
+            decoder.add_lm("words", grammar)
+            decoder.activate_search("words")
         except UnicodeEncodeError:
-            raise InputError(f"{language_model}: PocketSphinx needs a path in UTF-8; rename the folder") from None
-        self._decoded = False
+            raise InputError(f"{self._grammar}: PocketSphinx needs a path in UTF-8; rename the folder") from None
+        except (RuntimeError, ValueError):
+            raise InputError(f"{self._grammar}: PocketSphinx cannot load this model; build it again") from None
+        return decoder
+
+    def adapt(self, gaussians: Gaussians | None) -> None:
+        """Decode with these from now on; None goes back to the model's own. New ones take a new decoder."""
+        self._decoder = self._unadapted
+        if gaussians:
+            with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
+                gaussians.write(means := Path(scratch, "means"), variances := Path(scratch, "variances"))
+                self._decoder = self._load(mean=str(means), var=str(variances))
+
+    def pronunciations(self, word: str) -> list[str]:
+        names = (f"{word}({variant})" if variant > 1 else word for variant in count(1))
+        return list(takewhile(bool, map(self._decoder.lookup_word, names)))
 
     def decode(self, samples: Samples) -> None:
         """`samples` are mono, at the acoustic model's rate."""
-        self._decoded = len(samples) >= _SHORTEST_SAMPLES and float(np.ptp(samples)) > _SILENT_RANGE / _FULL_SCALE
-        if self._decoded:
+        self.pcm = b""
+        if len(samples) >= _SHORTEST_SAMPLES and float(np.ptp(samples)) > _SILENT_RANGE / _FULL_SCALE:
             peak = float(np.abs(samples).max())
             scale = _FULL_SCALE * min(max(peak, _LOWEST_PEAK), 1) / peak
-            pcm = np.rint(samples * scale).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+            self.pcm = np.rint(samples * scale).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16).tobytes()
             self._decoder.reinit_feat()  # or the noise estimate of the last piece would carry over
             self._decoder.start_utt()
-            self._decoder.process_raw(pcm.tobytes(), full_utt=True)
+            self._decoder.process_raw(self.pcm, full_utt=True)
             self._decoder.end_utt()
 
     def words(self) -> tuple[Word, ...]:
-        """PocketSphinx's own best path."""
-        segments = self._decoder.seg() if self._decoded else None
+        """PocketSphinx's own best path, with its own posteriors."""
+        segments = self._decoder.seg() if self.pcm else None
         return tuple(
-            Word(base_word(part.word), part.start_frame / FRAMES_PER_SECOND, (part.end_frame + 1) / FRAMES_PER_SECOND)
+            Word(
+                base_word(part.word),
+                part.start_frame / FRAMES_PER_SECOND,
+                (part.end_frame + 1) / FRAMES_PER_SECOND,
+                round(min(part.prob, 1.0), 3),
+            )
             for part in segments or ()
             if not is_filler(part.word)
         )
 
     def write_lattice(self, path: Path) -> bool:
         """False if there is none. A file is the only way that PocketSphinx gives it out."""
-        lattice = self._decoder.get_lattice() if self._decoded else None
+        lattice = self._decoder.get_lattice() if self.pcm else None
         if lattice is None:
             return False
         try:
@@ -72,3 +108,8 @@ class FirstPass:
         except RuntimeError:
             raise InputError(f"{path}: the lattice cannot be written; check the folder and its free space") from None
         return True
+
+
+def _unigrams(grammar: Path) -> int:
+    """PocketSphinx divides a new word's weight by this count, which it does not give out."""
+    return int(np.fromfile(grammar, "<u4", 1, offset=_UNIGRAM_COUNT_AT)[0])

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.lm.formats import sphinx_binary
-from relisten.lm.ngrams import Counts
+from relisten.lm.formats import sphinx_write
+from relisten.lm.ngrams import BackoffModel, Counts
+from relisten.lm.pruning import prune
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.word_pair import check_floor, new_pair_chance, word_pair
 
@@ -24,7 +25,7 @@ def check_grammar(name: str, floor: float | None) -> None:
     check_floor(floor)
 
 
-def write_grammar(counts: Counts, name: str, floor: float | None, path: Path) -> None:
+def estimate_grammar(counts: Counts, name: str, floor: float | None) -> BackoffModel:
     """Estimated on its own, since the lower orders of a longer Kneser-Ney model are made for backing off.
 
     Rare n-grams are dropped only if PocketSphinx could not hold them all.
@@ -32,13 +33,17 @@ def write_grammar(counts: Counts, name: str, floor: float | None, path: Path) ->
     counts, cutoffs = counts.up_to(GRAMMARS[name]), [0]
     for raw in counts.counts[1:]:
         cutoffs.append(cutoffs[-1])
-        while np.count_nonzero(raw > cutoffs[-1]) > sphinx_binary.MOST_NGRAMS:
+        while np.count_nonzero(raw > cutoffs[-1]) > sphinx_write.MOST_NGRAMS:
             cutoffs[-1] += 1
     dropped = tuple(cutoffs[1:])
     if name == "word-pair":
-        model = word_pair(
-            counts, max(new_pair_chance(counts), _LEAST_DEFAULT_FLOOR) if floor is None else floor, dropped
-        )
-    else:
-        model = Smoothing(cutoffs=dropped)(counts)
-    sphinx_binary.write_sphinx_binary(model, path)
+        floor = max(new_pair_chance(counts), _LEAST_DEFAULT_FLOOR) if floor is None else floor
+        return word_pair(counts, floor, dropped)
+    return Smoothing(cutoffs=dropped)(counts)
+
+
+def write_grammar(model: BackoffModel, path: Path) -> None:
+    """A mixture can outgrow PocketSphinx even if its parts fit, and is then pruned."""
+    if max(model.sizes) > sphinx_write.MOST_NGRAMS:
+        model = prune(model, size=sphinx_write.MOST_NGRAMS)
+    sphinx_write.write_sphinx_binary(model, path)

@@ -49,6 +49,7 @@ class Lattice:
         acoustic: ArrayLike,
         start: int,
         end: int,
+        language: ArrayLike = 0.0,
     ) -> "Lattice":
         """Check, trim and sort a graph whose nodes and arcs come in any order."""
         times, acoustic = np.array(times, np.float64), np.array(acoustic, np.float64)
@@ -74,7 +75,8 @@ class Lattice:
         arcs = np.flatnonzero((source >= 0) & (target >= 0))
         arcs = arcs[np.argsort(target[arcs], kind="stable")]
         labels = word[arcs].astype(np.int32)
-        return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], np.zeros(len(arcs)))
+        language = np.broadcast_to(np.asarray(language, np.float64), acoustic.shape)[arcs]
+        return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], language)
 
     def scores(self, weights: Weights) -> Scores:
         """Each arc's weighted score."""

@@ -6,12 +6,14 @@ import zlib
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
+from relisten.acoustic import stock
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.text import PathLike, read_text
 from relisten.decoder.weights import Weights
 
 MANIFEST = "model.json"
+STOCK = "stock"
 _FORMAT = "relisten model"
 _VERSION = 1
 LANGUAGES = ("en",)
@@ -75,7 +77,9 @@ class ModelFolder:
 
 
 def table_file(model: PathLike) -> Path:
-    """Where a table is expected, a model folder stands for its second pass."""
+    """Where a table is expected, a model folder stands for its second pass, and "stock" for the bundled model."""
+    if model in (STOCK, Path(STOCK)) and not Path(STOCK).exists():
+        return stock.LANGUAGE_MODEL
     return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)
 
 

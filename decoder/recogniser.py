@@ -3,7 +3,9 @@
 import heapq
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,20 +15,27 @@ from relisten.acoustic.audio import Samples, from_array, read_audio
 from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
+from relisten.decoder.decision import Decision
 from relisten.decoder.first_pass import FirstPass
+from relisten.decoder.hotwords import Hotwords, read_hotwords
 from relisten.decoder.model_folder import ModelFolder, table_file
 from relisten.decoder.presets import settings_for
 from relisten.decoder.second_pass import SecondPass
-from relisten.decoder.transcript import Alternative, Hypothesis, Transcript, Word
+from relisten.decoder.speaker import Speaker
+from relisten.decoder.transcript import Alternative, Hypothesis, Slot, Transcript, Word
+from relisten.lexicon.terms import TermSource
+
+Timed = TypeVar("Timed", Word, Slot)
 
 MOST_ALTERNATIVES = 1000
 
 
 class Recogniser:
-    """Loads a model once and transcribes any number of recordings, each independently of the others.
+    """Loads a model once and transcribes any number of recordings.
 
-    With no `model`, PocketSphinx's bundled English model serves, and there is no second pass. `lm` names an ARPA,
-    `.rlm` or KenLM table for pass 2 in either case. An instance is not safe to share between threads.
+    With no `model`, PocketSphinx's bundled English model serves, with a second pass only for `hotwords`. These are a
+    file or a list of terms, and `boost` scales what they gain. `lm` names a table for pass 2. Unless `adapt` is off,
+    the acoustic model follows the speaker through a long recording. An instance is not safe to share between threads.
     """
 
     def __init__(
@@ -36,53 +45,89 @@ class Recogniser:
         preset: str = "balanced",
         rescore: bool = True,
         lm: PathLike | None = None,
+        hotwords: TermSource | None = None,
+        boost: float = 1.0,
+        adapt: bool = True,
     ) -> None:
         if lm is not None and not rescore:
             raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
         folder = None if model is None else ModelFolder.open(Path(model))
-        table = table_file(lm) if lm is not None else folder.second_pass if folder and rescore else None
-        self._second_pass = SecondPass(folder, table) if table else None
-        self._first_pass = FirstPass(folder, settings_for(preset, rescored=self._second_pass is not None))
+        hot = None if hotwords is None else read_hotwords(hotwords, folder, boost)
+        table = _table(folder, lm, hot) if rescore else None
+        settings = settings_for(preset, rescored=table is not None)
+        self._hotwords, self._second_pass = hot, SecondPass(folder, table, hot) if table else None
+        self._first_pass = FirstPass(folder, settings, *((hot.aliases, hot.extra) if hot else ()))
+        self._speaker = Speaker(self._first_pass, hot.lexicon if hot else {}) if adapt else None
 
-    def transcribe(self, audio: PathLike, *, alternatives: int = 0) -> Transcript:
-        """Transcribe an audio or video file, with up to `alternatives` runners-up."""
-        return self._transcribe(read_audio(Path(audio), stock.SAMPLE_RATE), alternatives)
+    def transcribe(self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False) -> Transcript:
+        """Transcribe an audio or video file, with up to `alternatives` runners-up.
 
-    def transcribe_samples(self, samples: NDArray[np.number], rate: int, *, alternatives: int = 0) -> Transcript:
+        A `continuous` recording carries on from the one before. Any other is decoded as if it were the first.
+        """
+        return self._transcribe(read_audio(Path(audio), stock.SAMPLE_RATE), alternatives, continuous)
+
+    def transcribe_samples(
+        self, samples: NDArray[np.number], rate: int, *, alternatives: int = 0, continuous: bool = False
+    ) -> Transcript:
         """Transcribe frames, or frames x channels, of int16, int32, or floats between -1 and 1."""
-        return self._transcribe(from_array(samples, rate, stock.SAMPLE_RATE), alternatives)
+        return self._transcribe(from_array(samples, rate, stock.SAMPLE_RATE), alternatives, continuous)
 
-    def _transcribe(self, blocks: Iterator[Samples], alternatives: int) -> Transcript:
+    def _transcribe(self, blocks: Iterator[Samples], alternatives: int, continuous: bool) -> Transcript:
         if not 0 <= alternatives <= MOST_ALTERNATIVES:
             raise InputError(f"{alternatives} alternatives is out of range; choose from 0 to {MOST_ALTERNATIVES}")
         if alternatives and not self._second_pass:
             raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")
-        words: list[Word] = []
-        texts, done = {"": 0.0}, 0
+        if self._speaker and not continuous:
+            self._speaker.forget()
+        network: list[Slot] = []
+        readings, done = [Hypothesis((), 0.0)], 0
         for piece in cut_at_pauses(blocks, stock.SAMPLE_RATE):
-            hypotheses = self._decode(piece, 1 + alternatives)
-            offset = done / stock.SAMPLE_RATE
-            words += (Word(w.text, round(w.start + offset, 3), round(w.end + offset, 3)) for w in hypotheses[0].words)
-            texts = _extend(texts, hypotheses, 1 + alternatives)
+            decision, offset = self._follow(piece, 1 + alternatives), done / stock.SAMPLE_RATE
+            endings = [replace(one, words=_later(one.words, offset)) for one in decision.hypotheses]
+            readings = _extend(readings, endings, 1 + alternatives)
+            network += _later(decision.network, offset)
             done += len(piece)
-        best = max(texts.values())
-        others = tuple(Alternative(text, round(score - best, 3)) for text, score in texts.items())[1:]
-        return Transcript(tuple(words), done / stock.SAMPLE_RATE, others)
+        best = readings[0]
+        others = tuple(Alternative(one.text, round(one.score - best.score, 3), one.words) for one in readings[1:])
+        return Transcript(best.words, done / stock.SAMPLE_RATE, others, tuple(network))
 
-    def _decode(self, piece: Samples, count: int) -> list[Hypothesis]:
+    def _follow(self, piece: Samples, count: int) -> Decision:
+        """Decode a piece with what is known of the speaker, and again if it proves to be someone else's."""
+        if not self._speaker:
+            return self._decode(piece, count)
+        self._speaker.prepare()
+        decision = self._decode(piece, count)
+        while not self._speaker.said(decision.hypotheses[0].words):
+            decision = self._decode(piece, count)
+        return decision
+
+    def _decode(self, piece: Samples, count: int) -> Decision:
         self._first_pass.decode(piece)
         if self._second_pass:
             with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
                 if self._first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
-                    return self._second_pass.best(lattice, count)
-        return [Hypothesis(self._first_pass.words(), 0.0)]
+                    return self._second_pass.decide(lattice, count)
+        words = self._first_pass.words()
+        return Decision([Hypothesis(tuple(self._hotwords.in_words(words)) if self._hotwords else words, 0.0)])
 
 
-def _extend(texts: dict[str, float], hypotheses: list[Hypothesis], count: int) -> dict[str, float]:
-    """The `count` best distinct ways to continue `texts` with `hypotheses`; all three are in order, best first."""
-    endings = [(hypothesis.text, hypothesis.score) for hypothesis in hypotheses]
-    ways = ((before + score, text, ending) for text, before in texts.items() for ending, score in endings)
-    longer: dict[str, float] = {}
-    for score, text, ending in heapq.nlargest(2 * count, ways, key=lambda way: way[0]):
-        longer.setdefault(f"{text} {ending}".strip(), score)
-    return dict(list(longer.items())[:count])
+def _table(model: ModelFolder | None, lm: PathLike | None, hotwords: Hotwords | None) -> Path | None:
+    if lm is not None:
+        return table_file(lm)
+    if model:
+        return model.second_pass
+    return stock.LANGUAGE_MODEL if hotwords else None
+
+
+def _later(items: tuple[Timed, ...], seconds: float) -> tuple[Timed, ...]:
+    return tuple(replace(one, start=round(one.start + seconds, 3), end=round(one.end + seconds, 3)) for one in items)
+
+
+def _extend(readings: list[Hypothesis], endings: list[Hypothesis], count: int) -> list[Hypothesis]:
+    """The `count` best distinct ways to continue `readings` with `endings`; all three are in order, best first."""
+    ways = ((before.score + ending.score, before, ending) for before in readings for ending in endings)
+    longer: dict[str, Hypothesis] = {}
+    for score, before, ending in heapq.nlargest(2 * count, ways, key=lambda way: way[0]):
+        joined = Hypothesis(before.words + ending.words, score)
+        longer.setdefault(joined.text, joined)
+    return list(longer.values())[:count]

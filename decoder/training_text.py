@@ -1,15 +1,17 @@
 """Users' text as a corpus: where the normaliser meets the language models."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import some
 from relisten.lexicon.normalise import read_tokenised
+from relisten.lexicon.terms import Term, joined
 from relisten.lm.corpus import RESERVED, Corpus
 
 
-def read_corpus(paths: list[Path], language: str | None, encoding: str | None) -> Corpus:
-    corpus = Corpus.from_tokenised(read_tokenised(paths, language, encoding))
+def read_corpus(paths: list[Path], language: str | None, encoding: str | None, terms: Sequence[Term] = ()) -> Corpus:
+    corpus = Corpus.from_tokenised(joined(text, terms) for text in read_tokenised(paths, language, encoding))
     if len(corpus.words) == len(RESERVED):
         raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
     return corpus

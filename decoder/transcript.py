@@ -1,20 +1,30 @@
 """What the recogniser returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Word:
-    """A recognised word, with its times in seconds from the start of the recording."""
+    """A recognised word, with its times in seconds from the start of the recording, and the chance that it is right."""
 
     text: str
     start: float
     end: float
+    confidence: float = field(default=1.0, compare=False)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A stretch of a confusion network: the rival words with their posteriors, likeliest first. "" is no word."""
+
+    start: float
+    end: float
+    rivals: tuple[tuple[str, float], ...]
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One path through a lattice. Scores are comparable only within that lattice."""
+    """One reading of a lattice. Scores are comparable only within that lattice."""
 
     words: tuple[Word, ...]
     score: float
@@ -30,15 +40,20 @@ class Alternative:
 
     text: str
     score: float
+    words: tuple[Word, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
 class Transcript:
-    """The result for one recording. `alternatives` are the next best distinct texts, if any were asked for."""
+    """The result for one recording. `alternatives` are the next best distinct texts, if any were asked for.
+
+    `network` is the confusion network, which only pass 2 gives.
+    """
 
     words: tuple[Word, ...]
     duration: float
     alternatives: tuple[Alternative, ...] = ()
+    network: tuple[Slot, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def text(self) -> str:

@@ -1,7 +1,7 @@
 """Pronunciation dictionaries in the Sphinx format: a word, then its phones; `word(2)` is a second pronunciation."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from relisten.common.atomic import write_text
@@ -29,20 +29,22 @@ def read_dictionary(path: Path) -> Dictionary:
     return dictionary
 
 
+def entries(dictionary: Dictionary) -> Iterator[tuple[str, str]]:
+    """Each pronunciation under its own name."""
+    for word, pronunciations in dictionary.items():
+        for variant, phones in enumerate(pronunciations, 1):
+            yield f"{word}({variant})" if variant > 1 else word, phones
+
+
 def write_dictionary(dictionary: Dictionary, path: Path) -> None:
-    lines = (
-        f"{word}{f'({variant})' if variant > 1 else ''} {phones}\n"
-        for word in sorted(dictionary)
-        for variant, phones in enumerate(dictionary[word], 1)
-    )
-    write_text(path, "".join(lines))
+    write_text(path, "".join(f"{entry} {phones}\n" for entry, phones in entries(dict(sorted(dictionary.items())))))
 
 
 def look_up(words: Iterable[str], dictionary: Dictionary) -> Dictionary:
     """The pronunciations of those `words` that `dictionary` has, with or without their accents."""
-    found = ((word, dictionary.get(word) or dictionary.get(_without_accents(word))) for word in words)
+    found = ((word, dictionary.get(word) or dictionary.get(without_accents(word))) for word in words)
     return {word: pronunciations for word, pronunciations in found if pronunciations}
 
 
-def _without_accents(word: str) -> str:
+def without_accents(word: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFD", word) if not unicodedata.combining(letter))

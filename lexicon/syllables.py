@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import cache
 
 from relisten.lexicon.dictionary import Dictionary
+from relisten.lexicon.english_phones import VOWELS
 
-_VOWELS = frozenset("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW".split())
 _CLUSTERS = (
     "P R,P L,P Y,B R,B L,B Y,T R,T W,D R,D W,K R,K L,K W,K Y,G R,G L,G W,G Y,F R,F L,F Y,V Y,M Y,HH Y,TH R,TH W,SH R,"
     "S P,S T,S K,S M,S N,S L,S W,S F,S P R,S P L,S P Y,S T R,S K R,S K W,S K Y"
@@ -25,9 +25,9 @@ def english_syllables(dictionary: Dictionary) -> Callable[[str], list[str]]:
 
 def _by_maximal_onset(phones: list[str]) -> list[str]:
     starts = [0]
-    for vowel in [at for at, phone in enumerate(phones) if phone in _VOWELS][1:]:
+    for vowel in [at for at, phone in enumerate(phones) if phone in VOWELS][1:]:
         start = vowel
-        if phones[start - 1] not in _VOWELS and phones[start - 1] != "NG":
+        if phones[start - 1] not in VOWELS and phones[start - 1] != "NG":
             start -= 1
         while " ".join(phones[start - 1 : vowel]) in _CLUSTERS:
             start -= 1

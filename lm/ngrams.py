@@ -120,7 +120,12 @@ class BackoffModel(Ngrams):
         order = self.order
         while order > 1 and not self.sizes[order - 1] and not self.backoff[order - 2].any():
             order -= 1
-        return BackoffModel(self.words, self.levels[:order], self.logp[:order], self.backoff[:order])
+        return self.up_to(order)
+
+    def up_to(self, order: int) -> "BackoffModel":
+        logp = self.logp[:order]
+        backoff = [*self.backoff[: len(logp) - 1], np.zeros(len(logp[-1]), np.float32)]
+        return BackoffModel(self.words, self.levels[:order], logp, backoff)
 
 
 def check_order(order: int) -> None:

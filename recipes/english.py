@@ -2,7 +2,6 @@
 
 import platform
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
@@ -28,7 +27,7 @@ from relisten.recipes.resuming import digest_of, once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.timed_decoding import Decoding, System, decode
+from relisten.recipes.timed_decoding import Decoding, System, decode_all
 
 _RESULTS_VERSION = 1
 # PocketSphinx's usual ways to save time, for comparison with the presets.
@@ -76,15 +75,6 @@ def _build(data: EnglishData, folder: Path, order: int, first_pass: str = "trigr
     return ModelFolder.open(folder)
 
 
-def _decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        decodings = pool.map(lambda name: decode(systems[name], corpus, folder / name, jobs), systems)
-        return dict(zip(systems, decodings, strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def _describe(corpus: SpeechCorpus, table: HashedTable) -> dict[str, Any]:
     ids = table.word_ids([word for text in corpus.texts.values() for word in spoken_words(text, "en")])
     oov_rate = int((ids == UNKNOWN).sum()) / max(len(ids), 1)
@@ -98,7 +88,7 @@ def _on_dev(
     settings = _PLAIN_SETTINGS | {preset: settings_for(preset, rescored=True) for preset in PRESETS}
     systems = {"stock": System(None, {}, keep_lattices=True)}
     systems |= {name: System(str(model.folder), chosen, keep_lattices=True) for name, chosen in settings.items()}
-    decodings = _decode_all(systems, corpus, folder / "dev", jobs)
+    decodings = decode_all(systems, corpus, folder / "dev", jobs)
     log.info("rescoring the dev lattices")
     rows, grid = {}, []
     for name, decoding in decodings.items():
@@ -107,7 +97,8 @@ def _on_dev(
             "settings": systems[name].settings,
             "cpu_seconds": decoding.cpu_seconds,
             "first_pass_wer": lattices.wer(decoding.texts),
-            "trigram_wer": lattices.wer(lattices.rescored(trigram, SPHINX_WEIGHTS)),
+            "trigram_wer": lattices.wer(lattices.rescored(trigram, SPHINX_WEIGHTS, best_path=True)),
+            "best_path_wer": lattices.wer(lattices.rescored(table, model.weights, best_path=True)),
             "wer": lattices.wer(lattices.rescored(table, model.weights)),
             "oracle_wer": lattices.oracle_wer(),
             "arcs_per_word": lattices.arcs_per_word(),
@@ -134,7 +125,7 @@ def _on_test(
         **{name: System(str(one.folder), balanced, keep_lattices=True) for name, one in models.items()},
         "accurate": System(path, settings_for("accurate", rescored=True), "accurate"),
     }
-    decodings = _decode_all(systems, corpus, folder / "test", jobs)
+    decodings = decode_all(systems, corpus, folder / "test", jobs)
     rows = {}
     for name in ("stock", "no-model", *PRESETS):
         score = wer(corpus.texts, decodings[name].texts, against=decodings["stock"].texts).as_json()

@@ -1,4 +1,4 @@
-"""Find the English experiment's text and speech: the user's own, or the public set."""
+"""Find the English experiments' text and speech: the user's own, or the public set."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,8 @@ _PUBLIC_SOURCES = (
     "Its speech is from LibriSpeech dev-clean (Panayotov, Chen, Povey and Khudanpur; CC BY 4.0; openslr.org/12), with "
     "different speakers in dev and test."
 )
+_ATIS_SOURCE = " The unrelated text is air travel queries from ATIS, by way of HyPoradise (MIT)."
+_BOOKS, _RELATED, _ATIS = "text/books.tar.xz", "text/test-related.txt", "formats/nbest/atis-train.txt"
 
 
 @dataclass(frozen=True)
@@ -28,21 +30,50 @@ class EnglishData:
         return files_under(self.text_folder)
 
 
+@dataclass(frozen=True)
+class AdaptationData:
+    related: Path
+    unrelated: Path | None
+    large: Path | None
+    test: SpeechCorpus
+    sources: str
+
+
 def find_english_data(data: Path, work: Path) -> EnglishData:
-    """The text is the `train/` part of `text/books.tar.xz`, unpacked in `work`; else `text/train` or `text`."""
-    root = data / "en" if (data / "en").is_dir() else data
-    if not all((root / part).is_dir() for part in ("text", "speech/dev", "speech/test")):
-        raise InputError(f"{data}: needs the folders text/, speech/dev/ and speech/test/; see docs/results.md")
-    if work.resolve().is_relative_to((root / "text").resolve()):
-        raise InputError(f"{work}: is among the texts; name a folder elsewhere")
+    root = _root(data, work, "text/", "speech/dev/", "speech/test/")
     dev, test = read_speech_corpus(root / "speech/dev"), read_speech_corpus(root / "speech/test")
     claim(work)
-    books = root / "text/books.tar.xz"
-    if books.is_file():
+    return EnglishData(_large_text(root, work) or root / "text", dev, test, _sources(root))
+
+
+def find_adaptation_data(data: Path, work: Path) -> AdaptationData:
+    root = _root(data, work, _RELATED, "speech/test/")
+    test = read_speech_corpus(root / "speech/test")
+    claim(work)
+    unrelated = next((path for path in (root / "text/unrelated.txt", root.parent / _ATIS) if path.is_file()), None)
+    sources = _sources(root) + (_ATIS_SOURCE if unrelated == root.parent / _ATIS else "")
+    return AdaptationData(root / _RELATED, unrelated, _large_text(root, work), test, sources)
+
+
+def _root(data: Path, work: Path, *needed: str) -> Path:
+    root = data / "en" if (data / "en").is_dir() else data
+    if not all((root / part).exists() for part in needed):
+        raise InputError(f"{data}: needs {', '.join(needed[:-1])} and {needed[-1]}; see docs/results.md")
+    if work.resolve().is_relative_to((root / "text").resolve()):
+        raise InputError(f"{work}: is among the texts; name a folder elsewhere")
+    return root
+
+
+def _large_text(root: Path, work: Path) -> Path | None:
+    """The `train/` part of the public books, unpacked in `work`; else `text/train`."""
+    if (books := root / _BOOKS).is_file():
         once(work / "text", digest_of([books]), lambda: _unpack_train(books, work / "text"))
-        return EnglishData(work / "text", dev, test, _PUBLIC_SOURCES)
-    text = root / "text/train" if (root / "text/train").is_dir() else root / "text"
-    return EnglishData(text, dev, test, "The text and the speech are the user's own.")
+        return work / "text"
+    return root / "text/train" if (root / "text/train").is_dir() else None
+
+
+def _sources(root: Path) -> str:
+    return _PUBLIC_SOURCES if (root / _BOOKS).is_file() else "The text and the speech are the user's own."
 
 
 def _unpack_train(archive: Path, folder: Path) -> None:

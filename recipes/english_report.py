@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table, percent_range
+from relisten.recipes.reports import Report, Table, difference
 
 Results = dict[str, Any]
 
@@ -32,7 +32,7 @@ def _test_table(test: Results) -> Table:
             name,
             f"{100 * row['wer']:.2f}",
             f"{row['wer'] / stock['wer']:.3f}" if stock["wer"] else "-",
-            _difference(row),
+            difference(row["against"]),
             f"{row['cpu_seconds'] / test['seconds']:.3f}",
             f"{row['cpu_seconds'] / stock['cpu_seconds']:.3f}",
         )
@@ -47,10 +47,6 @@ def _test_table(test: Results) -> Table:
     )
 
 
-def _difference(row: Results) -> str:
-    return f"{100 * row['against']['difference']:+.2f} ({percent_range(row['against']['interval'], '+')})"
-
-
 def _grammar_table(test: Results) -> Table:
     rows = [
         (
@@ -59,7 +55,7 @@ def _grammar_table(test: Results) -> Table:
             f"{row['load_seconds']:.2f}",
             f"{row['cpu_seconds'] / test['seconds']:.3f}",
             *(f"{100 * row[key]:.2f}" for key in ("first_pass_wer", "wer")),
-            _difference(row),
+            difference(row["against"]),
             f"{100 * row['oracle_wer']:.2f}",
         )
         for name, row in test["grammars"].items()
@@ -102,7 +98,10 @@ def _dev_table(dev: Results) -> Table:
         (
             name,
             f"{row['cpu_seconds'] / dev['systems']['stock']['cpu_seconds']:.2f}",
-            *(f"{100 * row[key]:.2f}" for key in ("first_pass_wer", "trigram_wer", "wer", "oracle_wer")),
+            *(
+                f"{100 * row[key]:.2f}"
+                for key in ("first_pass_wer", "trigram_wer", "best_path_wer", "wer", "oracle_wer")
+            ),
             f"{row['arcs_per_word']:.0f}",
         )
         for name, row in dev["systems"].items()
@@ -113,7 +112,7 @@ def _dev_table(dev: Results) -> Table:
     )
     return Table(
         "First passes, on dev",
-        ("first pass", "CPU x stock", "own WER", "then 3-gram", "then 5-gram", "oracle", "arcs per word"),
+        ("first pass", "CPU x stock", "own WER", "then 3-gram", "then 5-gram", "least risk", "oracle", "arcs per word"),
         rows,
         "All but stock use the text's trigram. 'Then 3-gram' is pass 2 with that trigram and PocketSphinx's weights. "
         f"The presets' own WER is high by design: their word bonus serves the lattice. {'; '.join(settings)}.",

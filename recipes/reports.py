@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from relisten.common.atomic import write_text
 from relisten.common.progress import log
@@ -55,6 +55,11 @@ def write_results(results: object, report: Report, folder: Path) -> None:
 def percent_range(interval: Sequence[float], sign: str = "") -> str:
     """Two fractions in points. `sign` is `+` for differences."""
     return f"{100 * interval[0]:{sign}.2f} to {100 * interval[1]:{sign}.2f}"
+
+
+def difference(comparison: Mapping[str, Any]) -> str:
+    """A `Comparison` as JSON holds it, in points."""
+    return f"{100 * comparison['difference']:+.2f} ({percent_range(comparison['interval'], '+')})"
 
 
 def write_page(template: str, path: Path, **values: object) -> None:

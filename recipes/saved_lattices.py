@@ -3,6 +3,11 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
+from relisten.decoder.decision import decide
+from relisten.decoder.lattice import Lattice
 from relisten.decoder.oracle import oracle_errors
 from relisten.decoder.paths import best_paths
 from relisten.decoder.rescore import BEAM, MOST_PATHS, rescore
@@ -10,7 +15,7 @@ from relisten.decoder.sphinx_lattice import read_sphinx_lattice
 from relisten.decoder.weights import Weights
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.interface import LanguageModel
-from relisten.recipes.alignment import error_rate
+from relisten.recipes.alignment import Errors, align
 
 
 class SavedLattices:
@@ -19,24 +24,35 @@ class SavedLattices:
     def __init__(self, files: Mapping[str, Sequence[Path]], references: Mapping[str, str], language: str) -> None:
         self._lattices = {name: [read_sphinx_lattice(file) for file in pieces] for name, pieces in files.items()}
         self._said = {name: spoken_words(text, language) for name, text in references.items()}
-        self._words = max(sum(map(len, self._said.values())), 1)
+        self.words = max(sum(map(len, self._said.values())), 1)
         self._language = language
 
     def rescored(
-        self, model: LanguageModel, weights: Weights, beam: float = BEAM, most_paths: int = MOST_PATHS
+        self,
+        model: LanguageModel,
+        weights: Weights,
+        beam: float = BEAM,
+        most_paths: int = MOST_PATHS,
+        *,
+        best_path: bool = False,
     ) -> dict[str, str]:
-        return {
-            name: " ".join(
-                best_paths(rescore(one, model, weights, beam, most_paths), weights)[0].text for one in pieces
-            )
-            for name, pieces in self._lattices.items()
-        }
+        """The texts as the recogniser gives them, or else those of the best paths."""
+
+        def text(piece: Lattice) -> str:
+            piece = rescore(piece, model, weights, beam, most_paths)
+            return (best_paths(piece, weights) if best_path else decide(piece, weights).hypotheses)[0].text
+
+        return {name: " ".join(map(text, pieces)) for name, pieces in self._lattices.items()}
+
+    def errors(self, texts: Mapping[str, str]) -> NDArray[np.int64]:
+        pairs = (align(said, spoken_words(texts[name], self._language)) for name, said in self._said.items())
+        return np.array([Errors.of(one).errors for one in pairs])
 
     def wer(self, texts: Mapping[str, str]) -> float:
-        return error_rate((said, spoken_words(texts[name], self._language)) for name, said in self._said.items())
+        return int(self.errors(texts).sum()) / self.words
 
     def oracle_wer(self) -> float:
-        return sum(oracle_errors(self._lattices[name], said) for name, said in self._said.items()) / self._words
+        return sum(oracle_errors(self._lattices[name], said) for name, said in self._said.items()) / self.words
 
     def arcs_per_word(self) -> float:
-        return sum(len(one.source) for pieces in self._lattices.values() for one in pieces) / self._words
+        return sum(len(one.source) for pieces in self._lattices.values() for one in pieces) / self.words

@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from relisten.acoustic import stock
 from relisten.acoustic.audio import read_audio
@@ -17,6 +19,7 @@ from relisten.common.errors import InputError
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.model_folder import MANIFEST, ModelFolder
 from relisten.decoder.presets import Settings
+from relisten.decoder.transcript import Word
 from relisten.recipes.resuming import digest_of, once
 from relisten.recipes.speech_corpus import SpeechCorpus
 
@@ -29,18 +32,27 @@ class System:
     settings: Settings
     preset: str | None = None
     keep_lattices: bool = False
+    lm: str | None = None
+    hotwords: Sequence[str] = ()
+    continuous: bool = False
+
+
+class Heard(NamedTuple):
+    words: Sequence[Word]
+    lattices: list[str]
 
 
 @dataclass(frozen=True)
 class Decoding:
-    """By utterance id: the text, and the lattice of each piece if they were kept."""
+    """By utterance id: the text, the confidence of each word, and the lattice of each piece if they were kept."""
 
     cpu_seconds: float
     texts: dict[str, str]
+    confidences: dict[str, list[float]]
     lattices: dict[str, list[Path]]
 
 
-def decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> Decoding:
+def _decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> Decoding:
     """Fill `folder` with `hyp.tsv` and any lattices, unless an earlier run has, timed among as many `jobs`."""
 
     def work() -> object:
@@ -63,38 +75,63 @@ def decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> Dec
     inputs = [asdict(system) | {"model": bool(system.model)}, list(corpus.audio), digest_of(files), jobs]
     done = once(folder, inputs, work)
     lattices = {name: [folder / file for file in files] for name, files in done["lattices"].items()}
-    return Decoding(done["cpu_seconds"], done["texts"], lattices)
+    return Decoding(done["cpu_seconds"], done["texts"], done["confidences"], lattices)
 
 
-def _transcriber(system: System, folder: Path) -> Callable[[Path], tuple[str, list[str]]]:
-    """From a recording to its text and the names of the lattices written for it."""
+def decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        decodings = pool.map(lambda name: _decode(systems[name], corpus, folder / name, jobs), systems)
+        return dict(zip(systems, decodings, strict=True))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def transcriber(system: System, folder: Path) -> Callable[[Path], Heard]:
+    """Any lattices go to `folder`."""
     if system.preset:
-        from relisten.decoder.recogniser import Recogniser  # the baseline must not pay for importing numba
-
-        recogniser = Recogniser(system.model, preset=system.preset)
-        return lambda audio: (recogniser.transcribe(audio).text, [])
+        return _recogniser(system, system.preset)
     first_pass = FirstPass(ModelFolder.open(Path(system.model)) if system.model else None, system.settings)
 
-    def transcribe(audio: Path) -> tuple[str, list[str]]:
-        words, lattices = [], []
+    def transcribe(audio: Path) -> Heard:
+        words: list[Word] = []
+        lattices = []
         for index, piece in enumerate(cut_at_pauses(read_audio(audio, stock.SAMPLE_RATE), stock.SAMPLE_RATE)):
             first_pass.decode(piece)
-            words += [word.text for word in first_pass.words()]
+            words += first_pass.words()
             lattice = folder / f"{audio.stem}.{index}.lat"
             if system.keep_lattices and first_pass.write_lattice(lattice):
                 lattices.append(lattice.name)
-        return " ".join(words), lattices
+        return Heard(words, lattices)
+
+    return transcribe
+
+
+def _recogniser(system: System, preset: str) -> Callable[[Path], Heard]:
+    from relisten.decoder.recogniser import Recogniser  # the baseline must not pay for importing numba
+
+    recogniser = Recogniser(system.model, preset=preset, lm=system.lm, hotwords=system.hotwords or None)
+    previous = None
+
+    def transcribe(audio: Path) -> Heard:
+        nonlocal previous
+        continuous, previous = system.continuous and audio.parent == previous, audio.parent
+        return Heard(recogniser.transcribe(audio, continuous=continuous).words, [])
 
     return transcribe
 
 
 def _main() -> None:
     system, audio, folder = json.load(sys.stdin)
-    transcribe = _transcriber(System(**system), Path(folder))
-    texts, lattices = {}, {}
-    for name, file in audio.items():
-        texts[name], lattices[name] = transcribe(Path(file))
-    json.dump({"cpu_seconds": time.process_time(), "texts": texts, "lattices": lattices}, sys.stdout)
+    transcribe = transcriber(System(**system), Path(folder))
+    heard = {name: transcribe(Path(file)) for name, file in audio.items()}
+    result = {
+        "cpu_seconds": time.process_time(),
+        "texts": {name: " ".join(word.text for word in one.words) for name, one in heard.items()},
+        "confidences": {name: [word.confidence for word in one.words] for name, one in heard.items()},
+        "lattices": {name: one.lattices for name, one in heard.items()},
+    }
+    json.dump(result, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,9 @@ from hypothesis import HealthCheck, settings
 import relisten
 from relisten.cli import main
 from relisten.common.progress import log
-from support.demo import TEXT
+from support import jargon
 from support.outside import DATA, require
+from support.sailing import TEXT
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -25,9 +26,17 @@ def data():
 
 @pytest.fixture(scope="session")
 def model(tmp_path_factory):
-    """Built from the demo's text. Tests that change it work on a copy."""
+    """Built from the sailing text alone. Tests that change it work on a copy."""
     folder = tmp_path_factory.mktemp("models") / "demo"
-    relisten.build(TEXT, folder)
+    relisten.build(TEXT, folder, base="none")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def jargon_model(tmp_path_factory):
+    """The demo's paragraph on the stock base."""
+    folder = tmp_path_factory.mktemp("models") / "jargon"
+    relisten.build(jargon.TEXT, folder)
     return folder
 
 

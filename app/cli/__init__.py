@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (recognition.demo, recognition.build, recognition.transcribe, scoring.wer):
+for command in (recognition.demo, recognition.build, recognition.transcribe, recognition.tune, scoring.wer):
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 app.add_typer(recipe.app, name="recipe")
@@ -49,7 +49,7 @@ class _OneLine(logging.Formatter):
 
 def main() -> None:
     """Exits with 0 on success, 1 on bad input and 2 on bad usage."""
-    # Nothing here multiplies matrices, and idle BLAS threads spin.
+    # Nothing here multiplies large matrices, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)

@@ -11,6 +11,7 @@ from relisten.cli.options import TextLanguage, Tokenized
 app = typer.Typer(help="Run an experiment from scratch, and write a report.", no_args_is_help=True)
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For the results. A rerun resumes.")]
+Jobs = Annotated[int, typer.Option(min=1, help="Decoders to run at once; no more than there are cores.")]
 Splits = Annotated[Path, typer.Option(metavar="DIR", help="Holds train/, dev/ and test/, or the public data.")]
 
 
@@ -18,7 +19,7 @@ Splits = Annotated[Path, typer.Option(metavar="DIR", help="Holds train/, dev/ an
 def english(
     data: Annotated[Path, typer.Option(metavar="DIR", help="Holds text/, speech/dev/ and speech/test/, or en/ does.")],
     output: Output,
-    jobs: Annotated[int, typer.Option(min=1, help="Decoders to run at once; no more than there are cores.")] = 2,
+    jobs: Jobs = 2,
 ) -> None:
     """Compare the presets with stock PocketSphinx, and the four first passes.
 
@@ -28,6 +29,24 @@ def english(
     from relisten.recipes.english_report import report
 
     print(report(relisten.english_recipe(data, output, jobs=jobs)).as_text())
+
+
+@app.command()
+def adaptation(
+    data: Annotated[
+        Path, typer.Option(metavar="DIR", help="Holds text/test-related.txt and speech/test/, or en/ does.")
+    ],
+    output: Output,
+    jobs: Jobs = 2,
+) -> None:
+    """Measure what a little text, hotwords and speaker adaptation gain.
+
+    Use your own text and transcribed speech, or the public set: LibriSpeech dev-clean (openslr.org/12), Project
+    Gutenberg books (collected by S. Lahiri) and ATIS (from HyPoradise).
+    """
+    from relisten.recipes.adaptation_report import report
+
+    print(report(relisten.adaptation_recipe(data, output, jobs=jobs)).as_text())
 
 
 @app.command()

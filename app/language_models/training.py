@@ -10,7 +10,7 @@ from relisten.common.text import PathLike, as_paths
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm import counting
-from relisten.lm.formats import sphinx_binary
+from relisten.lm.formats import sphinx_write
 from relisten.lm.formats.count_files import check_count_file, read_counts, write_counts
 from relisten.lm.formats.tables import names_a_table, writer_for
 from relisten.lm.merging import checked_weights, pool
@@ -56,9 +56,9 @@ def train_lm(
         raise InputError(f"{len(cutoffs)} cut-off(s) are too many for order {order}; give one for each order from 2 up")
     if held_out is not None and smoothing != "jelinek-mercer":
         raise InputError(f"{smoothing} has no use for held-out text; leave it out, or choose jelinek-mercer")
-    for_sphinx = write is sphinx_binary.write_sphinx_binary
-    if for_sphinx and order > sphinx_binary.MAX_ORDER:
-        raise InputError(f"{path}: PocketSphinx holds at most order {sphinx_binary.MAX_ORDER}; write .rlm or .arpa")
+    for_sphinx = write is sphinx_write.write_sphinx_binary
+    if for_sphinx and order > sphinx_write.MAX_ORDER:
+        raise InputError(f"{path}: PocketSphinx holds at most order {sphinx_write.MAX_ORDER}; write .rlm or .arpa")
     if memory is not None and (counts or for_sphinx):
         raise InputError("memory can be bounded only from text to ARPA or .rlm; leave out --memory")
     limits = Limits(

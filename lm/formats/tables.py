@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from relisten.common.errors import InputError, reading
-from relisten.lm.formats import kenlm_binary, rlm, sphinx_binary
+from relisten.lm.formats import kenlm_binary, rlm, sphinx_write
 from relisten.lm.formats.arpa_read import read_arpa
 from relisten.lm.formats.arpa_write import write_arpa
+from relisten.lm.formats.sphinx_read import read_sphinx_binary
 from relisten.lm.hashed import HashedTable
 from relisten.lm.interface import Table
 from relisten.lm.ngrams import BackoffModel
@@ -18,7 +19,7 @@ _WRITERS: dict[str, Writer] = {
     ".arpa": write_arpa,
     ".arpa.gz": write_arpa,
     ".rlm": rlm.write_rlm,
-    ".lm.bin": sphinx_binary.write_sphinx_binary,
+    ".lm.bin": sphinx_write.write_sphinx_binary,
 }
 
 
@@ -37,17 +38,23 @@ def names_a_table(path: Path) -> bool:
 
 
 def read_model(path: Path, encoding: str | None = None) -> BackoffModel:
-    magic = _magic(path)
-    if magic == kenlm_binary.MAGIC:
-        raise InputError(f"{path}: is a KenLM binary, which can score but not list its n-grams; give the ARPA file")
-    return rlm.open_rlm(path).to_model() if magic else read_arpa(path, encoding)
+    match _magic(path):
+        case kenlm_binary.MAGIC:
+            raise InputError(f"{path}: is a KenLM binary, which can score but not list its n-grams; give the ARPA file")
+        case rlm.MAGIC:
+            return rlm.open_rlm(path).to_model()
+        case sphinx_write.MAGIC:
+            return read_sphinx_binary(path)
+    return read_arpa(path, encoding)
 
 
 def open_table(path: Path, encoding: str | None = None) -> Table:
-    magic = _magic(path)
-    if magic == kenlm_binary.MAGIC:
-        return kenlm_binary.KenLMTable(path)
-    return rlm.open_rlm(path) if magic else HashedTable.from_model(read_arpa(path, encoding))
+    match _magic(path):
+        case kenlm_binary.MAGIC:
+            return kenlm_binary.KenLMTable(path)
+        case rlm.MAGIC:
+            return rlm.open_rlm(path)
+    return HashedTable.from_model(read_model(path, encoding))
 
 
 def _magic(path: Path) -> bytes | None:
@@ -56,9 +63,8 @@ def _magic(path: Path) -> bytes | None:
         if not path.is_file():
             return None
         with path.open("rb") as file:
-            start = file.read(len(sphinx_binary.MAGIC))
-    if start == sphinx_binary.MAGIC:
-        raise InputError(f"{path}: Sphinx binary models can be written but not read; give the .arpa or .rlm table")
-    if start.startswith(kenlm_binary.MAGIC):
-        return kenlm_binary.MAGIC
+            start = file.read(len(sphinx_write.MAGIC))
+    for magic in (sphinx_write.MAGIC, kenlm_binary.MAGIC):
+        if start.startswith(magic):
+            return magic
     return rlm.MAGIC if start.startswith(rlm.MAGIC) or path.suffix.lower() == ".rlm" else None

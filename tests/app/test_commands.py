@@ -5,16 +5,16 @@ from importlib.metadata import version
 
 import pytest
 
-from support.demo import CLIP, SPOKEN, TEXT
+from support.sailing import CLIP, SPOKEN, TEXT
 
 
 def test_the_main_job(run, tmp_path):
     built = run("build", TEXT, "--base", "none", "-o", tmp_path / "model")
     assert (built.status, built.out) == (0, "")
     heard = run("transcribe", CLIP.parent, "--model", tmp_path / "model", "--format", "tsv")
-    assert (heard.status, heard.out, heard.err) == (0, f"demo-clip\t{SPOKEN}\n", "")
+    assert (heard.status, heard.out, heard.err) == (0, f"sailing-clip\t{SPOKEN}\n", "")
     (tmp_path / "hyp.tsv").write_text(heard.out)
-    (tmp_path / "ref.tsv").write_text(f"demo-clip\t{SPOKEN} tide\n")
+    (tmp_path / "ref.tsv").write_text(f"sailing-clip\t{SPOKEN} tide\n")
     lists = tmp_path / "ref.tsv", tmp_path / "hyp.tsv"
     assert run("wer", *lists, "--utterances").out.startswith("WER 6.67%")
     score = json.loads(run("wer", *lists, "--json", "--against", lists[0], "--html", tmp_path / "wer.html").out)
@@ -30,9 +30,22 @@ def test_the_version(run):
 
 def test_json_has_times_and_alternatives(run, model):
     result = json.loads(run("transcribe", CLIP, "--model", model, "--format", "json", "--alternatives", 2).out)
-    assert (result["id"], result["text"], len(result["alternatives"])) == ("demo-clip", SPOKEN, 2)
+    assert (result["id"], result["text"], len(result["alternatives"])) == ("sailing-clip", SPOKEN, 2)
     times = [0, *(word[edge] for word in result["words"] for edge in ("start", "end")), result["duration"]]
     assert times == sorted(times)
+
+
+def test_every_reading_has_confidences_and_the_network_shows_the_rivals(run, model):
+    result = json.loads(run("transcribe", CLIP, "--model", model, "--format", "network", "--alternatives", 1).out)
+    best, other = (
+        {word["text"]: word["confidence"] for word in one["words"]} for one in (result, *result["alternatives"])
+    )
+    assert 0 < other["key"] < best["quay"] < best["tiller"] < 1
+    (slot,) = (slot for slot in result["network"] if slot["rivals"][0][0] == "quay")
+    assert slot["rivals"][1][0] == "key"
+    alone = json.loads(run("transcribe", CLIP, "--format", "json").out)
+    assert "network" not in alone
+    assert 0 <= min(word["confidence"] for word in alone["words"]) < 0.5
 
 
 def test_pass_2_and_the_model_can_be_left_out(run, model):
@@ -62,7 +75,13 @@ def test_tables_on_their_own(run, tmp_path):
         ("build", "absent.txt", "-o", "model"),
         ("build", CLIP, "-o", "model"),
         ("transcribe", "absent.wav"),
+        ("build", TEXT, "-o", "model", "--base", "absent"),
+        ("build", TEXT, "-o", "model", "--weight", 1),
+        ("build", TEXT, "-o", "model", "--words", "absent.txt"),
         ("transcribe", TEXT),
+        ("transcribe", CLIP, "--hotwords", CLIP),
+        ("tune", ".", "--model", "."),
+        ("recipe", "adaptation", "--data", ".", "-o", "results"),
         ("transcribe", CLIP, "--model", "."),
         ("wer", CLIP, TEXT),
         ("lm", "train", TEXT, "-o", "model.txt"),
@@ -88,6 +107,8 @@ def test_bad_input_gets_one_line_and_leaves_nothing(run, tmp_path, monkeypatch, 
         ("build", TEXT),
         ("transcribe", CLIP, "--preset", "x"),
         ("transcribe", CLIP, "--alternatives", 1),
+        ("transcribe", CLIP, "--format", "network"),
+        ("transcribe", CLIP, "--boost", 2),
     ],
 )
 def test_bad_usage_exits_with_2(run, arguments):

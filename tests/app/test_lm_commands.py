@@ -9,8 +9,8 @@ import pytest
 
 from relisten.lm.formats.tables import read_model
 from relisten.lm.smoothing.methods import METHODS
-from support.demo import TEXT
 from support.outside import FIXTURES, ROOT
+from support.sailing import TEXT
 
 
 @pytest.fixture

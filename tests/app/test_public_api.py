@@ -6,14 +6,14 @@ import re
 import shutil
 
 import relisten
-from support.demo import CLIP, SPOKEN, TEXT
 from support.outside import ROOT
+from support.sailing import CLIP, SPOKEN, TEXT
 
 ARGUMENTS = {
-    relisten.build: "texts output * language base order encoding first_pass floor",
-    relisten.Recogniser: "model * preset rescore lm",
-    relisten.Recogniser.transcribe: "self audio * alternatives",
-    relisten.Recogniser.transcribe_samples: "self samples rate * alternatives",
+    relisten.build: "texts output * language base order encoding first_pass floor words weight guess",
+    relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
+    relisten.Recogniser.transcribe: "self audio * alternatives continuous",
+    relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
     relisten.wer: "reference hypothesis * against language encoding",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
     "max_words min_count closed counts quantize memory",
@@ -27,20 +27,24 @@ ARGUMENTS = {
     relisten.convert_lm: "source output * encoding quantize",
     relisten.perplexity: "model texts * language encoding",
     relisten.english_recipe: "data output * jobs",
+    relisten.adaptation_recipe: "data output * jobs",
+    relisten.tune: "corpus model * preset",
     relisten.demo: "*",
 }
 ATTRIBUTES = {
-    relisten.BuildSummary: "words vocabulary left_out",
-    relisten.Transcript: "text words duration alternatives",
-    relisten.Alternative: "text score",
-    relisten.Word: "text start end",
+    relisten.BuildSummary: "words vocabulary left_out guessed weight",
+    relisten.Transcript: "text words duration alternatives network",
+    relisten.Alternative: "text score words",
+    relisten.Word: "text start end confidence",
+    relisten.Slot: "start end rivals",
+    relisten.Tuning: "before after held_out weights",
     relisten.Errors: "wer errors substitutions deletions insertions reference_words",
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "
     "missing extra against as_json",
     relisten.Comparison: "wer difference interval p_value",
     relisten.Perplexity: "perplexity tokens oov oov_rate hit_rates impossible",
     relisten.Branching: "words pairs mean median most busiest first_words last_words histogram",
-    relisten.Demo: "spoken stock first_pass second_pass",
+    relisten.Demo: "spoken stock first_pass second_pass text",
 }
 
 

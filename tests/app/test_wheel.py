@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from support.demo import SPOKEN
+from support.jargon import SPOKEN
 from support.outside import ROOT
 
 FOLDERS = ("app", "acoustic", "assets", "common", "decoder", "lexicon", "lm", "recipes")
@@ -54,7 +54,8 @@ def test_the_demo_runs_from_the_wheel(unpacked, tmp_path):
     script = "import relisten.cli; print(relisten.__file__); relisten.cli.main()"
     environment = os.environ | {"PYTHONPATH": str(unpacked)}
     done = subprocess.run([sys.executable, "-c", script, "demo"], cwd=tmp_path, env=environment, capture_output=True)
-    home, _, stock, first_pass, second_pass = done.stdout.decode().splitlines()
+    home, *_, stock, _, second_pass = done.stdout.decode().splitlines()
     assert done.returncode == 0
     assert home.startswith(str(unpacked))
-    assert [line.endswith(SPOKEN) for line in (stock, first_pass, second_pass)] == [False, False, True]
+    assert "kube" not in stock
+    assert second_pass.endswith(SPOKEN)

@@ -8,11 +8,11 @@ import pytest
 
 import relisten
 from relisten import InputError
-from relisten.lm.formats import sphinx_binary
+from relisten.lm.formats import sphinx_write
 from relisten.lm.formats.tables import open_table
-from support.demo import CLIP, SPOKEN, TEXT
 from support.language_models import word_scores
 from support.outside import FIXTURES
+from support.sailing import CLIP, SPOKEN, TEXT
 
 
 def contents(folder):
@@ -36,12 +36,12 @@ def test_a_version_1_folder_opens(tmp_path):
 def test_the_same_text_saved_otherwise_gives_the_same_model(tmp_path, model):
     text = TEXT.read_text().upper().replace("\n", "\r\n").rstrip()
     (tmp_path / "text.gz").write_bytes(gzip.compress(text.encode("utf-16")))
-    relisten.build(tmp_path / "text.gz", tmp_path / "model")
+    relisten.build(tmp_path / "text.gz", tmp_path / "model", base="none")
     assert contents(tmp_path / "model") == contents(model)
 
 
 def test_pass_1_gets_a_true_trigram(tmp_path, model):
-    relisten.build(TEXT, tmp_path, order=3)
+    relisten.build(TEXT, tmp_path, order=3, base="none")
     logs = pocketsphinx.LogMath()
     first_pass = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(model / "first-pass.lm.bin"))
     expected = word_scores(open_table(tmp_path / "second-pass.rlm"), ["steer", "for", "the", "key"])[-1]
@@ -50,21 +50,14 @@ def test_pass_1_gets_a_true_trigram(tmp_path, model):
 
 
 def test_pass_1_is_pruned_to_what_pocketsphinx_can_hold(tmp_path, model, monkeypatch):
-    monkeypatch.setattr(sphinx_binary, "MOST_NGRAMS", 200)
-    relisten.build(TEXT, tmp_path)
+    monkeypatch.setattr(sphinx_write, "MOST_NGRAMS", 200)
+    relisten.build(TEXT, tmp_path, base="none")
     assert (tmp_path / "first-pass.lm.bin").stat().st_size < (model / "first-pass.lm.bin").stat().st_size
     assert relisten.Recogniser(tmp_path).transcribe(CLIP).text == SPOKEN
 
 
-def test_words_without_a_pronunciation_are_listed(tmp_path, caplog):
-    (text := tmp_path / "text").write_text("The qqzx met the zzqv and the zzqv.")
-    assert relisten.build(text, tmp_path / "model") == relisten.BuildSummary(8, 3, ("zzqv", "qqzx"))
-    assert (tmp_path / "model/left-out.txt").read_text() == "zzqv\t2\nqqzx\t1\n"
-    assert "zzqv, qqzx" in caplog.text
-
-
 @pytest.mark.parametrize(
-    ("text", "cause"), [("", "no words"), ("qqzx", "dictionary"), ((FIXTURES / "tiny.arpa").read_text(), "ARPA")]
+    ("text", "cause"), [("", "no words"), ("привет", "in English"), ((FIXTURES / "tiny.arpa").read_text(), "ARPA")]
 )
 def test_a_failed_build_leaves_the_old_model(tmp_path, model, copy, text, cause):
     (tmp_path / "text").write_text(text)
@@ -86,7 +79,7 @@ def test_a_build_refuses_places_and_languages_that_would_not_work(tmp_path, monk
 
 def test_a_build_replaces_even_a_damaged_model_but_nothing_else(copy):
     (copy / "model.json").write_text("{")
-    relisten.build(TEXT, copy, order=2)
+    relisten.build(TEXT, copy, order=2, base="none")
     assert open_table(copy / "second-pass.rlm").order == 2
     (copy / "second-pass.rlm").rename(copy / "mine.rlm")
     (copy / "model.json").write_text((copy / "model.json").read_text().replace("second-pass.rlm", "mine.rlm"))

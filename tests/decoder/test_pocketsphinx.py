@@ -22,8 +22,8 @@ from relisten.decoder.weights import SPHINX_WEIGHTS
 from relisten.lm.formats.rlm import open_rlm
 from relisten.recipes.alignment import error_rate
 from relisten.recipes.speech_corpus import read_speech_corpus
-from support.demo import SAMPLES, TEXT
 from support.outside import FIXTURES
+from support.sailing import SAMPLES, TEXT
 
 # The final node is an ordinary word, and one edge leads to a <s> in mid-utterance.
 LATTICE = """# -logbase 1.000100e+00
@@ -57,7 +57,7 @@ End
 
 @pytest.fixture(scope="module")
 def trigram(tmp_path_factory):
-    relisten.build(TEXT, folder := tmp_path_factory.mktemp("trigram"), order=3)
+    relisten.build(TEXT, folder := tmp_path_factory.mktemp("trigram"), order=3, base="none")
     return ModelFolder.open(folder)
 
 
@@ -93,7 +93,7 @@ def test_its_own_trigram_and_weights_give_its_own_words_and_times(tmp_path, trig
 
 
 def test_its_own_trigram_gives_nearly_its_own_words_on_real_speech(tmp_path, data):
-    relisten.build(data / "en/text/dev-related.txt", tmp_path / "model", order=3)
+    relisten.build(data / "en/text/dev-related.txt", tmp_path / "model", order=3, base="none")
     model = ModelFolder.open(tmp_path / "model")
     first_pass, texts = FirstPass(model, settings_for("balanced", rescored=False)), []
     for audio in list(read_speech_corpus(data / "en/speech/dev").audio.values())[::10]:

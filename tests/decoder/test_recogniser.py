@@ -7,8 +7,8 @@ import relisten
 from relisten import InputError
 from relisten.lm.formats.kenlm_binary import KenLMTable
 from relisten.recipes.speech_corpus import read_speech_corpus
-from support.demo import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 from support.outside import import_kenlm
+from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 
 
 @pytest.mark.parametrize("preset", ["fast", "balanced", "accurate"])
@@ -62,7 +62,7 @@ def test_real_speech_gives_the_same_transcripts_in_any_order(tmp_path, data):
         runs.append({name: recogniser.transcribe(corpus.audio[name], alternatives=3) for name in order})
     assert runs[0] == runs[1]
     said = {name: corpus.texts[name] for name in names}
-    assert relisten.wer(said, {name: runs[0][name].text for name in names}).wer < 0.6
+    assert relisten.wer(said, {name: runs[0][name].text for name in names}).wer < 0.4
 
 
 def test_wrong_arguments_are_explained(model):
@@ -74,7 +74,7 @@ def test_wrong_arguments_are_explained(model):
 
 @pytest.mark.parametrize("grammar", ["unigram", "word-pair", "bigram"])
 def test_every_first_pass_feeds_the_second(run, tmp_path, model, grammar):
-    assert run("build", TEXT, "-o", tmp_path / "model", "--first-pass", grammar).status == 0
+    assert run("build", TEXT, "-o", tmp_path / "model", "--first-pass", grammar, "--base", "none").status == 0
     assert (tmp_path / "model/first-pass.lm.bin").stat().st_size < (model / "first-pass.lm.bin").stat().st_size
     assert relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN
 
@@ -82,7 +82,7 @@ def test_every_first_pass_feeds_the_second(run, tmp_path, model, grammar):
 def test_a_strict_word_pair_pass_hears_only_the_pairs_of_its_text(tmp_path):
     (missing := tmp_path / "missing.txt").write_text("Go and steer. Take the tiller and go to the quay before dark.")
     for texts in ([TEXT], [TEXT, missing]):
-        relisten.build(texts, tmp_path / "model", first_pass="word-pair", floor=0)
+        relisten.build(texts, tmp_path / "model", first_pass="word-pair", floor=0, base="none")
         assert (relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN) == (missing in texts)
 
 

@@ -5,8 +5,10 @@ from hypothesis import strategies as st
 
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.tables import read_model
-from relisten.lm.mixing import fit_weights, mix
+from relisten.lm.hashed import HashedTable
+from relisten.lm.mixing import evenly, fit_weights, mix
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.text_weight import fitted_weight, safe_weight
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts, spelled, train, zipf_text
 
 
@@ -22,6 +24,32 @@ def test_a_mixture_is_the_weighted_sum_and_sums_to_one(one, other, order, other_
         expected = weight * first(seen[0], word) + (1 - weight) * second(seen[1], word)
         assert np.exp(logp) == pytest.approx(expected, rel=1e-4, abs=1e-20)
     assert_sums_to_one(mixed)
+
+
+@given(small_texts, small_texts, st.floats(0.1, 2))
+def test_weights_that_follow_the_context_still_sum_to_one(one, other, sharpness):
+    assert_sums_to_one(mix([train(one, 3), train(other, 2), evenly(["a", "new"])], [0.3, 0.6, 0.1], sharpness))
+
+
+def test_a_context_sways_the_weights_by_its_probability():
+    models = train(zipf_text(0), 3), train([words[::-1] for words in zipf_text(1)], 3)
+    history, word, lookups = ("w0", "w1"), "w0", [plain_lookup(model) for model in models]
+    weights = np.array([0.2, 0.8]) * [(one((), "w0") * one(("w0",), "w1")) ** 0.5 for one in lookups]
+    expected = weights @ [one(history, word) for one in lookups] / weights.sum()
+    assert plain_lookup(mix(models, [0.2, 0.8], 0.5))(history, word) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_texts_weight_is_fitted_on_parts_held_out_of_it():
+    """On its own sentences the text's model would always win."""
+    base, text = HashedTable.from_model(train(zipf_text(0, 8000), 3)), zipf_text(1)
+    assert fitted_weight(corpus_of(text), base) < 0.2
+    assert fitted_weight(corpus_of([sorted(words) for words in text]), base) > 0.7
+    assert fitted_weight(corpus_of(text[:15]), base) is None
+
+
+def test_a_narrow_text_may_weigh_less_than_a_broad_one():
+    base, text = train(zipf_text(0, 4000), 2), zipf_text(1, 4000)
+    assert safe_weight(corpus_of([["w0", "w1", "w2"]]), base) < 0.2 < 0.8 < safe_weight(corpus_of(text), base)
 
 
 def test_fitted_weights_find_the_share_of_each_source():

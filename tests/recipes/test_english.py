@@ -9,19 +9,7 @@ import pytest
 from relisten import InputError
 from relisten.recipes.english_data import find_english_data
 from relisten.recipes.resuming import once
-from support.demo import CLIP, SPOKEN, TEXT
-
-
-@pytest.fixture
-def corpus(tmp_path):
-    root = tmp_path / "corpus"
-    for part in ("text", "speech/dev", "speech/test"):
-        (root / part).mkdir(parents=True)
-    shutil.copy(TEXT, root / "text")
-    for part in ("speech/dev", "speech/test"):
-        shutil.copy(CLIP, root / part / "a.flac")
-        (root / part / "transcripts.tsv").write_text(f"a\t{SPOKEN}\n")
-    return root
+from support.sailing import TEXT
 
 
 def test_it_runs_on_a_users_corpus_and_resumes(run, tmp_path, corpus):

@@ -19,8 +19,9 @@ MAGIC = b"Trie Language Model"
 # PocketSphinx reads pointers of at most 25 bits.
 MOST_NGRAMS = 2**25 - 2
 MAX_ORDER = 5
-_SCORE_BITS = 16
-_LOG_BASE = float(np.log(1.0001))
+SCORE_BITS = 16
+LOG_BASE = float(np.log(1.0001))
+UNIGRAM = np.dtype([("logp", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
 def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
@@ -31,18 +32,18 @@ def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
             "write .rlm or .arpa instead"
         )
     rows, oldest, children = _reversed_trie(model)
-    unigrams = np.zeros(sizes[0] + 1, [("logp", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
-    unigrams["logp"][:-1], unigrams["backoff"][:-1] = model.logp[0] / _LOG_BASE, model.backoff[0] / _LOG_BASE
+    unigrams = np.zeros(sizes[0] + 1, UNIGRAM)
+    unigrams["logp"][:-1], unigrams["backoff"][:-1] = model.logp[0] / LOG_BASE, model.backoff[0] / LOG_BASE
     unigrams["next"] = children[0] if children else 0
     tables, records = [], []
     for k in range(1, model.order):
         table, logp = _quantise(model.logp[k][rows[k]])
         tables.append(table)
-        fields = [(oldest[k], sizes[0].bit_length()), (logp, _SCORE_BITS)]
+        fields = [(oldest[k], sizes[0].bit_length()), (logp, SCORE_BITS)]
         if k + 1 < model.order:
             table, backoff = _quantise(model.backoff[k][rows[k]])
             tables.append(table)
-            fields = [fields[0], (backoff, _SCORE_BITS), fields[1], (children[k], sizes[k + 1].bit_length())]
+            fields = [fields[0], (backoff, SCORE_BITS), fields[1], (children[k], sizes[k + 1].bit_length())]
         records.append(_pack(fields, sizes[k] + 1, path))
     words = b"".join(word.encode() + b"\0" for word in model.words)
     with atomic_file(path) as scratch, scratch.open("wb") as file:
@@ -72,10 +73,10 @@ def _reversed_trie(model: BackoffModel) -> tuple[list[NDArray[np.int32]], ...]:
 def _quantise(values: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
     """An evenly spaced table and each value's index in it. The step is under 0.004 nats even if NEVER is a value."""
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
-    step = (high - low) / (2**_SCORE_BITS - 1) or 1.0
+    step = (high - low) / (2**SCORE_BITS - 1) or 1.0
     indexes = np.rint((values - low) / step).astype(np.int32)
-    table = np.zeros(2**_SCORE_BITS, np.float32)  # unused entries stay zero, so that a small model compresses
-    table[indexes] = (low + step * indexes) / _LOG_BASE
+    table = np.zeros(2**SCORE_BITS, np.float32)  # unused entries stay zero, so that a small model compresses
+    table[indexes] = (low + step * indexes) / LOG_BASE
     return table, indexes
 
 

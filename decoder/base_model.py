@@ -1,0 +1,44 @@
+"""The general model that a user's text is mixed with."""
+
+from functools import cached_property
+from pathlib import Path
+
+from relisten.acoustic import stock
+from relisten.common.errors import InputError
+from relisten.common.text import PathLike
+from relisten.decoder.model_folder import STOCK, ModelFolder
+from relisten.decoder.pronouncing import bundled_dictionary
+from relisten.decoder.weights import Weights
+from relisten.lexicon.dictionary import look_up, read_dictionary
+from relisten.lm.formats.sphinx_read import read_sphinx_binary
+from relisten.lm.formats.tables import open_table, read_model
+from relisten.lm.hashed import HashedTable
+from relisten.lm.interface import Table
+from relisten.lm.ngrams import BackoffModel
+
+
+class Base:
+    """A model folder, or without one the bundled model, whose trigram serves both passes."""
+
+    def __init__(self, folder: ModelFolder | None) -> None:
+        self._folder = folder
+        self.weights = folder.weights if folder else Weights()
+        self.first_pass = read_sphinx_binary(folder.first_pass if folder else stock.LANGUAGE_MODEL)
+        self.lexicon = look_up(
+            self.first_pass.words, read_dictionary(folder.lexicon) if folder else bundled_dictionary()
+        )
+
+    def second_pass(self) -> BackoffModel:
+        return read_model(self._folder.second_pass) if self._folder else self.first_pass
+
+    @cached_property
+    def table(self) -> Table:
+        return open_table(self._folder.second_pass) if self._folder else HashedTable.from_model(self.first_pass)
+
+
+def open_base(name: PathLike) -> Base | None:
+    if name == "none":
+        return None
+    if name != STOCK and not Path(name).is_dir():
+        raise InputError(f"{name}: is not a model folder; the base is stock, none, or a folder from `relisten build`")
+    return Base(None if name == STOCK else ModelFolder.open(Path(name)))

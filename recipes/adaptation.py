@@ -1,0 +1,106 @@
+"""The adaptation experiment: what a little text, a list of hotwords and the speaker's own voice each gain."""
+
+import json
+import platform
+import sys
+from pathlib import Path
+from typing import Any
+
+from relisten.acoustic import stock
+from relisten.common.atomic import write_text
+from relisten.common.errors import InputError
+from relisten.common.text import PathLike, files_under
+from relisten.decoder.model_folder import MANIFEST, STOCK
+from relisten.decoder.pronouncing import bundled_dictionary
+from relisten.lexicon.normalise import read_tokenised, spoken_words
+from relisten.lm.formats.tables import read_model
+from relisten.recipes.adaptation_report import report
+from relisten.recipes.confidence_quality import confidence_quality
+from relisten.recipes.english_data import AdaptationData, find_adaptation_data
+from relisten.recipes.guess_quality import guess_quality
+from relisten.recipes.hotword_trial import hits, targets_and_decoys
+from relisten.recipes.reports import write_results
+from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.scoring import wer
+from relisten.recipes.timed_commands import timed
+from relisten.recipes.timed_decoding import System, decode_all
+
+_RESULTS_VERSION = 1
+# The smaller amounts of related text, as one sentence in so many.
+_THINNINGS = (16, 4)
+_PRESET = "balanced"
+# Each system's baseline, where it is not the unadapted one.
+_AGAINST = {"unadapted": "stock", "both": "large", "hotwords": "related", "continuous": "related"}
+
+
+def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
+    """Build, decode and score; write `results.json` and `report.html` to `output`; return the results.
+
+    `data` holds `speech/test/` and `text/test-related.txt`. A rerun skips the builds and decodings that are done.
+    """
+    if jobs < 1:
+        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+    folder = Path(output)
+    found = find_adaptation_data(Path(data), folder)
+    builds, speech = _build_all(found, folder / "models"), found.test
+    said = {word for text in speech.texts.values() for word in spoken_words(text, "en")}
+    targets, decoys = targets_and_decoys(said, read_model(stock.LANGUAGE_MODEL), bundled_dictionary())
+    related = str(folder / "models/related")
+    systems = {
+        "stock": System(None, {}),
+        "unadapted": System(None, {}, _PRESET, lm=str(stock.LANGUAGE_MODEL)),
+        **{name: System(str(folder / "models" / name), {}, _PRESET) for name in builds},
+        "hotwords": System(related, {}, _PRESET, hotwords=sorted(targets + decoys)),
+        "continuous": System(related, {}, _PRESET, continuous=True),
+    }
+    decodings, rows = decode_all(systems, speech, folder / "test", jobs), {}
+    for name, decoding in decodings.items():
+        baseline = _AGAINST.get(name, "unadapted")
+        score = wer(speech.texts, decoding.texts, against=decodings[baseline].texts)
+        rows[name] = {key: score.as_json()[key] for key in ("wer", "interval", "against")} | {
+            "baseline": baseline,
+            "cpu_seconds": decoding.cpu_seconds,
+            "hotwords": hits(score.alignments.values(), targets, decoys),
+            "confidence": confidence_quality(speech.texts, decoding.texts, decoding.confidences, "en"),
+        }
+    results = {
+        "version": _RESULTS_VERSION,
+        "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "jobs": jobs,
+        "sources": found.sources,
+        "test": {"utterances": len(speech.texts), "seconds": speech.seconds},
+        "hotwords": {"targets": targets, "decoys": decoys},
+        "builds": builds,
+        "systems": rows,
+        "guesses": guess_quality(bundled_dictionary()),
+    }
+    write_results(results, report(results), folder)
+    return results
+
+
+def _build_all(data: AdaptationData, folder: Path) -> dict[str, dict[str, float]]:
+    """The smallest goes first, and so bears the cost of any compiling."""
+    builds = {}
+    sentences = [line for text in read_tokenised([data.related], "en") for line in text.split("\n") if line]
+    for step in _THINNINGS:
+        write_text(part := folder / f"related-{step}.txt", "\n".join(sentences[::step]))
+        builds[part.stem] = _build(part, folder / part.stem)
+    builds["related"] = _build(data.related, folder / "related")
+    if data.unrelated:
+        builds["unrelated"] = _build(data.unrelated, folder / "unrelated")
+    if data.large:
+        builds["large"] = _build(data.large, folder / "large")
+        builds["both"] = _build(data.related, folder / "both", folder / "large")
+    return builds
+
+
+def _build(text: Path, model: Path, base: Path | None = None) -> dict[str, float]:
+    """In a process of its own, so that the time is what a user waits."""
+
+    def work() -> object:
+        run = timed(sys.executable, "-P", "-m", "relisten.recipes.timed_build", text, model, base or STOCK)
+        return {**json.loads(run.output), "seconds": run.seconds, "peak_bytes": run.peak_bytes}
+
+    files = [*(files_under(text) if text.is_dir() else [text]), *([base / MANIFEST] if base else [])]
+    figures: dict[str, float] = once(model, digest_of(files), work)
+    return figures

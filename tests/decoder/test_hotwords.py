@@ -1,0 +1,72 @@
+"""The speech is synthetic, so this checks the workings and measures nothing."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pocketsphinx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import relisten
+from relisten.decoder.hotwords import read_hotwords
+from relisten.lm.boosted import Boosted
+from relisten.lm.hashed import HashedTable
+from support import jargon, sailing
+from support.language_models import train, word_scores, zipf_text
+from support.lattices import every_path, random_lattice, spelled
+
+TERMS = ["Grafana dashboard", "kubelet", "Kubernetes", "zeppelin"]
+
+
+def test_new_words_are_heard_with_no_build(run, tmp_path):
+    (path := tmp_path / "hot.txt").write_text("\n".join(TERMS))
+    assert run("transcribe", jargon.CLIP, "--hotwords", path).out == f"{jargon.SPOKEN}\n"
+    assert "grafana dashboard" in run("transcribe", jargon.CLIP, "--hotwords", path, "--no-rescore").out
+
+
+def test_a_known_word_gains_by_its_boost():
+    heard = [relisten.Recogniser(lm="stock", hotwords=["quay"], boost=boost) for boost in (0.01, 100)]
+    assert ["quay" in one.transcribe(sailing.CLIP).text for one in heard] == [False, True]
+
+
+def test_decoys_and_empty_lists_change_nothing(model, caplog):
+    for terms in (TERMS, [], ["привет"]):
+        assert relisten.Recogniser(model, hotwords=terms).transcribe(sailing.CLIP).text == sailing.SPOKEN
+    assert "never recognised: привет" in caplog.text
+
+
+def test_a_phrase_scores_as_its_words_plus_the_extra():
+    table = HashedTable.from_model(train(zipf_text(0), 4))
+    boosted = Boosted(table, {"*": ["w1", "new", "w2"], "w9": ["w9"]}, extra=1e-4, unknown=-2)
+    plain = word_scores(table, ["w0", "w1", "new", "w2", "w0", "w9"])
+    phrase, single = (math.log(math.exp(logp) + 1e-4) for logp in (sum(plain[1:4]) - 2, plain[5]))
+    assert word_scores(boosted, ["w0", "*", "w0", "w9"]) == pytest.approx([plain[0], phrase, plain[4], single])
+
+
+@pytest.fixture(scope="module")
+def hotwords():
+    return read_hotwords(["a b c", "d"], None, 1)
+
+
+@given(st.integers(0, 10**6))
+def test_spelling_aliases_out_keeps_every_path_and_its_score(hotwords, seed):
+    lattice = replace(random_lattice(seed), words=("*0", "b", "c", "*1", "d"))
+    lattice = replace(lattice, language=lattice.acoustic / 7)
+
+    def listed(one):
+        texts = ((" ".join(spelled(one, path)), path) for path in every_path(one))
+        return sorted(
+            (text.replace("*0", "a b c").replace("*1", "d"), np.round((one.acoustic + one.language)[path].sum(), 6))
+            for text, path in texts
+        )
+
+    assert listed(hotwords.in_lattice(lattice)) == listed(lattice)
+
+
+def test_pocketsphinx_gives_an_added_word_its_weight_over_the_vocabulary(model):
+    logs, path = pocketsphinx.LogMath(), model / "first-pass.lm.bin"
+    grammar = pocketsphinx.NGramModel(pocketsphinx.Config(lw=1, wip=1), logs, str(path))
+    grammar.add_word("*0", 0.01 * np.fromfile(path, "<u4", 1, offset=20)[0])
+    assert logs.exp(grammar.prob(["*0"])) == pytest.approx(0.01, rel=0.02)

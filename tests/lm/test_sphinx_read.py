@@ -1,0 +1,61 @@
+import math
+
+import numpy as np
+import pocketsphinx
+import pytest
+
+import relisten
+from relisten import InputError
+from relisten.acoustic import stock
+from relisten.lm.formats.sphinx_write import write_sphinx_binary
+from relisten.lm.formats.tables import read_model
+from relisten.lm.hashed import HashedTable
+from support.language_models import spelled, train, zipf_text
+from support.sailing import TEXT
+
+
+def test_the_bundled_model_agrees_with_pocketsphinx_on_100_000_ngrams():
+    """Listed ones of each length, and as many that must back off."""
+    model, logs, random = read_model(stock.LANGUAGE_MODEL), pocketsphinx.LogMath(), np.random.default_rng(0)
+    theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(stock.LANGUAGE_MODEL))
+    table, checked = HashedTable.from_model(model), 0
+    assert model.sizes == (72_548, 2_051_541, 1_669_625)
+    for length, size in enumerate(model.sizes, 1):
+        grams = model.spell(length, random.integers(size, size=36_000))
+        grams[::2, -1] = random.permutation(grams[::2, -1])
+        grams = grams[(grams[:, :-1] != 2).all(axis=1) & (grams[:, -1] > 1)]
+        states = np.full((len(grams), 2), -1, np.int32)
+        for column in grams.T:
+            ours, states = table.score(states, column.copy())
+        expected = [theirs.prob([model.words[word] for word in gram[::-1]]) * math.log(1.0001) for gram in grams]
+        assert np.abs(ours - expected).max() < 3e-4
+        checked += len(grams)
+    assert checked >= 100_000
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 5])
+def test_our_own_binary_reads_back(tmp_path, order):
+    write_sphinx_binary(model := train(zipf_text(0), order), tmp_path / "model.bin")
+    read = read_model(tmp_path / "model.bin")
+    for part in ("logp", "backoff"):
+        assert spelled(read, getattr(read, part)) == pytest.approx(spelled(model, getattr(model, part)), abs=0.004)
+
+
+def test_damage_gives_an_error_or_a_model_but_no_crash(tmp_path):
+    write_sphinx_binary(train(zipf_text(0, 30), 3), path := tmp_path / "model.lm.bin")
+    whole, random, refused = path.read_bytes(), np.random.default_rng(0), 0
+    for at in [*range(19, 36), *random.integers(36 + 3 * 4 * 2**16, len(whole), 150)]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ int(random.integers(1, 256))]) + whole[at + 1 :])
+        try:
+            HashedTable.from_model(read_model(path))
+        except InputError:
+            refused += 1
+    assert refused > 30
+    path.write_bytes(whole[:-9])
+    with pytest.raises(InputError, match="cut short"):
+        read_model(path)
+
+
+def test_stock_names_the_bundled_model(tmp_path):
+    relisten.convert_lm("stock", tmp_path / "stock.rlm")
+    assert relisten.perplexity(tmp_path / "stock.rlm", TEXT) == relisten.perplexity(stock.LANGUAGE_MODEL, TEXT)
