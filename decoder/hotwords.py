@@ -22,7 +22,7 @@ from relisten.lm.interface import LanguageModel
 
 _MOST_HOTWORDS = 10_000
 # The probability that each gains, and that all together may. Chosen on dev.
-_EACH, _ALL = 2e-4, 0.1
+_EACH, _ALL = 1e-4, 0.1
 _MOST_BOOST = 100
 
 

@@ -71,7 +71,7 @@ def joined(text: str, terms: Sequence[Term]) -> str:
 
 def _entries(line: str) -> Iterator[tuple[str, str]]:
     """Each term on a line, and what stands for its pronunciation."""
-    written, *others = (cell.strip(' "') for cell in re.split(r"\t|(?<![^\s\w])=", line))
+    written, *others = (cell.strip(' "') for cell in re.split("[\t=]", line))
     if given := [cell for cell in others if cell and not _NUMBER.fullmatch(cell)]:
         yield written, given[0]
         return

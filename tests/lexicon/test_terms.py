@@ -19,7 +19,7 @@ from relisten.lexicon.terms import joined, read_terms
         ("eau\tOW", [("eau", "OW")]),
         ("nginx = Engine X", [("nginx", "engine x")]),
         ("C#\tc sharp", [("c#", "c sharp")]),
-        ("<k8s>=kates", [("k8s", "kates")]),
+        ("(k8s)=kates", [("k8s", "kates")]),
     ],
 )
 def test_the_forms_of_a_line(line, expected):

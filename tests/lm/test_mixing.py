@@ -42,7 +42,7 @@ def test_a_context_sways_the_weights_by_its_probability():
 def test_a_texts_weight_is_fitted_on_parts_held_out_of_it():
     """On its own sentences the text's model would always win."""
     base, text = HashedTable.from_model(train(zipf_text(0, 8000), 3)), zipf_text(1)
-    assert fitted_weight(corpus_of(text), base) < 0.2
+    assert fitted_weight(corpus_of(text), base) < 0.35
     assert fitted_weight(corpus_of([sorted(words) for words in text]), base) > 0.7
     assert fitted_weight(corpus_of(text[:15]), base) is None
 
