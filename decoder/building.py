@@ -17,7 +17,7 @@ from relisten.decoder.model_folder import LANGUAGES, STOCK, ModelFolder, files_o
 from relisten.decoder.model_words import REPORTS, ModelWords, choose_words
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import write_dictionary
-from relisten.lexicon.terms import TermSource, read_terms
+from relisten.lexicon.terms import TermSource, as_lists, read_terms
 from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import write_rlm
@@ -70,15 +70,20 @@ def build(
     folder = Path(output)
     if language not in LANGUAGES:
         raise InputError(f"language {language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
-    if weight is not None and (base == "none" or not 0 < weight < 1):
-        raise InputError(f"a weight of {weight:g} does not fit; it needs a base, and must lie between 0 and 1")
+    if weight is not None and base == "none":
+        raise InputError("with no base the text has all the weight; leave out --weight or --base none")
+    if weight is not None and not 0 < weight < 1:
+        raise InputError(f"a weight of {weight:g} is out of range; give a share above 0 and below 1")
     check_order(order)
     check_grammar(first_pass, floor)
     _check_replaceable(folder)
     paths = as_paths(texts)
     if any(folder.resolve().is_relative_to(path.resolve()) for path in paths):
         raise InputError(f"{folder}: is among the texts, so the next build would read it; put the model elsewhere")
-    terms = [] if words is None else read_terms(words, language, encoding)
+    lists = [] if words is None else as_lists(words)
+    if inside := [one for one in lists if isinstance(one, Path) and one.resolve().is_relative_to(folder.resolve())]:
+        raise InputError(f"{inside[0]}: would be replaced by this build; copy it out of the model folder first")
+    terms = read_terms(lists, language, encoding)
     general = open_base(base)
     corpus = read_corpus(paths, language, encoding, terms)
     chosen = choose_words(corpus, general.lexicon if general else {}, terms, guess)

@@ -13,6 +13,7 @@ _INTERCEPT = -1.05
 _SLOPES = np.array([0.46, 0.29, -0.58, 0.66])
 _MOST_CERTAIN = 0.999
 _WORST_FIT = -15
+_CUT_OFF = 0.5, -4
 
 
 def confidences(network: Network) -> list[float]:
@@ -21,6 +22,9 @@ def confidences(network: Network) -> list[float]:
     posterior = network.posterior[cells].clip(1 - _MOST_CERTAIN, _MOST_CERTAIN)
     seconds = np.maximum(network.end[cells] - network.start[cells], 0.03)
     fit = (network.acoustic[cells] / seconds / 100).clip(_WORST_FIT, 0)
+    # A word that the audio ends in has no score, and no rivals since PocketSphinx leaves just one.
+    cut_off = network.acoustic[cells] == 0
+    posterior[cut_off], fit[cut_off] = _CUT_OFF
     around = np.concatenate(([1], posterior, [1]))
     signs = np.log(posterior / (1 - posterior)), fit, np.log(seconds), around[:-2] + around[2:]
     chances: list[float] = (1 / (1 + np.exp(-_INTERCEPT - _SLOPES @ signs))).round(3).tolist()

@@ -55,11 +55,12 @@ def _words(network: Network, names: list[str]) -> tuple[Word, ...]:
 
 
 def _slots(network: Network, names: list[str]) -> tuple[Slot, ...]:
-    slots = []
+    slots: list[Slot] = []
     for posterior, starts, ends in zip(network.posterior, network.start, network.end, strict=True):
         columns = np.flatnonzero(posterior >= _LEAST_RIVAL)
         if columns.any():
             leader = 1 + posterior[1:].argmax()
             rivals = sorted(((names[i], round(float(posterior[i]), 3)) for i in columns), key=lambda rival: -rival[1])
-            slots.append(Slot(round(float(starts[leader]), 2), round(float(ends[leader]), 2), tuple(rivals)))
+            start = max(round(float(starts[leader]), 2), slots[-1].start if slots else 0.0)
+            slots.append(Slot(start, max(round(float(ends[leader]), 2), start), tuple(rivals)))
     return tuple(slots)

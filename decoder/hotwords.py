@@ -39,11 +39,10 @@ class Hotwords:
         if pronouncer.guessed:
             log.info("guessed %s", some([f"{word} ({ways[0]})" for word, ways in pronouncer.guessed.items()]))
         if unsaid := [" ".join(words) for words in said if not said[words]]:
-            log.warning("no pronunciation, so never recognised: %s; give one after a tab", some(unsaid))
+            log.warning("no pronunciation, so never recognised: %s; give one after `=`", some(unsaid))
 
-    def boosted(self, model: LanguageModel, unknown: float) -> LanguageModel:
-        singles = {words[0]: words for words in self._phrases.values() if len(words) == 1}
-        return Boosted(model, self._phrases | singles, self.extra, unknown)
+    def boosted(self, model: LanguageModel) -> LanguageModel:
+        return Boosted(model, self._phrases, self.extra)
 
     def in_words(self, words: Iterable[Word]) -> Iterator[Word]:
         """With each alias as its words, which share its time equally."""

@@ -26,7 +26,7 @@ class SecondPass:
             if not self._model.word_ids(list(heard)).any():
                 raise InputError(f"{table}: has none of the recogniser's words; give a model of lower-case words")
         if hotwords:
-            self._model = hotwords.boosted(self._model, self._weights.unknown)
+            self._model = hotwords.boosted(self._model)
 
     def decide(self, file: Path, count: int = 1) -> Decision:
         lattice = rescore(read_sphinx_lattice(file), self._model, self._weights)

@@ -49,6 +49,7 @@ _DOTTED = re.compile(
 _ET_CETERA = re.compile(r"(?:\betc|&c)\b(?:\.(?=[,;)]))?")
 _NUMERALS = re.compile(rf"\b(?:({_NUMBERED})|({_MONARCHS})) ({_ROMAN})(?![\w'])(?<! )")
 _DOMAIN = re.compile(r"\.(?=(?:com|org|net|edu|gov|io)\b)(?<=\w\.)")
+_SHARP = re.compile(r"(?<=\b[a-g])#(?!\w)")
 _SYMBOL = re.compile(f"[{''.join(_SYMBOLS)}]")
 _DIGIT = re.compile(r"\d")
 _SENTENCE_END = re.compile(r"[.!?;:]+(?![^\W_])")
@@ -69,6 +70,8 @@ def _spoken(text: str) -> str:
     # Most passages need few of the rules, and a substring test is far cheaper than a search.
     if " st" in text and (" st." in text or " st " in text or " st," in text or text.endswith(" st")):
         text = _STREET.sub(" street ", text)
+    if "#" in text:
+        text = _SHARP.sub(" sharp ", text)
     if "etc" in text or "&c" in text:
         text = _ET_CETERA.sub(" et cetera ", text)
     text = _DOTTED.sub(_expand, _DOMAIN.sub(" dot ", text))

@@ -1,7 +1,7 @@
 """Users' lists of words and phrases to recognise, with or without pronunciations. docs/building.md has the forms."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -9,17 +9,14 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
 from relisten.common.text import read_text
-from relisten.lexicon.dictionary import base_word
-from relisten.lexicon.english_phones import PHONES, VOWELS
+from relisten.lexicon.dictionary import without_accents
+from relisten.lexicon.english_phones import PHONES
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
+from relisten.lexicon.term_lines import listed_terms, phone_of, resembles_phones
 
-# A file, or its lines.
-TermSource = str | PathLike[str] | Iterable[str]
+# A file; lines, and files as `Path`s; or a pronunciation for each term.
+TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str]
 
-_COMMENT = re.compile(r"(?:^|\s)#(?:\s|#|$).*|^;;.*")
-_MARKER = re.compile(r"^(?:[-*•]|\d+[.)])\s+")
-_NEXT_CELL = re.compile(r"(?<!\d),|,(?!\d{3})|;")
-_NUMBER = re.compile(r"[-+]?[\d.]+")
 _UNWRITABLE = re.compile(r"[^\w'.+#&/]+")
 _MOST_WORDS, _MOST_PHONES = 12, 100
 
@@ -36,28 +33,37 @@ class Term:
     @property
     def heard_as(self) -> tuple[str, ...]:
         """What a transcript will hold."""
-        if self.phones or self.sounds_like:
-            return (_UNWRITABLE.sub("-", self.written.lower().replace("’", "'")).lstrip("-'.+#&/").rstrip("-"),)
-        return self.words
+        if not (self.phones or self.sounds_like):
+            return self.words
+        # PocketSphinx takes a word that starts with some of these for noise or a comment.
+        return tuple(_UNWRITABLE.sub("-", self.written.lower().replace("’", "'")).lstrip("-+#&").rstrip("-").split())
 
 
 def read_terms(source: TermSource, language: str, encoding: str | None = None) -> list[Term]:
-    if isinstance(source, str | PathLike):
-        name = str(source)
-        refuse_arpa(name, text := read_text(Path(source), encoding))
-    else:
-        name, text = "the list of words", "\n".join(source)
-    terms, wordless = [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        for written, said in _entries(_MARKER.sub("", _COMMENT.sub("", line).strip())):
-            term = _term(base_word(written), said, language, f"{name}: line {number}")
-            if term.words:
-                terms.append(term)
-            else:
-                wordless.append(written)
-    if wordless or not terms:
-        log.warning("%s: no words in %s", name, some(wordless) or "it")
+    terms = []
+    for name, text in _texts(as_lists(source), encoding):
+        found = [_term(written, said, language, f"{name}: line {at}") for at, written, said in listed_terms(text)]
+        if (wordless := [repr(term.written) for term in found if not term.heard_as]) or not found:
+            log.warning("%s: no words in %s", name, some(wordless) or "it")
+        terms += [term for term in found if term.heard_as]
     return list(dict.fromkeys(terms))
+
+
+def as_lists(source: TermSource) -> list[str | Path]:
+    """Lines and files."""
+    if isinstance(source, Mapping):
+        return [f"{written} = {said or ''}" for written, said in source.items()]
+    if isinstance(source, str | PathLike):
+        return [Path(source)]
+    return [item if isinstance(item, str) else Path(item) for item in source]
+
+
+def _texts(lists: list[str | Path], encoding: str | None) -> Iterator[tuple[str, str]]:
+    for path in (item for item in lists if isinstance(item, Path)):
+        refuse_arpa(str(path), text := read_text(path, encoding))
+        yield str(path), text
+    if lines := [item for item in lists if isinstance(item, str)]:
+        yield "the list of words", "\n".join(lines)
 
 
 def joined(text: str, terms: Sequence[Term]) -> str:
@@ -69,49 +75,15 @@ def joined(text: str, terms: Sequence[Term]) -> str:
     return re.sub(rf"(?<!\S)(?:{choices})(?!\S)", lambda match: wholes[match[0]], text)
 
 
-def _entries(line: str) -> Iterator[tuple[str, str]]:
-    """Each term on a line, and what stands for its pronunciation."""
-    written, *others = (cell.strip(' "') for cell in re.split("[\t=]", line))
-    if given := [cell for cell in others if cell and not _NUMBER.fullmatch(cell)]:
-        yield written, given[0]
-        return
-    cells = [cell for cell in (cell.strip(' "') for cell in _NEXT_CELL.split(written)) if cell]
-    if len(cells) == 2 and _resembles_phones(cells[1].split()):
-        yield cells[0], cells[1]
-        return
-    for cell in cells[:1] + [cell for cell in cells[1:] if not _NUMBER.fullmatch(cell)]:
-        fields = cell.split()
-        cuts = [cut for cut in range(1, min(len(fields), _MOST_WORDS)) if _phone(fields[cut]) in PHONES]
-        cut = next((cut for cut in cuts if _resembles_phones(fields[cut:])), len(fields))
-        yield " ".join(fields[:cut]), " ".join(fields[cut:])
-
-
 def _term(written: str, said: str, language: str, place: str) -> Term:
     words, fields = tuple(spoken_words(written, language)), said.split()
     if len(words) > _MOST_WORDS or len(fields) > _MOST_PHONES:
         raise InputError(f"{place}: too long for a term; give a word or a phrase of up to {_MOST_WORDS} on each line")
-    phones = [_phone(field) for field in fields]
-    lettered = said.islower() and not PHONES.issuperset(phones)  # as in "a w s sam"
-    if (_resembles_phones(fields) and not lettered) or (said.isupper() and " ".join(phones) in VOWELS):
-        if wrong := [field for field, phone in zip(fields, phones, strict=True) if phone not in PHONES]:
+    if resembles_phones(said):
+        if wrong := [field for field in fields if phone_of(field) not in PHONES]:
             raise InputError(f"{place}: {wrong[0]!r} is not a phone; choose from: {' '.join(sorted(PHONES))}")
-        return Term(written, words, " ".join(phones))
+        return Term(written, words, " ".join(map(phone_of, fields)))
     like = tuple(spoken_words(said, language))
-    if said and not (like and "".join(like).isascii()):
+    if said and not (like and without_accents("".join(like)).isascii()):
         raise InputError(f"{place}: {said!r} is no pronunciation; give phones, or English words that sound alike")
     return Term(written, words, sounds_like=like)
-
-
-def _phone(field: str) -> str:
-    """Without a stress mark."""
-    return vowel if (vowel := field.upper().rstrip("012")) in VOWELS else field.upper()
-
-
-def _resembles_phones(fields: list[str]) -> bool:
-    """Even with a slip in them. Letters on their own, as in "vitamin B C", have no vowel phone."""
-    phones = list(map(_phone, fields))
-    return (
-        len(phones) > 1
-        and not VOWELS.isdisjoint(phones)
-        and 3 * sum(map(PHONES.__contains__, phones)) >= 2 * len(phones)
-    )

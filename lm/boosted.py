@@ -12,16 +12,14 @@ _FIRST_ID = 1 << 30
 
 
 class Boosted:
-    """Each name in `phrases` is one word to the search, and stands for its words in the history.
+    """Each name in `phrases` is one more word, of probability `extra`, and stands for its words in the history.
 
-    Its probability is theirs plus `extra`, so what was rare gains much and what was common little. The model no longer
-    sums to one. `unknown` is added to the log probability of `<unk>`, as a word's share of that class.
+    A search that has both the name and its words finds their sum, so what was rare gains much and what was common
+    little. The model no longer sums to one.
     """
 
-    def __init__(
-        self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float, unknown: float
-    ) -> None:
-        self._model, self._extra, self._unknown = model, np.log(extra), unknown
+    def __init__(self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float) -> None:
+        self._model, self._extra = model, np.log(extra)
         self._ids = {name: _FIRST_ID + index for index, name in enumerate(phrases)}
         self._lengths = np.array([len(words) for words in phrases.values()])
         self._firsts = np.cumsum(self._lengths) - self._lengths
@@ -41,11 +39,9 @@ class Boosted:
         phrases, words = words[rows] - _FIRST_ID, words.copy()
         words[rows] = self._words[self._firsts[phrases]]
         logp, after = self._model.score(states, words)
-        logp[rows] += self._unknown * (words[rows] == UNKNOWN)
+        logp[rows] = self._extra
         for position in range(1, self._lengths[phrases].max()):
             longer = self._lengths[phrases] > position
             following = self._words[self._firsts[phrases[longer]] + position]
-            more, after[rows[longer]] = self._model.score(after[rows[longer]], following)
-            logp[rows[longer]] += more + self._unknown * (following == UNKNOWN)
-        logp[rows] = np.logaddexp(logp[rows], self._extra)
+            after[rows[longer]] = self._model.score(after[rows[longer]], following)[1]
         return logp, after

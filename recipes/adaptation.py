@@ -30,7 +30,13 @@ _RESULTS_VERSION = 1
 _THINNINGS = (16, 4)
 _PRESET = "balanced"
 # Each system's baseline, where it is not the unadapted one.
-_AGAINST = {"unadapted": "stock", "both": "large", "hotwords": "related", "continuous": "related"}
+_AGAINST = {
+    "unadapted": "stock",
+    "both": "large",
+    "hotwords": "related",
+    "continuous": "related",
+    "both-continuous": "both",
+}
 
 
 def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
@@ -53,6 +59,8 @@ def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
         "hotwords": System(related, {}, _PRESET, hotwords=sorted(targets + decoys)),
         "continuous": System(related, {}, _PRESET, continuous=True),
     }
+    if "both" in builds:
+        systems["both-continuous"] = System(str(folder / "models/both"), {}, _PRESET, continuous=True)
     decodings, rows = decode_all(systems, speech, folder / "test", jobs), {}
     for name, decoding in decodings.items():
         baseline = _AGAINST.get(name, "unadapted")

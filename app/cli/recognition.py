@@ -35,7 +35,7 @@ def build(
         float | None, typer.Option(metavar="SHARE", help="The text's weight beside the base. Fitted by default.")
     ] = None,
     words: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="More words, one a line, with or without pronunciations.")
+        list[Path] | None, typer.Option(metavar="FILE", help="More words, one a line, with or without pronunciations.")
     ] = None,
     no_guess: Annotated[
         bool, typer.Option("--no-guess", help="Leave out the text's words that the dictionary lacks.")
@@ -86,7 +86,8 @@ def transcribe(
     ] = "text",
     alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Runners-up to list, with --format json.")] = 0,
     hotwords: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Words and phrases to favour, one a line. They may be new.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Words and phrases to favour, one a line. They may be new."),
     ] = None,
     boost: Annotated[float, typer.Option(min=0.01, max=100, help="Scales the favour that hotwords get.")] = 1.0,
     continuous: Annotated[
@@ -100,9 +101,13 @@ def transcribe(
 
     rescored = (model or lm or hotwords) and not no_rescore
     if alternatives and not (rescored and output_format in ("json", "network")):
-        raise typer.BadParameter("it needs --format json, and pass 2 with a --model", param_hint="--alternatives")
+        raise typer.BadParameter(
+            "it needs --format json, and pass 2: a --model, or --lm stock", param_hint="--alternatives"
+        )
     if output_format == "network" and not rescored:
-        raise typer.BadParameter("a network comes from pass 2, which needs a --model", param_hint="--format")
+        raise typer.BadParameter(
+            "a network comes from pass 2, which needs a --model, or --lm stock", param_hint="--format"
+        )
     if boost != 1 and not hotwords:
         raise typer.BadParameter("it needs --hotwords", param_hint="--boost")
     files = find_audio(audio)

@@ -85,3 +85,5 @@ def test_the_list_of_guesses_serves_as_a_word_list(tmp_path, jargon_model):
     assert summary.guessed == ()
     ours, theirs = (read_dictionary(folder / "lexicon.dict") for folder in (tmp_path, jargon_model))
     assert ours["kubernetes"] == theirs["kubernetes"]
+    with pytest.raises(relisten.InputError, match="copy it out"):
+        relisten.build(jargon.TEXT, tmp_path, words=tmp_path / "guessed.txt")

@@ -37,12 +37,12 @@ def test_decoys_and_empty_lists_change_nothing(model, caplog):
     assert "never recognised: привет" in caplog.text
 
 
-def test_a_phrase_scores_as_its_words_plus_the_extra():
+def test_a_phrase_scores_the_extra_and_leaves_its_words_in_the_history():
     table = HashedTable.from_model(train(zipf_text(0), 4))
-    boosted = Boosted(table, {"*": ["w1", "new", "w2"], "w9": ["w9"]}, extra=1e-4, unknown=-2)
-    plain = word_scores(table, ["w0", "w1", "new", "w2", "w0", "w9"])
-    phrase, single = (math.log(math.exp(logp) + 1e-4) for logp in (sum(plain[1:4]) - 2, plain[5]))
-    assert word_scores(boosted, ["w0", "*", "w0", "w9"]) == pytest.approx([plain[0], phrase, plain[4], single])
+    boosted = Boosted(table, {"*0": ["new", "w1", "w0"], "*1": ["w9"]}, extra=1e-4)
+    plain, extra = word_scores(table, ["w0", "new", "w1", "w0", "w0", "w9", "w0"]), math.log(1e-4)
+    expected = [plain[0], extra, plain[4], extra, plain[6]]
+    assert word_scores(boosted, ["w0", "*0", "w0", "*1", "w0"]) == pytest.approx(expected)
 
 
 @pytest.fixture(scope="module")

@@ -48,6 +48,12 @@ def test_alternatives_leave_the_best_as_it_is(recogniser):
     assert scores == sorted(scores, reverse=True)
 
 
+def test_a_word_that_is_cut_off_is_doubtful(recogniser):
+    tiller = recogniser.transcribe(CLIP).words[5]
+    last = recogniser.transcribe_samples(SAMPLES[: int((tiller.end - 0.12) * RATE)], RATE).words[-1]
+    assert last.confidence < 0.7 < tiller.confidence
+
+
 def test_very_quiet_audio_is_still_heard(recogniser):
     assert recogniser.transcribe_samples(SAMPLES / 2000, RATE).text == SPOKEN
 

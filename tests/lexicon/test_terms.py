@@ -18,7 +18,17 @@ from relisten.lexicon.terms import joined, read_terms
         ("New Relic N UW R EH L IH K", [("new-relic", "N UW R EH L IH K")]),
         ("eau\tOW", [("eau", "OW")]),
         ("nginx = Engine X", [("nginx", "engine x")]),
-        ("C#\tc sharp", [("c#", "c sharp")]),
+        ("C#", [("c sharp", "")]),
+        (".NET = dot net", [(".net", "dot net")]),
+        ("Loki, nginx = engine x", [("loki", ""), ("nginx", "engine x")]),
+        ("7\tLoki\tdashboard\t12%", [("loki", ""), ("dashboard", "")]),
+        ("o\tLoki", [("loki", "")]),
+        ("\uf0b7\tLoki", [("loki", "")]),
+        ('nginx,"EH N JH",3', [("nginx", "EH N JH")]),
+        ("a(2) EY", [("a", "EY")]),
+        ("hmm 0.5 HH M", [("hmm", "HH M")]),
+        ("Tan Ah Ng, Keflex ER", [("tan ah ng", ""), ("keflex er", "")]),
+        ("Category;Term;Sounds like\nweb;nginx;engine x\nlogs;Loki", [("nginx", "engine x"), ("loki", "")]),
         ("(k8s)=kates", [("k8s", "kates")]),
     ],
 )
@@ -29,7 +39,11 @@ def test_the_forms_of_a_line(line, expected):
 
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [("nginx EH N JJ IH N", "'JJ' is not a phone"), ("nginx\tˈɛndʒɪn", "no pronunciation"), ("word " * 20, "too long")],
+    [
+        ("nginx EH N JJ IH N", "'JJ' is not a phone"),
+        ("nginx = ˈɛndʒɪn", "no pronunciation"),
+        ("word " * 20, "too long"),
+    ],
 )
 def test_a_wrong_line_is_named(tmp_path, line, cause):
     (path := tmp_path / "words.txt").write_text(f"fine\r\n{line}", encoding="utf-16")
@@ -38,8 +52,13 @@ def test_a_wrong_line_is_named(tmp_path, line, cause):
 
 
 def test_a_line_without_words_does_not_vanish(caplog):
-    assert read_terms(["???"], "en") == []
-    assert "???" in caplog.text
+    assert read_terms(["???", "% = percent"], "en") == []
+    assert "'???', '%'" in caplog.text
+
+
+def test_files_lines_and_mappings_all_serve(tmp_path):
+    (path := tmp_path / "words.txt").write_text("nginx = engine x")
+    assert read_terms([path, "Loki"], "en") == read_terms({"nginx": "engine x", "Loki": None}, "en") != []
 
 
 def test_a_term_that_is_heard_whole_is_joined_in_the_text():

@@ -23,7 +23,7 @@ def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, monkeypatch):
     systems, hotwords = results["systems"], results["hotwords"]
     assert max(systems[name]["wer"] for name in ("related", "both")) < systems["unrelated"]["wer"]
     assert systems["hotwords"]["hotwords"]["found"] > systems["unadapted"]["hotwords"]["found"]
-    assert len({*hotwords["targets"], *hotwords["decoys"]}) == 412
+    assert len({*hotwords["targets"], *hotwords["decoys"]}) == 11 + 400
     assert (tmp_path / "out/report.html").read_text().count('src="data:image/svg+xml') == 2
 
 
