@@ -53,20 +53,23 @@ def observe(model: TiedMixtures, gaussians: Gaussians, frames: Frames, weights: 
     return evidence, likelihood
 
 
-def adapted(model: TiedMixtures, evidence: Evidence) -> Gaussians:
+def adapted(model: TiedMixtures, evidence: Evidence, coarse: bool = False) -> Gaussians:
+    """`coarse` keeps to the first layer, for decoding the same speech again: the others would learn its errors."""
     means, variances, frames = model.gaussians.means.copy(), model.gaussians.variances, evidence.frames
     vowels, sonorants, speech = (np.isin(model.phones, list(kind)) for kind in (VOWELS, SONORANTS, PHONES))
-    classes = vowels, sonorants, speech & ~vowels & ~sonorants
+    classes = () if coarse else (vowels, sonorants, speech & ~vowels & ~sonorants)
     for chosen, prior in ((speech, _SPEECH_PRIOR), *((kind, _CLASS_PRIOR) for kind in classes)):
         for stream in range(means.shape[1]):
             cells = chosen, stream
             means[cells] += _regressed(means[cells], variances[cells], frames[cells], evidence.sums[cells], prior)
-    pull = ((evidence.sums - frames * means) / variances).sum(axis=2, keepdims=True)
-    stiffness = _PHONE_PRIOR / np.median(variances, axis=2, keepdims=True)
-    means += pull / ((frames / variances).sum(axis=2, keepdims=True) + stiffness)
+    if not coarse:
+        pull = ((evidence.sums - frames * means) / variances).sum(axis=2, keepdims=True)
+        stiffness = _PHONE_PRIOR / np.median(variances, axis=2, keepdims=True)
+        means += pull / ((frames / variances).sum(axis=2, keepdims=True) + stiffness)
     spread = (evidence.squares - 2 * means * evidence.sums + frames * means**2) / variances
     observed, expected = (part[speech].sum(axis=(0, 2), keepdims=True) + _SPEECH_PRIOR for part in (spread, frames))
-    means += (evidence.sums - frames * means) / (frames + _GAUSSIAN_PRIOR)
+    if not coarse:
+        means += (evidence.sums - frames * means) / (frames + _GAUSSIAN_PRIOR)
     return Gaussians(means, np.where(speech[:, None, None, None], variances * observed / expected, variances))
 
 

@@ -28,6 +28,8 @@ _ALONE: dict[str, Settings] = {
     "balanced": {"pl_window": 8, "topn": 3, "maxhmmpf": 3000},
     "accurate": {},
 }
+# A quick decoding before the real one, to adapt to a new voice from its first words.
+SCOUTS: dict[str, Settings] = {"accurate": _BEFORE_RESCORING["fast"]}
 
 
 def settings_for(preset: str, rescored: bool) -> Settings:

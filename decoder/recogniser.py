@@ -19,7 +19,7 @@ from relisten.decoder.decision import Decision
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.hotwords import Hotwords, read_hotwords
 from relisten.decoder.model_folder import ModelFolder, table_file
-from relisten.decoder.presets import settings_for
+from relisten.decoder.presets import SCOUTS, settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.speaker import Speaker
 from relisten.decoder.transcript import Alternative, Hypothesis, Slot, Transcript, Word
@@ -56,7 +56,10 @@ class Recogniser:
         table = _table(folder, lm, hot) if rescore else None
         settings = settings_for(preset, rescored=table is not None)
         self._hotwords, self._second_pass = hot, SecondPass(folder, table, hot) if table else None
-        self._first_pass = FirstPass(folder, settings, *((hot.aliases, hot.extra) if hot else ()))
+        added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
+        self._first_pass = FirstPass(folder, settings, added, extra)
+        scouting = SCOUTS.get(preset) if adapt and table else None
+        self._scout = FirstPass(folder, scouting, added, extra) if scouting else None
         self._speaker = Speaker(self._first_pass, hot.lexicon if hot else {}) if adapt else None
 
     def transcribe(self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False) -> Transcript:
@@ -94,20 +97,23 @@ class Recogniser:
     def _follow(self, piece: Samples, count: int) -> Decision:
         """Decode a piece with what is known of the speaker, and again if it proves to be someone else's."""
         if not self._speaker:
-            return self._decode(piece, count)
+            return self._decode(self._first_pass, piece, count)
         self._speaker.prepare()
-        decision = self._decode(piece, count)
-        while not self._speaker.said(decision.hypotheses[0].words):
-            decision = self._decode(piece, count)
-        return decision
+        while True:
+            if self._scout and not self._speaker.known:
+                rough = self._decode(self._scout, piece, 1).hypotheses[0]
+                self._speaker.glimpse(self._scout.pcm, rough.words)
+            decision = self._decode(self._first_pass, piece, count)
+            if self._speaker.said(decision.hypotheses[0].words):
+                return decision
 
-    def _decode(self, piece: Samples, count: int) -> Decision:
-        self._first_pass.decode(piece)
+    def _decode(self, first_pass: FirstPass, piece: Samples, count: int) -> Decision:
+        first_pass.decode(piece)
         if self._second_pass:
             with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
-                if self._first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
+                if first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
                     return self._second_pass.decide(lattice, count)
-        words = self._first_pass.words()
+        words = first_pass.words()
         return Decision([Hypothesis(tuple(self._hotwords.in_words(words)) if self._hotwords else words, 0.0)])
 
 

@@ -46,6 +46,16 @@ class Speaker:
             self._gaussians, self._new_frames = adapted(self._model, self._evidence), 0.0
             self._first_pass.adapt(self._gaussians)
 
+    @property
+    def known(self) -> bool:
+        return self._gaussians is not None
+
+    def glimpse(self, pcm: bytes, words: Sequence[Word]) -> None:
+        """Adapt to a voice that is not yet `known`, from a rough transcript of the coming piece itself."""
+        heard = self._aligned(pcm, words)
+        evidence = observe(self._model, self._model.gaussians, *heard)[0] if heard else None
+        self._first_pass.adapt(adapted(self._model, evidence, coarse=True) if evidence else None)
+
     def said(self, words: Sequence[Word]) -> bool:
         """False if the unadapted model fits the piece better. The voice is then forgotten, so decode it again."""
         if not self._gaussians:

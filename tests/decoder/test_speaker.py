@@ -17,6 +17,13 @@ def test_only_a_continuous_recording_depends_on_the_one_before(model):
     assert [fixed.transcribe(CLIP, alternatives=1, continuous=True) for _ in range(2)] == [alone] * 2
 
 
+def test_the_accurate_preset_adapts_to_a_lone_recording_and_then_forgets_it(model):
+    adapting, fixed = (relisten.Recogniser(model, preset="accurate", adapt=adapt) for adapt in (True, False))
+    first = adapting.transcribe(CLIP, alternatives=1)
+    assert adapting.transcribe_samples(np.zeros(RATE), RATE).text == ""
+    assert adapting.transcribe(CLIP, alternatives=1) == first != fixed.transcribe(CLIP, alternatives=1)
+
+
 def test_a_new_voice_is_decoded_afresh(model):
     recogniser, other = relisten.Recogniser(model), soxr.resample(SAMPLES, RATE * 1.3, RATE)
     alone = recogniser.transcribe_samples(other, RATE, alternatives=2)
