@@ -28,6 +28,9 @@ __all__ = [
     "count_ngrams",
     "demo",
     "english_recipe",
+    "export_lm",
+    "individual_lm",
+    "individual_word_recipe",
     "mix_lm",
     "perplexity",
     "pool_counts",
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
     from relisten.decoder.recogniser import Recogniser
     from relisten.decoder.transcript import Alternative, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
+    from relisten.language_models.individual import export_lm, individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
     from relisten.lm.perplexity import Perplexity
@@ -53,6 +57,7 @@ if TYPE_CHECKING:
     from relisten.recipes.alignment import Errors
     from relisten.recipes.benchmark import benchmark_recipe
     from relisten.recipes.english import english_recipe
+    from relisten.recipes.individual_word import individual_word_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
     from relisten.recipes.tuning import Tuning, tune
@@ -64,6 +69,7 @@ else:
         "decoder.recogniser": ("Recogniser",),
         "decoder.transcript": ("Alternative", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
+        "language_models.individual": ("export_lm", "individual_lm"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
         "lm.perplexity": ("Perplexity",),
@@ -72,6 +78,7 @@ else:
         "recipes.alignment": ("Errors",),
         "recipes.benchmark": ("benchmark_recipe",),
         "recipes.english": ("english_recipe",),
+        "recipes.individual_word": ("individual_word_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
         "recipes.tuning": ("Tuning", "tune"),

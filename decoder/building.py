@@ -8,24 +8,37 @@ from pathlib import Path
 import numpy as np
 
 from relisten.common.atomic import atomic_folder
-from relisten.common.errors import InputError, reading
+from relisten.common.errors import InputError
 from relisten.common.progress import log, muted, some
 from relisten.common.text import PathLike, as_paths
 from relisten.decoder.base_model import Base, open_base
-from relisten.decoder.first_pass_grammars import GRAMMARS, check_grammar, estimate_grammar, write_grammar
+from relisten.decoder.first_pass_grammars import (
+    GRAMMARS,
+    check_grammar,
+    estimate_grammar,
+    read_grammar,
+    within,
+    write_grammar,
+)
 from relisten.decoder.model_folder import LANGUAGES, STOCK, ModelFolder, files_of
 from relisten.decoder.model_words import REPORTS, ModelWords, choose_words
+from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import write_dictionary
+from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lexicon.terms import TermSource, as_lists, read_terms
 from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import write_rlm
+from relisten.lm.individual.folder import write_individual
+from relisten.lm.individual.index import TextIndex
+from relisten.lm.individual.parameters import COMBINED, with_defaults
 from relisten.lm.mixing import evenly, mix
 from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
+_SECOND_PASSES = ("ngram", "individual")
 _FEW_WORDS = 5_000
 # How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
 _SHARPNESS = 0.4
@@ -55,17 +68,19 @@ def build(
     base: PathLike = STOCK,
     order: int = 5,
     encoding: str | None = None,
-    first_pass: str = "trigram",
+    first_pass: PathLike = "trigram",
     floor: float | None = None,
     words: TermSource | None = None,
     weight: float | None = None,
     guess: bool = True,
+    second_pass: str = "ngram",
 ) -> BuildSummary:
     """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
     The text is mixed with `base`: "stock", a model folder, or "none". Its `weight` is fitted unless given. `words` is
     a file or a list of more terms. A model already at `output` is replaced once the new one is whole; any other
-    content there is refused. `floor` is that of a "word-pair" `first_pass`.
+    content there is refused. `floor` is that of a "word-pair" `first_pass`, which may also be a table's path.
+    `second_pass` is "ngram" or "individual".
     """
     folder = Path(output)
     if language not in LANGUAGES:
@@ -74,17 +89,18 @@ def build(
         raise InputError("with no base the text has all the weight; leave out --weight or --base none")
     if weight is not None and not 0 < weight < 1:
         raise InputError(f"a weight of {weight:g} is out of range; give a share above 0 and below 1")
+    if second_pass not in _SECOND_PASSES:
+        raise InputError(f"there is no second pass {second_pass!r}; choose from: {', '.join(_SECOND_PASSES)}")
     check_order(order)
     check_grammar(first_pass, floor)
     _check_replaceable(folder)
     paths = as_paths(texts)
-    if any(folder.resolve().is_relative_to(path.resolve()) for path in paths):
-        raise InputError(f"{folder}: is among the texts, so the next build would read it; put the model elsewhere")
+    check_outside(folder, paths)
     lists = [] if words is None else as_lists(words)
     if inside := [one for one in lists if isinstance(one, Path) and one.resolve().is_relative_to(folder.resolve())]:
         raise InputError(f"{inside[0]}: would be replaced by this build; copy it out of the model folder first")
     terms = read_terms(lists, language, encoding)
-    general = open_base(base)
+    general, given = open_base(base), read_grammar(first_pass)
     corpus = read_corpus(paths, language, encoding, terms)
     chosen = choose_words(corpus, general.lexicon if general else {}, terms, guess)
     if not chosen.of_text:
@@ -96,17 +112,21 @@ def build(
         model = ModelFolder.new(scratch, language)
         write_dictionary(chosen.lexicon, model.lexicon)
         chosen.write_reports(scratch)
-        counts = count_ngrams(corpus, max(order, GRAMMARS[first_pass]))
+        length = given.order if given else GRAMMARS[str(first_pass)]
+        counts = count_ngrams(corpus, max(order, length))
         with muted():  # a remark on the discounts would come twice
-            grammar = estimate_grammar(counts, first_pass, floor)
-        others = [general.first_pass.up_to(GRAMMARS[first_pass])] if general else []
+            grammar = within(given, corpus.words) if given else estimate_grammar(counts, str(first_pass), floor)
+        others = [general.first_pass.up_to(length)] if general else []
         write_grammar(_mixed(grammar, weight, others, chosen.listed), model.first_pass)
-        del grammar
+        del grammar, given
         with muted() if general else nullcontext():  # beside a base, a small text's discounts hardly matter
             table = Smoothing()(counts.up_to(order))
         del counts
         write_rlm(_mixed(table, weight, [general.second_pass()] if general else [], chosen.listed), model.second_pass)
-        replace(model, weights=general.weights if general else model.weights).write_manifest()
+        if individual := second_pass == "individual":
+            index = TextIndex.of(corpus, bundled_stop_words(language))
+            write_individual(scratch, index, with_defaults(COMBINED, order=order))
+        replace(model, weights=general.weights if general else model.weights, individual=individual).write_manifest()
         _check_replaceable(folder)
     _warn(chosen, folder, general is not None, floor)
     return BuildSummary(running, len(chosen.lexicon), tuple(chosen.left_out), tuple(chosen.guessed), weight)
@@ -138,12 +158,5 @@ def _warn(chosen: ModelWords, folder: Path, has_base: bool, floor: float | None)
 
 
 def _check_replaceable(folder: Path) -> None:
-    with reading(folder):
-        if folder.resolve() == Path.cwd():
-            raise InputError(f"{folder}: is the current folder, which a build would replace; name a new folder")
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: is a file; name a new folder for the model")
-        names = {path.name for path in folder.iterdir()} if folder.exists() else set()
     own = files_of(folder)
-    if foreign := sorted(names - own - ({*REPORTS, ".DS_Store"} if own else set())):
-        raise InputError(f"{folder}: holds files that no build wrote ({some(foreign)}); name a new folder")
+    check_replaceable(folder, own and own | set(REPORTS))

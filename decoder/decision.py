@@ -6,7 +6,7 @@ import numpy as np
 
 from relisten.decoder.confidence import confidences
 from relisten.decoder.consensus import Network, aligned, least_risk
-from relisten.decoder.lattice import Ints, Lattice
+from relisten.decoder.lattice import Ints, Lattice, Scores
 from relisten.decoder.paths import best_paths
 from relisten.decoder.posteriors import arc_posteriors, pruned
 from relisten.decoder.transcript import Hypothesis, Slot, Word
@@ -26,8 +26,7 @@ class Decision:
 def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
     """First the words with the fewest expected errors, under the best path's score; then the best other paths."""
     paths = best_paths(lattice, weights, count)
-    scores = lattice.scores(weights) * _SCALE / max(weights.language, 1)
-    likely, posteriors = pruned(lattice, arc_posteriors(lattice, scores), _LEAST_ARC)
+    likely, posteriors = pruned(lattice, likely_arcs(lattice, weights), _LEAST_ARC)
     ids = {word: index for index, word in enumerate(lattice.words)}
 
     def ids_of(path: Hypothesis) -> Ints:
@@ -43,6 +42,11 @@ def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
     first = Hypothesis(_words(network, names), paths[0].score)
     others = [path for path in paths if path.text != first.text][: count - 1]
     return Decision([first, *map(rated, others)], _slots(network, names))
+
+
+def likely_arcs(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
+    """The posterior of each arc of a rescored lattice."""
+    return arc_posteriors(lattice, lattice.scores(weights) * flattening * _SCALE / max(weights.language, 1))
 
 
 def _words(network: Network, names: list[str]) -> tuple[Word, ...]:

@@ -1,14 +1,20 @@
 """The language models that pass 1 can use."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from relisten.common.errors import InputError
+from relisten.common.progress import log, some
+from relisten.common.text import PathLike
+from relisten.lm.corpus import RESERVED
 from relisten.lm.formats import sphinx_write
+from relisten.lm.formats.tables import names_a_table, read_model
 from relisten.lm.ngrams import BackoffModel, Counts
-from relisten.lm.pruning import prune
+from relisten.lm.pruning import prune, restricted
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.vocabulary import Limits
 from relisten.lm.word_pair import check_floor, new_pair_chance, word_pair
 
 # Each by name, with the order of the counts that it needs.
@@ -17,12 +23,29 @@ GRAMMARS = {"unigram": 1, "word-pair": 2, "bigram": 2, "trigram": 3}
 _LEAST_DEFAULT_FLOOR = 0.3
 
 
-def check_grammar(name: str, floor: float | None) -> None:
-    if name not in GRAMMARS:
-        raise InputError(f"there is no first pass {name!r}; choose from: {', '.join(GRAMMARS)}")
+def check_grammar(name: PathLike, floor: float | None) -> None:
+    if name not in GRAMMARS and not names_a_table(Path(name)):
+        raise InputError(f"there is no first pass {str(name)!r}; choose from: {', '.join(GRAMMARS)}, or a table file")
     if floor is not None and name != "word-pair":
-        raise InputError(f"a {name} has no floor; leave it out, or choose --first-pass word-pair")
+        raise InputError(
+            f"a {name if name in GRAMMARS else 'table'} has no floor; leave it out, or choose --first-pass word-pair"
+        )
     check_floor(floor)
+
+
+def read_grammar(name: PathLike) -> BackoffModel | None:
+    """The table of that name as far as pass 1 can use it; None for one of GRAMMARS."""
+    return None if name in GRAMMARS else read_model(Path(name)).up_to(max(GRAMMARS.values()))
+
+
+def within(table: BackoffModel, words: Sequence[str]) -> BackoffModel:
+    """Without the words that cannot be recognised."""
+    own = frozenset(words[len(RESERVED) :])
+    if len(lacking := own.difference(table.words)) == len(own):
+        raise InputError("the table for pass 1 has none of the text's words; give one of lower-case words")
+    if lacking:
+        log.warning("the table for pass 1 lacks %s, which only a base can then supply", some(sorted(lacking)))
+    return restricted(table, Limits(own))
 
 
 def estimate_grammar(counts: Counts, name: str, floor: float | None) -> BackoffModel:

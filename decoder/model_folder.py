@@ -9,8 +9,10 @@ from pathlib import Path
 from relisten.acoustic import stock
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
-from relisten.common.text import PathLike, read_text
+from relisten.common.manifests import read_manifest
+from relisten.common.text import PathLike
 from relisten.decoder.weights import Weights
+from relisten.lm.individual.file_names import FILES, TABLE, is_individual
 
 MANIFEST = "model.json"
 STOCK = "stock"
@@ -18,7 +20,7 @@ _FORMAT = "relisten model"
 _VERSION = 1
 LANGUAGES = ("en",)
 # Each role, and the name that a build gives its file.
-_ROLES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": "second-pass.rlm"}
+_ROLES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": TABLE}
 # PocketSphinx reads these two, and would crash on damage rather than report it.
 _CHECKSUMMED = ("lexicon", "first_pass")
 # It also opens names with these endings through a shell.
@@ -32,15 +34,22 @@ class ModelFolder:
     lexicon: Path
     first_pass: Path
     second_pass: Path
+    individual: bool = False
 
     @classmethod
     def new(cls, folder: Path, language: str) -> "ModelFolder":
         """Where a build puts its files."""
-        return cls(language, Weights(), *(folder / name for name in _ROLES.values()))
+        lexicon, first_pass, second_pass = (folder / name for name in _ROLES.values())
+        return cls(language, Weights(), lexicon, first_pass, second_pass)
 
     @property
     def folder(self) -> Path:
         return self.lexicon.parent
+
+    @property
+    def rescorer(self) -> Path:
+        """What pass 2 opens: the table, or the folder itself as an individual-word model."""
+        return self.folder if self.individual else self.second_pass
 
     def write_manifest(self) -> None:
         """Call it once the files are in place."""
@@ -49,6 +58,7 @@ class ModelFolder:
             "version": _VERSION,
             "language": self.language,
             "weights": asdict(self.weights),
+            "individual": self.individual,
             "files": {role: getattr(self, role).name for role in _ROLES},
             "crc32": {role: _checksum(getattr(self, role)) for role in _CHECKSUMMED},
         }
@@ -73,13 +83,23 @@ class ModelFolder:
             if role in _CHECKSUMMED and _checksum(folder / name) != checksums.get(role):
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
         weights = _weights(manifest.get("weights"), path)
-        return cls(str(manifest["language"]), weights, *(folder / files[role] for role in _ROLES))
+        lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
+        return cls(
+            str(manifest["language"]), weights, lexicon, first_pass, second_pass, bool(manifest.get("individual"))
+        )
+
+
+def model_source(model: PathLike) -> Path:
+    """The folder if it holds an individual-word model, or else as `table_file`."""
+    return Path(model) if is_individual(Path(model)) else table_file(model)
 
 
 def table_file(model: PathLike) -> Path:
     """Where a table is expected, a model folder stands for its second pass, and "stock" for the bundled model."""
     if model in (STOCK, Path(STOCK)) and not Path(STOCK).exists():
         return stock.LANGUAGE_MODEL
+    if is_individual(Path(model)) and not Path(model, MANIFEST).exists():
+        raise InputError(f"{model}: is an individual-word model, not a table; make one from it with `lm export`")
     return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)
 
 
@@ -90,7 +110,7 @@ def files_of(folder: Path) -> set[str]:
     except InputError:
         if not all((folder / name).is_file() for name in _ROLES.values()):
             return set()
-    return {MANIFEST, *_ROLES.values()}
+    return {MANIFEST, *_ROLES.values(), *FILES}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:
@@ -98,13 +118,7 @@ def _read_manifest(folder: Path) -> dict[str, object]:
     with reading(folder):
         if not path.is_file():
             raise InputError(f"{folder}: not a model folder (no {MANIFEST}); make one with `relisten build`")
-    try:
-        manifest = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: line {error.lineno}: not valid JSON; correct it or build the model again") from None
-    if not isinstance(manifest, dict) or manifest.get("format") != _FORMAT:
-        raise InputError(f"{path}: not a relisten model; make one with `relisten build`")
-    return manifest
+    return read_manifest(path, _FORMAT)
 
 
 def _weights(stored: object, path: Path) -> Weights:

@@ -18,11 +18,13 @@ from relisten.common.text import PathLike
 from relisten.decoder.decision import Decision
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.hotwords import Hotwords, read_hotwords
-from relisten.decoder.model_folder import ModelFolder, table_file
+from relisten.decoder.model_folder import ModelFolder, model_source
 from relisten.decoder.presets import SCOUTS, settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.speaker import Speaker
+from relisten.decoder.sphinx_lattice import read_sphinx_lattice
 from relisten.decoder.transcript import Alternative, Hypothesis, Slot, Transcript, Word
+from relisten.decoder.weights import Weights
 from relisten.lexicon.terms import TermSource
 
 Timed = TypeVar("Timed", Word, Slot)
@@ -34,7 +36,7 @@ class Recogniser:
     """Loads a model once and transcribes any number of recordings.
 
     With no `model`, PocketSphinx's bundled English model serves, with a second pass only for `hotwords`. These are a
-    file or a list of terms, and `boost` scales what they gain. `lm` names a table for pass 2. Unless `adapt` is off,
+    file or a list of terms, and `boost` scales what they gain. `lm` is another model for pass 2. Unless `adapt` is off,
     the acoustic model follows the speaker through a long recording. An instance is not safe to share between threads.
     """
 
@@ -55,7 +57,8 @@ class Recogniser:
         hot = None if hotwords is None else read_hotwords(hotwords, folder, boost)
         table = _table(folder, lm, hot) if rescore else None
         settings = settings_for(preset, rescored=table is not None)
-        self._hotwords, self._second_pass = hot, SecondPass(folder, table, hot) if table else None
+        self._hotwords, self._second_pass = hot, SecondPass.open(folder, table, hot) if table else None
+        self._weights = folder.weights if folder else Weights()
         added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
         self._first_pass = FirstPass(folder, settings, added, extra)
         scouting = SCOUTS.get(preset) if adapt and table else None
@@ -82,10 +85,14 @@ class Recogniser:
             raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")
         if self._speaker and not continuous:
             self._speaker.forget()
+        if self._second_pass and not continuous:
+            self._second_pass.forget()
         network: list[Slot] = []
         readings, done = [Hypothesis((), 0.0)], 0
         for piece in cut_at_pauses(blocks, stock.SAMPLE_RATE):
             decision, offset = self._follow(piece, 1 + alternatives), done / stock.SAMPLE_RATE
+            if self._second_pass:
+                self._second_pass.remember(decision.hypotheses[0].words)
             endings = [replace(one, words=_later(one.words, offset)) for one in decision.hypotheses]
             readings = _extend(readings, endings, 1 + alternatives)
             network += _later(decision.network, offset)
@@ -112,16 +119,16 @@ class Recogniser:
         if self._second_pass:
             with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
                 if first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
-                    return self._second_pass.decide(lattice, count)
+                    return self._second_pass.decide(read_sphinx_lattice(lattice), self._weights, count)
         words = first_pass.words()
         return Decision([Hypothesis(tuple(self._hotwords.in_words(words)) if self._hotwords else words, 0.0)])
 
 
 def _table(model: ModelFolder | None, lm: PathLike | None, hotwords: Hotwords | None) -> Path | None:
     if lm is not None:
-        return table_file(lm)
+        return model_source(lm)
     if model:
-        return model.second_pass
+        return model.rescorer
     return stock.LANGUAGE_MODEL if hotwords else None
 
 

@@ -5,6 +5,7 @@ mutually independent nodes at a time and asks the model for all of a wave's scor
 nothing of the model, and every family plugs in through `LanguageModel`.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +18,8 @@ from relisten.lm.corpus import END, UNKNOWN
 from relisten.lm.interface import LanguageModel
 
 Longs = NDArray[np.int64]
+# For a model whose scores depend on the time: the ids that it wants for words with these starts and ends.
+Placer = Callable[[Ints, Scores, Scores], Ints]
 Row = TypeVar("Row", bound=np.generic)
 
 BEAM = 80.0
@@ -49,16 +52,35 @@ class _Trellis(NamedTuple):
 
 
 def rescore(
-    lattice: Lattice, model: LanguageModel, weights: Weights, beam: float = BEAM, most_paths: int = MOST_PATHS
+    lattice: Lattice,
+    model: LanguageModel,
+    weights: Weights,
+    beam: float = BEAM,
+    most_paths: int = MOST_PATHS,
+    placed: Placer | None = None,
 ) -> Lattice:
+    return unfold(lattice, model, weights, beam, most_paths, placed)[0]
+
+
+def unfold(
+    lattice: Lattice,
+    model: LanguageModel,
+    weights: Weights,
+    beam: float = BEAM,
+    most_paths: int = MOST_PATHS,
+    placed: Placer | None = None,
+) -> tuple[Lattice, Longs]:
     """The lattice unfolded so that each arc has one history, with `language` holding the model's scores.
 
+    Also the arc that each was made from, which is -1 for those that end the last sentence.
     The beam, in weighted nats, compares only paths that meet at a node. Those share their future, so one costly word
     cannot push the right path out, as it can when all paths at one time compete. About `most_paths` enter a node.
     """
     if not (beam >= 0 and most_paths >= 1):
         raise ValueError("the beam must not be negative, and at least one path must be kept")
-    arcs, words = _with_sentence_ends(lattice, model, weights)
+    arcs, words, origins = _with_sentence_ends(lattice, model, weights)
+    if placed:
+        words = placed(words, arcs.times[arcs.source], arcs.times[arcs.target])
     graph = _graph(arcs, words, weights)
     trellis = _search(graph, model, float(weights.language), float(beam), most_paths)
     source, target, arc, answer = trellis.links[: trellis.first_link[-1]].T
@@ -66,7 +88,7 @@ def rescore(
     times = np.repeat(arcs.times, np.diff(trellis.first_token))
     kept, number = _trim(source.copy(), target.copy(), len(times))
     arc = arc[kept]
-    return Lattice(
+    unfolded = Lattice(
         lattice.words,
         times[number >= 0],
         number[source[kept]],
@@ -75,10 +97,11 @@ def rescore(
         arcs.acoustic[arc],
         language[kept],
     )
+    return unfolded, origins[arc]
 
 
-def _with_sentence_ends(lattice: Lattice, model: LanguageModel, weights: Weights) -> tuple[Lattice, Ints]:
-    """The lattice with an arc that ends the sentence beside each pause and after the end; each arc's model word."""
+def _with_sentence_ends(lattice: Lattice, model: LanguageModel, weights: Weights) -> tuple[Lattice, Ints, Longs]:
+    """With an arc that ends the sentence beside each pause and after the end; the arcs' words and origins."""
     ids = np.append(model.word_ids(lattice.words), np.int32(_NO_QUERY))  # PAUSE indexes the last
     last = len(lattice.times) - 1
     may_break = (lattice.word == PAUSE) & (weights.sentence_break is not None)
@@ -94,7 +117,7 @@ def _with_sentence_ends(lattice: Lattice, model: LanguageModel, weights: Weights
         np.append(lattice.acoustic[arcs], 0.0),
         np.append(breaks * (weights.sentence_break or 0.0) + (words == UNKNOWN) * weights.unknown, 0.0),
     )
-    return extended, np.append(words, END).astype(np.int32)
+    return extended, np.append(words, END).astype(np.int32), np.append(arcs, -1)
 
 
 def _graph(lattice: Lattice, words: Ints, weights: Weights) -> _Graph:

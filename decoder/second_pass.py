@@ -1,33 +1,75 @@
-"""Pass 2 as the recogniser runs it: a lattice file in, the best hypotheses out."""
+"""Pass 2 as the recogniser runs it: a lattice in, the best hypotheses out."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from relisten.acoustic import stock
 from relisten.common.errors import InputError
+from relisten.decoder.cueing import CuedModel, narrowed
 from relisten.decoder.decision import Decision, decide
 from relisten.decoder.hotwords import Hotwords
+from relisten.decoder.lattice import Lattice
 from relisten.decoder.model_folder import ModelFolder
-from relisten.decoder.rescore import rescore
-from relisten.decoder.sphinx_lattice import read_sphinx_lattice
+from relisten.decoder.rescore import rescore, unfold
+from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
 from relisten.lm.formats.tables import open_table
+from relisten.lm.individual.cue_model import CueModel
+from relisten.lm.individual.file_names import TABLE
+from relisten.lm.individual.folder import open_individual
+from relisten.lm.individual.parameters import LONGEST_CACHE
 from relisten.lm.interface import LanguageModel
 
 
 class SecondPass:
-    """Rescores the lattices of `model`, or of the stock model, with the `table` file."""
+    """Rescores the pieces of a recording in turn with `table`.
 
-    def __init__(self, model: ModelFolder | None, table: Path, hotwords: Hotwords | None = None) -> None:
-        self._model: LanguageModel = open_table(table)
-        self._weights, self._hotwords = model.weights if model else Weights(), hotwords
-        if table != (model.second_pass if model else stock.LANGUAGE_MODEL):
+    With an `individual` model, that search only yields the cues and the arcs that stand a chance, for a second one.
+    """
+
+    def __init__(
+        self, table: LanguageModel, individual: CueModel | None = None, hotwords: Hotwords | None = None
+    ) -> None:
+        self._individual, self._hotwords = individual, hotwords
+        self._table = self._boosted(table)
+        self._earlier: list[Word | None] = []
+
+    @classmethod
+    def open(cls, model: ModelFolder | None, source: Path, hotwords: Hotwords | None = None) -> "SecondPass":
+        """For the lattices of `model`, or of the stock one. `source` is a table, or an individual-word model."""
+        individual = open_individual(source) if source.is_dir() else None
+        table: LanguageModel
+        if individual and not (source / TABLE).is_file():
+            table = CuedModel(individual, [], [])
+        else:
+            table = open_table(source / TABLE if individual else source)
+        if source != (model.rescorer if model else stock.LANGUAGE_MODEL):
             heard = read_dictionary(model.lexicon if model else stock.DICTIONARY)
-            if not self._model.word_ids(list(heard)).any():
-                raise InputError(f"{table}: has none of the recogniser's words; give a model of lower-case words")
-        if hotwords:
-            self._model = hotwords.boosted(self._model)
+            if not table.word_ids(list(heard)).any():
+                raise InputError(f"{source}: has none of the recogniser's words; give a model of lower-case words")
+        return cls(table, individual, hotwords)
 
-    def decide(self, file: Path, count: int = 1) -> Decision:
-        lattice = rescore(read_sphinx_lattice(file), self._model, self._weights)
-        return decide(self._hotwords.in_lattice(lattice) if self._hotwords else lattice, self._weights, count)
+    def forget(self) -> None:
+        """A new recording begins."""
+        self._earlier = []
+
+    def remember(self, words: Sequence[Word]) -> None:
+        """These were the last piece's."""
+        if words:
+            self._earlier = [*self._earlier, *words, None][-LONGEST_CACHE:]
+
+    def decide(self, lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
+        rescored, origins = unfold(lattice, self._table, weights)
+        if self._individual:
+            heard = decide(self._spelled(rescored), weights).hypotheses[0].words
+            cued = CuedModel(self._individual, self._earlier, heard)
+            lattice = narrowed(lattice, rescored, origins, weights)
+            rescored = rescore(lattice, self._boosted(cued), weights, placed=cued.placed)
+        return decide(self._spelled(rescored), weights, count)
+
+    def _boosted(self, model: LanguageModel) -> LanguageModel:
+        return self._hotwords.boosted(model) if self._hotwords else model
+
+    def _spelled(self, lattice: Lattice) -> Lattice:
+        return self._hotwords.in_lattice(lattice) if self._hotwords else lattice

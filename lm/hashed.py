@@ -15,7 +15,7 @@ from relisten.lm.assemble import Listed, assemble
 from relisten.lm.corpus import START, UNKNOWN
 from relisten.lm.hashing import MOST_CODE_BITS, Layout
 from relisten.lm.ngrams import BackoffModel
-from relisten.lm.probing import EMPTY, score
+from relisten.lm.probing import EMPTY, raise_order, score
 from relisten.lm.slots import Shape, level_offsets, unpack
 from relisten.lm.workspace import blocks
 
@@ -92,6 +92,18 @@ class HashedTable:
             ):
                 raise self._damaged()
         return logp, lengths
+
+    def distribution(self, state: Ints) -> Floats:
+        """The log probability of every word in one state."""
+        logp = self._unigrams.copy()
+        if not raise_order(self._data, self._plan, self._codes, state, logp):
+            raise self._damaged()
+        return logp
+
+    @cached_property
+    def _unigrams(self) -> Floats:
+        words = np.arange(len(self.words), dtype=np.int32)
+        return self.score(np.full((len(words), self.order - 1), EMPTY, np.int32), words)[0]
 
     def _damaged(self) -> InputError:
         return InputError(f"{self.name}: the table is damaged; copy or build it again")

@@ -17,7 +17,8 @@ class Perplexity:
     """`tokens` counts words and sentence ends; the `oov` of them that the model lacks are left out of `perplexity`.
 
     `hit_rates[k]` is the share of the other tokens whose longest n-gram in the model has k+1 words. `impossible` of
-    those have no probability at all, and count at ARPA's stand-in of 10^-99.
+    those have no probability at all, and count at ARPA's stand-in of 10^-99. A `pseudo` perplexity comes from a
+    model that looks at later words, and cannot be compared with a true one.
     """
 
     perplexity: float
@@ -26,6 +27,7 @@ class Perplexity:
     oov_rate: float = 0.0
     hit_rates: tuple[float, ...] = ()
     impossible: int = 0
+    pseudo: bool = False
 
 
 def corpus_perplexity(table: Table, corpus: Corpus) -> Perplexity:

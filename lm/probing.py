@@ -1,6 +1,6 @@
-"""The kernel that queries a hashed table.
+"""The kernels that query a hashed table.
 
-It takes a few hundred queries through one order at a time. A query asks memory for its slot in the next order, and
+`score` takes a few hundred queries through one order at a time. A query asks memory for its slot in the next order, and
 looks at it once all the others have had their turn, so that the cache misses overlap. Nothing read from the table is
 trusted: the file may be damaged, and numba does not check bounds.
 """
@@ -83,3 +83,31 @@ def score(
             if not np.isfinite(logp[base + j]):
                 return False
     return True
+
+
+@njit(cache=True, nogil=True)
+def raise_order(data: Bytes, plan: Longs, codes: Floats, state: Ints, logp: Floats) -> bool:
+    """Turn all the words' unigram scores in `logp` into their scores in `state`. False as for `score`."""
+    backed_off = np.float32(0)
+    for k, parent in enumerate(state):
+        if parent == EMPTY:
+            continue
+        offset, slots, size, word_bits, logp_bits, backoff_bits, child_bits = plan[k]
+        if not 0 <= parent < slots:
+            return False
+        at, child_bit = offset + parent * size, word_bits + logp_bits + backoff_bits
+        backed_off += score_in(data, at, word_bits + logp_bits, backoff_bits, codes[k, 1])
+        first, end = field(data, at, child_bit, child_bits), field(data, at + size, child_bit, child_bits)
+        offset, slots, size, word_bits, logp_bits, _, _ = plan[k + 1]
+        if end > slots:
+            return False
+        logp_codes = codes[k + 1, 0]
+        for slot in range(first, end):
+            word = field(data, offset + slot * size, 0, word_bits)
+            if word < len(logp):
+                logp[word] = score_in(data, offset + slot * size, word_bits, logp_bits, logp_codes) - backed_off
+    finite = True
+    for word in range(len(logp)):
+        logp[word] += backed_off
+        finite &= abs(logp[word]) < np.inf
+    return finite

@@ -1,6 +1,6 @@
 """Experiments on a corpus's saved lattices, which take seconds where decoding takes minutes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from relisten.decoder.lattice import Lattice
 from relisten.decoder.oracle import oracle_errors
 from relisten.decoder.paths import best_paths
 from relisten.decoder.rescore import BEAM, MOST_PATHS, rescore
+from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.sphinx_lattice import read_sphinx_lattice
 from relisten.decoder.weights import Weights
 from relisten.lexicon.normalise import spoken_words
@@ -36,13 +37,26 @@ class SavedLattices:
         *,
         best_path: bool = False,
     ) -> dict[str, str]:
-        """The texts as the recogniser gives them, or else those of the best paths."""
+        """The texts of least risk, or else those of the best paths."""
 
         def text(piece: Lattice) -> str:
             piece = rescore(piece, model, weights, beam, most_paths)
             return (best_paths(piece, weights) if best_path else decide(piece, weights).hypotheses)[0].text
 
         return {name: " ".join(map(text, pieces)) for name, pieces in self._lattices.items()}
+
+    def decided(self, second_pass: SecondPass, weights: Weights, continuing: Container[str] = ()) -> dict[str, str]:
+        """As the recogniser gives them, if the `continuing` utterances each carry on from the one before."""
+        texts = {}
+        for name, pieces in self._lattices.items():
+            if name not in continuing:
+                second_pass.forget()
+            heard = []
+            for piece in pieces:
+                heard.append(second_pass.decide(piece, weights).hypotheses[0])
+                second_pass.remember(heard[-1].words)
+            texts[name] = " ".join(one.text for one in heard)
+        return texts
 
     def errors(self, texts: Mapping[str, str]) -> NDArray[np.int64]:
         pairs = (align(said, spoken_words(texts[name], self._language)) for name, said in self._said.items())

@@ -1,5 +1,6 @@
 """A text corpus in three parts, tokenised once for an experiment."""
 
+import re
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +22,13 @@ class TextCorpus:
     public: bool
 
 
-def tokenised_splits(data: Path, public_archive: str, language: str | None, work: Path) -> TextCorpus:
-    """`data` holds the folders `train/`, `dev/` and `test/`, or is an archive of them, or holds `public_archive`."""
+def tokenised_splits(
+    data: Path, public_archive: str, language: str | None, work: Path, documents: bool = False
+) -> TextCorpus:
+    """`data` holds the folders `train/`, `dev/` and `test/`, or is an archive of them, or holds `public_archive`.
+
+    A blank line ends each of the `documents` only if they are wanted, as KenLM would take it for an empty sentence.
+    """
     public = (data / public_archive).is_file()
     source = data / public_archive if public else data
     if not (source.is_file() or all((source / split).is_dir() for split in _SPLITS)):
@@ -32,18 +38,18 @@ def tokenised_splits(data: Path, public_archive: str, language: str | None, work
         raise InputError(f"{work}: is among the texts; name a folder elsewhere")
     claim(work)
     folder = work / "text"
-    inputs = [digest_of(files), [str(file.relative_to(source)) for file in files], language]
-    once(folder, inputs, lambda: _tokenise(source, language, folder))
+    inputs = [digest_of(files), [str(file.relative_to(source)) for file in files], language, documents]
+    once(folder, inputs, lambda: _tokenise(source, language, folder, documents))
     return TextCorpus(tuple(folder / f"{split}.txt" for split in _SPLITS), public)
 
 
-def _tokenise(source: Path, language: str | None, folder: Path) -> None:
+def _tokenise(source: Path, language: str | None, folder: Path, documents: bool) -> None:
     with atomic_folder(folder) as scratch, ExitStack() as stack:
         outputs = {split: stack.enter_context((scratch / f"{split}.txt").open("wb")) for split in _SPLITS}
         for name, text in read_texts([source] if source.is_file() else [source / split for split in _SPLITS]):
             if split := next((part for part in Path(name).relative_to(source).parts if part in outputs), None):
-                # KenLM would take a blank line for an empty sentence.
-                lines = tokenised(text, language).split("\n")
-                outputs[split].write("".join(f"{line}\n" for line in lines if line.strip()).encode())
+                for document in re.split(r"\n\s*\n", tokenised(text, language)):
+                    lines = "".join(f"{line}\n" for line in document.split("\n") if line.strip())
+                    outputs[split].write((f"{lines}\n" if lines and documents else lines).encode())
         if empty := [split for split, file in outputs.items() if not file.tell()]:
             raise InputError(f"{source}: has no text in {empty[0]}/; see docs/results.md")

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -79,10 +80,14 @@ def _decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> De
 
 
 def decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
+    tasks = [(system, corpus, folder / name) for name, system in systems.items()]
+    return dict(zip(systems, decode_each(tasks, jobs), strict=True))
+
+
+def decode_each(tasks: Sequence[tuple[System, SpeechCorpus, Path]], jobs: int) -> list[Decoding]:
     pool = ThreadPoolExecutor(jobs)
     try:
-        decodings = pool.map(lambda name: _decode(systems[name], corpus, folder / name, jobs), systems)
-        return dict(zip(systems, decodings, strict=True))
+        return list(pool.map(partial(_decode, jobs=jobs), *zip(*tasks, strict=True)))
     finally:
         pool.shutdown(cancel_futures=True)
 

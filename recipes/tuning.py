@@ -15,8 +15,8 @@ from relisten.common.progress import log, track
 from relisten.common.text import PathLike
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import settings_for
+from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.weights import Weights
-from relisten.lm.formats.tables import open_table
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.speech_corpus import read_speech_corpus
 from relisten.recipes.timed_decoding import System, transcriber
@@ -49,7 +49,7 @@ def tune(corpus: PathLike, model: PathLike, *, preset: str = "balanced") -> Tuni
     folder, settings = ModelFolder.open(Path(model)), settings_for(preset, rescored=True)
     if not os.access(model, os.W_OK):
         raise InputError(f"{model}: cannot be written; tune a copy of the model")
-    speech, table = read_speech_corpus(Path(corpus)), open_table(folder.second_pass)
+    speech, second_pass = read_speech_corpus(Path(corpus)), SecondPass.open(folder, folder.rescorer)
     log.info("decoding %.1f minutes of speech", speech.seconds / 60)
     with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
         decode = transcriber(System(str(model), settings, keep_lattices=True), Path(scratch))
@@ -57,7 +57,7 @@ def tune(corpus: PathLike, model: PathLike, *, preset: str = "balanced") -> Tuni
         files = {name: [Path(scratch, file) for file in decode(speech.audio[name]).lattices] for name in names}
         lattices = SavedLattices(files, speech.texts, folder.language)
     log.info("searching the weights")
-    errors = cache(lambda weights: lattices.errors(lattices.rescored(table, weights)))
+    errors = cache(lambda weights: lattices.errors(lattices.decided(second_pass, weights)))
     best = best_weights(errors, folder.weights, np.ones(len(files), np.bool_))
     before, after = (int(errors(weights).sum()) / lattices.words for weights in (folder.weights, best))
     held_out = _held_out_errors(errors, folder.weights, len(files)) / lattices.words if len(files) >= _FOLDS else None

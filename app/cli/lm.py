@@ -9,31 +9,39 @@ from typing import Annotated
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Floor, Json, TextLanguage, Texts, Tokenized
+from relisten.cli.individual import export, individual
+from relisten.cli.options import (
+    TABLE_HELP,
+    Encoding,
+    Floor,
+    HeldOut,
+    Json,
+    Order,
+    Quantize,
+    TableOutput,
+    TextLanguage,
+    Texts,
+    Tokenized,
+)
 
-app = typer.Typer(help="Train, mix, prune, convert and measure n-gram tables.", no_args_is_help=True)
+app = typer.Typer(help="Make, change and measure n-gram tables and individual-word models.", no_args_is_help=True)
 
-_OUTPUT_HELP = "The table to write. Its ending picks the format: .arpa, .arpa.gz, .rlm or .lm.bin."
 _SMOOTHING_HELP = (
     "modified-kneser-ney, kneser-ney, kneser-ney-backoff, good-turing, witten-bell, witten-bell-interpolated, "
     "absolute, linear, jelinek-mercer, weighted-average, add-k, add-one, jeffreys-perks or add-k-backoff."
 )
-Source = Annotated[Path, typer.Argument(metavar="IN", help="An ARPA or .rlm table, or a model folder.")]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)]
+Source = Annotated[Path, typer.Argument(metavar="IN", help="A table, stock, or a model folder.")]
 CountsOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The count file; .gz compresses.")]
-Order = Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")]
-Quantize = Annotated[bool, typer.Option("--quantize", "--quantise", help="Store an .rlm's scores in 8 to 12 bits.")]
 Memory = Annotated[str | None, typer.Option(metavar="SIZE", help="Stay under this, such as 1G, by spilling to disk.")]
 Vocabulary = Annotated[Path | None, typer.Option(metavar="FILE", help="A list of the words to keep.")]
 MaxWords = Annotated[int | None, typer.Option(min=1, metavar="N", help="Keep only the commonest words.")]
 Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="One for each input, between commas.")]
-HeldOut = Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Text to fit the weights on.")]
 
 
 @app.command()
 def train(
     texts: Texts,
-    output: Output,
+    output: TableOutput,
     order: Order = 5,
     smoothing: Annotated[str, typer.Option(metavar="NAME", help=_SMOOTHING_HELP)] = "modified-kneser-ney",
     discount: Annotated[
@@ -77,7 +85,9 @@ def train(
 
 @app.command()
 def perplexity(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="An ARPA, .rlm or KenLM table, or a model folder.")],
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A table, stock, or a folder from `build` or `lm individual`.")
+    ],
     texts: Texts,
     language: TextLanguage = "en",
     tokenized: Tokenized = False,
@@ -89,8 +99,8 @@ def perplexity(
     shown = math.inf if result.impossible else result.perplexity
     hits = ", ".join(f"{length}-grams {rate:.1%}" for length, rate in enumerate(result.hit_rates, 1))
     summary = (
-        f"perplexity {shown:.2f} on {result.tokens:,} tokens, {result.oov:,} unknown ones left out "
-        f"({result.oov_rate:.2%}); hits: {hits}"
+        f"{'pseudo-' * result.pseudo}perplexity {shown:.2f} on {result.tokens:,} tokens, {result.oov:,} unknown ones "
+        f"left out ({result.oov_rate:.2%}){hits and f'; hits: {hits}'}"
     )
     print(json.dumps(asdict(result)) if as_json else summary)
 
@@ -98,7 +108,7 @@ def perplexity(
 @app.command()
 def convert(
     source: Source,
-    output: Annotated[Path, typer.Argument(metavar="OUT", help=_OUTPUT_HELP)],
+    output: Annotated[Path, typer.Argument(metavar="OUT", help=TABLE_HELP)],
     encoding: Encoding = None,
     quantize: Quantize = False,
 ) -> None:
@@ -108,8 +118,8 @@ def convert(
 
 @app.command()
 def mix(
-    models: Annotated[list[Path], typer.Argument(metavar="MODEL...", help="ARPA or .rlm tables, or model folders.")],
-    output: Output,
+    models: Annotated[list[Path], typer.Argument(metavar="MODEL...", help="Tables, stock, or model folders.")],
+    output: TableOutput,
     weights: Weights = None,
     held_out: HeldOut = None,
     quantize: Quantize = False,
@@ -133,7 +143,7 @@ def mix(
 @app.command()
 def prune(
     source: Source,
-    output: Output,
+    output: TableOutput,
     threshold: Annotated[
         float | None, typer.Option(help="Drop n-grams that change perplexity by less than this fraction, such as 1e-8.")
     ] = None,
@@ -185,7 +195,7 @@ def pool(
 @app.command()
 def word_pair(
     texts: Texts,
-    output: Output,
+    output: TableOutput,
     floor: Floor = None,
     language: TextLanguage = "en",
     tokenized: Tokenized = False,
@@ -202,6 +212,10 @@ def word_pair(
         f"{found.most:,} (after {found.busiest!r}); {dict(found.histogram).get(1, 0) / found.words:.0%} have just one"
     )
     print(json.dumps(asdict(found)) if as_json else summary)
+
+
+app.command()(individual)
+app.command()(export)
 
 
 def _numbers(text: str | None, option: str) -> list[float] | None:

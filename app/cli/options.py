@@ -18,3 +18,8 @@ Floor = Annotated[
     float | None,
     typer.Option(metavar="SHARE", help="The probability of unseen word pairs: 0 forbids them. Estimated by default."),
 ]
+TABLE_HELP = "The table to write. Its ending picks the format: .arpa, .arpa.gz, .rlm or .lm.bin."
+TableOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=TABLE_HELP)]
+Order = Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")]
+Quantize = Annotated[bool, typer.Option("--quantize", "--quantise", help="Store an .rlm's scores in 8 to 12 bits.")]
+HeldOut = Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Text to fit the parameters on.")]

@@ -87,3 +87,18 @@ def benchmark(
     print(
         report(relisten.benchmark_recipe(data, output, order=order, rounds=rounds, language=language_or_none)).as_text()
     )
+
+
+@app.command()
+def individual_word(
+    data: Splits, output: Output, language: TextLanguage = "en", tokenized: Tokenized = False, jobs: Jobs = 2
+) -> None:
+    """Compare the individual-word models, on text and on any English speech/dev/ and speech/test/.
+
+    Use your own data, or the public set: Project Gutenberg books (collected by S. Lahiri), LibriSpeech dev-clean
+    (openslr.org/12) and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
+    """
+    from relisten.recipes.individual_report import report
+
+    results = relisten.individual_word_recipe(data, output, language=None if tokenized else language, jobs=jobs)
+    print(report(results).as_text())

@@ -42,8 +42,11 @@ def build(
     ] = False,
     order: Annotated[int, typer.Option(min=1, max=9, help="The n-gram length for pass 2.")] = 5,
     first_pass: Annotated[
-        Literal["unigram", "word-pair", "bigram", "trigram"], typer.Option(help="The model for pass 1.")
+        str, typer.Option(metavar="NAME|FILE", help="For pass 1: unigram, word-pair, bigram, trigram, or a table.")
     ] = "trigram",
+    second_pass: Annotated[
+        Literal["ngram", "individual"], typer.Option(help="individual also heeds the words around each word.")
+    ] = "ngram",
     floor: Floor = None,
     encoding: Encoding = None,
 ) -> None:
@@ -56,6 +59,7 @@ def build(
         order=order,
         encoding=encoding,
         first_pass=first_pass,
+        second_pass=second_pass,
         floor=floor,
         words=words,
         weight=weight,
@@ -74,7 +78,9 @@ def transcribe(
     ] = None,
     lm: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A table for pass 2 in place of the model's, or stock."),
+        typer.Option(
+            metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or an `lm individual` folder."
+        ),
     ] = None,
     preset: Preset = "balanced",
     no_rescore: Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")] = False,
@@ -91,7 +97,7 @@ def transcribe(
     ] = None,
     boost: Annotated[float, typer.Option(min=0.01, max=100, help="Scales the favour that hotwords get.")] = 1.0,
     continuous: Annotated[
-        bool, typer.Option("--continuous", help="Take each folder's files as one recording, and adapt to its speaker.")
+        bool, typer.Option("--continuous", help="Take each folder's files as one recording: one speaker, one subject.")
     ] = False,
     no_adapt: Annotated[bool, typer.Option("--no-adapt", help="Never adapt to the speaker.")] = False,
 ) -> None:

@@ -7,11 +7,15 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, as_paths
-from relisten.decoder.model_folder import table_file
+from relisten.decoder.model_folder import model_source, table_file
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm.corpus import RESERVED
 from relisten.lm.formats.tables import open_table, read_model, writer_for
+from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.folder import open_individual
+from relisten.lm.individual.paper_model import PaperModel
+from relisten.lm.individual.scoring import text_perplexity
 from relisten.lm.merging import checked_weights
 from relisten.lm.mixing import fit_weights, mix
 from relisten.lm.perplexity import Perplexity, corpus_perplexity
@@ -24,7 +28,7 @@ _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
 
 
 def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
-    """Write an ARPA or `.rlm` table again in the format that the ending of `output` names."""
+    """Write a table again in the format that the ending of `output` names."""
     write = writer_for(Path(output), quantize)
     write(read_model(table_file(source), encoding), Path(output))
 
@@ -32,12 +36,17 @@ def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = Non
 def perplexity(
     model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
 ) -> Perplexity:
-    """Score text with an ARPA, `.rlm` or KenLM table, or a model folder's second pass. `encoding` is the text's."""
-    table = open_table(table_file(model))
+    """Score text with a table, an individual-word model, or a model folder's second pass. `encoding` is the text's."""
+    source = model_source(model)
+    table = open_individual(source) if source.is_dir() else open_table(source)
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
         raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE}")
-    result = corpus_perplexity(table, corpus)
+    result = (
+        text_perplexity(table, corpus) if isinstance(table, PaperModel | Combined) else corpus_perplexity(table, corpus)
+    )
+    if result.pseudo:
+        log.warning("the model looks at later words, so this is a pseudo-perplexity; compare it with no true one")
     if result.impossible:
         log.warning("the model forbids %s of the tokens, so the true perplexity is infinite", f"{result.impossible:,}")
     return result

@@ -10,7 +10,7 @@ from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
 
 ARGUMENTS = {
-    relisten.build: "texts output * language base order encoding first_pass floor words weight guess",
+    relisten.build: "texts output * language base order encoding first_pass floor words weight guess second_pass",
     relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
     relisten.Recogniser.transcribe: "self audio * alternatives continuous",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
@@ -28,6 +28,10 @@ ARGUMENTS = {
     relisten.perplexity: "model texts * language encoding",
     relisten.english_recipe: "data output * jobs",
     relisten.adaptation_recipe: "data output * jobs",
+    relisten.individual_word_recipe: "data output * language jobs",
+    relisten.individual_lm: "texts output * model order held_out stop_words cache word_models weight decay function "
+    "ordering language encoding",
+    relisten.export_lm: "model output * cues topic order language encoding quantize",
     relisten.tune: "corpus model * preset",
     relisten.demo: "*",
 }
@@ -42,7 +46,7 @@ ATTRIBUTES = {
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "
     "missing extra against as_json",
     relisten.Comparison: "wer difference interval p_value",
-    relisten.Perplexity: "perplexity tokens oov oov_rate hit_rates impossible",
+    relisten.Perplexity: "perplexity tokens oov oov_rate hit_rates impossible pseudo",
     relisten.Branching: "words pairs mean median most busiest first_words last_words histogram",
     relisten.Demo: "spoken stock first_pass second_pass text",
 }

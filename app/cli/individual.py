@@ -1,0 +1,83 @@
+"""`lm individual` and `lm export`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import relisten
+from relisten.cli.options import Encoding, HeldOut, Order, Quantize, TableOutput, TextLanguage, Texts, Tokenized
+
+_MODEL_HELP = (
+    "combined, or one of Ha et al.'s: linear, exponential, weighted, weighted-exponential, each also with -frequency; "
+    "linear-weighted-exponential; posterior-linear, -exponential, -weighted, -linear-frequency or "
+    "-weighted-frequency."
+)
+_STOP_HELP = "The words that get no model: a bundled list, a file, or the N commonest. By default the language's list."
+
+
+def individual(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help=_MODEL_HELP)] = "combined",
+    order: Order = 5,
+    held_out: HeldOut = None,
+    stop_words: Annotated[str | None, typer.Option(metavar="en|vi|pt|FILE|N", help=_STOP_HELP)] = None,
+    cache: Annotated[int | None, typer.Option(metavar="N", help="Cues are under this many words away.")] = None,
+    word_models: Annotated[int | None, typer.Option(metavar="N", help="The most cues for one word.")] = None,
+    weight: Annotated[
+        float | None, typer.Option(help="The whole text's share in a linear model; the cues' strength in combined.")
+    ] = None,
+    decay: Annotated[float | None, typer.Option(help="The distance, in words, over which a cue fades.")] = None,
+    function: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A word model's weight from its size T, such as lnT or 1/T.")
+    ] = None,
+    ordering: Annotated[
+        Literal["nearest", "sentence", "history"] | None, typer.Option(help="Which cues come first, a posteriori.")
+    ] = None,
+    language: TextLanguage = "en",
+    tokenized: Tokenized = False,
+    encoding: Encoding = None,
+) -> None:
+    """Index text for an individual-word model, and print the model's parameters."""
+    parameters = relisten.individual_lm(
+        texts,
+        output,
+        model=model,
+        order=order,
+        held_out=held_out or None,
+        stop_words=int(stop_words) if stop_words and stop_words.isdecimal() else stop_words,
+        cache=cache,
+        word_models=word_models,
+        weight=weight,
+        decay=decay,
+        function=function,
+        ordering=ordering,
+        language=None if tokenized else language,
+        encoding=encoding,
+    )
+    print(", ".join(f"{name} {value}" for name, value in parameters.items()))
+
+
+def export(
+    model: Annotated[Path, typer.Argument(metavar="DIR", help="A folder with an individual-word model.")],
+    output: TableOutput,
+    cues: Annotated[list[str] | None, typer.Option(metavar="WORD,WORD...", help="Specialise it to these.")] = None,
+    topic: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Specialise it to this text.")] = None,
+    order: Order = 3,
+    quantize: Quantize = False,
+    language: TextLanguage = "en",
+    tokenized: Tokenized = False,
+    encoding: Encoding = None,
+) -> None:
+    """Write an individual-word model as a table. By default each n-gram's own words are its cues."""
+    relisten.export_lm(
+        model,
+        output,
+        cues=cues or None,
+        topic=topic or None,
+        order=order,
+        language=None if tokenized else language,
+        encoding=encoding,
+        quantize=quantize,
+    )

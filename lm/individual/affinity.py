@@ -1,0 +1,48 @@
+"""How much a cue raises or lowers each other word: the log of how often they share a sentence, over chance."""
+
+from functools import lru_cache
+
+import numpy as np
+from numba import njit
+
+from relisten.lm.arrays import Doubles, Floats, Ints
+from relisten.lm.individual.cues import NO_CUE, Cues
+from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
+
+# Added to the count that is seen and to the one that is expected, so that rare pairs say little. Chosen on dev.
+_PRIOR = 0.3
+_KEPT_BYTES = 1 << 28
+
+
+class Affinities:
+    """Words are in the index's ids. A cue has no affinity with itself."""
+
+    def __init__(self, models: WordModels) -> None:
+        self._models, self._index = models, models.index
+        self._shares = (np.diff(self._index.buckets) / len(self._index.ranks)).astype(np.float32)
+        self.with_all = lru_cache(_KEPT_BYTES // self._shares.nbytes)(self._with_all)
+
+    def of(self, words: Ints, cues: Cues) -> Doubles:
+        """Targets x cues."""
+        nothing = np.empty((len(words), 0, 2), np.int32)
+        counts = self._models.evidence(nothing, self._index.extend(nothing, words), cues).cued[:, :, 0]
+        expected = counts[..., CONTEXT] * self._shares[words, None]
+        others = (cues.word != NO_CUE) & (cues.word != words[:, None])
+        return np.where(others, np.log((counts[..., NGRAM] + _PRIOR) / (expected + _PRIOR)), 0.0)
+
+    def _with_all(self, cue: int) -> Floats:
+        ranks = self._models.ranks(cue)
+        values = np.log((_by_word(ranks, self._index.buckets) + _PRIOR) / (len(ranks) * self._shares + _PRIOR))
+        values[cue] = 0
+        return np.asarray(values, np.float32)
+
+
+@njit(cache=True)
+def _by_word(ranks: Ints, buckets: Ints) -> Floats:
+    counts, at = np.empty(len(buckets) - 1, np.float32), 0
+    for word in range(len(counts)):
+        first = at
+        while at < len(ranks) and ranks[at] < buckets[word + 1]:
+            at += 1
+        counts[word] = at - first
+    return counts

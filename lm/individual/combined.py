@@ -1,0 +1,101 @@
+"""The default model: an n-gram table, scaled by the word models of nearby words, and mixed with a cache.
+
+The paper adds word models to the global one, which helps a word most where the n-grams say that it cannot stand.
+Multiplying leaves the grammar to the table, and lets a cue speak against a word as well as for it.
+"""
+
+import numpy as np
+
+from relisten.lm.arrays import Doubles, Floats, Ints
+from relisten.lm.corpus import END, Corpus
+from relisten.lm.counting import count_ngrams
+from relisten.lm.hashed import HashedTable
+from relisten.lm.individual.affinity import Affinities
+from relisten.lm.individual.cues import NO_CUE, Cues, Heard, Places, choose_cues
+from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
+from relisten.lm.individual.parameters import Parameters
+from relisten.lm.individual.recent import ORDER, recent_counts
+from relisten.lm.ngrams import BackoffModel
+from relisten.lm.smoothing.methods import Smoothing
+
+# For each order of the cache: its greatest weight beside the table's 1, and the count at which it has half of that.
+_CACHE_WEIGHTS, _CACHE_HALVES = np.array([0.4, 0.35, 0.3]), np.array([200.0, 1.0, 0.1])
+_AT_ONCE = 64
+# A log probability that still has a normal float32; smaller ones are slow to compute.
+_NEGLIGIBLE = -80
+_MOST_NGRAMS = 25_000_000
+
+
+class Combined:
+    """Ids are the table's. A state is the last two words, then the table's state."""
+
+    def __init__(self, models: WordModels, parameters: Parameters, table: HashedTable) -> None:
+        self.index, self.parameters, self.table = models.index, parameters, table
+        self.words, self.memory = table.words, max(table.order, ORDER) - 1
+        self._affinities, self._in_index = Affinities(models), self.index.word_ids(table.words)
+
+    def word_ids(self, words: tuple[str, ...]) -> Ints:
+        return self.table.word_ids(words)
+
+    def start(self) -> Ints:
+        return np.append(np.full(ORDER - 1, END, np.int32), self.table.start())
+
+    def advance(self, states: Ints, words: Ints) -> Ints:
+        previous = np.where(words == END, words, states[:, 0])
+        return np.column_stack((words, previous, self.table.score(self.table_states(states), words)[1]))
+
+    def in_text(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
+        return with_cache(self.scaled(states, words, heard, places), states, words, heard, places)
+
+    def scaled(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
+        """Before the cache. The sum over all words for each target takes most of the time."""
+        cues, scaled = self._cues(words, heard, places, None), np.empty(len(words))
+        pulls, table_states = self.pulls(cues), self.table_states(states)
+        order = slice(None) if self.words == self.index.words else self._in_index
+        for first in range(0, len(words), _AT_ONCE):
+            rows = slice(first, first + _AT_ONCE)
+            for i, scales in enumerate(self.scales(cues.word[rows], pulls[rows]), first):
+                scores = self.table.distribution(table_states[i])
+                scores += scales[order]
+                scores -= scores.max()
+                scaled[i] = np.exp(np.float64(scores[words[i]]))
+                scaled[i] /= np.exp(np.maximum(scores, _NEGLIGIBLE, out=scores), out=scores).sum()
+        return scaled
+
+    def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
+        """With cues from both sides, and without that sum. There is no cache, as it would repeat earlier errors."""
+        cues = self._cues(words, heard, places, self.parameters.ordering)
+        scale = (self.pulls(cues) * self._affinities.of(self._in_index[words], cues)).sum(axis=1)
+        return np.asarray(np.exp(self.table.score(self.table_states(states), words)[0] + scale))
+
+    def pulls(self, cues: Cues) -> Doubles:
+        """The power to which each cue's ratio is raised."""
+        return np.asarray(self.parameters.weight * cues.weight / (1 + cues.distance / self.parameters.decay))
+
+    def scales(self, cues: Ints, pulls: Doubles) -> Floats:
+        """Targets x the index's words: what the cues add to each log probability."""
+        distinct, columns = np.unique(cues[cues != NO_CUE], return_inverse=True)
+        matrix, affinities = np.zeros((len(cues), len(distinct)), np.float32), self._affinities
+        matrix[np.nonzero(cues != NO_CUE)[0], columns] = pulls[cues != NO_CUE]
+        rows = np.array([affinities.with_all(cue) for cue in distinct.tolist()], np.float32)
+        return np.asarray(matrix @ rows.reshape(len(distinct), len(self.index.words)))
+
+    def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Cues:
+        heard, chosen = heard._replace(word=self._in_index[heard.word]), self.parameters
+        return choose_cues(self.index, heard, places, self._in_index[words], chosen.cache, chosen.word_models, ordering)
+
+    @staticmethod
+    def table_states(states: Ints) -> Ints:
+        return np.ascontiguousarray(states[:, ORDER - 1 :])
+
+
+def compact_table(corpus: Corpus, order: int) -> BackoffModel:
+    """Kneser-Ney. A large text's leaves out the 4-grams and longer that occur once, which are most of it."""
+    counts = count_ngrams(corpus, order)
+    return Smoothing(cutoffs=(0, 0, 1) if sum(counts.sizes) > _MOST_NGRAMS else ())(counts)
+
+
+def with_cache(scaled: Doubles, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
+    counts = recent_counts(np.ascontiguousarray(states[:, : ORDER - 1]), words, heard, places)
+    contexts, ngrams = ((counts[..., kind] / (counts[..., CONTEXT] + _CACHE_HALVES)) for kind in (CONTEXT, NGRAM))
+    return np.asarray((scaled + ngrams @ _CACHE_WEIGHTS) / (1 + contexts @ _CACHE_WEIGHTS))

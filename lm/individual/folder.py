@@ -1,0 +1,52 @@
+"""An individual-word model on disk: its parameters, its index, and for the combined model a table."""
+
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+
+from relisten.common.atomic import write_text
+from relisten.common.errors import InputError
+from relisten.common.manifests import read_manifest
+from relisten.lm.formats.rlm import open_rlm
+from relisten.lm.formats.rwi import open_rwi, write_rwi
+from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.evidence import WordModels
+from relisten.lm.individual.file_names import INDEX, PARAMETERS, TABLE, is_individual
+from relisten.lm.individual.index import TextIndex
+from relisten.lm.individual.paper_model import PaperModel
+from relisten.lm.individual.parameters import COMBINED, Parameters, with_defaults
+
+_FORMAT = "relisten individual-word model"
+_VERSION = 1
+
+
+def write_individual(folder: Path, index: TextIndex, parameters: Parameters) -> None:
+    """Any table is the caller's to write."""
+    write_rwi(index, folder / INDEX)
+    manifest = {"format": _FORMAT, "version": _VERSION, "parameters": asdict(parameters)}
+    write_text(folder / PARAMETERS, json.dumps(manifest, indent=2) + "\n")
+
+
+def open_individual(folder: Path) -> PaperModel | Combined:
+    if not is_individual(folder):
+        raise InputError(f"{folder}: not an individual-word model (no {PARAMETERS}); make one with `lm individual`")
+    parameters = _read_parameters(folder / PARAMETERS)
+    models = WordModels(open_rwi(folder / INDEX))
+    if parameters.model != COMBINED:
+        return PaperModel(models, parameters)
+    if not (folder / TABLE).is_file():
+        raise InputError(f"{folder}: the combined model needs {TABLE}, which is not there; build the model again")
+    return Combined(models, parameters, open_rlm(folder / TABLE))
+
+
+def _read_parameters(path: Path) -> Parameters:
+    manifest = read_manifest(path, _FORMAT)
+    if (version := manifest.get("version")) != _VERSION:
+        raise InputError(f"{path}: format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+    stored, names = manifest.get("parameters"), [field.name for field in fields(Parameters)]
+    if not (isinstance(stored, dict) and "model" in stored and set(stored) <= set(names)):
+        raise InputError(f"{path}: `parameters` must hold model, and may hold {', '.join(names[1:])}; correct it")
+    try:
+        return with_defaults(**stored)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,47 @@
+"""Any of the paper's 14 models, as a `CueModel`."""
+
+from relisten.lm.arrays import Doubles, Ints
+from relisten.lm.corpus import END
+from relisten.lm.individual.cues import Cues, Heard, Places, choose_cues
+from relisten.lm.individual.equations import probabilities
+from relisten.lm.individual.evidence import Evidence, WordModels
+from relisten.lm.individual.parameters import Parameters
+
+
+class PaperModel:
+    """A state is the index's ranges for the contexts."""
+
+    def __init__(self, models: WordModels, parameters: Parameters) -> None:
+        self._models, self.index, self.parameters = models, models.index, parameters
+        self.words, self.memory = self.index.words, parameters.order - 1
+
+    def word_ids(self, words: tuple[str, ...]) -> Ints:
+        return self.index.word_ids(words)
+
+    def start(self) -> Ints:
+        return self.index.start(self.parameters.order).ravel()
+
+    def advance(self, states: Ints, words: Ints) -> Ints:
+        after = self.index.extend(self._contexts(states), words)[:, :-1].copy().reshape(states.shape)
+        after[words == END] = self.start()
+        return after
+
+    def in_text(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
+        return self.given(states, words, self.cues(words, heard, places))
+
+    in_speech = in_text
+
+    def cues(self, words: Ints, heard: Heard, places: Places) -> Cues:
+        chosen = self.parameters
+        ordering = chosen.ordering if chosen.is_posterior else None
+        return choose_cues(self.index, heard, places, words, chosen.cache, chosen.word_models, ordering)
+
+    def given(self, states: Ints, words: Ints, cues: Cues) -> Doubles:
+        return probabilities(self.index, self.evidence(states, words, cues), self.parameters)
+
+    def evidence(self, states: Ints, words: Ints, cues: Cues) -> Evidence:
+        contexts = self._contexts(states)
+        return self._models.evidence(contexts, self.index.extend(contexts, words), cues)
+
+    def _contexts(self, states: Ints) -> Ints:
+        return states.reshape(len(states), self.memory, 2)

@@ -1,0 +1,137 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import relisten
+from relisten.decoder.cueing import CuedModel
+from relisten.decoder.lattice import Lattice
+from relisten.decoder.second_pass import SecondPass
+from relisten.decoder.transcript import Word
+from relisten.decoder.weights import Weights
+from relisten.lm.hashed import HashedTable
+from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.evidence import WordModels
+from relisten.lm.individual.index import TextIndex
+from relisten.lm.individual.paper_model import PaperModel
+from relisten.lm.individual.parameters import COMBINED, FORMS, with_defaults
+from relisten.lm.individual.scoring import Targets
+from support import jargon, topics
+from support.language_models import corpus_of, train
+from support.lattices import exhaustive_scores, random_lattice
+from support.sailing import CLIP, SPOKEN, TEXT
+
+SENTENCES = [sentence for document in topics.documents(0) for sentence in document]
+TABLE = HashedTable.from_model(train(SENTENCES, 2))
+
+
+def model_of(name, **given):
+    models, parameters = WordModels(TextIndex.of(corpus_of(SENTENCES), topics.STOP_WORDS)), with_defaults(name, **given)
+    return Combined(models, parameters, TABLE) if name == COMBINED else PaperModel(models, parameters)
+
+
+def timed(text, confidence=1.0):
+    return [Word(word, i, i + 1, confidence) for i, word in enumerate(text.split())]
+
+
+def sausage(*slots):
+    """Each slot maps its rival words to their acoustic scores."""
+    source, words, scores = zip(*((i, *rival) for i, slot in enumerate(slots) for rival in slot.items()), strict=True)
+    names = sorted(set(words))
+    arcs = {"source": source, "target": np.add(source, 1), "word": list(map(names.index, words)), "acoustic": scores}
+    return Lattice.from_arcs(names, range(len(slots) + 1), **arcs, start=0, end=len(slots))
+
+
+def score_at(cued, word, start, end):
+    ids = cued.placed(cued.word_ids([word]), np.array([start]), np.array([end]))
+    return cued.score(cued.start()[None], ids)[0][0]
+
+
+@pytest.mark.parametrize("name", [COMBINED, "posterior-weighted", "weighted-frequency"])
+def test_neither_a_word_nor_its_rival_is_a_cue_for_the_same_audio(name):
+    model = model_of(name)
+    for start, end in [(1.0, 2.0), (0.9, 2.1), (1.0, 1.1), (1.9, 2.0), (1.5, 3.0), (0.0, 1.4)]:
+        heard = [CuedModel(model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
+        assert len({score_at(cued, "pa", start, end) for cued in heard}) == 1
+    assert score_at(heard[1], "pa", 2.0, 3.0) > score_at(heard[2], "pa", 2.0, 3.0)
+
+
+@pytest.mark.parametrize("name", [COMBINED, *FORMS])
+def test_later_words_count_only_a_posteriori_and_earlier_utterances_always(name):
+    def winner(*slots):
+        return second_pass.decide(sausage(*slots), Weights()).hypotheses[0].words[1].text
+
+    second_pass, the, tie = SecondPass(TABLE, model_of(name, order=1)), {"the": 0}, {"pa": 0, "qa": 0}
+    by_later = [winner(the, tie, the, {f"{one}b": 0}, {f"{one}c": 0}) for one in "pq"]
+    assert (by_later == ["pa", "qa"]) == (name == COMBINED or FORMS[name].posterior)
+    for one in "pq":
+        second_pass.forget()
+        second_pass.remember(timed(f"{one}b {one}c {one}d"))
+        assert winner(the, tie, the) == f"{one}a"
+
+
+@pytest.mark.parametrize("name", ["exponential-frequency", "posterior-exponential"])
+def test_the_heard_path_scores_as_its_text_does(name):
+    model, before, now = model_of(name, order=9, decay=3.0), ["qa", "of", "qb"], SENTENCES[1]
+    second_pass = SecondPass(TABLE, model)
+    second_pass.remember(timed(" ".join(before)))
+    path = second_pass.decide(sausage(*({word: 0} for word in now)), Weights(1, 0)).hypotheses[0]
+    expected = np.log(model.in_text(*Targets.of(model, topics.corpus([[before, now]])))[len(before) + 1 :]).sum()
+    assert path.score == pytest.approx(expected, 1e-5)
+
+
+def test_doubtful_cues_count_for_less_only_if_asked():
+    def gain(posteriors, confidence):
+        return score_at(CuedModel(model_of(COMBINED, posteriors=posteriors), [], timed("pb", confidence)), "pa", 1, 2)
+
+    assert gain(False, 0.2) == gain(False, 1) == gain(True, 1) > gain(True, 0.2)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_without_cues_the_two_searches_find_the_tables_best_path(seed):
+    text = [list(letters) for letters in ("abcd", "abd", "ca", "dab", "bb")]
+    table, lattice = HashedTable.from_model(train(text, 3)), random_lattice(seed)
+    model = Combined(WordModels(TextIndex.of(corpus_of(text), "abcd")), with_defaults(COMBINED), table)
+    best = SecondPass(table, model).decide(lattice, Weights()).hypotheses[0]
+    assert best.score == pytest.approx(exhaustive_scores(lattice, table, Weights())[0][1], abs=1e-3)
+
+
+@pytest.fixture(scope="module")
+def individual(tmp_path_factory):
+    relisten.build(TEXT, folder := tmp_path_factory.mktemp("models") / "m", base="none", second_pass="individual")
+    return folder
+
+
+def test_only_a_continuous_recording_takes_cues_from_the_one_before(individual, recogniser):
+    ours = relisten.Recogniser(individual, adapt=False)
+    first, second, third = (ours.transcribe(CLIP, alternatives=1, continuous=one) for one in (False, True, False))
+    assert first.text == SPOKEN
+    assert first == third != second
+    assert first != recogniser.transcribe(CLIP, alternatives=1)
+
+
+def test_it_works_on_a_base_and_with_hotwords(run, tmp_path):
+    assert run("build", TEXT, "-o", tmp_path / "m", "--second-pass", "individual", "--order", 3).status == 0
+    recogniser = relisten.Recogniser(tmp_path / "m", hotwords=["grafana", "kubernetes node"])
+    assert {"grafana", "kubernetes"} <= set(recogniser.transcribe(jargon.CLIP).text.split())
+    assert recogniser.transcribe_samples(np.zeros(16000), 16000).text == ""
+
+
+def test_a_paper_model_serves_by_an_edit_or_from_its_own_folder(run, individual, model, tmp_path):
+    shutil.copytree(individual, edited := tmp_path / "edited")
+    manifest = json.loads((edited / "individual.json").read_text())
+    (edited / "individual.json").write_text(json.dumps(manifest | {"parameters": {"model": "posterior-linear"}}))
+    assert run("transcribe", CLIP, "--model", edited).out == f"{SPOKEN}\n"
+    relisten.individual_lm(TEXT, tmp_path / "own", model="weighted-frequency")
+    assert run("transcribe", CLIP, "--model", model, "--lm", tmp_path / "own").out == f"{SPOKEN}\n"
+    (edited / "individual.json").unlink()
+    assert "no individual.json" in run("transcribe", CLIP, "--model", edited).err
+
+
+def test_a_topics_table_serves_pass_1(run, individual, tmp_path):
+    assert run("lm", "export", individual, "--cues", "jib,tiller", "-o", table := tmp_path / "t.arpa").status == 0
+    assert run("build", TEXT, "-o", tmp_path / "m", "--base", "none", "--first-pass", table).status == 0
+    ours, plain = (relisten.perplexity(folder / "first-pass.lm.bin", TEXT) for folder in (tmp_path / "m", individual))
+    assert ours.perplexity == pytest.approx(relisten.perplexity(table, TEXT).perplexity, 0.01) != plain.perplexity
+    assert run("transcribe", CLIP, "--model", tmp_path / "m").out == f"{SPOKEN}\n"

@@ -1,0 +1,25 @@
+"""Synthetic text about a few subjects, in which a sentence's words tell what its others will be."""
+
+import numpy as np
+
+from relisten.lm.corpus import Corpus
+
+STOP_WORDS = ("the", "of", "and")
+
+
+def documents(seed, count=12, sentences=10):
+    random = np.random.default_rng(seed)
+
+    def sentence(subject):
+        words = [*STOP_WORDS, *(f"{subject}{letter}" for letter in "abcdefgh")]
+        return [words[i] for i in random.integers(len(words), size=random.integers(1, 12))]
+
+    return [[sentence("pqrstu"[number % 6]) for _ in range(sentences)] for number in range(count)]
+
+
+def as_text(documents):
+    return "\n".join("".join(f"{' '.join(sentence)}\n" for sentence in document) for document in documents)
+
+
+def corpus(documents):
+    return Corpus.from_tokenised([as_text(documents)])
