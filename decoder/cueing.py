@@ -21,8 +21,9 @@ from relisten.lm.normalising import logarithm
 
 # The posterior under which an arc is dropped, when the scores are flattened by the factor.
 _LEAST_ARC, _FLATTENING = 1e-4, 0.7
-# Rival alignments disagree about a word's edges, so an arc may reach this far into a word that is still its neighbour.
-_EDGE = 0.2
+# Rival alignments disagree about a word's edges. So an arc may reach into a neighbour by this share of that word, up to
+# so many seconds, and by under half of itself.
+_EDGE_SHARE, _EDGE_SECONDS = 0.2, 0.05
 
 
 def narrowed(lattice: Lattice, unfolded: Lattice, origins: NDArray[np.int64], weights: Weights) -> Lattice:
@@ -56,7 +57,8 @@ class CuedModel:
 
     def placed(self, words: Ints, starts: Scores, ends: Scores) -> Ints:
         """Ids for these words at these times. What is not in the vocabulary stays as it is."""
-        size, middles, edges = len(self._model.words), (starts + ends) / 2, _EDGE * (self._ends - self._starts)
+        size, middles = len(self._model.words), (starts + ends) / 2
+        edges = np.minimum(_EDGE_SHARE * (self._ends - self._starts), _EDGE_SECONDS)
         own = (words >= 0) & (words < size)
         before = np.minimum(
             (self._ends - edges).searchsorted(starts, "right"), self._ends.searchsorted(middles, "right")

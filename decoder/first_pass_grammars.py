@@ -45,6 +45,8 @@ def within(table: BackoffModel, words: Sequence[str]) -> BackoffModel:
         raise InputError("the table for pass 1 has none of the text's words; give one of lower-case words")
     if lacking:
         log.warning("the table for pass 1 lacks %s, which only a base can then supply", some(sorted(lacking)))
+    if extra := sorted(set(table.words).difference(words)):
+        log.warning("left out of the table for pass 1, as the text lacks them: %s; add text that has them", some(extra))
     return restricted(table, Limits(own))
 
 

@@ -90,7 +90,9 @@ class ModelFolder:
 
 
 def model_source(model: PathLike) -> Path:
-    """The folder if it holds an individual-word model, or else as `table_file`."""
+    """The folder if it serves as an individual-word model, or else as `table_file`."""
+    if Path(model).is_dir() and Path(model, MANIFEST).exists():
+        return ModelFolder.open(Path(model)).rescorer
     return Path(model) if is_individual(Path(model)) else table_file(model)
 
 

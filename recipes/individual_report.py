@@ -30,12 +30,12 @@ _PAPER = {
     "posterior-weighted-frequency": (32.21, 44.46, 45.70, 53.34),
 }
 _PAPER_WER = {
-    "katz": 45.65,
-    "posterior-linear": 33.67,
-    "posterior-exponential": 35.78,
-    "posterior-weighted": 33.33,
-    "posterior-linear-frequency": 33.44,
-    "posterior-weighted-frequency": 28.87,
+    "katz": "45.65",
+    "posterior-linear": "33.67",
+    "posterior-exponential": "35.78",
+    "posterior-weighted": "33.33",
+    "posterior-linear-frequency": "33.44",
+    "posterior-weighted-frequency": "28.87",
 }
 _LANGUAGES = ("en", "vi")
 # Each group's title, its tables in the paper by language, and its models.
@@ -80,13 +80,15 @@ def _group(language: str, text: Results, title: str, numbers: tuple[int, int], n
     note = "Perplexity, and its gain on the global trigram. The values are the 9-gram's, chosen on dev."
     if FORMS[names[0]].posterior:
         note += " All but the global model look at later words, so theirs is no true perplexity."
+    elif text["stop_words"]:
+        note += f" So was the stop list: the {text['stop_words']} commonest words."
     header = ("model", "trigram", "9-gram", "paper's trigram", "paper's 9-gram", "best values")
     return Table(f"{title}, {language} (the paper's Table {numbers[which]})", header, rows, note)
 
 
 def _values(parameters: Parameters) -> str:
-    names = [name for name in parameters.in_use() if name not in ("order", "ordering")]
-    return ", ".join(f"{name} {getattr(parameters, name)}" for name in names)
+    tuned = {name: value for name, value in parameters.in_use().items() if name not in ("model", "order", "ordering")}
+    return ", ".join(f"{name} {value}" for name, value in tuned.items())
 
 
 def _combined(texts: Results) -> Table:
@@ -124,7 +126,7 @@ def _speech(speech: Results) -> list[Table]:
                 *(f"{100 * part:.2f}" for part in (*row["parts"], row["wer"])),
                 "-" if name == baseline else difference(row["against"]),
                 f"{row['cpu_per_second']:.4f}",
-                *([f"{_PAPER_WER[name]:.2f}"] if name in _PAPER_WER else []),
+                *([_PAPER_WER.get(name, "-")] if baseline == "katz" else []),
             )
             for name, row in speech["systems"].items()
             if row["baseline"] == baseline

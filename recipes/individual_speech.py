@@ -31,7 +31,8 @@ from relisten.recipes.speech_corpus import SpeechCorpus
 from relisten.recipes.timed_decoding import System, decode_each
 
 _LANGUAGE_WEIGHTS, _WORD_WEIGHTS = (9.5, 8.5, 10.5), (-10.0, -5.0, -15.0)
-_ALONE = "combined, each utterance alone"
+_ALONE, _NO_CUES = "combined, each utterance alone", "9-gram without cues"
+_POSTERIOR = [name for name, form in FORMS.items() if form.posterior]
 
 
 def on_speech(corpora: Sequence[SpeechCorpus], work: Path, tuned: dict[str, Any], jobs: int) -> dict[str, Any]:
@@ -55,7 +56,7 @@ def on_speech(corpora: Sequence[SpeechCorpus], work: Path, tuned: dict[str, Any]
         heard[name] = once(step, inputs, partial(_tuned_and_heard, make, corpora, lattices, name != _ALONE))
     said, rows = _pooled([one.texts for one in corpora]), {}
     for name, own in heard.items():
-        baseline = "katz" if name in FORMS or name == "katz" else "5-gram"
+        baseline = "katz" if name in ("katz", _NO_CUES, *_POSTERIOR) else "5-gram"
         score = wer(said, _pooled(own["texts"]), against=_pooled(heard[baseline]["texts"])).as_json()
         rows[name] = {key: score[key] for key in ("wer", "interval", "against")} | {
             "baseline": baseline,
@@ -77,8 +78,8 @@ def _second_passes(model: ModelFolder, tuned: dict[str, Any]) -> dict[str, Calla
     def combined(posteriors: bool) -> SecondPass:
         return SecondPass(table, Combined(WordModels(index), with_defaults(COMBINED, posteriors=posteriors), table))
 
-    def paper(name: str) -> SecondPass:
-        return SecondPass(katz(), PaperModel(WordModels(index), Parameters(**tuned[name][str(LONG)]["parameters"])))
+    def paper(parameters: Parameters) -> SecondPass:
+        return SecondPass(katz(), PaperModel(WordModels(index), parameters))
 
     return {
         "5-gram": partial(SecondPass, table),
@@ -86,7 +87,8 @@ def _second_passes(model: ModelFolder, tuned: dict[str, Any]) -> dict[str, Calla
         "combined, cues by posterior": partial(combined, True),
         _ALONE: partial(combined, False),
         "katz": lambda: SecondPass(katz()),
-        **{name: partial(paper, name) for name, form in FORMS.items() if form.posterior},
+        _NO_CUES: partial(paper, Parameters("linear", order=LONG, cache=1)),
+        **{name: partial(paper, Parameters(**tuned[name][str(LONG)]["parameters"])) for name in _POSTERIOR},
     }
 
 

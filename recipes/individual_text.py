@@ -34,7 +34,8 @@ from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 
 SHORT, LONG = ORDERS = 3, 9
-_KNESER_NEY_ORDER, _TOPIC_WORDS = 5, 10
+_KNESER_NEY_ORDER, _TOPIC_WORDS = 5, 5
+_FEW_STOP_WORDS, _KEPT_MODELS = 30, 1500
 # A held-out document is taken for a copy if more of its tokens than this end a 9-gram of the training text.
 _MOST_COPIED = 0.1
 
@@ -48,9 +49,9 @@ def on_text(files: Sequence[Path], language: str | None, work: Path) -> dict[str
     models = WordModels(open_rwi(work / INDEX))
     costs = {"seconds": built - started, "open_seconds": time.perf_counter() - built}
     (dev, _), (test, copies) = (_without_copies(file, models) for file in files[1:])
-    scores: dict[str, dict[str, Any]] = {}
-    for posterior in (False, True):
-        scores |= _paper_models(models, [name for name in FORMS if FORMS[name].posterior == posterior], dev, test)
+    a_priori_models = _with_best_stop_list(models.index, train, dev)
+    scores = _paper_models(a_priori_models, [name for name in FORMS if not FORMS[name].posterior], dev, test)
+    scores |= _paper_models(models, [name for name in FORMS if FORMS[name].posterior], dev, test)
     a_priori = [scores[name][str(SHORT)] for name in FORMS if not FORMS[name].posterior]
     best = min(a_priori, key=lambda row: row["dev"])
     return {
@@ -58,8 +59,10 @@ def on_text(files: Sequence[Path], language: str | None, work: Path) -> dict[str
         "test": {"tokens": int(np.count_nonzero(test.tokens != START)), "copies_left_out": copies},
         "global": {str(order): _without_cues(models, order, test) for order in ORDERS},
         "models": scores,
+        "stop_words": None if a_priori_models.index is models.index else _FEW_STOP_WORDS,
         "combined": _combined(models, train, test),
-        "tables": _tables(PaperModel(models, Parameters(**best["parameters"])), test) | {"exact": best["test"]},
+        "tables": _tables(PaperModel(a_priori_models, Parameters(**best["parameters"])), test)
+        | {"exact": best["test"]},
     }
 
 
@@ -80,6 +83,17 @@ def _without_copies(file: Path, models: WordModels) -> tuple[Corpus, int]:
     return Corpus(text.words, np.concatenate(kept), np.cumsum([0, *map(len, kept)])), len(documents) - len(kept)
 
 
+def _with_best_stop_list(index: TextIndex, train: Corpus, dev: Corpus) -> WordModels:
+    """The index's own list or a short one, by the perplexity of one model on dev."""
+    probe = with_defaults("weighted-exponential-frequency", order=SHORT, function="1/T", decay=400.0)
+
+    def on_dev(models: WordModels) -> float:
+        return perplexity_of(probabilities(models.index, sampled_evidence(models, probe, dev), widest(probe)))
+
+    indexes = index, TextIndex.of(train, commonest(train, _FEW_STOP_WORDS))
+    return min((WordModels(one, _KEPT_MODELS) for one in indexes), key=on_dev)
+
+
 def _without_cues(models: WordModels, order: int, test: Corpus) -> float:
     model = PaperModel(models, Parameters("linear", order=order, cache=1))
     return perplexity_of(model.in_text(*Targets.of(model, test)))
@@ -92,7 +106,7 @@ def _paper_models(models: WordModels, names: list[str], dev: Corpus, test: Corpu
     sample = sampled_evidence(models, wide.parameters, dev)
     tuned = [search_paper(models, with_defaults(name, order=order), sample) for name in names for order in ORDERS]
     chances: list[list[Doubles]] = []
-    for states, words, heard, places in Targets.of(wide, test).batches():
+    for states, words, heard, places in Targets.of(wide, test).batches(wide.parameters.word_models):
         evidence = wide.evidence(states, words, wide.cues(words, heard, places))
         chances.append([probabilities(models.index, evidence, one) for one in tuned])
     scores: dict[str, dict[str, Any]] = {name: {} for name in names}
@@ -113,7 +127,7 @@ def _combined(models: WordModels, train: Corpus, test: Corpus) -> dict[str, floa
     model = Combined(models, with_defaults(COMBINED), table)
     targets = Targets.of(model, test)
     plain = np.exp(table.score(model.table_states(targets.states), targets.words)[0], dtype=np.float64)
-    scaled = np.concatenate([model.scaled(*batch) for batch in targets.batches()])
+    scaled = np.concatenate([model.scaled(*batch) for batch in targets.batches(model.parameters.word_models)])
     parts = {"table": plain, "cache": with_cache(plain, *targets), "cues": scaled, "both": with_cache(scaled, *targets)}
     return {"kneser_ney": baseline, **{name: perplexity_of(chances) for name, chances in parts.items()}}
 

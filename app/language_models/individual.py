@@ -1,7 +1,6 @@
 """Make individual-word models, and tables from them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -66,12 +65,14 @@ def individual_lm(
     given = {name: value for name, value in (options | {"ordering": ordering}).items() if value is not None}
     parameters, folder, paths = with_defaults(model, order=order, **given), Path(output), as_paths(texts)
     if unused := [name for name in given if name not in parameters.in_use()]:
-        raise InputError(f"the {model} model has no {unused[0]}; it takes {', '.join(parameters.in_use())}")
+        raise InputError(f"the {model} model has no {unused[0]}; leave it out")
     _check_replaceable(folder)
     check_outside(folder, paths)
     stop_list = _stop_list(language if stop_words is None else stop_words, language, encoding)
     dev = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
     corpus = read_corpus(paths, language, encoding)
+    if isinstance(stop_list, frozenset) and stop_list.isdisjoint(corpus.words):
+        log.warning("the text has none of the stop words; check their language and letter case")
     index = TextIndex.of(corpus, stop_list if isinstance(stop_list, frozenset) else commonest(corpus, stop_list))
     if not (significant := np.count_nonzero(index.sizes)):
         log.warning("every word is a stop word, so there are no word models; see --stop-words")
@@ -85,7 +86,7 @@ def individual_lm(
         write_individual(scratch, index, parameters)
         _check_replaceable(folder)
     log.info("wrote %s: %s word models over %s tokens", folder, f"{significant:,}", f"{len(index.ranks):,}")
-    return {name: value for name, value in asdict(parameters).items() if name in ("model", *parameters.in_use())}
+    return parameters.in_use()
 
 
 def export_lm(
@@ -108,6 +109,8 @@ def export_lm(
     if cues is not None and topic is not None:
         raise InputError("cue words are either given or found; leave out --cues or --topic")
     source = open_individual(Path(model))
+    if len(source.words) > len(source.index.words):
+        log.warning("%s: only the build's own text is indexed; for its base and word lists, use `lm mix` after", model)
     text = None if topic is None else read_corpus(as_paths(topic), language, encoding)
     if text:
         words = topic_words(source.index, text, _TOPIC_WORDS)

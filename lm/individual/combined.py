@@ -11,7 +11,7 @@ from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.hashed import HashedTable
 from relisten.lm.individual.affinity import Affinities
-from relisten.lm.individual.cues import NO_CUE, Cues, Heard, Places, choose_cues
+from relisten.lm.individual.cues import NO_CUE, Cues, Heard, Places, Rule, choose_cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
 from relisten.lm.individual.parameters import Parameters
 from relisten.lm.individual.recent import ORDER, recent_counts
@@ -64,7 +64,7 @@ class Combined:
 
     def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
         """With cues from both sides, and without that sum. There is no cache, as it would repeat earlier errors."""
-        cues = self._cues(words, heard, places, self.parameters.ordering)
+        cues = self._cues(words, heard, places, "nearest")
         scale = (self.pulls(cues) * self._affinities.of(self._in_index[words], cues)).sum(axis=1)
         return np.asarray(np.exp(self.table.score(self.table_states(states), words)[0] + scale))
 
@@ -82,7 +82,8 @@ class Combined:
 
     def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Cues:
         heard, chosen = heard._replace(word=self._in_index[heard.word]), self.parameters
-        return choose_cues(self.index, heard, places, self._in_index[words], chosen.cache, chosen.word_models, ordering)
+        rule = Rule(chosen.cache, chosen.word_models, ordering, distinct=True)
+        return choose_cues(self.index, heard, places, self._in_index[words], rule)
 
     @staticmethod
     def table_states(states: Ints) -> Ints:

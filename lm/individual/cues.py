@@ -38,7 +38,7 @@ class Places(NamedTuple):
 
 
 class Cues(NamedTuple):
-    """Targets x cues, in order of precedence. NO_CUE fills the rest of a row."""
+    """Targets x cues, in order of precedence. NO_CUE, with no weight, fills the rest of a row."""
 
     word: Ints
     distance: Ints
@@ -58,37 +58,41 @@ def running_text(text: Corpus, ids: Ints) -> tuple[Ints, Heard, Places]:
     return words, heard, Places(*(column.astype(np.int32) for column in columns))
 
 
-def choose_cues(
-    index: TextIndex, heard: Heard, places: Places, targets: Ints, cache: int, most: int, ordering: str | None
-) -> Cues:
-    """The first `most` significant words that are under `cache` away, each once, at its nearest occurrence.
+class Rule(NamedTuple):
+    """The cues are the first `most` significant words that are under `cache` away; if `distinct`, each only once.
 
     With no `ordering` they are earlier words, nearest first. With one, the rest of the sentence counts too, and the
     target word itself does not. "sentence" takes the sentence's words from its start, and "history" those before the
     target, nearest first, then those after it. Both end with earlier sentences.
     """
+
+    cache: int
+    most: int
+    ordering: str | None
+    distinct: bool = False
+
+
+def choose_cues(index: TextIndex, heard: Heard, places: Places, targets: Ints, rule: Rule) -> Cues:
     rows = np.flatnonzero(index.sizes[heard.word])
-    words, ids = np.unique(heard.word[rows], return_inverse=True)
-    candidates = Heard(ids.astype(np.int32), heard.position[rows], heard.weight[rows])
+    significant = Heard(heard.word[rows], heard.position[rows], heard.weight[rows])
     places = places._replace(document=rows.searchsorted(places.document).astype(np.int32))
-    shape = len(targets), min(most, len(words))
+    shape = len(targets), min(rule.most, len(rows))
     cues = Cues(np.full(shape, NO_CUE, np.int32), np.zeros(shape, np.int32), np.zeros(shape))
-    _choose(words, candidates, places, targets, cache, ORDERINGS.index(ordering) if ordering else -1, cues)
+    ordering = ORDERINGS.index(rule.ordering) if rule.ordering else -1
+    _choose(significant, places, targets, rule.cache, ordering, rule.distinct, cues)
     return cues
 
 
 @njit(cache=True)
-def _choose(words: Ints, heard: Heard, places: Places, targets: Ints, cache: int, ordering: int, cues: Cues) -> None:
-    """`heard.word` indexes `words`. `ordering` indexes ORDERINGS, or is -1."""
+def _choose(heard: Heard, places: Places, targets: Ints, cache: int, ordering: int, distinct: bool, cues: Cues) -> None:
+    """`ordering` indexes ORDERINGS, or is -1."""
     position, most = heard.position, cues.word.shape[1]
-    taken = np.full(len(words), -1)
-    found, distances, keys = np.empty(len(words), np.int64), np.empty(len(words), np.int64), np.empty(len(words))
+    found, keys = np.empty(2 * cache, np.int64), np.empty(2 * cache, np.int64)
     for i in range(len(targets)):
-        start, end, sentence = places.start[i], places.end[i], places.sentence[i]
+        start, end, count = places.start[i], places.end[i], 0
         left = first_at_least(position, 0, len(position), start) - 1
         right = first_at_least(position, 0, len(position), end)
-        count = 0
-        while count < most or ordering > 0:
+        while count < (len(found) if ordering > 0 else min(most, len(found))):
             back = start - position[left] if left >= places.document[i] else cache
             later = ordering >= 0 and right < len(position) and position[right] < places.sentence_end[i]
             ahead = position[right] - end + 1 if later else cache
@@ -96,15 +100,18 @@ def _choose(words: Ints, heard: Heard, places: Places, targets: Ints, cache: int
                 break
             cue = left if back <= ahead else right
             left, right = left - (back <= ahead), right + (back > ahead)
-            if taken[heard.word[cue]] != i and (ordering < 0 or words[heard.word[cue]] != targets[i]):
-                taken[heard.word[cue]], found[count], distances[count] = i, cue, min(back, ahead)
-                if ordering <= 0:
-                    keys[count] = count
-                elif position[cue] < sentence:
-                    keys[count] = 2 * cache + back
-                else:
-                    keys[count] = position[cue] - start if ordering == 1 else (back if back <= ahead else cache + ahead)
-                count += 1
-        for column, k in enumerate(np.argsort(keys[:count], kind="mergesort")[:most]):
-            cues.word[i, column], cues.distance[i, column] = words[heard.word[found[k]]], distances[k]
-            cues.weight[i, column] = heard.weight[found[k]]
+            wanted = ordering < 0 or heard.word[cue] != targets[i]
+            for k in range(count * distinct):
+                wanted &= heard.word[found[k]] != heard.word[cue]
+            if position[cue] < places.sentence[i]:
+                keys[count] = 2 * cache + back
+            else:
+                keys[count] = position[cue] - start if ordering == 1 else (back if back <= ahead else cache + ahead)
+            found[count] = cue
+            count += wanted
+        if ordering > 0:
+            found[:count] = found[:count][np.argsort(keys[:count])]
+        for k in range(min(count, most)):
+            cue = found[k]
+            cues.word[i, k], cues.weight[i, k] = heard.word[cue], heard.weight[cue]
+            cues.distance[i, k] = max(start - position[cue], position[cue] - end + 1)

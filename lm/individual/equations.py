@@ -4,11 +4,13 @@ Equation 11 replaces only the relative frequencies. So in a frequency model each
 text's counts; the combined ones may be below 1, where a logarithm would be negative.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.individual.cues import NO_CUE, Cues
+from relisten.lm.individual.cues import Cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, Evidence
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
@@ -23,20 +25,26 @@ def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) 
 
 def _relative_weights(index: TextIndex, cues: Cues, parameters: Parameters) -> Doubles:
     """Each cue's weight, where that of the whole text is 1."""
-    form = FORMS[parameters.model]
-    first = np.s_[:, : parameters.word_models]
+    form, first = FORMS[parameters.model], np.s_[:, : parameters.word_models]
     word, distance = cues.word[first], cues.distance[first]
-    weights: Doubles = cues.weight[first] * ((word != NO_CUE) & (distance < parameters.cache))
+    if form.decayed and form.linear:  # only their ratios matter there, and those must not vanish
+        fading = np.exp(np.minimum(distance[:, :1] - distance, 0) / parameters.decay) * (distance < parameters.cache)
+    else:
+        by_distance = np.exp(-np.arange(parameters.cache + 1) * form.decayed / parameters.decay)
+        by_distance[-1] = 0
+        fading = by_distance.take(distance, mode="clip")
+    weights: Doubles = cues.weight[first] * fading
     if form.weighted:
-        function, sizes = FUNCTIONS[parameters.function], np.maximum(index.sizes[word], 2.0)
-        weights *= function(sizes) / function(np.array([float(len(index.ranks))]))
-    if form.decayed:
-        nearest = distance[:, :1] if form.linear else 0  # only their ratios matter there, and those must not vanish
-        weights *= np.exp(np.minimum(nearest - distance, 0) / parameters.decay)
+        weights *= _size_weights(index, parameters.function)[word]
     if form.linear:
         totals = weights.sum(axis=1, keepdims=True)
         weights *= (1 - parameters.weight) / parameters.weight / np.where(totals > 0, totals, 1)
     return weights
+
+
+@lru_cache(1)
+def _size_weights(index: TextIndex, function: str) -> Doubles:
+    return FUNCTIONS[function](np.maximum(index.sizes, 2.0)) / FUNCTIONS[function](np.array([float(len(index.ranks))]))
 
 
 @njit(cache=True)

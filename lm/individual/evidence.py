@@ -12,7 +12,7 @@ from relisten.lm.individual.cues import NO_CUE, Cues
 from relisten.lm.individual.index import TextIndex, first_at_least
 
 CONTEXT, NGRAM = 0, 1
-_KEPT_MODELS = 300
+_CELL = 1 << 32
 
 
 class Evidence(NamedTuple):
@@ -29,17 +29,16 @@ class Evidence(NamedTuple):
 class WordModels:
     """Counts in an index's word models, and keeps the latest of them at hand."""
 
-    def __init__(self, index: TextIndex) -> None:
+    def __init__(self, index: TextIndex, kept: int = 300) -> None:
         self.index = index
-        self.ranks = lru_cache(_KEPT_MODELS)(index.word_model)
+        self.ranks = lru_cache(kept)(index.word_model)
 
     def evidence(self, contexts: Ints, ngrams: Ints, cues: Cues) -> Evidence:
         """`contexts` and `ngrams` are what `TextIndex.extend` takes and gives."""
         everything = np.tile(np.array([0, len(self.index.ranks)], np.int32), (len(contexts), 1, 1))
         ranges = np.stack((np.hstack((everything, contexts)), ngrams), axis=2)
         cued = np.zeros((*cues.word.shape, *ranges.shape[1:3]), np.int32)
-        cells = np.argsort(cues.word, axis=None, kind="stable")
-        words = cues.word.ravel()[cells]
+        words, cells = np.divmod(np.sort(cues.word.ravel() * np.int64(_CELL) + np.arange(cues.word.size)), _CELL)
         firsts = np.flatnonzero(np.diff(words, prepend=NO_CUE)).tolist()
         for first, last in zip(firsts, [*firsts[1:], len(cells)], strict=False):
             _count(self.ranks(int(words[first])), ranges, cells[first:last], cued)

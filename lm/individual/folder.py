@@ -1,7 +1,7 @@
 """An individual-word model on disk: its parameters, its index, and for the combined model a table."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 
 from relisten.common.atomic import write_text
@@ -23,7 +23,8 @@ _VERSION = 1
 def write_individual(folder: Path, index: TextIndex, parameters: Parameters) -> None:
     """Any table is the caller's to write."""
     write_rwi(index, folder / INDEX)
-    manifest = {"format": _FORMAT, "version": _VERSION, "parameters": asdict(parameters)}
+    stored = parameters.in_use() | {"posteriors": parameters.posteriors}
+    manifest = {"format": _FORMAT, "version": _VERSION, "parameters": stored}
     write_text(folder / PARAMETERS, json.dumps(manifest, indent=2) + "\n")
 
 

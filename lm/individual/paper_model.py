@@ -2,7 +2,7 @@
 
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.corpus import END
-from relisten.lm.individual.cues import Cues, Heard, Places, choose_cues
+from relisten.lm.individual.cues import Cues, Heard, Places, Rule, choose_cues
 from relisten.lm.individual.equations import probabilities
 from relisten.lm.individual.evidence import Evidence, WordModels
 from relisten.lm.individual.parameters import Parameters
@@ -34,7 +34,7 @@ class PaperModel:
     def cues(self, words: Ints, heard: Heard, places: Places) -> Cues:
         chosen = self.parameters
         ordering = chosen.ordering if chosen.is_posterior else None
-        return choose_cues(self.index, heard, places, words, chosen.cache, chosen.word_models, ordering)
+        return choose_cues(self.index, heard, places, words, Rule(chosen.cache, chosen.word_models, ordering))
 
     def given(self, states: Ints, words: Ints, cues: Cues) -> Doubles:
         return probabilities(self.index, self.evidence(states, words, cues), self.parameters)

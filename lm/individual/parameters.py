@@ -12,7 +12,7 @@ from relisten.lm.individual.cues import ORDERINGS
 from relisten.lm.ngrams import MAX_ORDER
 
 COMBINED = "combined"
-LONGEST_CACHE, MOST_WORD_MODELS = 10_000, 300
+LONGEST_CACHE, MOST_WORD_MODELS = 10_000, 1000
 
 
 class Form(NamedTuple):
@@ -59,7 +59,7 @@ FUNCTIONS: dict[str, Callable[[Doubles], Doubles]] = {
     "1/T": lambda t: 1 / t,
     "1/(T*lnT)": lambda t: 1 / (t * np.log(t)),
 }
-# Where a model differs from the defaults of `Parameters`. Chosen on the English dev text, and the first on dev speech.
+# Where a model differs from the defaults of `Parameters`. The first was chosen on dev text and speech together.
 _DEFAULTS: dict[str, dict[str, Any]] = {
     COMBINED: {"cache": 200, "word_models": 60, "weight": 0.4, "decay": 3.0},
     **{name: {"function": "lnT/T", "weight": 0.003} if form.frequencies else {} for name, form in FORMS.items()},
@@ -98,11 +98,12 @@ class Parameters:
         """Whether it scores text with an eye on later words."""
         return self.model in FORMS and FORMS[self.model].posterior
 
-    def in_use(self) -> list[str]:
+    def in_use(self) -> dict[str, object]:
         """Those that bear on the score of a text."""
         form = FORMS.get(self.model, Form(linear=True, decayed=True))
         uses = {"weight": form.linear, "decay": form.decayed, "function": form.weighted, "ordering": form.posterior}
-        return ["order", "cache", "word_models", *(name for name, used in uses.items() if used)]
+        names = ["model", "order", "cache", "word_models", *(name for name, used in uses.items() if used)]
+        return {name: getattr(self, name) for name in names}
 
 
 def with_defaults(model: str, **given: Any) -> Parameters:

@@ -13,7 +13,9 @@ from relisten.lm.individual.cue_model import CueModel
 from relisten.lm.individual.cues import Heard, Places, running_text
 from relisten.lm.perplexity import Perplexity
 
-_BATCH, _RUN = 10_000, 100
+# Targets x cues that are counted at once.
+_CELLS = 2_000_000
+_RUN = 100
 
 
 class Targets(NamedTuple):
@@ -36,9 +38,10 @@ class Targets(NamedTuple):
     def at(self, rows: slice | Ints) -> "Targets":
         return Targets(self.states[rows], self.words[rows], self.heard, self.places.at(rows))
 
-    def batches(self) -> Iterator["Targets"]:
-        for first in track(range(0, len(self.words), _BATCH), "Scoring"):
-            yield self.at(slice(first, first + _BATCH))
+    def batches(self, cues: int) -> Iterator["Targets"]:
+        """Sized for so many `cues` a target."""
+        for first in track(range(0, len(self.words), _CELLS // cues), "Scoring"):
+            yield self.at(slice(first, first + _CELLS // cues))
 
     def sample(self, most: int) -> "Targets":
         """About `most`, evenly spread, in runs that share their word models."""
@@ -51,7 +54,8 @@ def perplexity_of(chances: Doubles) -> float:
 
 
 def text_perplexity(model: CueModel, text: Corpus) -> Perplexity:
-    chances = np.concatenate([model.in_text(*batch) for batch in Targets.of(model, text).batches()])
+    batches = Targets.of(model, text).batches(model.parameters.word_models)
+    chances = np.concatenate([model.in_text(*batch) for batch in batches])
     tokens = int(np.count_nonzero(text.tokens != START))
     oov = tokens - len(chances)
     return Perplexity(perplexity_of(chances), tokens, oov, oov / tokens, pseudo=model.parameters.is_posterior)

@@ -14,18 +14,18 @@ from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
 from relisten.lm.individual.scoring import Targets, perplexity_of
 
-_WORD_MODELS, _CACHES = (8, 16, 32, 64, 128, 200), (15, 30, 60, 125, 250, 500, 1000)
+_WORD_MODELS, _CACHES = (8, 16, 32, 64, 128, 256, 512, 800), (15, 60, 250, 1000, 2000)
 _DECAYS = (2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 150.0, 400.0, 1000.0)
 _WEIGHTS = {False: (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8), True: (1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)}
-_COMBINED = {"weight": (0.1, 0.2, 0.3, 0.4, 0.6), "decay": (1.5, 3.0, 6.0, 12.0)}
-_SAMPLE, _COMBINED_SAMPLE = 6000, 2000
+_COMBINED = {"weight": (0.001, 0.03, 0.1, 0.2, 0.3, 0.4, 0.6), "decay": (1.5, 3.0, 6.0, 12.0)}
+_SAMPLE, _COMBINED_SAMPLE = 4000, 2000
+_MOST_A_POSTERIORI = 128
 
 
 def widest(parameters: Parameters) -> Parameters:
     """With enough cues for all that the search may choose."""
-    return replace(
-        parameters, cache=max(parameters.cache, _CACHES[-1]), word_models=max(parameters.word_models, _WORD_MODELS[-1])
-    )
+    most = _MOST_A_POSTERIORI if parameters.is_posterior else _WORD_MODELS[-1]
+    return replace(parameters, cache=max(parameters.cache, _CACHES[-1]), word_models=max(parameters.word_models, most))
 
 
 def sampled_evidence(models: WordModels, parameters: Parameters, text: Corpus) -> Evidence:
@@ -43,7 +43,7 @@ def search_paper(models: WordModels, start: Parameters, evidence: Evidence, fixe
     if form.decayed:
         grids |= {"decay": _DECAYS, "cache": _CACHES, "word_models": [wide.word_models]}
     else:
-        grids |= {"word_models": _WORD_MODELS, "cache": [wide.cache]}
+        grids |= {"word_models": [most for most in _WORD_MODELS if most <= wide.word_models], "cache": [wide.cache]}
     return _descend(start, grids, fixed, lambda one: perplexity_of(probabilities(models.index, evidence, one)))
 
 

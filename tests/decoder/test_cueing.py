@@ -51,7 +51,7 @@ def score_at(cued, word, start, end):
 @pytest.mark.parametrize("name", [COMBINED, "posterior-weighted", "weighted-frequency"])
 def test_neither_a_word_nor_its_rival_is_a_cue_for_the_same_audio(name):
     model = model_of(name)
-    for start, end in [(1.0, 2.0), (0.9, 2.1), (1.0, 1.1), (1.9, 2.0), (1.5, 3.0), (0.0, 1.4)]:
+    for start, end in [(1.0, 2.0), (0.9, 2.1), (1.0, 1.1), (1.9, 2.0), (1.5, 3.0), (1.85, 2.4), (0.0, 1.4)]:
         heard = [CuedModel(model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
         assert len({score_at(cued, "pa", start, end) for cued in heard}) == 1
     assert score_at(heard[1], "pa", 2.0, 3.0) > score_at(heard[2], "pa", 2.0, 3.0)

@@ -64,11 +64,11 @@ class Literal:
         """Words with their distances."""
         posterior = p.model.startswith("posterior")
         offsets = enumerate([*earlier, *(sentence if posterior else sentence[:i])], -len(earlier) - i)
-        nearest = {}
-        for offset, word in sorted(offsets, key=lambda pair: (abs(pair[0]), pair[0])):
-            if 0 < abs(offset) < p.cache and word in self.significant and not (posterior and word == target):
-                nearest.setdefault(word, offset)
-        cues = list(nearest.items())
+        cues = [
+            (word, offset)
+            for offset, word in sorted(offsets, key=lambda pair: (abs(pair[0]), pair[0]))
+            if 0 < abs(offset) < p.cache and word in self.significant and not (posterior and word == target)
+        ]
         if posterior and p.ordering != "nearest":
             before, after = [cue for cue in cues if -i <= cue[1] < 0], [cue for cue in cues if cue[1] > 0]
             cues = before[:: -1 if p.ordering == "sentence" else 1] + after + [cue for cue in cues if cue[1] < -i]
