@@ -52,14 +52,9 @@ class _Trellis(NamedTuple):
 
 
 def rescore(
-    lattice: Lattice,
-    model: LanguageModel,
-    weights: Weights,
-    beam: float = BEAM,
-    most_paths: int = MOST_PATHS,
-    placed: Placer | None = None,
+    lattice: Lattice, model: LanguageModel, weights: Weights, beam: float = BEAM, most_paths: int = MOST_PATHS
 ) -> Lattice:
-    return unfold(lattice, model, weights, beam, most_paths, placed)[0]
+    return unfold(lattice, model, weights, beam, most_paths)[0]
 
 
 def unfold(

@@ -10,7 +10,7 @@ from relisten.decoder.decision import Decision, decide
 from relisten.decoder.hotwords import Hotwords
 from relisten.decoder.lattice import Lattice
 from relisten.decoder.model_folder import ModelFolder
-from relisten.decoder.rescore import rescore, unfold
+from relisten.decoder.rescore import unfold
 from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
@@ -65,7 +65,7 @@ class SecondPass:
             heard = decide(self._spelled(rescored), weights).hypotheses[0].words
             cued = CuedModel(self._individual, self._earlier, heard)
             lattice = narrowed(lattice, rescored, origins, weights)
-            rescored = rescore(lattice, self._boosted(cued), weights, placed=cued.placed)
+            rescored = unfold(lattice, self._boosted(cued), weights, placed=cued.placed)[0]
         return decide(self._spelled(rescored), weights, count)
 
     def _boosted(self, model: LanguageModel) -> LanguageModel:

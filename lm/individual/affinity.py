@@ -19,20 +19,20 @@ class Affinities:
 
     def __init__(self, models: WordModels) -> None:
         self._models, self._index = models, models.index
-        self._shares = (np.diff(self._index.buckets) / len(self._index.ranks)).astype(np.float32)
-        self.with_all = lru_cache(_KEPT_BYTES // self._shares.nbytes)(self._with_all)
+        self.shares = (np.diff(self._index.buckets) / len(self._index.ranks)).astype(np.float32)
+        self.with_all = lru_cache(_KEPT_BYTES // self.shares.nbytes)(self._with_all)
 
-    def of(self, words: Ints, cues: Cues) -> Doubles:
-        """Targets x cues."""
-        nothing = np.empty((len(words), 0, 2), np.int32)
-        counts = self._models.evidence(nothing, self._index.extend(nothing, words), cues).cued[:, :, 0]
-        expected = counts[..., CONTEXT] * self._shares[words, None]
+    def of(self, previous: Ints, words: Ints, cues: Cues) -> Doubles:
+        """Targets x cues x 2: for the word in general, and for the word after the `previous` one."""
+        contexts = np.column_stack((self._index.buckets[previous], self._index.buckets[previous + 1]))[:, None]
+        _, whole, cued = self._models.evidence(contexts, self._index.extend(contexts, words), cues)
+        expected = cued[..., CONTEXT] * (whole[..., NGRAM] / np.maximum(whole[..., CONTEXT], 1))[:, None]
         others = (cues.word != NO_CUE) & (cues.word != words[:, None])
-        return np.where(others, np.log((counts[..., NGRAM] + _PRIOR) / (expected + _PRIOR)), 0.0)
+        return np.where(others[..., None], np.log((cued[..., NGRAM] + _PRIOR) / (expected + _PRIOR)), 0.0)
 
     def _with_all(self, cue: int) -> Floats:
         ranks = self._models.ranks(cue)
-        values = np.log((_by_word(ranks, self._index.buckets) + _PRIOR) / (len(ranks) * self._shares + _PRIOR))
+        values = np.log((_by_word(ranks, self._index.buckets) + _PRIOR) / (len(ranks) * self.shares + _PRIOR))
         values[cue] = 0
         return np.asarray(values, np.float32)
 

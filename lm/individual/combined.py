@@ -20,6 +20,11 @@ from relisten.lm.smoothing.methods import Smoothing
 
 # For each order of the cache: its greatest weight beside the table's 1, and the count at which it has half of that.
 _CACHE_WEIGHTS, _CACHE_HALVES = np.array([0.4, 0.35, 0.3]), np.array([200.0, 1.0, 0.1])
+# For speech: the powers of the factors for a common word, a rare one and a pair. They were fitted to tell the words of
+# the dev text from others that sound alike, and scaled together on dev speech.
+_COMMON, _RARE, _IN_PAIR, _RARE_SHARE = 0.8, 1.7, 0.5, 2e-5
+# There a mixture with the cache would repeat errors. Instead, an earlier cue is raised towards this share of all words.
+_RECENT_SHARE, _MOST_RAISED, _STUTTER = 1e-3, 150, 2
 _AT_ONCE = 64
 # A log probability that still has a normal float32; smaller ones are slow to compute.
 _NEGLIGIBLE = -80
@@ -63,9 +68,15 @@ class Combined:
         return scaled
 
     def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        """With cues from both sides, and without that sum. There is no cache, as it would repeat earlier errors."""
-        cues = self._cues(words, heard, places, "nearest")
-        scale = (self.pulls(cues) * self._affinities.of(self._in_index[words], cues)).sum(axis=1)
+        """With cues from both sides. Without that sum, more terms are affordable."""
+        own, cues = self._in_index[words], self._cues(words, heard, places, "nearest")
+        shares = self._affinities.shares[own]
+        affinities = self._affinities.of(self._in_index[states[:, 0]], own, cues)
+        alone, in_pair = (self.pulls(cues)[..., None] * affinities).sum(axis=1).T
+        scale = np.where(shares < _RARE_SHARE, _RARE, _COMMON) * alone + _IN_PAIR * in_pair
+        earlier = self._cues(words, heard, places, None)
+        again = (earlier.weight * (earlier.word == own[:, None]) * (earlier.distance > _STUTTER)).sum(axis=1)
+        scale += again * np.log(_RECENT_SHARE / np.clip(shares, _RECENT_SHARE / _MOST_RAISED, _RECENT_SHARE))
         return np.asarray(np.exp(self.table.score(self.table_states(states), words)[0] + scale))
 
     def pulls(self, cues: Cues) -> Doubles:

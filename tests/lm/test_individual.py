@@ -114,7 +114,25 @@ def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
     past = [("pb", 1), ("pa", 3)]
     total = sum(scaled(word, past) for word in model.words if word != "<s>")
     assert model.scaled(*target) == pytest.approx([scaled("pc", past) / total], 1e-5)
-    assert model.in_speech(*target) == pytest.approx([scaled("pc", [*past, ("qa", 1)])], 1e-5)
+    expected = table(("the", "pb"), "pc")
+    for cue, distance in [*past, ("qa", 1)]:
+        own = LITERAL.of_word(cue)
+        for history, power in (((), 0.8), (("pb",), 0.5)):
+            ratio = (own[*history, "pc"] + 0.3) / (own[history] * whole[*history, "pc"] / whole[history] + 0.3)
+            expected *= ratio ** (power * 0.7 / (1 + distance / 2))
+    assert model.in_speech(*target) == pytest.approx([expected], 1e-5)
+
+
+def test_in_speech_a_rare_word_gains_from_an_earlier_occurrence_only():
+    text = [*SENTENCES * 3, ["rare"]]
+    model = model_of(WordModels(TextIndex.of(corpus_of(text), topics.STOP_WORDS)), COMBINED, text, order=1)
+
+    def chance(sentence, row):
+        return model.in_speech(*Targets.of(model, topics.corpus([[sentence.split()]])))[row]
+
+    alone = chance("of of of rare", 3)
+    assert chance("rare of of rare", 3) == pytest.approx(alone * len(model.index.ranks) / 1000)
+    assert chance("rare of of rare", 0) == chance("of of rare rare", 3) == alone
 
 
 @pytest.mark.parametrize("name", ["linear", "weighted-exponential-frequency", "posterior-weighted", COMBINED])
