@@ -33,12 +33,15 @@ from relisten.lm.formats.rlm import write_rlm
 from relisten.lm.individual.folder import write_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import COMBINED, with_defaults
+from relisten.lm.individual.stop_list import commonest
 from relisten.lm.mixing import evenly, mix
 from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
 _SECOND_PASSES = ("ngram", "individual")
+# In speech, cues such as "she" and "had" help to tell short words apart. So only the commonest stop words are stopped.
+_STOP_WORDS = 30
 _FEW_WORDS = 5_000
 # How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
 _SHARPNESS = 0.4
@@ -124,7 +127,7 @@ def build(
         del counts
         write_rlm(_mixed(table, weight, [general.second_pass()] if general else [], chosen.listed), model.second_pass)
         if individual := second_pass == "individual":
-            index = TextIndex.of(corpus, bundled_stop_words(language))
+            index = TextIndex.of(corpus, bundled_stop_words(language).intersection(commonest(corpus, _STOP_WORDS)))
             write_individual(scratch, index, with_defaults(COMBINED, order=order))
         replace(model, weights=general.weights if general else model.weights, individual=individual).write_manifest()
         _check_replaceable(folder)

@@ -13,6 +13,7 @@ from relisten.decoder.model_folder import MANIFEST, ModelFolder
 from relisten.decoder.presets import settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.weights import Weights
+from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.formats.rwi import open_rwi
@@ -20,6 +21,7 @@ from relisten.lm.hashed import HashedTable
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.file_names import INDEX
+from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, Parameters, with_defaults
 from relisten.lm.smoothing.methods import Smoothing
@@ -75,11 +77,15 @@ def _second_passes(model: ModelFolder, tuned: dict[str, Any]) -> dict[str, Calla
     def katz() -> HashedTable:
         return HashedTable.from_model(Smoothing("good-turing")(count_ngrams(index.corpus(), SHORT)))
 
+    @cache
+    def with_full_stop_list() -> TextIndex:
+        return TextIndex.of(index.corpus(), bundled_stop_words("en"))
+
     def combined(posteriors: bool) -> SecondPass:
         return SecondPass(table, Combined(WordModels(index), with_defaults(COMBINED, posteriors=posteriors), table))
 
     def paper(parameters: Parameters) -> SecondPass:
-        return SecondPass(katz(), PaperModel(WordModels(index), parameters))
+        return SecondPass(katz(), PaperModel(WordModels(with_full_stop_list()), parameters))
 
     return {
         "5-gram": partial(SecondPass, table),
