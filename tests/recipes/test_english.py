@@ -57,5 +57,5 @@ def test_an_incomplete_corpus_fails_at_once(tmp_path, corpus):
     (corpus / "speech/test/transcripts.tsv").write_text("a\tone\nb\ttwo\n")
     with pytest.raises(InputError, match="no recording for b"):
         find_english_data(corpus, tmp_path / "work")
-    with pytest.raises(InputError, match="needs the folders"):
+    with pytest.raises(InputError, match="needs text/, speech/dev/ and speech/test/"):
         find_english_data(tmp_path, tmp_path / "work")
