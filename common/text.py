@@ -13,11 +13,12 @@ from relisten.common.progress import log, some, track
 from relisten.common.streams import decompressed, open_file, read_bytes, spooled
 
 PathLike = str | os.PathLike[str]
+Paths = PathLike | Iterable[PathLike]
 
 _PIECE = 1 << 22
 
 
-def as_paths(texts: PathLike | Iterable[PathLike]) -> list[Path]:
+def as_paths(texts: Paths) -> list[Path]:
     return [Path(texts)] if isinstance(texts, str | os.PathLike) else [Path(text) for text in texts]
 
 

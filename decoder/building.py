@@ -1,6 +1,6 @@
 """From text to a model folder."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted, some
-from relisten.common.text import PathLike, as_paths
+from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.base_model import Base, open_base
 from relisten.decoder.first_pass_grammars import (
     GRAMMARS,
@@ -64,7 +64,7 @@ class BuildSummary:
 
 
 def build(
-    texts: PathLike | Iterable[PathLike],
+    texts: Paths,
     output: PathLike,
     *,
     language: str = "en",

@@ -15,6 +15,7 @@ from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
 from relisten.lm.formats.tables import open_table
+from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.cue_model import CueModel
 from relisten.lm.individual.file_names import TABLE
 from relisten.lm.individual.folder import open_individual
@@ -40,7 +41,9 @@ class SecondPass:
         """For the lattices of `model`, or of the stock one. `source` is a table, or an individual-word model."""
         individual = open_individual(source) if source.is_dir() else None
         table: LanguageModel
-        if individual and not (source / TABLE).is_file():
+        if isinstance(individual, Combined):
+            table = individual.table
+        elif individual and not (source / TABLE).is_file():
             table = CuedModel(individual, [], [])
         else:
             table = open_table(source / TABLE if individual else source)

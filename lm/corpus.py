@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numba import njit
@@ -62,6 +63,19 @@ class Corpus:
 def numbered(vocabulary: Iterable[str]) -> tuple[str, ...]:
     """The reserved words, then the others in alphabetical order."""
     return RESERVED + tuple(sorted(set(vocabulary).difference(RESERVED)))
+
+
+class NumberedWords:
+    """`ids_in` for a class whose own `words` are searched again and again."""
+
+    words: tuple[str, ...]
+
+    @cached_property
+    def _ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.words)}
+
+    def word_ids(self, words: Iterable[str]) -> Ints:
+        return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
 
 
 def ids_in(vocabulary: Sequence[str], words: Iterable[str]) -> Ints:

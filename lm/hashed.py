@@ -12,7 +12,7 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bytes, Floats, Ints
 from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import START, UNKNOWN
+from relisten.lm.corpus import START, NumberedWords
 from relisten.lm.hashing import MOST_CODE_BITS, Layout
 from relisten.lm.ngrams import BackoffModel
 from relisten.lm.probing import EMPTY, raise_order, score
@@ -20,7 +20,7 @@ from relisten.lm.slots import Shape, level_offsets, unpack
 from relisten.lm.workspace import blocks
 
 
-class HashedTable:
+class HashedTable(NumberedWords):
     """A back-off n-gram model as a `Table`.
 
     Cell `k` of a state is the slot of the last k+1 words, or EMPTY if the model does not have that n-gram.
@@ -59,13 +59,6 @@ class HashedTable:
                     raise self._damaged()
                 parents = np.repeat(np.where(used, np.cumsum(used, dtype=np.int32) - 1, EMPTY), children)
         return assemble(self.words, listed)
-
-    @cached_property
-    def _ids(self) -> dict[str, int]:
-        return {word: index for index, word in enumerate(self.words)}
-
-    def word_ids(self, words: Sequence[str]) -> Ints:
-        return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
 
     def start(self) -> Ints:
         state = np.full(self.order - 1, EMPTY, np.int32)

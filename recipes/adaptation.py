@@ -1,14 +1,12 @@
 """The adaptation experiment: what a little text, a list of hotwords and the speaker's own voice each gain."""
 
 import json
-import platform
 import sys
 from pathlib import Path
 from typing import Any
 
 from relisten.acoustic import stock
 from relisten.common.atomic import write_text
-from relisten.common.errors import InputError
 from relisten.common.text import PathLike, files_under
 from relisten.decoder.model_folder import MANIFEST, STOCK
 from relisten.decoder.pronouncing import bundled_dictionary
@@ -19,11 +17,11 @@ from relisten.recipes.confidence_quality import confidence_quality
 from relisten.recipes.english_data import AdaptationData, find_adaptation_data
 from relisten.recipes.guess_quality import guess_quality
 from relisten.recipes.hotword_trial import hits, targets_and_decoys
-from relisten.recipes.reports import write_results
+from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import digest_of, once
 from relisten.recipes.scoring import wer
 from relisten.recipes.timed_commands import timed
-from relisten.recipes.timed_decoding import System, decode_all
+from relisten.recipes.timed_decoding import System, check_jobs, decode_all
 
 _RESULTS_VERSION = 1
 # The smaller amounts of related text, as one sentence in so many.
@@ -44,8 +42,7 @@ def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
 
     `data` holds `speech/test/` and `text/test-related.txt`. A rerun skips the builds and decodings that are done.
     """
-    if jobs < 1:
-        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+    check_jobs(jobs)
     folder = Path(output)
     found = find_adaptation_data(Path(data), folder)
     builds, speech = _build_all(found, folder / "models"), found.test
@@ -73,7 +70,7 @@ def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
         }
     results = {
         "version": _RESULTS_VERSION,
-        "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "machine": machine(),
         "jobs": jobs,
         "sources": found.sources,
         "test": {"utterances": len(speech.texts), "seconds": speech.seconds},

@@ -1,13 +1,11 @@
 """The English experiment: what a model built from text gains over stock PocketSphinx, and at what cost."""
 
-import platform
 import time
 from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike
 from relisten.decoder.building import build
@@ -22,12 +20,12 @@ from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.hashed import HashedTable
 from relisten.recipes.english_data import EnglishData, find_english_data
 from relisten.recipes.english_report import report
-from relisten.recipes.reports import write_results
+from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import digest_of, once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.timed_decoding import Decoding, System, decode_all
+from relisten.recipes.timed_decoding import Decoding, System, check_jobs, decode_all
 
 _RESULTS_VERSION = 1
 # PocketSphinx's usual ways to save time, for comparison with the presets.
@@ -46,8 +44,7 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
 
     `data` holds `text/`, `speech/dev/` and `speech/test/`. A rerun skips the builds and decodings that are done.
     """
-    if jobs < 1:
-        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+    check_jobs(jobs)
     folder = Path(output)
     found = find_english_data(Path(data), folder)
     model = _build(found, folder / "model", 5)
@@ -57,7 +54,7 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
     dev = _on_dev(found.dev, model, table, open_rlm(others["bigram"].second_pass), folder, jobs)
     results = {
         "version": _RESULTS_VERSION,
-        "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "machine": machine(),
         "jobs": jobs,
         "sources": found.sources,
         "vocabulary": len(table.words) - len(RESERVED),

@@ -1,19 +1,18 @@
 """The individual-word experiment: the tables of Ha et al. on our data, and the combined model beside Kneser-Ney."""
 
-import platform
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.recipes.individual_report import report
 from relisten.recipes.individual_speech import on_speech
 from relisten.recipes.individual_text import on_text
-from relisten.recipes.reports import write_results
+from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import claim, digest_of, once
 from relisten.recipes.speech_corpus import read_speech_corpus
 from relisten.recipes.text_corpus import tokenised_splits
+from relisten.recipes.timed_decoding import check_jobs
 
 _RESULTS_VERSION = 1
 _ARCHIVES = {"en": "en/text/books.tar.xz", "vi": "vi/text/news.tar.xz"}
@@ -32,8 +31,7 @@ def individual_word_recipe(
     `data` is the public set, or holds `train/`, `dev/` and `test/` in `language`, and for English maybe `speech/dev/`
     and `speech/test/`. A rerun skips the steps that are done.
     """
-    if jobs < 1:
-        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+    check_jobs(jobs)
     root, folder = Path(data), Path(output)
     public: list[str | None] = [name for name, archive in _ARCHIVES.items() if (root / archive).is_file()]
     spoken = root / ("en/speech" if public else "speech")
@@ -48,7 +46,7 @@ def individual_word_recipe(
         texts[name] = once(work / "scores", digest_of(files), partial(on_text, files, one, work))
     results = {
         "version": _RESULTS_VERSION,
-        "machine": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "machine": machine(),
         "sources": _PUBLIC_SOURCES if public else "The text and any speech are the user's own.",
         "texts": texts,
         "speech": on_speech(corpora, folder / "en", texts["en"]["models"], jobs) if corpora else None,

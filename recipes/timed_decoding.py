@@ -79,6 +79,11 @@ def _decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> De
     return Decoding(done["cpu_seconds"], done["texts"], done["confidences"], lattices)
 
 
+def check_jobs(jobs: int) -> None:
+    if jobs < 1:
+        raise InputError(f"{jobs} jobs is too few; give 1 or more")
+
+
 def decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:
     tasks = [(system, corpus, folder / name) for name, system in systems.items()]
     return dict(zip(systems, decode_each(tasks, jobs), strict=True))

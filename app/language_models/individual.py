@@ -8,7 +8,7 @@ import numpy as np
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted, some
-from relisten.common.text import PathLike, as_paths
+from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.normalise import spoken_words
@@ -31,8 +31,6 @@ from relisten.lm.individual.stop_list import commonest
 from relisten.lm.mixing import evenly, mix
 from relisten.lm.ngrams import check_order
 from relisten.lm.smoothing.methods import Smoothing
-
-Paths = PathLike | Iterable[PathLike]
 
 _TOPIC_WORDS = 50
 # In a table from the combined model, these stand in for its cache: the weight of a topic text, and of each cue word.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
-from relisten.common.text import PathLike, as_paths
+from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.model_folder import model_source, table_file
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
@@ -21,8 +21,6 @@ from relisten.lm.mixing import fit_weights, mix
 from relisten.lm.perplexity import Perplexity, corpus_perplexity
 from relisten.lm.pruning import prune, restricted
 from relisten.lm.vocabulary import Limits
-
-Paths = PathLike | Iterable[PathLike]
 
 _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
 

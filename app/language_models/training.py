@@ -1,12 +1,12 @@
 """From text or counts to tables and count files."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
-from relisten.common.text import PathLike, as_paths
+from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm import counting
@@ -19,8 +19,6 @@ from relisten.lm.smoothing.methods import DEFAULT, Smoothing
 from relisten.lm.vocabulary import Limits
 from relisten.lm.word_pair import Branching, branching, check_floor, word_pair
 from relisten.lm.workspace import bounded
-
-Paths = PathLike | Iterable[PathLike]
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?) ?(?:([kmgt])i?)?b?", re.IGNORECASE)
 

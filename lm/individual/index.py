@@ -14,7 +14,7 @@ from numba import njit
 
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bools, Ints
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in
+from relisten.lm.corpus import END, RESERVED, START, Corpus, NumberedWords, ids_in
 from relisten.lm.intrinsics import choose, prefetch
 from relisten.lm.ngrams import MAX_ORDER
 
@@ -22,7 +22,7 @@ _AHEAD = 32
 
 
 @dataclass(frozen=True, eq=False)
-class TextIndex:
+class TextIndex(NumberedWords):
     """The text has no `<s>`: as a context, the `</s>` before a sentence stands for it.
 
     Word `w` has the ranks from `buckets[w]` to the next bucket. `ranks` is by position, and `before` holds for each
@@ -58,16 +58,9 @@ class TextIndex:
         return cls("index", corpus.words, *arrays)
 
     @cached_property
-    def _ids(self) -> dict[str, int]:
-        return {word: index for index, word in enumerate(self.words)}
-
-    @cached_property
     def unseen(self) -> int:
         """How many words never occur, `<s>` apart."""
         return int(np.count_nonzero(np.diff(self.buckets) == 0)) - 1
-
-    def word_ids(self, words: Iterable[str]) -> Ints:
-        return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
 
     def start(self, order: int) -> Ints:
         """The contexts at the start of a sentence: the ranges of the last 1 to `order` - 1 words. None is (0, 0)."""
