@@ -1,8 +1,9 @@
 """The one audio loader: any format, rate, width and channel count, to blocks of mono samples at a given rate."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 import soundfile
@@ -13,7 +14,11 @@ from relisten.common.errors import InputError, reading
 from relisten.common.progress import log
 from relisten.common.text import files_under
 
+if TYPE_CHECKING:
+    from av.container import InputContainer
+
 Samples = NDArray[np.float32]
+Chunk = NDArray[np.number] | bytes
 
 AUDIO_ENDINGS = frozenset(
     ".3gp .aac .aif .aiff .amr .au .avi .caf .flac .m4a .m4b .m4v .mka .mkv .mov .mp3 .mp4 .mpeg .mpg .oga .ogg .opus "
@@ -47,16 +52,42 @@ def read_audio(path: Path, rate: int) -> Iterator[Samples]:
         yield from _to_mono(_decode(file, path), rate, str(path))
 
 
-def from_array(samples: NDArray[np.number], own_rate: int, rate: int) -> Iterator[Samples]:
-    """Like `read_audio`, for frames or frames x channels in memory."""
-    samples = np.asarray(samples)
+def stated_seconds(path: Path) -> float | None:
+    """The length by the file's header, which is good enough to show progress by."""
+    import av
+
+    with suppress(av.FFmpegError, OSError), path.open("rb") as file, _media(file) as media:
+        return media.duration / av.time_base if media.duration else None
+    return None
+
+
+def from_chunks(chunks: Iterable[Chunk], own_rate: int, rate: int, channels: int = 1) -> Iterator[Samples]:
+    """Like `read_audio`, for arrays of frames or frames x channels, or bytes of 16-bit PCM with so many `channels`."""
+    if not 1 <= channels <= _MOST_CHANNELS:
+        raise InputError(f"{channels} channels are out of range; choose from 1 to {_MOST_CHANNELS}")
+    return _to_mono(((_scaled(array), own_rate) for array in _arrays(chunks, channels)), rate, "samples")
+
+
+def _arrays(chunks: Iterable[Chunk], channels: int) -> Iterator[NDArray[np.number]]:
+    held = b""  # bytes may be cut in the middle of a frame
+    for chunk in chunks:
+        if isinstance(chunk, bytes | bytearray | memoryview):
+            held += chunk
+            whole = len(held) - len(held) % (2 * channels)
+            yield np.frombuffer(held[:whole], "<i2").reshape(-1, channels)
+            held = held[whole:]
+        else:
+            yield np.asarray(chunk)
+
+
+def _scaled(samples: NDArray[np.number]) -> Samples:
     frames = samples[:, None] if samples.ndim == 1 else samples
     if frames.ndim != 2 or not 1 <= frames.shape[1] <= _MOST_CHANNELS:
         raise InputError(f"samples of shape {samples.shape} are not audio; give frames, or frames x channels")
     if samples.dtype.kind != "f" and samples.dtype not in (np.int16, np.int32):
         raise InputError(f"samples of type {samples.dtype} have no known scale; give int16, int32 or floats")
     full_scale = 1 if samples.dtype.kind == "f" else 2 ** (8 * samples.itemsize - 1)
-    return _to_mono([(frames.astype(np.float32) / np.float32(full_scale), own_rate)], rate, "samples")
+    return frames.astype(np.float32) / np.float32(full_scale)
 
 
 def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Iterator[Samples]:
@@ -120,8 +151,7 @@ def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, i
     refusal = InputError(f"{path}: not audio, or damaged; give a recording such as WAV, FLAC, MP3 or M4A")
     good = bad = 0
     try:
-        # A playlist could name other files or URLs; with no protocol allowed, only this file is read.
-        with av.open(file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="replace") as media:
+        with _media(file) as media:
             if not media.streams.audio:
                 raise InputError(f"{path}: has no audio track; give a recording such as WAV, FLAC, MP3 or M4A")
             for packet in media.demux(stream := media.streams.audio[0]):
@@ -138,3 +168,10 @@ def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, i
         raise refusal
     if bad:
         log.warning("%s: skipped %d damaged packet(s); words may be missing, and later times early", path, bad)
+
+
+def _media(file: BinaryIO) -> "InputContainer":
+    import av
+
+    # A playlist could name other files or URLs; with no protocol allowed, only this file is read.
+    return av.open(file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="replace")

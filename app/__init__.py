@@ -12,8 +12,12 @@ __all__ = [
     "BuildSummary",
     "Comparison",
     "Demo",
+    "Device",
     "Errors",
     "InputError",
+    "Line",
+    "Microphone",
+    "Outcome",
     "Perplexity",
     "Recogniser",
     "Score",
@@ -29,24 +33,32 @@ __all__ = [
     "demo",
     "english_recipe",
     "export_lm",
+    "format_transcript",
     "individual_lm",
     "individual_word_recipe",
+    "microphones",
     "mix_lm",
     "perplexity",
     "pool_counts",
     "prune_lm",
     "smoothing_recipe",
+    "streaming_recipe",
     "train_lm",
+    "transcribe_each",
     "tune",
     "wer",
     "word_pair_lm",
 ]
 
 if TYPE_CHECKING:
+    from relisten.acoustic.capture import Microphone
+    from relisten.acoustic.devices import Device, microphones
     from relisten.common.errors import InputError
+    from relisten.decoder.batch.run import Outcome, transcribe_each
     from relisten.decoder.building import BuildSummary, build
+    from relisten.decoder.output_formats import format_transcript
     from relisten.decoder.recogniser import Recogniser
-    from relisten.decoder.transcript import Alternative, Slot, Transcript, Word
+    from relisten.decoder.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
     from relisten.language_models.individual import export_lm, individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
@@ -60,14 +72,19 @@ if TYPE_CHECKING:
     from relisten.recipes.individual_word import individual_word_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
+    from relisten.recipes.streaming import streaming_recipe
     from relisten.recipes.tuning import Tuning, tune
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
+        "acoustic.capture": ("Microphone",),
+        "acoustic.devices": ("Device", "microphones"),
         "common.errors": ("InputError",),
+        "decoder.batch.run": ("Outcome", "transcribe_each"),
         "decoder.building": ("BuildSummary", "build"),
+        "decoder.output_formats": ("format_transcript",),
         "decoder.recogniser": ("Recogniser",),
-        "decoder.transcript": ("Alternative", "Slot", "Transcript", "Word"),
+        "decoder.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
         "language_models.individual": ("export_lm", "individual_lm"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
@@ -81,6 +98,7 @@ else:
         "recipes.individual_word": ("individual_word_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
+        "recipes.streaming": ("streaming_recipe",),
         "recipes.tuning": ("Tuning", "tune"),
     }
 

@@ -2,12 +2,13 @@
 
 import bz2
 import gzip
+import hashlib
 import lzma
 import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -25,6 +26,15 @@ _MOST_IN_MEMORY = 1 << 25
 def read_bytes(path: Path) -> bytes:
     with open_file(path) as file, reading(path):
         return file.read()
+
+
+def digest_of(files: Iterable[Path]) -> str:
+    """Changes when the content of any file does."""
+    digest = hashlib.sha256()
+    for path in files:
+        with reading(path), path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """From a rescored lattice to the words that are given out, each with its confidence."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,18 +9,12 @@ from relisten.decoder.consensus import Network, aligned, least_risk
 from relisten.decoder.lattice import Ints, Lattice, Scores
 from relisten.decoder.paths import best_paths
 from relisten.decoder.posteriors import arc_posteriors, pruned
-from relisten.decoder.transcript import Hypothesis, Slot, Word
+from relisten.decoder.transcript import Decision, Hypothesis, Slot, Word
 from relisten.decoder.weights import Weights
 
 # A path's log probability is its score times this, over the language weight. Chosen on dev.
 _SCALE = 0.85
 _LEAST_ARC, _LEAST_RIVAL = 1e-4, 0.01
-
-
-@dataclass(frozen=True)
-class Decision:
-    hypotheses: list[Hypothesis]
-    network: tuple[Slot, ...] = ()
 
 
 def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:

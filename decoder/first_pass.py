@@ -9,7 +9,7 @@ import pocketsphinx
 
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
-from relisten.acoustic.gaussians import Gaussians
+from relisten.acoustic.gaussians import Doubles, Gaussians
 from relisten.common.errors import InputError
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import Settings
@@ -24,10 +24,14 @@ _SILENT_RANGE = 8
 _LOWEST_PEAK = 0.03
 _UNIGRAM_COUNT_AT = 20
 _SHORTEST_SAMPLES = stock.SAMPLE_RATE // 10
+# A cepstral mean that is set weighs as much as this length of audio, when PocketSphinx updates it.
+_SET_MEAN_SECONDS = 5
 
 
 class FirstPass:
     """Decodes one piece of audio at a time; `pcm`, `words` and `write_lattice` are about the latest.
+
+    A piece comes whole to `decode`, or as it is spoken: `begin`, `hear` any number of times, and `end`.
 
     PocketSphinx crashes on malformed models: it gets only its own (no `model`), or ours with checksums verified.
     The `added` words must be new to the model, and each gets the unigram `probability`.
@@ -39,25 +43,29 @@ class FirstPass:
         self._dictionary, path = (
             (model.lexicon, model.first_pass) if model else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
         )
-        self._settings, self._added, self._probability, self._grammar = settings, added or {}, probability, path
+        self._settings, self._added, self._probability, self._path = settings, added or {}, probability, path
         self.pcm = b""
+        self._heard: list[bytes] | None = None
+        self._grammar: pocketsphinx.NGramModel | None = None
         self._decoder = self._unadapted = self._load()
 
     def _load(self, **gaussians: str) -> pocketsphinx.Decoder:
+        """All decoders share one grammar, which borrows the first one's log tables."""
         files = {"hmm": str(stock.ACOUSTIC_MODEL), "dict": str(self._dictionary), **gaussians}
         try:
             decoder = pocketsphinx.Decoder(loglevel="FATAL", lm=None, **files, **self._settings)
-            grammar = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._grammar))
             for entry, phones in entries(self._added):
                 decoder.add_word(entry, phones, update=False)
-                if entry in self._added:
-                    grammar.add_word(entry, self._probability * _unigrams(self._grammar))
-            decoder.add_lm("words", grammar)
+            if self._grammar is None:
+                self._grammar = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._path))
+                for word in self._added:
+                    self._grammar.add_word(word, self._probability * _unigrams(self._path))
+            decoder.add_lm("words", self._grammar)
             decoder.activate_search("words")
         except UnicodeEncodeError:
-            raise InputError(f"{self._grammar}: PocketSphinx needs a path in UTF-8; rename the folder") from None
+            raise InputError(f"{self._path}: PocketSphinx needs a path in UTF-8; rename the folder") from None
         except (RuntimeError, ValueError):
-            raise InputError(f"{self._grammar}: PocketSphinx cannot load this model; build it again") from None
+            raise InputError(f"{self._path}: PocketSphinx cannot load this model; build it again") from None
         return decoder
 
     def adapt(self, gaussians: Gaussians | None) -> None:
@@ -74,19 +82,36 @@ class FirstPass:
 
     def decode(self, samples: Samples) -> None:
         """`samples` are mono, at the acoustic model's rate."""
-        self.pcm = b""
-        if len(samples) >= _SHORTEST_SAMPLES and float(np.ptp(samples)) > _SILENT_RANGE / _FULL_SCALE:
-            peak = float(np.abs(samples).max())
-            scale = _FULL_SCALE * min(max(peak, _LOWEST_PEAK), 1) / peak
-            self.pcm = np.rint(samples * scale).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16).tobytes()
+        self.pcm = audible_pcm(samples)
+        if self.pcm:
             self._decoder.reinit_feat()  # or the noise estimate of the last piece would carry over
             self._decoder.start_utt()
             self._decoder.process_raw(self.pcm, full_utt=True)
             self._decoder.end_utt()
 
+    def begin(self) -> None:
+        self._decoder.reinit_feat()
+        self._decoder.start_utt()
+        self._heard = []
+
+    def hear(self, samples: Samples, mean: Doubles) -> Doubles:
+        """Search on, with `mean` taken off the cepstra. Returns the mean of these samples' own cepstra."""
+        assert self._heard is not None
+        self._heard.append(_pcm(samples))
+        self._decoder.set_cmn(",".join(map(str, mean.tolist())))
+        self._decoder.process_raw(self._heard[-1])
+        moved = np.array(self._decoder.get_cmn(update=True).split(","), np.float64) - mean
+        return mean + moved * (1 + _SET_MEAN_SECONDS * stock.SAMPLE_RATE / len(samples))
+
+    def end(self) -> None:
+        """Does nothing unless a piece has begun."""
+        if self._heard is not None:
+            self._decoder.end_utt()
+            self.pcm, self._heard = b"".join(self._heard), None
+
     def words(self) -> tuple[Word, ...]:
-        """PocketSphinx's own best path, with its own posteriors."""
-        segments = self._decoder.seg() if self.pcm else None
+        """PocketSphinx's own best path, with its own posteriors; before the `end`, its best so far."""
+        segments = self._decoder.seg() if self.pcm or self._heard else None
         return tuple(
             Word(
                 base_word(part.word),
@@ -108,6 +133,18 @@ class FirstPass:
         except RuntimeError:
             raise InputError(f"{path}: the lattice cannot be written; check the folder and its free space") from None
         return True
+
+
+def audible_pcm(samples: Samples) -> bytes:
+    """A whole piece as PocketSphinx gets it: nothing if it is too short or too quiet to hold speech."""
+    if len(samples) < _SHORTEST_SAMPLES or float(np.ptp(samples)) <= _SILENT_RANGE / _FULL_SCALE:
+        return b""
+    peak = float(np.abs(samples).max())
+    return _pcm(samples, min(max(peak, _LOWEST_PEAK), 1) / peak)
+
+
+def _pcm(samples: Samples, gain: float = 1.0) -> bytes:
+    return bytes(np.rint(samples * (_FULL_SCALE * gain)).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16))
 
 
 def _unigrams(grammar: Path) -> int:

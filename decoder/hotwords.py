@@ -9,21 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from relisten.common.errors import InputError
 from relisten.common.progress import log, some
 from relisten.decoder.lattice import Lattice
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.pronouncing import Pronouncer
 from relisten.decoder.transcript import Word
 from relisten.lexicon.dictionary import Dictionary, read_dictionary
-from relisten.lexicon.terms import Term, TermSource, read_terms
+from relisten.lexicon.terms import Term
 from relisten.lm.boosted import Boosted
 from relisten.lm.interface import LanguageModel
 
-_MOST_HOTWORDS = 10_000
 # The probability that each gains, and that all together may. Chosen on dev.
 _EACH, _ALL = 1e-4, 0.1
-_MOST_BOOST = 100
 
 
 class Hotwords:
@@ -77,12 +74,7 @@ class Hotwords:
         )
 
 
-def read_hotwords(source: TermSource, model: ModelFolder | None, boost: float) -> Hotwords | None:
+def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> Hotwords | None:
     """None if there are none that can be said."""
-    if not 1 / _MOST_BOOST <= boost <= _MOST_BOOST:
-        raise InputError(f"a boost of {boost:g} is out of range; choose from {1 / _MOST_BOOST} to {_MOST_BOOST}")
-    terms = read_terms(source, model.language if model else "en")
-    if len(terms) > _MOST_HOTWORDS:
-        raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
-    hotwords = Hotwords(terms, read_dictionary(model.lexicon) if model else {}, boost)
-    return hotwords if hotwords.aliases else None
+    hotwords = Hotwords(terms, read_dictionary(model.lexicon) if model else {}, boost) if terms else None
+    return hotwords if hotwords and hotwords.aliases else None

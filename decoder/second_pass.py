@@ -6,12 +6,12 @@ from pathlib import Path
 from relisten.acoustic import stock
 from relisten.common.errors import InputError
 from relisten.decoder.cueing import CuedModel, narrowed
-from relisten.decoder.decision import Decision, decide
+from relisten.decoder.decision import decide
 from relisten.decoder.hotwords import Hotwords
-from relisten.decoder.lattice import Lattice
+from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.rescore import unfold
-from relisten.decoder.transcript import Word
+from relisten.decoder.transcript import Decision, Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
 from relisten.lm.formats.tables import open_table
@@ -65,11 +65,18 @@ class SecondPass:
     def decide(self, lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
         rescored, origins = unfold(lattice, self._table, weights)
         if self._individual:
-            heard = decide(self._spelled(rescored), weights).hypotheses[0].words
+            heard = decide(self._spelled(rescored), weights).words
             cued = CuedModel(self._individual, self._earlier, heard)
             lattice = narrowed(lattice, rescored, origins, weights)
             rescored = unfold(lattice, self._boosted(cued), weights, placed=cued.placed)[0]
         return decide(self._spelled(rescored), weights, count)
+
+    def warm_up(self) -> None:
+        """Load the kernels now, or compile them, rather than when the first lattice waits."""
+        lattice = Lattice.from_arcs(
+            ["a"], [0, 1, 2], source=[0, 1], target=[1, 2], word=[0, PAUSE], acoustic=[-1, -1], start=0, end=2
+        )
+        self.decide(lattice, Weights())
 
     def _boosted(self, model: LanguageModel) -> LanguageModel:
         return self._hotwords.boosted(model) if self._hotwords else model

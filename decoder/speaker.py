@@ -56,11 +56,11 @@ class Speaker:
         evidence = observe(self._model, self._model.gaussians, *heard)[0] if heard else None
         self._first_pass.adapt(adapted(self._model, evidence, coarse=True) if evidence else None)
 
-    def said(self, words: Sequence[Word]) -> bool:
+    def said(self, pcm: bytes, words: Sequence[Word]) -> bool:
         """False if the unadapted model fits the piece better. The voice is then forgotten, so decode it again."""
         if not self._gaussians:
-            self._noted = self._first_pass.pcm, words
-        elif heard := self._aligned(self._first_pass.pcm, words):
+            self._noted = pcm, words
+        elif heard := self._aligned(pcm, words):
             frames, weights = heard
             speech = weights * (frames.word >= 0)
             own, plain = (

@@ -1,6 +1,8 @@
 """What the recogniser returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,19 @@ class Hypothesis:
 
 
 @dataclass(frozen=True)
+class Decision:
+    """The readings of one piece, best first. With `new_voice`, the speaker before it was forgotten."""
+
+    hypotheses: list[Hypothesis]
+    network: tuple[Slot, ...] = ()
+    new_voice: bool = False
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return self.hypotheses[0].words
+
+
+@dataclass(frozen=True)
 class Alternative:
     """A runner-up. `score` is its path's score minus the best one's."""
 
@@ -58,3 +73,27 @@ class Transcript:
     @property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
+
+
+@dataclass(frozen=True)
+class Line:
+    """What is heard in a stream since the last pause. Each replaces the one before, until one is `final`.
+
+    `start` and `end` bound the audio that it covers, in seconds from the start of the stream.
+    """
+
+    words: tuple[Word, ...]
+    final: bool
+    start: float
+    end: float
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+
+Timed = TypeVar("Timed", Word, Slot)
+
+
+def later(items: Iterable[Timed], seconds: float) -> tuple[Timed, ...]:
+    return tuple(replace(one, start=round(one.start + seconds, 3), end=round(one.end + seconds, 3)) for one in items)

@@ -7,7 +7,9 @@ from typing import Any
 
 from relisten.acoustic import stock
 from relisten.common.atomic import write_text
+from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, files_under
+from relisten.decoder.batch.local import check_jobs
 from relisten.decoder.model_folder import MANIFEST, STOCK
 from relisten.decoder.pronouncing import bundled_dictionary
 from relisten.lexicon.normalise import read_tokenised, spoken_words
@@ -18,10 +20,10 @@ from relisten.recipes.english_data import AdaptationData, find_adaptation_data
 from relisten.recipes.guess_quality import guess_quality
 from relisten.recipes.hotword_trial import hits, targets_and_decoys
 from relisten.recipes.reports import machine, write_results
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.scoring import wer
 from relisten.recipes.timed_commands import timed
-from relisten.recipes.timed_decoding import System, check_jobs, decode_all
+from relisten.recipes.timed_decoding import System, decode_all
 
 _RESULTS_VERSION = 1
 # The smaller amounts of related text, as one sentence in so many.

@@ -15,10 +15,11 @@ from typing import Any
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
+from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.recipes.benchmark_report import report
 from relisten.recipes.reports import write_results
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.text_corpus import tokenised_splits
 from relisten.recipes.timed_commands import RELISTEN, CommandError, Timed, timed
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from relisten.common.progress import log
+from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
+from relisten.decoder.batch.local import check_jobs
 from relisten.decoder.building import build
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.first_pass_grammars import GRAMMARS
@@ -21,11 +23,11 @@ from relisten.lm.hashed import HashedTable
 from relisten.recipes.english_data import EnglishData, find_english_data
 from relisten.recipes.english_report import report
 from relisten.recipes.reports import machine, write_results
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.timed_decoding import Decoding, System, check_jobs, decode_all
+from relisten.recipes.timed_decoding import Decoding, System, decode_all
 
 _RESULTS_VERSION = 1
 # PocketSphinx's usual ways to save time, for comparison with the presets.

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
+from relisten.common.streams import digest_of
 from relisten.common.text import files_under, read_texts
-from relisten.recipes.resuming import claim, digest_of, once
+from relisten.recipes.resuming import claim, once
 from relisten.recipes.speech_corpus import SpeechCorpus, read_speech_corpus
 
 _PUBLIC_SOURCES = (
@@ -55,10 +56,20 @@ def find_adaptation_data(data: Path, work: Path) -> AdaptationData:
     return AdaptationData(root / _RELATED, unrelated, _large_text(root, work), test, sources)
 
 
+def find_streaming_data(data: Path, work: Path, with_text: bool) -> tuple[SpeechCorpus, Path | None, str]:
+    """The test speech, the text if it is wanted, and their sources."""
+    root = _root(data, work, "speech/test/", *["text/"] * with_text)
+    test = read_speech_corpus(root / "speech/test")
+    claim(work)
+    return test, (_large_text(root, work) or root / "text") if with_text else None, _sources(root)
+
+
 def _root(data: Path, work: Path, *needed: str) -> Path:
     root = data / "en" if (data / "en").is_dir() else data
     if not all((root / part).exists() for part in needed):
-        raise InputError(f"{data}: needs {', '.join(needed[:-1])} and {needed[-1]}; see docs/results.md")
+        raise InputError(
+            f"{data}: needs {' and '.join(filter(None, (', '.join(needed[:-1]), needed[-1])))}; see docs/results.md"
+        )
     if work.resolve().is_relative_to((root / "text").resolve()):
         raise InputError(f"{work}: is among the texts; name a folder elsewhere")
     return root

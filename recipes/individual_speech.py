@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from relisten.common.streams import digest_of
 from relisten.decoder.building import build
 from relisten.decoder.model_folder import MANIFEST, ModelFolder
 from relisten.decoder.presets import settings_for
@@ -26,7 +27,7 @@ from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, Parameters, with_defaults
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.recipes.individual_text import LONG, SHORT
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus

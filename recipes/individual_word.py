@@ -4,15 +4,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
+from relisten.decoder.batch.local import check_jobs
 from relisten.recipes.individual_report import report
 from relisten.recipes.individual_speech import on_speech
 from relisten.recipes.individual_text import on_text
 from relisten.recipes.reports import machine, write_results
-from relisten.recipes.resuming import claim, digest_of, once
+from relisten.recipes.resuming import claim, once
 from relisten.recipes.speech_corpus import read_speech_corpus
 from relisten.recipes.text_corpus import tokenised_splits
-from relisten.recipes.timed_decoding import check_jobs
 
 _RESULTS_VERSION = 1
 _ARCHIVES = {"en": "en/text/books.tar.xz", "vi": "vi/text/news.tar.xz"}

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,15 +20,6 @@ def claim(folder: Path) -> None:
         if folder.exists() and not (folder / _MARK).is_file() and any(folder.iterdir()):
             raise InputError(f"{folder}: holds files that no recipe wrote; name a new folder")
     write_text(folder / _MARK, "")
-
-
-def digest_of(files: Iterable[Path]) -> str:
-    """Changes when the content of any file does."""
-    digest = hashlib.sha256()
-    for path in files:
-        with reading(path), path.open("rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()
 
 
 def once(product: Path, inputs: object, work: Callable[[], object]) -> Any:

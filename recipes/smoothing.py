@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from relisten.common.progress import log, muted
+from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.decoder.training_text import read_corpus
 from relisten.lm.corpus import RESERVED, START, Corpus
@@ -14,7 +15,7 @@ from relisten.lm.perplexity import Perplexity, corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.vocabulary import Limits
 from relisten.recipes.reports import write_results
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences, report
 from relisten.recipes.text_corpus import tokenised_splits
 

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
+from relisten.common.streams import digest_of
 from relisten.common.text import files_under, read_texts
 from relisten.lexicon.normalise import tokenised
-from relisten.recipes.resuming import claim, digest_of, once
+from relisten.recipes.resuming import claim, once
 
 _SPLITS = ("train", "dev", "test")
 

@@ -17,11 +17,12 @@ from relisten.acoustic.audio import read_audio
 from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.errors import InputError
+from relisten.common.streams import digest_of
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.model_folder import MANIFEST, ModelFolder
 from relisten.decoder.presets import Settings
 from relisten.decoder.transcript import Word
-from relisten.recipes.resuming import digest_of, once
+from relisten.recipes.resuming import once
 from relisten.recipes.speech_corpus import SpeechCorpus
 
 
@@ -77,11 +78,6 @@ def _decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> De
     done = once(folder, inputs, work)
     lattices = {name: [folder / file for file in files] for name, files in done["lattices"].items()}
     return Decoding(done["cpu_seconds"], done["texts"], done["confidences"], lattices)
-
-
-def check_jobs(jobs: int) -> None:
-    if jobs < 1:
-        raise InputError(f"{jobs} jobs is too few; give 1 or more")
 
 
 def decode_all(systems: dict[str, System], corpus: SpeechCorpus, folder: Path, jobs: int) -> dict[str, Decoding]:

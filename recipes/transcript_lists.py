@@ -1,7 +1,5 @@
 """Read transcripts by utterance id: Kaldi `text`, TSV, CSV, `trn`, and LibriSpeech folders."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,17 +8,17 @@ from pathlib import Path, PurePosixPath
 from relisten.acoustic.audio import AUDIO_ENDINGS
 from relisten.common.errors import InputError
 from relisten.common.progress import log
+from relisten.common.spreadsheets import find_header, named_cells
 from relisten.common.text import files_under, read_text
+from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
 _COLUMNS = {
-    "id": ("id", "utt", "utt_id", "utterance_id", "key", "path", "file", "filename", "file_name", "audio", "wav",
-           "wav_filename", "recording", "clip", "audio_filepath"),
+    "id": (*ID_COLUMNS, *PATH_COLUMNS),
     "text": ("text", "sentence", "transcript", "transcription", "reference", "hypothesis", "ref", "hyp", "words"),
     "speaker": ("speaker", "speaker_id", "spk", "client_id"),
-}  # fmt: skip
+}
 _LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
-_HEADER_WITHIN_LINES = 5
 
 
 @dataclass(frozen=True)
@@ -62,8 +60,9 @@ def _lists_in(folder: Path) -> list[Path]:
 
 def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
     """Line number, id, text and speaker."""
-    if header := _header(text):
-        yield from _table(text, path, *header)
+    if header := find_header(text, _COLUMNS, ("id", "text")):
+        for number, cell in named_cells(text, path, header):
+            yield number, cell.get("id", ""), cell.get("text", ""), cell.get("speaker", "")
         return
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if ".csv" in map(str.lower, path.suffixes) and lines:
@@ -83,42 +82,3 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
         else:
             name, *words = line.split("\t") if tabbed and "\t" in line else line.split()
             yield number, name.strip().strip('"'), " ".join(" ".join(words).split()), ""
-
-
-def _header(text: str) -> tuple[int, str, dict[str, int]] | None:
-    """The header's line index, the delimiter, and the column of each field. A title may stand above it."""
-    for index, line in enumerate(text.split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]):
-        for delimiter in "\t,;|":
-            names = [re.sub(r"[\s-]+", "_", name.strip().strip('"').strip().lower()) for name in line.split(delimiter)]
-            columns = {field: names.index(n) for field, known in _COLUMNS.items() for n in known[::-1] if n in names}
-            if "id" in columns and "text" in columns:
-                return index, delimiter, columns
-    return None
-
-
-def _table(
-    text: str, path: Path, header: int, delimiter: str, columns: dict[str, int]
-) -> Iterator[tuple[int, str, str, str]]:
-    body = text.split("\n", header)[-1]
-    try:
-        rows = _cells(body, delimiter)
-    except csv.Error as error:
-        if delimiter != "\t":
-            raise InputError(f"{path}: the quoting is broken ({error}); save the table again") from None
-        rows = []
-    if delimiter == "\t" and (not rows or any("\t" in cell and "\n" in cell for _, row in rows for cell in row)):
-        # Many TSV files quote nothing, and a sentence may start with a quotation mark.
-        rows = [(number, line.split("\t")) for number, line in enumerate(body.split("\n"), 1)]
-    width = len(rows[0][1])
-    for number, row in rows[1:]:
-        if any(cell.strip() for cell in row[width:]):
-            raise InputError(f"{path}: line {header + number}: more cells than the header has; put the text in quotes")
-        if any(cell.strip() for cell in row) and row != rows[0][1]:
-            cell = {field: row[column].strip() for field, column in columns.items() if column < len(row)}
-            yield header + number, cell.get("id", ""), cell.get("text", ""), cell.get("speaker", "")
-
-
-def _cells(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # one cell may hold a whole talk
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    return [(reader.line_num, row) for row in reader]

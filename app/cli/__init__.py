@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from relisten.cli import lm, recipe, recognition, scoring
+from relisten.cli import listening, lm, recipe, recognition, scoring, transcribing
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 
@@ -20,7 +20,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (recognition.demo, recognition.build, recognition.transcribe, recognition.tune, scoring.wer):
+for command in (
+    recognition.demo,
+    recognition.build,
+    transcribing.transcribe,
+    listening.listen,
+    recognition.tune,
+    scoring.wer,
+):
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 app.add_typer(recipe.app, name="recipe")
@@ -41,10 +48,12 @@ def _options(
     pass
 
 
-class _OneLine(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
+class _OneLine(logging.Handler):
+    """Looks up stderr each time, since a progress bar stands in for it in order to print above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
         level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        return f"relisten: {level}{' '.join(record.getMessage().splitlines())}"
+        print(f"relisten: {level}{' '.join(record.getMessage().splitlines())}", file=sys.stderr)
 
 
 def main() -> None:
@@ -53,9 +62,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)
-    handler = logging.StreamHandler()
-    handler.setFormatter(_OneLine())
-    log.handlers = [handler]
+    log.handlers = [_OneLine()]
     log.setLevel(logging.INFO)
     try:
         app(prog_name="relisten")

@@ -23,3 +23,24 @@ TableOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", hel
 Order = Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")]
 Quantize = Annotated[bool, typer.Option("--quantize", "--quantise", help="Store an .rlm's scores in 8 to 12 bits.")]
 HeldOut = Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Text to fit the parameters on.")]
+Model = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="A folder from `build`. Without it, the stock model serves.")
+]
+Lm = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or an `lm individual` folder."
+    ),
+]
+Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
+NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]
+Hotwords = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="Words and phrases to favour, one a line. They may be new.")
+]
+Boost = Annotated[float, typer.Option(min=0.01, max=100, help="Scales the favour that hotwords get.")]
+NoAdapt = Annotated[bool, typer.Option("--no-adapt", help="Never adapt to the speaker.")]
+
+
+def check_boost(boost: float, hotwords: list[Path] | None) -> None:
+    if boost != 1 and not hotwords:
+        raise typer.BadParameter("it needs --hotwords", param_hint="--boost")

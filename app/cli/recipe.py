@@ -50,6 +50,23 @@ def adaptation(
 
 
 @app.command()
+def streaming(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="Holds text/ and speech/test/, or en/ does.")],
+    output: Output,
+    model: Annotated[Path | None, typer.Option(metavar="DIR", help="Measure this model, and build none.")] = None,
+    hours: Annotated[float, typer.Option(min=0.001, max=24, help="The length of the long recording.")] = 3.0,
+) -> None:
+    """Measure live recognition, long recordings and batches. It needs PulseAudio, and an idle machine.
+
+    Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
+    LibriSpeech dev-clean (openslr.org/12).
+    """
+    from relisten.recipes.streaming_report import report
+
+    print(report(relisten.streaming_recipe(data, output, model=model, hours=hours)).as_text())
+
+
+@app.command()
 def smoothing(
     data: Splits,
     output: Output,

@@ -1,17 +1,14 @@
-"""`demo`, `build`, `transcribe` and `tune`."""
+"""`demo`, `build` and `tune`."""
 
 import json
-from collections import Counter
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Floor, Language, Texts
-from relisten.common.progress import log, some, track
-
-Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
+from relisten.cli.options import Encoding, Floor, Language, Preset, Texts
+from relisten.common.progress import log
 
 
 def demo() -> None:
@@ -67,73 +64,6 @@ def build(
     )
     sizes = f"a vocabulary of {summary.vocabulary:,} from {summary.words:,} words"
     log.info("wrote %s: %s%s", output, sizes, f", at a weight of {summary.weight:.2g}" if summary.weight < 1 else "")
-
-
-def transcribe(
-    audio: Annotated[
-        list[Path], typer.Argument(metavar="AUDIO_OR_FOLDER...", help="Audio or video files, or folders.")
-    ],
-    model: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A folder from `build`. Without it, the stock model serves.")
-    ] = None,
-    lm: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or an `lm individual` folder."
-        ),
-    ] = None,
-    preset: Preset = "balanced",
-    no_rescore: Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")] = False,
-    output_format: Annotated[
-        Literal["text", "tsv", "json", "network"],
-        typer.Option(
-            "--format", help="tsv adds the file's stem, json word times and confidences, network rival words."
-        ),
-    ] = "text",
-    alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Runners-up to list, with --format json.")] = 0,
-    hotwords: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="Words and phrases to favour, one a line. They may be new."),
-    ] = None,
-    boost: Annotated[float, typer.Option(min=0.01, max=100, help="Scales the favour that hotwords get.")] = 1.0,
-    continuous: Annotated[
-        bool, typer.Option("--continuous", help="Take each folder's files as one recording: one speaker, one subject.")
-    ] = False,
-    no_adapt: Annotated[bool, typer.Option("--no-adapt", help="Never adapt to the speaker.")] = False,
-) -> None:
-    """Turn speech into text, a line for each file."""
-    from relisten.acoustic.audio import find_audio
-    from relisten.decoder.output_formats import FORMATS
-
-    rescored = (model or lm or hotwords) and not no_rescore
-    if alternatives and not (rescored and output_format in ("json", "network")):
-        raise typer.BadParameter(
-            "it needs --format json, and pass 2: a --model, or --lm stock", param_hint="--alternatives"
-        )
-    if output_format == "network" and not rescored:
-        raise typer.BadParameter(
-            "a network comes from pass 2, which needs a --model, or --lm stock", param_hint="--format"
-        )
-    if boost != 1 and not hotwords:
-        raise typer.BadParameter("it needs --hotwords", param_hint="--boost")
-    files = find_audio(audio)
-    repeated = [stem for stem, count in Counter(file.stem for file in files).items() if count > 1]
-    if repeated and output_format == "tsv":
-        log.warning("several files share an id, which --format json would tell apart: %s", some(repeated))
-    recogniser = relisten.Recogniser(
-        model, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords, boost=boost, adapt=not no_adapt
-    )
-    failed, previous = False, None
-    for file in track(files, "Transcribing"):
-        follows, previous = continuous and file.parent == previous, file.parent
-        try:
-            transcript = recogniser.transcribe(file, alternatives=alternatives, continuous=follows)
-            print(FORMATS[output_format](file, transcript))
-        except relisten.InputError as error:
-            log.error("%s", error)
-            failed = True
-    if failed:
-        raise typer.Exit(1)
 
 
 def tune(

@@ -4,7 +4,7 @@ import pytest
 import soundfile
 
 from relisten import InputError
-from relisten.acoustic.audio import find_audio, from_array, read_audio
+from relisten.acoustic.audio import find_audio, from_chunks, read_audio
 from relisten.acoustic.pieces import cut_at_pauses
 
 RATE = 16_000
@@ -52,7 +52,7 @@ def test_containers(tmp_path, name):
 
 
 def test_channels_that_cancel_are_not_mixed():
-    assert_is_the_tone(from_array(tone(RATE, 2) * [1, -1], RATE, RATE))
+    assert_is_the_tone(from_chunks([tone(RATE, 2) * [1, -1]], RATE, RATE))
 
 
 def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
@@ -80,10 +80,10 @@ def test_joined_files_are_read_to_the_end(tmp_path, name, between):
 
 
 def test_arrays_are_scaled_by_their_type():
-    assert_is_the_tone(from_array((tone(48_000, 2) * 32767).astype(np.int16), 48_000, RATE))
+    assert_is_the_tone(from_chunks([(tone(48_000, 2) * 32767).astype(np.int16)], 48_000, RATE))
     for samples, cause in [(tone(RATE, 2).T, "shape"), (np.arange(9), "scale"), (np.full(9, np.nan), "not numbers")]:
         with pytest.raises(InputError, match=cause):
-            list(from_array(samples, RATE, RATE))
+            list(from_chunks([samples], RATE, RATE))
 
 
 @pytest.mark.parametrize("content", [b"", b"some text\n" * 99, b"RIFF\0\0\0\0WAVEfmt ", b"fLaC" + bytes(99)])

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relisten
-from relisten.decoder.hotwords import read_hotwords
+from relisten.decoder.hotwords import prepare_hotwords
+from relisten.lexicon.terms import read_terms
 from relisten.lm.boosted import Boosted
 from relisten.lm.hashed import HashedTable
 from support import jargon, sailing
@@ -47,7 +48,7 @@ def test_a_phrase_scores_the_extra_and_leaves_its_words_in_the_history():
 
 @pytest.fixture(scope="module")
 def hotwords():
-    return read_hotwords(["a b c", "d"], None, 1)
+    return prepare_hotwords(read_terms(["a b c", "d"], "en"), None, 1)
 
 
 @given(st.integers(0, 10**6))

@@ -1,0 +1,94 @@
+"""`listen`."""
+
+import json
+import shutil
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
+
+import typer
+
+import relisten
+from relisten.cli.options import Boost, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
+from relisten.common.progress import log
+
+_CLEAR_LINE, _DIM, _PLAIN = "\r\x1b[K", "\x1b[2m", "\x1b[0m"
+
+
+def listen(
+    model: Model = None,
+    device: Annotated[
+        str | None, typer.Option(metavar="NUMBER|NAME", help="The microphone. A part of its name is enough.")
+    ] = None,
+    list_devices: Annotated[bool, typer.Option("--list-devices", help="List the microphones, and stop.")] = False,
+    stdin: Annotated[bool, typer.Option("--stdin", help="Read 16-bit PCM from stdin, raw or as WAV.")] = False,
+    rate: Annotated[int | None, typer.Option(min=2000, max=768_000, help="Of raw PCM. [default: 16000]")] = None,
+    channels: Annotated[int | None, typer.Option(min=1, max=64, help="Of raw PCM. [default: 1]")] = None,
+    output_format: Annotated[
+        Literal["text", "json"], typer.Option("--format", help="json has partial lines too, and word times.")
+    ] = "text",
+    lm: Lm = None,
+    preset: Preset = "balanced",
+    no_rescore: NoRescore = False,
+    hotwords: Hotwords = None,
+    boost: Boost = 1.0,
+    no_adapt: NoAdapt = False,
+) -> None:
+    """Turn speech into text as it is spoken, a line at each pause. Ctrl-C ends it."""
+    from relisten.acoustic.capture import StandardInput
+
+    check_boost(boost, hotwords)
+    if stdin and device is not None:
+        raise typer.BadParameter("leave out --device or --stdin", param_hint="--device")
+    if (rate or channels) and not stdin:
+        raise typer.BadParameter("they describe --stdin; a microphone has its own", param_hint="--rate, --channels")
+    if list_devices:
+        for one in relisten.microphones():
+            print(f"{one.number:3} {one.name}: {one.rate} Hz, {one.channels} channel(s){', default' * one.default}")
+        return
+    with StandardInput(rate or 16_000, channels or 1) if stdin else relisten.Microphone(device) as source:
+        recogniser = relisten.Recogniser(
+            model, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords, boost=boost, adapt=not no_adapt
+        )
+        with _on_interrupt(source.stop):
+            lines = recogniser.stream(source, source.rate)
+            log.info("listening to %s at %d Hz; Ctrl-C ends", source.name, source.rate)
+            (_print_json if output_format == "json" else _print_text)(lines)
+    if isinstance(source, relisten.Microphone) and source.overflows:
+        log.warning("audio was lost in %d overflow(s)", source.overflows)
+
+
+@contextmanager
+def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C or SIGTERM calls `stop`. A second one has its usual effect."""
+
+    def restore() -> None:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    def interrupted(*_: object) -> None:
+        restore()
+        stop()
+
+    usual = {number: signal.signal(number, interrupted) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        restore()
+
+
+def _print_json(lines: Iterable["relisten.Line"]) -> None:
+    for line in lines:
+        print(json.dumps({"final": line.final, "text": line.text, **vars(line)}, default=vars))
+
+
+def _print_text(lines: Iterable["relisten.Line"]) -> None:
+    """Only final lines reach stdout. On a terminal, the end of the partial one shows until it is replaced."""
+    for line in lines:
+        if sys.stderr.isatty():
+            partial = "" if line.final else line.text[1 - shutil.get_terminal_size().columns :]
+            print(f"{_CLEAR_LINE}{_DIM}{partial}{_PLAIN}\r", end="", file=sys.stderr, flush=True)
+        if line.final and line.words:
+            print(line.text)

@@ -1,0 +1,89 @@
+"""`transcribe`."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import relisten
+from relisten.cli.options import Boost, Encoding, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
+from relisten.common.progress import log
+
+
+def transcribe(
+    audio: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="AUDIO_OR_FOLDER...", help="Audio or video files, folders, or manifests that list files."
+        ),
+    ],
+    model: Model = None,
+    lm: Lm = None,
+    preset: Preset = "balanced",
+    no_rescore: NoRescore = False,
+    output_format: Annotated[
+        Literal["text", "tsv", "json", "network", "ctm", "srt", "vtt"],
+        typer.Option(
+            "--format",
+            help="tsv adds the file's stem, json and ctm word times and confidences, network rival words. "
+            "srt and vtt are subtitles.",
+        ),
+    ] = "text",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write a file for each recording there. A rerun resumes."),
+    ] = None,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Worker processes; no more than cores.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster, which sees the same files.")
+    ] = None,
+    alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Runners-up to list, with --format json.")] = 0,
+    hotwords: Hotwords = None,
+    boost: Boost = 1.0,
+    continuous: Annotated[
+        bool, typer.Option("--continuous", help="Take each folder's files as one recording: one speaker, one subject.")
+    ] = False,
+    no_adapt: NoAdapt = False,
+    encoding: Encoding = None,
+) -> None:
+    """Turn recordings of any length into text or subtitles."""
+    rescored = (model or lm or hotwords) and not no_rescore
+    if alternatives and not (rescored and output_format in ("json", "network")):
+        raise typer.BadParameter(
+            "it needs --format json, and pass 2: a --model, or --lm stock", param_hint="--alternatives"
+        )
+    if output_format == "network" and not rescored:
+        raise typer.BadParameter(
+            "a network comes from pass 2, which needs a --model, or --lm stock", param_hint="--format"
+        )
+    if scheduler and jobs > 1:
+        raise typer.BadParameter("with --scheduler, the cluster's threads are the workers", param_hint="--jobs")
+    check_boost(boost, hotwords)
+    outcomes = relisten.transcribe_each(
+        audio, model, output=output, format=output_format, jobs=jobs, scheduler=scheduler, alternatives=alternatives,
+        continuous=continuous, encoding=encoding, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords,
+        boost=boost, adapt=not no_adapt,
+    )  # fmt: skip
+    with closing(outcomes):
+        _report(outcomes, output_format, output)
+
+
+def _report(outcomes: Iterator["relisten.Outcome"], output_format: str, output: Path | None) -> None:
+    failed, total = [], 0
+    for one in outcomes:
+        total += 1
+        if not one.transcript:
+            log.error("%s", one.error)
+            failed.append(one.file)
+        elif not output:
+            print(relisten.format_transcript(one.transcript, output_format, file=one.file, id=one.id), end="")
+    if output and total > len(failed):
+        log.info("%s holds the transcript%s", output, f"s of {total - len(failed):,} files" if total > 1 else "")
+    if failed and total > 1:
+        log.error("%d of %d files failed:", len(failed), total)
+        for file in failed:
+            log.info("  %s", file)
+    if failed:
+        raise typer.Exit(1)

@@ -1,0 +1,60 @@
+"""TSV and CSV files with a header, as programs write them and as spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from relisten.common.errors import InputError
+
+_HEADER_WITHIN_LINES = 5
+
+
+class Header(NamedTuple):
+    lines_before: int
+    delimiter: str
+    columns: dict[str, int]
+
+
+def find_header(text: str, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> Header | None:
+    """`known` has the names that each field's column may have, likeliest first. A title may stand above the header."""
+    for index, line in enumerate(text.split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]):
+        headers = []
+        for delimiter in "\t,;|":
+            names = [re.sub(r"[\s-]+", "_", name.strip().strip('"').strip().lower()) for name in line.split(delimiter)]
+            columns = {field: names.index(n) for field, ways in known.items() for n in ways[::-1] if n in names}
+            if all(field in columns for field in needed):
+                headers.append(Header(index, delimiter, columns))
+        if headers:
+            return max(headers, key=lambda header: len(header.columns))
+    return None
+
+
+def named_cells(text: str, path: Path, found: Header) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's line number, and its cells by field."""
+    header, delimiter, columns = found
+    body = text.split("\n", header)[-1]
+    try:
+        rows = _cells(body, delimiter)
+    except csv.Error as error:
+        if delimiter != "\t":
+            raise InputError(f"{path}: the quoting is broken ({error}); save the table again") from None
+        rows = []
+    if delimiter == "\t" and (not rows or any("\t" in cell and "\n" in cell for _, row in rows for cell in row)):
+        # Many TSV files quote nothing, and a sentence may start with a quotation mark.
+        rows = [(number, line.split("\t")) for number, line in enumerate(body.split("\n"), 1)]
+    width = len(rows[0][1])
+    for number, row in rows[1:]:
+        if any(cell.strip() for cell in row[width:]):
+            raise InputError(f"{path}: line {header + number}: more cells than the header has; put the text in quotes")
+        if any(cell.strip() for cell in row) and row != rows[0][1]:
+            cell = {field: row[column].strip() for field, column in columns.items() if column < len(row)}
+            yield header + number, cell
+
+
+def _cells(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # one cell may hold a whole talk
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    return [(reader.line_num, row) for row in reader]

@@ -1,0 +1,106 @@
+"""The recordings of a batch, from files, folders and manifests."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from relisten.acoustic.audio import AUDIO_ENDINGS, find_audio
+from relisten.common.errors import InputError
+from relisten.common.spreadsheets import find_header, named_cells
+from relisten.common.text import read_text
+
+ID_COLUMNS = ("id", "utt", "utt_id", "utterance_id", "key")
+PATH_COLUMNS = (
+    "path", "file", "filename", "file_name", "audio", "wav", "wav_filename", "recording", "clip", "audio_filepath",
+    "audio_path", "filepath", "file_path",
+)  # fmt: skip
+_MANIFEST_ENDINGS = frozenset((".csv", ".json", ".jsonl", ".list", ".lst", ".scp", ".tsv", ".txt"))
+
+# A line number, the path as written, and the id or "".
+_Entry = tuple[int, str, str]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`given_id` is from a manifest."""
+
+    file: Path
+    given_id: str = ""
+
+    @property
+    def id(self) -> str:
+        return self.given_id or self.file.stem
+
+
+def find_recordings(paths: Iterable[Path], continuous: bool, encoding: str | None) -> list[Recording]:
+    """Parts of one `continuous` recording come in the order of their numbers: 2 before 10."""
+    found: list[Recording] = []
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112  (Path's own raises if it has no access)
+            for _, files in groupby(find_audio([path]), lambda file: file.parent):
+                found += map(Recording, sorted(files, key=_by_number if continuous else None))
+        elif str(path) == "-" or _MANIFEST_ENDINGS.intersection(
+            Path(path.name.lower().removesuffix(".gz")).suffixes[-1:]
+        ):
+            found += _read_manifest(path, encoding)
+        else:
+            found.append(Recording(path))
+    return found
+
+
+def _by_number(file: Path) -> list[str | int]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", file.name))]
+
+
+def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:
+    recordings = []
+    for line, written, name in _entries(read_text(path, encoding), path):
+        if not written or written.endswith("|") or "\0" in written:
+            raise InputError(f"{path}: line {line}: gives no audio file; name one (commands are never run)")
+        recordings.append(Recording(_located(written, path), name))
+    if not any(os.path.isfile(one.file) for one in recordings):  # noqa: PTH113
+        raise InputError(f"{path}: lists no audio file that exists; give a path on each line, or a column `path`")
+    return recordings
+
+
+def _entries(text: str, path: Path) -> Iterator[_Entry]:
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if lines and lines[0][1].startswith("{"):
+        yield from (_json_entry(number, line, path) for number, line in lines)
+    elif header := find_header(text, {"path": PATH_COLUMNS, "id": ID_COLUMNS}, ("path",)):
+        yield from ((at, cell.get("path", ""), cell.get("id", "")) for at, cell in named_cells(text, path, header))
+    else:
+        yield from (_plain_entry(number, line, path) for number, line in lines if not line.startswith("# "))
+
+
+def _json_entry(number: int, line: str, path: Path) -> _Entry:
+    try:
+        fields = dict(json.loads(line))
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"{path}: line {number}: not a JSON object; give a whole one on each line") from None
+    if fields.get("offset"):
+        raise InputError(f"{path}: line {number}: has an offset, but only whole files are read; cut the audio first")
+    written, name = (next((str(fields[k]) for k in keys if fields.get(k)), "") for keys in (PATH_COLUMNS, ID_COLUMNS))
+    return number, written, name
+
+
+def _plain_entry(number: int, line: str, path: Path) -> _Entry:
+    """A path; a path and a tab before other columns; or an id and a path, as in Kaldi's wav.scp."""
+    first, *rest = line.split("\t")
+    if rest and Path(first.strip('" ')).suffix.lower() in AUDIO_ENDINGS:
+        return number, first.strip('" '), ""
+    if rest or path.suffix.lower() == ".scp":
+        name, *rest = [first, *rest] if rest else line.split(None, 1)
+        return (number, rest[0].strip('" '), name.strip('" ')) if rest else (number, name, "")
+    return number, line.strip('"'), ""
+
+
+def _located(written: str, manifest: Path) -> Path:
+    """A relative path starts at the manifest's folder, or else at the working one."""
+    spellings = (written, os.path.expanduser(written.replace("\\", "/")))  # noqa: PTH111
+    places = [folder / spelling for folder in (manifest.parent, Path()) for spelling in spellings]
+    return next(filter(os.path.exists, places), places[0])

@@ -1,0 +1,55 @@
+"""Take the files of one recording through a transcriber, leaving out what their journals show to be done."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from relisten.common.errors import InputError
+from relisten.common.streams import digest_of
+from relisten.decoder.batch.journal import Journal
+from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, Result, Series, SetupError, Task, Transcriber
+from relisten.decoder.joining import joined
+
+
+def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Progress) -> Iterator[Result]:
+    """Unless all files are done, the transcriber gets the finished ones too, to learn the voice from."""
+    if done := _all_done(job, series):
+        yield from done
+        return
+    key, follows = job.key, False
+    for index, file in series:
+        try:
+            key = _key(key, file) if job.journals else ""
+            task, follows = Task(file, follows, _journal(job, key)), True
+            yield Result(index, transcriber.transcribe(task, progress), key=key)
+        except SetupError:
+            raise
+        except InputError as error:
+            if isinstance(error, DeadWorkerError):
+                key, follows = job.key, False
+            yield Result(index, error=str(error))
+
+
+def _all_done(job: Job, series: Series) -> list[Result]:
+    results, key = [], job.key
+    for index, file in series if job.journals else ():
+        try:
+            pieces = Journal(_journal(job, key := _key(key, file))).whole()
+        except InputError:
+            pieces = None
+        if pieces is None:
+            return []
+        results.append(Result(index, joined(pieces, job.alternatives), key=key))
+    return results
+
+
+def _key(before: str, file: Path) -> str:
+    """A file's transcript depends on the job, on the files that it follows, and on its own content."""
+    if file.is_fifo() or file.is_char_device():
+        raise InputError(f"{file}: is a pipe; save the audio to a file first")
+    return hashlib.sha256(json.dumps([before, file.name, digest_of([file])]).encode()).hexdigest()[:32]
+
+
+def _journal(job: Job, key: str) -> Path | None:
+    return job.journals / f"{key}.jsonl" if job.journals else None

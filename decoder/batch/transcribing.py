@@ -1,0 +1,79 @@
+"""Transcribe a batch's files in this process. Run as a program, it does so for a `Worker` in another."""
+
+import logging
+import os
+import pickle
+import signal
+import sys
+from functools import cached_property
+
+from relisten.acoustic import stock
+from relisten.acoustic.audio import read_audio, stated_seconds
+from relisten.acoustic.pieces import cut_at_pauses
+from relisten.common.errors import InputError
+from relisten.common.progress import log
+from relisten.decoder.batch.journal import Journal
+from relisten.decoder.batch.tasks import Job, Progress, SetupError, Task
+from relisten.decoder.joining import joined
+from relisten.decoder.passes import Passes
+from relisten.decoder.transcript import Decision, Transcript
+
+
+class InProcess:
+    """The model is loaded when the first file needs it."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+
+    def transcribe(self, task: Task, progress: Progress) -> Transcript:
+        passes, journal, done, seconds = self._passes, Journal(task.journal), 0, None
+        pieces: list[tuple[int, Decision]] = []
+        if not task.follows:
+            passes.forget()
+        for piece in cut_at_pauses(read_audio(task.file, stock.SAMPLE_RATE), stock.SAMPLE_RATE):
+            if pieces:
+                seconds = stated_seconds(task.file) if len(pieces) == 1 else seconds
+                progress(task.file, done / stock.SAMPLE_RATE, seconds)
+            if decision := journal.find(done, len(piece)):
+                passes.replay(piece, decision)
+            else:
+                journal.add(done, len(piece), decision := passes.decode(piece, 1 + self._job.alternatives))
+            pieces.append((len(piece), decision))
+            done += len(piece)
+        journal.finish([length for length, _ in pieces])
+        return joined(pieces, self._job.alternatives)
+
+    @cached_property
+    def _passes(self) -> Passes:
+        try:
+            return Passes(self._job.configuration)
+        except InputError as error:
+            raise SetupError(str(error)) from None
+
+
+def _serve() -> None:
+    """A job and then tasks come in. A closed pipe at either end means that the run is over."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def send(*message: object) -> None:
+        output.write(pickle.dumps(message))
+        output.flush()
+
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            send("log", record.levelno, record.getMessage())
+
+    log.addHandler(Forward())
+    log.setLevel(logging.INFO)
+    transcriber = InProcess(pickle.load(sys.stdin.buffer))
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        try:
+            send("done", transcriber.transcribe(pickle.load(sys.stdin.buffer), lambda *at: send("progress", *at)))
+        except InputError as error:
+            send("failed", error)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,105 @@
+"""The two passes over one piece of audio after another, with what carries over between the pieces."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from relisten.acoustic import stock
+from relisten.acoustic.audio import Samples
+from relisten.decoder.configuration import Configuration
+from relisten.decoder.first_pass import FirstPass, audible_pcm
+from relisten.decoder.hotwords import Hotwords, prepare_hotwords
+from relisten.decoder.presets import SCOUTS, settings_for
+from relisten.decoder.second_pass import SecondPass
+from relisten.decoder.speaker import Speaker
+from relisten.decoder.sphinx_lattice import read_sphinx_lattice
+from relisten.decoder.transcript import Decision, Hypothesis, Word
+from relisten.decoder.weights import Weights
+
+
+class Passes:
+    def __init__(self, configuration: Configuration) -> None:
+        folder, preset, adapt = configuration.model, configuration.preset, configuration.adapt
+        hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
+        table = _table(configuration, hot)
+        self._hotwords, self._second_pass = hot, SecondPass.open(folder, table, hot) if table else None
+        self._weights = folder.weights if folder else Weights()
+        added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
+        self.first_pass = FirstPass(folder, settings_for(preset, rescored=table is not None), added, extra)
+        scouting = SCOUTS.get(preset) if adapt and table else None
+        self._scout = FirstPass(folder, scouting, added, extra) if scouting else None
+        self._speaker = Speaker(self.first_pass, hot.lexicon if hot else {}) if adapt else None
+
+    def forget(self) -> None:
+        """A new recording begins."""
+        if self._speaker:
+            self._speaker.forget()
+        if self._second_pass:
+            self._second_pass.forget()
+
+    def prepare(self) -> None:
+        """Bring pass 1 up to date with the voice."""
+        if self._speaker:
+            self._speaker.prepare()
+
+    def warm_up(self) -> None:
+        if self._second_pass:
+            self._second_pass.warm_up()
+
+    def decode(self, piece: Samples, count: int) -> Decision:
+        """Decode a piece with what is known of the speaker, and again if it proves to be someone else's."""
+        self.prepare()
+        decision = self._attempt(piece, count)
+        if not self._same_voice(self.first_pass.pcm, decision.words):
+            decision = replace(self._attempt(piece, count), new_voice=True)
+            self._same_voice(self.first_pass.pcm, decision.words)
+        self._remember(decision.words)
+        return decision
+
+    def replay(self, piece: Samples, decision: Decision) -> None:
+        """Come to the state in which `decode` left off when it gave `decision`, with no search."""
+        self.prepare()
+        if self._speaker and decision.new_voice:
+            self._speaker.forget()
+        self.learn(audible_pcm(piece), decision.words)
+
+    def learn(self, pcm: bytes, words: tuple[Word, ...]) -> None:
+        """Take in a piece whose words are settled."""
+        if not self._same_voice(pcm, words):
+            self._same_voice(pcm, words)
+        self._remember(words)
+
+    def guess(self, first_pass: FirstPass) -> tuple[Word, ...]:
+        """What pass 1 alone makes of its piece."""
+        words = first_pass.words()
+        return tuple(self._hotwords.in_words(words)) if self._hotwords else words
+
+    def decide(self, first_pass: FirstPass, count: int = 1) -> Decision:
+        """Pass 2, if there is one, over the piece that pass 1 has finished."""
+        if self._second_pass:
+            with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
+                if first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
+                    return self._second_pass.decide(read_sphinx_lattice(lattice), self._weights, count)
+        return Decision([Hypothesis(self.guess(first_pass), 0.0)])
+
+    def _attempt(self, piece: Samples, count: int) -> Decision:
+        if self._speaker and self._scout and not self._speaker.known:
+            self._scout.decode(piece)
+            self._speaker.glimpse(self._scout.pcm, self.decide(self._scout).words)
+        self.first_pass.decode(piece)
+        return self.decide(self.first_pass, count)
+
+    def _same_voice(self, pcm: bytes, words: tuple[Word, ...]) -> bool:
+        return self._speaker.said(pcm, words) if self._speaker else True
+
+    def _remember(self, words: tuple[Word, ...]) -> None:
+        if self._second_pass:
+            self._second_pass.remember(words)
+
+
+def _table(configuration: Configuration, hotwords: Hotwords | None) -> Path | None:
+    if configuration.lm or not configuration.rescore:
+        return configuration.lm
+    if configuration.model:
+        return configuration.model.rescorer
+    return stock.LANGUAGE_MODEL if hotwords else None
