@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from relisten.acoustic import stock
 
-_CEPSTRA = 13
-
 
 @dataclass(frozen=True)
 class Frames:
@@ -70,7 +68,7 @@ class Aligner:
             self._decoder.process_raw(pcm, full_utt=True)
             self._decoder.end_utt()
             (log,) = Path(self._logs.name).iterdir()
-            return np.fromfile(log, ">f4")[1:].reshape(-1, _CEPSTRA).astype(np.float64)
+            return np.fromfile(log, ">f4")[1:].reshape(-1, stock.CEPSTRA).astype(np.float64)
         finally:
             for log in Path(self._logs.name).iterdir():
                 log.unlink()

@@ -23,7 +23,7 @@ from relisten.common.errors import InputError
 HEADER = struct.Struct("<BIIf")
 MOST_SECONDS = 30
 _BLOCKS_PER_SECOND = 50
-_STALLED_SECONDS = 5
+_STALLED_SECONDS = 3
 
 
 class Kind(IntEnum):

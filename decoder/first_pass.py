@@ -84,10 +84,21 @@ class FirstPass:
         """`samples` are mono, at the acoustic model's rate."""
         self.pcm = audible_pcm(samples)
         if self.pcm:
-            self._decoder.reinit_feat()  # or the noise estimate of the last piece would carry over
-            self._decoder.start_utt()
-            self._decoder.process_raw(self.pcm, full_utt=True)
-            self._decoder.end_utt()
+            self._whole(self.pcm)
+
+    def _whole(self, pcm: bytes) -> None:
+        self._decoder.reinit_feat()  # or the noise estimate of the last piece would carry over
+        self._decoder.start_utt()
+        self._decoder.process_raw(pcm, full_utt=True)
+        self._decoder.end_utt()
+
+    def _mean(self) -> Doubles:
+        return np.array(self._decoder.get_cmn(update=True).split(","), np.float64)
+
+    def mean_of(self, samples: Samples) -> Doubles:
+        """The cepstral mean. PocketSphinx gives it out only by decoding."""
+        self._whole(_pcm(samples))
+        return np.nan_to_num(self._mean())  # if all of it is digital silence
 
     def begin(self) -> None:
         self._decoder.reinit_feat()
@@ -100,8 +111,7 @@ class FirstPass:
         self._heard.append(_pcm(samples))
         self._decoder.set_cmn(",".join(map(str, mean.tolist())))
         self._decoder.process_raw(self._heard[-1])
-        moved = np.array(self._decoder.get_cmn(update=True).split(","), np.float64) - mean
-        return mean + moved * (1 + _SET_MEAN_SECONDS * stock.SAMPLE_RATE / len(samples))
+        return mean + (self._mean() - mean) * (1 + _SET_MEAN_SECONDS * stock.SAMPLE_RATE / len(samples))
 
     def end(self) -> None:
         """Does nothing unless a piece has begun."""

@@ -18,6 +18,8 @@ from relisten.decoder.weights import Weights
 
 
 class Passes:
+    """`turn` changes whenever a stream that is under way could not go on."""
+
     def __init__(self, configuration: Configuration) -> None:
         folder, preset, adapt = configuration.model, configuration.preset, configuration.adapt
         hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
@@ -29,9 +31,11 @@ class Passes:
         scouting = SCOUTS.get(preset) if adapt and table else None
         self._scout = FirstPass(folder, scouting, added, extra) if scouting else None
         self._speaker = Speaker(self.first_pass, hot.lexicon if hot else {}) if adapt else None
+        self.turn = 0
 
     def forget(self) -> None:
         """A new recording begins."""
+        self._interrupt()
         if self._speaker:
             self._speaker.forget()
         if self._second_pass:
@@ -48,6 +52,7 @@ class Passes:
 
     def decode(self, piece: Samples, count: int) -> Decision:
         """Decode a piece with what is known of the speaker, and again if it proves to be someone else's."""
+        self._interrupt()
         self.prepare()
         decision = self._attempt(piece, count)
         if not self._same_voice(self.first_pass.pcm, decision.words):
@@ -81,6 +86,10 @@ class Passes:
                 if first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
                     return self._second_pass.decide(read_sphinx_lattice(lattice), self._weights, count)
         return Decision([Hypothesis(self.guess(first_pass), 0.0)])
+
+    def _interrupt(self) -> None:
+        self.first_pass.end()
+        self.turn += 1
 
     def _attempt(self, piece: Samples, count: int) -> Decision:
         if self._speaker and self._scout and not self._speaker.known:

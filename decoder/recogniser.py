@@ -57,7 +57,7 @@ class Recogniser:
         """Recognise audio as it comes: partial lines during speech, and a final one at each pause and at the end.
 
         A chunk of any size is an array as for `transcribe_samples`, or bytes of 16-bit PCM with so many `channels`.
-        The recogniser serves nothing else until the iterator is used up or closed.
+        Any other use of the recogniser ends the stream.
         """
         return Listener(self._passes).lines(from_chunks(chunks, rate, stock.SAMPLE_RATE, channels))
 

@@ -1,6 +1,9 @@
 import logging
+import shutil
 import sys
+from ctypes.util import find_library
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,9 +11,12 @@ from hypothesis import HealthCheck, settings
 import relisten
 from relisten.cli import main
 from relisten.common.progress import log
+from relisten.recipes.virtual_microphone import virtual_microphone
 from support import jargon
 from support.outside import DATA, require
 from support.sailing import TEXT
+
+_ALSA_PLUGIN = "*/alsa-lib/libasound_module_pcm_pulse.so"
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -43,6 +49,16 @@ def jargon_model(tmp_path_factory):
 @pytest.fixture(scope="session")
 def recogniser(model):
     return relisten.Recogniser(model)
+
+
+@pytest.fixture
+def microphone(monkeypatch):
+    """The default input of the processes that the test starts."""
+    present = shutil.which("pulseaudio") and find_library("portaudio") and list(Path("/usr/lib").glob(_ALSA_PLUGIN))
+    require(present, "pulseaudio, libasound2-plugins and libportaudio2")
+    with virtual_microphone() as virtual:
+        monkeypatch.setenv("PULSE_SERVER", virtual.environment["PULSE_SERVER"])
+        yield virtual
 
 
 @dataclass

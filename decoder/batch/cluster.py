@@ -38,7 +38,7 @@ def run_on_cluster(
         shared = client.submit(_same, job, pure=False)  # sent once, yet not lost with a worker
         futures = client.map(_transcribe, list(work), job=shared, run=run, pure=False)
         pending = dict(zip(futures, work, strict=True))
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
             series = pending.pop(future)
             try:
                 results, messages = future.result()

@@ -19,6 +19,7 @@ PATH_COLUMNS = (
     "audio_path", "filepath", "file_path",
 )  # fmt: skip
 _MANIFEST_ENDINGS = frozenset((".csv", ".json", ".jsonl", ".list", ".lst", ".scp", ".tsv", ".txt"))
+_LEADING_PATH = re.compile(rf'(?i)"?([^\t]+?(?:{"|".join(map(re.escape, sorted(AUDIO_ENDINGS)))}))"? *[\t,;]')
 
 # A line number, the path as written, and the id or "".
 _Entry = tuple[int, str, str]
@@ -89,10 +90,10 @@ def _json_entry(number: int, line: str, path: Path) -> _Entry:
 
 
 def _plain_entry(number: int, line: str, path: Path) -> _Entry:
-    """A path; a path and a tab before other columns; or an id and a path, as in Kaldi's wav.scp."""
+    """A path; a path before other columns; or an id and a path, as in Kaldi's wav.scp."""
     first, *rest = line.split("\t")
-    if rest and Path(first.strip('" ')).suffix.lower() in AUDIO_ENDINGS:
-        return number, first.strip('" '), ""
+    if (leading := _LEADING_PATH.match(line)) and (rest or path.suffix.lower() == ".csv"):
+        return number, leading[1], ""
     if rest or path.suffix.lower() == ".scp":
         name, *rest = [first, *rest] if rest else line.split(None, 1)
         return (number, rest[0].strip('" '), name.strip('" ')) if rest else (number, name, "")

@@ -5,7 +5,6 @@ import soundfile
 
 from relisten import InputError
 from relisten.acoustic.audio import find_audio, from_chunks, read_audio
-from relisten.acoustic.pieces import cut_at_pauses
 
 RATE = 16_000
 
@@ -102,11 +101,6 @@ def test_folders_give_their_audio_in_order(tmp_path):
     assert [path.name for path in find_audio([tmp_path])] == ["a.flac", "b.WAV"]
 
 
-@pytest.mark.parametrize("blocks", [1, 7, 500])
-def test_a_long_recording_is_cut_in_its_pauses(blocks):
-    samples = np.random.default_rng(0).normal(size=70 * RATE).astype(np.float32)
-    for second in (20, 45):
-        samples[second * RATE : (second + 1) * RATE] *= 0.01
-    pieces = list(cut_at_pauses(np.array_split(samples, blocks), RATE))
-    assert np.array_equal(np.concatenate(pieces), samples)
-    assert (np.cumsum([len(piece) for piece in pieces]) // RATE).tolist() == [20, 45, 70]
+def test_bytes_may_be_cut_anywhere():
+    data = (tone(48_000, 2) * 32767).astype("<i2").tobytes()
+    assert_is_the_tone(from_chunks((data[at : at + 999] for at in range(0, len(data), 999)), 48_000, RATE, 2))

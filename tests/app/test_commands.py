@@ -58,6 +58,7 @@ def test_a_bad_recording_costs_only_itself(run, tmp_path, model):
     result = run("transcribe", bad, CLIP, "--model", model)
     assert (result.status, result.out) == (1, SPOKEN + "\n")
     assert result.err.startswith(f"relisten: error: {bad}: ")
+    assert result.err.endswith(f"1 of 2 files failed:\nrelisten:   {bad}\n")
 
 
 def test_tables_on_their_own(run, tmp_path):
@@ -79,6 +80,10 @@ def test_tables_on_their_own(run, tmp_path):
         ("build", TEXT, "-o", "model", "--weight", 1),
         ("build", TEXT, "-o", "model", "--words", "absent.txt"),
         ("transcribe", TEXT),
+        ("transcribe", CLIP, CLIP, "--format", "srt"),
+        ("transcribe", CLIP, "-o", CLIP),
+        ("transcribe", CLIP, CLIP, "--lm", CLIP, "--jobs", 2),
+        ("recipe", "streaming", "--data", ".", "-o", "results"),
         ("transcribe", CLIP, "--hotwords", CLIP),
         ("tune", ".", "--model", "."),
         ("recipe", "adaptation", "--data", ".", "-o", "results"),
@@ -109,12 +114,15 @@ def test_bad_input_gets_one_line_and_leaves_nothing(run, tmp_path, monkeypatch, 
         ("transcribe", CLIP, "--alternatives", 1),
         ("transcribe", CLIP, "--format", "network"),
         ("transcribe", CLIP, "--boost", 2),
+        ("transcribe", CLIP, "--jobs", 2, "--scheduler", "x"),
+        ("listen", "--stdin", "--device", 1),
+        ("listen", "--rate", 8000),
     ],
 )
 def test_bad_usage_exits_with_2(run, arguments):
     assert run(*arguments).status == 2
 
 
-@pytest.mark.parametrize("module", ["relisten.cli", "relisten.recipes.timed_decoding"])
-def test_help_and_the_timed_baseline_do_not_import_numba(module):
+@pytest.mark.parametrize("module", ["relisten.cli", "relisten.decoder.batch.run", "relisten.recipes.timed_decoding"])
+def test_help_a_batchs_parent_and_the_timed_baseline_do_not_import_numba(module):
     subprocess.run([sys.executable, "-c", f"import sys, {module}; assert 'numba' not in sys.modules"], check=True)

@@ -14,6 +14,13 @@ ARGUMENTS = {
     relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
     relisten.Recogniser.transcribe: "self audio * alternatives continuous",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
+    relisten.Recogniser.stream: "self chunks rate * channels",
+    relisten.Microphone: "device *",
+    relisten.microphones: "*",
+    relisten.transcribe_each: "audio model * output format jobs scheduler alternatives continuous encoding preset "
+    "rescore lm hotwords boost adapt",
+    relisten.format_transcript: "transcript format * file id",
+    relisten.streaming_recipe: "data output * model hours",
     relisten.wer: "reference hypothesis * against language encoding",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
     "max_words min_count closed counts quantize memory",
@@ -41,6 +48,9 @@ ATTRIBUTES = {
     relisten.Alternative: "text score words",
     relisten.Word: "text start end confidence",
     relisten.Slot: "start end rivals",
+    relisten.Line: "text words final start end",
+    relisten.Device: "number name rate channels default",
+    relisten.Outcome: "id file transcript output error",
     relisten.Tuning: "before after held_out weights",
     relisten.Errors: "wer errors substitutions deletions insertions reference_words",
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "

@@ -113,6 +113,15 @@ def test_nothing_carries_over_between_pieces(tmp_path, trigram):
     assert (tmp_path / "first").read_text() == (tmp_path / "again").read_text()
 
 
+def test_hearing_a_piece_in_portions_tells_its_cepstral_mean(trigram):
+    """It is worked out from how far PocketSphinx moves the mean that was set, so it rests on that mean's weight."""
+    first_pass = FirstPass(trigram, {})
+    whole = first_pass.mean_of(SAMPLES)
+    first_pass.begin()
+    means = [first_pass.hear(portion, np.full(13, 20.0)) for portion in np.array_split(SAMPLES, 40)]
+    assert np.mean(means, axis=0) == pytest.approx(whole, abs=0.5)
+
+
 def test_empty_input_raises_and_a_result_can_be_none():
     decoder = pocketsphinx.Decoder(loglevel="FATAL")
     decoder.start_utt()

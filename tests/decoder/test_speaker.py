@@ -1,9 +1,10 @@
+import json
+
 import numpy as np
 import pytest
 import soxr
 
 import relisten
-from relisten.decoder.speaker import Speaker
 from relisten.recipes.speech_corpus import read_speech_corpus
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 
@@ -41,15 +42,16 @@ def test_silence_noise_and_hotwords_do_not_upset_it(model, rescore):
     assert text.startswith("reef the jib take the till")
 
 
-def test_each_folder_is_a_recording_of_its_own(run, tmp_path, model, monkeypatch):
-    for name in ("a/1.flac", "a/2.flac", "b/1.flac"):
+def test_each_folder_is_a_recording_of_its_own(run, tmp_path, model):
+    for name in ("a/2.flac", "a/10.flac", "b/1.flac"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(CLIP.read_bytes())
     lines = run("transcribe", tmp_path, "--model", model, "--continuous", "--format", "json").out.splitlines()
     first, second, third = (line.partition('"text"')[2] for line in lines)
     assert first == third != second
-    monkeypatch.delattr(Speaker, "prepare")
-    assert run("transcribe", tmp_path, "--model", model, "--continuous", "--no-adapt").out == f"{SPOKEN}\n" * 3
+    assert [json.loads(line)["id"] for line in lines] == ["2", "10", "1"]
+    fixed = run("transcribe", tmp_path / "a", "--model", model, "--continuous", "--no-adapt", "--format", "json")
+    assert [line.partition('"text"')[2] for line in fixed.out.splitlines()] == [first] * 2
 
 
 def test_real_speakers_are_heard_better(data, jargon_model):

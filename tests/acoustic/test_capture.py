@@ -1,0 +1,101 @@
+import ctypes
+import io
+import itertools
+import time
+
+import numpy as np
+import pytest
+import soundfile
+
+import relisten
+from relisten import Device, InputError
+from relisten.acoustic.devices import choose
+from relisten.acoustic.piped_pcm import piped_format
+
+# A sound card that delivers 40 s at once, and then carries on in real time.
+HASTY = """
+import threading, time, types
+default = types.SimpleNamespace(device=[0, 0])
+PortAudioError = RuntimeError
+query_hostapis = lambda _: {"name": "ALSA"}
+query_devices = lambda: [dict(index=0, name="card (hw:0,0)", hostapi=0, max_input_channels=4, default_samplerate=8e3)]
+def RawInputStream(rate, frames, device, channels, *_, callback):
+    def deliver():
+        for block in range(10**5):
+            callback(bytes([1, 0]) * frames * channels, frames, 0, types.SimpleNamespace(input_overflow=block == 5))
+            time.sleep(0.02) if block > 2000 else None
+    return threading.Thread(target=deliver, daemon=True)
+"""
+
+
+@pytest.fixture
+def sound_library(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    return (tmp_path / "sounddevice.py").write_text
+
+
+def test_no_sample_is_lost_while_the_gil_is_held(tmp_path, microphone):
+    ramp = (np.arange(2 * 44_100) % 30_000 + 1).astype(np.int16)
+    soundfile.write(tmp_path / "ramp.wav", np.stack((ramp, ramp), axis=1), 44_100)
+    with relisten.Microphone("pulse") as source, microphone.playing(tmp_path / "ramp.wav") as player:
+        ctypes.PyDLL(None).sleep(2)
+        player.wait()
+        time.sleep(0.5)
+        source.stop()
+        heard = np.concatenate(list(source))[:, 0]
+    assert (source.name, source.rate, source.channels, source.overflows) == ("pulse", 44_100, 2, 0)
+    assert np.array_equal(heard[heard != 0], ramp)  # a busy machine may make the player pause
+
+
+def test_overflows_are_reported_and_keep_the_clock(sound_library, caplog):
+    sound_library(HASTY)
+    with relisten.Microphone() as source:
+        time.sleep(0.5)
+        frames = np.concatenate(list(itertools.islice(source, 1700)))
+    assert (source.overflows, frames.shape[1]) == (2, 4)
+    assert "overflow" in caplog.text
+    assert frames[: 30 * 8000].all()
+    assert not frames[36 * 8000 : 40 * 8000].any()
+    assert frames[-1].all()
+
+
+@pytest.mark.parametrize(
+    ("library", "remedy"),
+    [
+        ("raise OSError('PortAudio library not found')", "apt install libportaudio2"),
+        ("query_devices = list", "connect one"),
+        (HASTY + "def RawInputStream(*_, callback): raise PortAudioError('busy')", "busy; close what else uses it"),
+        ("import os; os.abort()", "has died"),
+    ],
+    ids=["no PortAudio", "no device", "busy", "crash"],
+)
+def test_what_is_missing_gets_its_remedy(run, sound_library, library, remedy):
+    sound_library(library)
+    result = run("listen")
+    assert (result.status, result.out, result.err.count("\n")) == (1, "", 1)
+    assert remedy in result.err
+
+
+def test_a_device_is_chosen_by_number_or_name():
+    devices = [Device(n, name, 48_000, 1, n == 4) for n, name in [(1, "USB Mic 4"), (4, "USB"), (7, "Webcam")]]
+    assert [choose(devices, wanted).number for wanted in (None, 7, "4", "usb", "mic", "CAM")] == [4, 7, 4, 4, 1, 7]
+    for wanted, message in [("us", "several"), (2, r"no microphone is 2; try 1 \(USB Mic 4\)")]:
+        with pytest.raises(InputError, match=message):
+            choose(devices, wanted)
+
+
+def encoded(kind, coding):
+    soundfile.write(file := io.BytesIO(), np.ones((4, 2), np.int16), 22_050, coding, format=kind)
+    return io.BytesIO(file.getvalue())
+
+
+@pytest.mark.parametrize("kind", ["WAV", "WAVEX", "RF64"])
+def test_a_wav_header_overrules_the_options(kind):
+    assert piped_format(pipe := encoded(kind, "PCM_16"), 16_000, 1) == (22_050, 2, b"")
+    assert pipe.read() == b"\1\0" * 8
+
+
+@pytest.mark.parametrize(("kind", "coding"), [("WAV", "PCM_U8"), ("WAVEX", "FLOAT"), ("FLAC", "PCM_16")])
+def test_other_codings_are_not_taken_for_pcm(kind, coding):
+    with pytest.raises(InputError, match="16-bit PCM"):
+        piped_format(encoded(kind, coding), 16_000, 1)

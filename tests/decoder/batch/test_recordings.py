@@ -1,0 +1,41 @@
+import pytest
+
+from relisten import InputError
+from relisten.decoder.batch.recordings import find_recordings
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "ids"),
+    [
+        ("list.txt", '# two talks\r\nin/a b.wav\r\n\r\n"in\\é.mp3"', ["a b", "é"]),
+        ("wav.scp", "one in/a b.wav\ntwo\tin/é.mp3\n", ["one", "two"]),
+        ("m.tsv", "in/a b.wav\twords said\nin/é.mp3\tmore\n", ["a b", "é"]),
+        ("m.tsv", "path\ttext\nin/a b.wav\tx\nin/é.mp3\ty\n", ["a b", "é"]),
+        ("m.csv", '\ufeffTalks\nID;File name\none;"in/a b.wav"\ntwo;in/é.mp3\n;\n', ["one", "two"]),
+        ("m.csv", "in/a b.wav,words said\nin/é.mp3,more\n", ["a b", "é"]),
+        ("m.json", '{"audio_filepath": "in/a b.wav"}\n{"id": 2, "path": "in/\\u00e9.mp3"}\n', ["a b", "2"]),
+    ],
+)
+def test_a_manifest_names_files_beside_it(tmp_path, name, content, ids):
+    (tmp_path / "in").mkdir()
+    for file in (files := [tmp_path / "in/a b.wav", tmp_path / "in/é.mp3"]):
+        file.touch()
+    (tmp_path / name).write_text(content)
+    found = find_recordings([tmp_path / name], False, None)
+    assert [(one.file, one.id) for one in found] == list(zip(files, ids, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("wav.scp", "a sox a.mp3 -t wav - |", "line 1: .* never run"),
+        ("m.jsonl", '{"path": "a.wav"}\n{"path', "line 2: not a JSON"),
+        ("m.jsonl", '{"path": "a.wav", "offset": 3}', "only whole files"),
+        ("notes.txt", "Reef the jib. " * 99, "lists no audio"),
+        ("empty.txt", "", "lists no audio"),
+    ],
+)
+def test_a_manifest_that_cannot_be_followed_is_refused(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(InputError, match=message):
+        find_recordings([tmp_path / name], False, None)

@@ -1,0 +1,112 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import psutil
+import pytest
+import soundfile
+import soxr
+
+import relisten
+from relisten.common import progress
+from relisten.decoder.passes import Passes
+from support.outside import FIXTURES
+from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
+from support.waiting import wait_until
+
+
+@pytest.fixture
+def decoded(monkeypatch):
+    """The pieces that this process decodes."""
+    decode, pieces = Passes.decode, []
+    monkeypatch.setattr(Passes, "decode", lambda self, piece, n: pieces.append(piece) or decode(self, piece, n))
+    return pieces
+
+
+def test_any_number_of_workers_gives_what_the_recogniser_does(run, clips, model, recogniser):
+    audio = clips("a/x.wav", "a/y.flac", "b/x.wav", "c.wav")
+    expected = "".join(
+        relisten.format_transcript(recogniser.transcribe(file, alternatives=2), "network", file=file)
+        for file in sorted(audio.rglob("*.*"))
+    )
+    for jobs in (1, 3):
+        result = run("transcribe", audio, "--model", model, "--format", "network", "--alternatives", 2, "--jobs", jobs)
+        assert (result.status, result.out, result.err) == (0, expected, "")
+
+
+def test_a_dead_worker_costs_one_file_and_a_rerun_does_only_that(run, tmp_path, clips, model):
+    audio, output, others = clips(*(f"{n}.wav" for n in range(5))), tmp_path / "out", psutil.Process().children()
+    outcomes = relisten.transcribe_each(audio, model, output=output)
+    first = next(outcomes)
+    (worker,) = set(psutil.Process().children()) - set(others)
+    worker.kill()
+    (failed,) = (one for one in outcomes if one.error)
+    assert failed.error == f"{failed.file}: its worker died (signal 9); run again to retry"
+    assert psutil.Process().children() == others
+    assert first.output.read_text() == SPOKEN + "\n"
+    before = {
+        file: file.stat().st_mtime_ns for file in output.rglob("*.*") if file.stem not in ("outputs", ".relisten")
+    }
+    assert run("transcribe", audio, "--model", model, "-o", output).status == 0
+    assert {file: file.stat().st_mtime_ns for file in before} == before
+    assert len(list(output.glob("*.txt"))) == 5
+
+
+def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, recogniser, decoded, monkeypatch):
+    """The voice changes at the third turn, so what is replayed must forget the first one too."""
+    voices = [SAMPLES] * 2 + [soxr.resample(SAMPLES, RATE * 1.3, RATE)] * 3
+    soundfile.write(
+        audio := tmp_path / "a.wav", np.concatenate([np.pad(v, (0, 8 * RATE - len(v))) for v in voices]), RATE
+    )
+    expected, pieces = relisten.format_transcript(recogniser.transcribe(audio), "json", file=audio), len(decoded)
+    arguments = ["transcribe", audio, "--model", model, "--format", "json", "-o", tmp_path / "out"]
+
+    def journals():
+        return [file for file in tmp_path.glob("out/.relisten/*") if file.stem != "outputs"]
+
+    with subprocess.Popen([sys.executable, "-m", "relisten", *arguments]) as first:
+        wait_until(lambda: any(b'"new_voice":true' in file.read_bytes() for file in journals()))
+        first.kill()
+    (journal,) = journals()
+    kept = journal.read_bytes().count(b"\n")
+    journal.write_bytes(journal.read_bytes() + b'\n{"version":1,"sta')
+    decoded.clear()
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
+    assert "a.wav: 0:00:32 of 0:00:40" in run(*arguments).err
+    assert 0 < len(decoded) == pieces - kept
+    assert (tmp_path / "out/a.json").read_text() == expected
+
+
+def test_a_continuous_folder_resumes_with_its_voice(tmp_path, clips, model, recogniser):
+    audio = clips("1.wav", "2.wav")
+    expected = [recogniser.transcribe(audio / f"{n}.wav", alternatives=1, continuous=n > 1) for n in (1, 2)]
+    for files in (audio / "1.wav", audio, audio):
+        outcomes = list(relisten.transcribe_each(files, model, output=tmp_path, continuous=True, alternatives=1))
+        assert [one.transcript for one in outcomes] == expected[: len(outcomes)]
+
+
+def test_other_audio_or_settings_are_decoded_again_and_another_format_is_not(tmp_path, clips, model, decoded):
+    audio, counts = clips("a.wav"), []
+    moved = shutil.copytree(model, tmp_path / "moved")
+    for changes in [{}, {"format": "srt"}, {"model": moved}, {"preset": "fast"}, {"audio": None}]:
+        if "audio" in changes:
+            changes = {"audio": clips("b.wav", "a.wav") / "a.wav"}
+        (outcome,) = relisten.transcribe_each(**{"audio": audio, "model": model, "output": tmp_path / "out"} | changes)
+        counts.append(len(decoded))
+    assert counts == [1, 1, 1, 2, 3]
+    assert outcome.output.read_text() == outcome.transcript.text + "\n" != SPOKEN + "\n"
+
+
+def test_a_version_1_output_folder_resumes(tmp_path, decoded):
+    for archive in ("model-v1", "batch-v1"):
+        shutil.unpack_archive(FIXTURES / f"{archive}.tar.gz", tmp_path)
+    clip, output = shutil.copy(CLIP, tmp_path), tmp_path / "batch-v1"
+    for kind in ("text", "network"):
+        (outcome,) = relisten.transcribe_each(clip, tmp_path / "model-v1", output=output, format=kind)
+    assert (outcome.transcript.text, len(outcome.transcript.network), decoded) == (SPOKEN, 14, [])
+    assert sorted(file.name for file in output.glob("s*")) == ["sailing-clip.network.json", "sailing-clip.txt"]
+    (output / ".relisten/outputs.jsonl").write_text(json.dumps({"version": 2}))
+    with pytest.raises(relisten.InputError, match="upgrade"):
+        list(relisten.transcribe_each(clip, output=output))
