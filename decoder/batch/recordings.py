@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -70,12 +71,15 @@ def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:
 
 def _entries(text: str, path: Path) -> Iterator[_Entry]:
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in lines if not line.startswith("# ")]
+    if re.match(r"\s*\[\s*\{", text):
+        raise InputError(f"{path}: is a JSON array; give one object on each line instead")
     if lines and lines[0][1].startswith("{"):
         yield from (_json_entry(number, line, path) for number, line in lines)
     elif header := find_header(text, {"path": PATH_COLUMNS, "id": ID_COLUMNS}, ("path",)):
         yield from ((at, cell.get("path", ""), cell.get("id", "")) for at, cell in named_cells(text, path, header))
     else:
-        yield from (_plain_entry(number, line, path) for number, line in lines if not line.startswith("# "))
+        yield from (_plain_entry(number, line, path) for number, line in lines)
 
 
 def _json_entry(number: int, line: str, path: Path) -> _Entry:
@@ -102,6 +106,8 @@ def _plain_entry(number: int, line: str, path: Path) -> _Entry:
 
 def _located(written: str, manifest: Path) -> Path:
     """A relative path starts at the manifest's folder, or else at the working one."""
+    if sys.getfilesystemencoding() == "ascii":  # the C locale, where the names on disk are UTF-8 all the same
+        written = os.fsdecode(written.encode(errors="replace"))
     spellings = (written, os.path.expanduser(written.replace("\\", "/")))  # noqa: PTH111
     places = [folder / spelling for folder in (manifest.parent, Path()) for spelling in spellings]
     return next(filter(os.path.exists, places), places[0])
