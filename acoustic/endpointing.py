@@ -1,8 +1,8 @@
 """Tell speech from pauses as the audio arrives, by loudness beside the recent quietest and loudest."""
 
-import math
 from collections import deque
 from collections.abc import Iterable, Iterator
+from math import log10
 
 import numpy as np
 
@@ -14,8 +14,11 @@ ONSET_STEPS = 3
 
 # The background is the quietest stretch of this length in the last few seconds.
 _STRETCH_STEPS, _MEMORY_STEPS = 3, 4 * STEPS_PER_SECOND
-# Speech stands above the background by so many dB, and by this share of the way to the loudest stretch.
-_ABOVE_BACKGROUND, _SHARE_OF_RANGE = 7.0, 0.25
+# Speech stands above the background by so many dB, and by a share of the way to the loudest stretch.
+_ABOVE_BACKGROUND = 7.0
+_HIGH_SHARE, _LOW_SHARE = 0.25, 0.45
+# In Hz. Vowels show here when hiss hides all else.
+_LOW_BAND = (200, 1000)
 # Digital silence would make all else loud, so the background is no lower than this in dB of full scale, unless the
 # loudest stretch is within so many dB of that.
 _FLOOR, _LEAST_RANGE = -85.0, 30.0
@@ -23,26 +26,40 @@ _FLOOR, _LEAST_RANGE = -85.0, 30.0
 _DITHER = 2.5 / 32768
 
 
-def steps(blocks: Iterable[Samples], rate: int) -> Iterator[tuple[Samples, bool]]:
-    """The same samples in steps of equal length but for the last, and whether each is loud enough for speech."""
+def steps(blocks: Iterable[Samples], rate: int, cautious: bool = False) -> Iterator[tuple[Samples, bool]]:
+    """The same samples in steps of equal length but for the last, and whether each is loud enough for speech.
+
+    If `cautious`, all that rises above the background is, however faint it is beside the loudest.
+    """
     size, held = rate // STEPS_PER_SECOND, np.empty(0, np.float32)
-    recent: deque[float] = deque(maxlen=_STRETCH_STEPS)
-    levels: deque[float] = deque(maxlen=_MEMORY_STEPS)
+    high, low = (_Band(0.0 if cautious else share) for share in (_HIGH_SHARE, _LOW_SHARE))
+    window, bins = np.hanning(size), slice(*(hertz // STEPS_PER_SECOND for hertz in _LOW_BAND))
     for block in blocks:
         held = np.concatenate((held, block))
         whole, held = np.split(held, [len(held) // size * size])
         frames = whole.reshape(-1, size)
-        powers = np.square(np.diff(frames), dtype=np.float64).mean(axis=1)  # differences are deaf to offset and hum
-        for frame, power, span in zip(frames, powers.tolist(), np.ptp(frames, axis=1).tolist(), strict=True):
-            recent.append(power)
-            levels.append(_decibels(sum(recent) / len(recent)))
-            peak = max(levels)
-            background = max(min(levels), min(_FLOOR, peak - _LEAST_RANGE))
-            margin = max(_ABOVE_BACKGROUND, _SHARE_OF_RANGE * (peak - background))
-            yield frame, span > _DITHER and _decibels(power) > background + margin
+        # Neither measure hears an offset or hum.
+        highs = np.square(np.diff(frames), dtype=np.float64).mean(axis=1).tolist()
+        lows = np.square(np.abs(np.fft.rfft(frames * window)[:, bins]) / size).sum(axis=1).tolist()
+        for frame, above, below, span in zip(frames, highs, lows, np.ptp(frames, axis=1).tolist(), strict=True):
+            yield frame, (high.is_loud(above) | low.is_loud(below)) and span > _DITHER
     if len(held):
         yield held, False
 
 
+class _Band:
+    def __init__(self, share: float) -> None:
+        self._share = share
+        self._recent: deque[float] = deque(maxlen=_STRETCH_STEPS)
+        self._levels: deque[float] = deque(maxlen=_MEMORY_STEPS)
+
+    def is_loud(self, power: float) -> bool:
+        self._recent.append(power)
+        self._levels.append(_decibels(sum(self._recent) / len(self._recent)))
+        peak = max(self._levels)
+        background = max(min(self._levels), min(_FLOOR, peak - _LEAST_RANGE))
+        return _decibels(power) > background + max(_ABOVE_BACKGROUND, self._share * (peak - background))
+
+
 def _decibels(power: float) -> float:
-    return 10 * math.log10(power + 1e-20)
+    return 10 * log10(power + 1e-20)

@@ -28,7 +28,7 @@ def cut_at_pauses(blocks: Iterable[Samples], rate: int) -> Iterator[Samples]:
     for block in blocks:
         first.append(block)
         if (length := length + len(block)) > _WHOLE_SECONDS * rate:
-            yield from _pieces(steps(chain(first, blocks), rate))
+            yield from _pieces(steps(chain(first, blocks), rate, cautious=True))
             return
     if length:
         yield np.concatenate(first)

@@ -11,7 +11,6 @@ import signal
 import struct
 import sys
 import threading
-import time
 from collections.abc import Callable
 from enum import IntEnum
 
@@ -23,7 +22,7 @@ from relisten.common.errors import InputError
 HEADER = struct.Struct("<BIIf")
 MOST_SECONDS = 30
 _BLOCKS_PER_SECOND = 50
-_STALLED_SECONDS = 3
+_WAIT_SECONDS, _STALLED_SECONDS = 0.05, 3
 
 
 class Kind(IntEnum):
@@ -36,7 +35,7 @@ class Kind(IntEnum):
 class _Relay:
     def __init__(self) -> None:
         self._blocks: queue.Queue[tuple[Kind, bytes, int]] = queue.Queue(MOST_SECONDS * _BLOCKS_PER_SECOND)
-        self._stopping, self._lost = False, 0
+        self._stopping, self._lost, self._parent = False, 0, os.getppid()
         self._output = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)  # sound drivers print
         for stop in (signal.SIGINT, signal.SIGTERM):
@@ -58,6 +57,8 @@ class _Relay:
             raise InputError(f"{device.name}: {error}; close what else uses it, or choose another --device") from None
         self.send(Kind.OPENED, json.dumps([device.name, device.rate, device.channels]).encode())
         self._pass_on(lambda idle: idle < _STALLED_SECONDS)
+        if self._lost:
+            self.send(Kind.OVERFLOW, b"", self._lost)
         if not self._stopping:
             raise InputError(f"{device.name}: has stopped delivering audio; check that it is still connected")
 
@@ -71,6 +72,8 @@ class _Relay:
 
     def standard_input(self, rate: int, channels: int) -> None:
         """A full queue makes the writer wait, as a file's reader may be far faster than speech."""
+        if sys.stdin is None:
+            raise InputError("stdin: is closed; pipe audio into it")
         rate, channels, start = piped_format(sys.stdin.buffer, rate, channels)
         self.send(Kind.OPENED, json.dumps(["stdin", rate, channels]).encode())
 
@@ -85,14 +88,14 @@ class _Relay:
         self._pass_on(lambda _: reader.is_alive())
 
     def _pass_on(self, more_to_come: Callable[[float], bool]) -> None:
-        """The test is given the seconds since the last block."""
-        last = time.monotonic()
-        while (more_to_come(time.monotonic() - last) and not self._stopping) or not self._blocks.empty():
+        """The test is given the seconds waited since the last block. Time spent suspended is not among them."""
+        idle = 0.0
+        while (more_to_come(idle) and not self._stopping and os.getppid() == self._parent) or not self._blocks.empty():
             try:
-                self.send(*self._blocks.get(timeout=0.05))
-                last = time.monotonic()
+                self.send(*self._blocks.get(timeout=_WAIT_SECONDS))
+                idle = 0.0
             except queue.Empty:
-                pass
+                idle += _WAIT_SECONDS
 
 
 def _main() -> None:

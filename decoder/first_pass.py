@@ -133,6 +133,11 @@ class FirstPass:
             if not is_filler(part.word)
         )
 
+    @property
+    def lost(self) -> bool:
+        """Whether the search has no result at all, as when narrow beams prune every path in noise."""
+        return bool(self.pcm) and self._decoder.hyp() is None
+
     def write_lattice(self, path: Path) -> bool:
         """False if there is none. A file is the only way that PocketSphinx gives it out."""
         lattice = self._decoder.get_lattice() if self.pcm else None

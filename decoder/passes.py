@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from relisten.acoustic import stock
@@ -16,6 +17,8 @@ from relisten.decoder.sphinx_lattice import read_sphinx_lattice
 from relisten.decoder.transcript import Decision, Hypothesis, Word
 from relisten.decoder.weights import Weights
 
+_SHORTEST_TO_RETRY = stock.SAMPLE_RATE
+
 
 class Passes:
     """`turn` changes whenever a stream that is under way could not go on."""
@@ -28,6 +31,7 @@ class Passes:
         self._weights = folder.weights if folder else Weights()
         added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
         self.first_pass = FirstPass(folder, settings_for(preset, rescored=table is not None), added, extra)
+        self._thorough = cache(lambda: FirstPass(folder, settings_for("accurate", table is not None), added, extra))
         scouting = SCOUTS.get(preset) if adapt and table else None
         self._scout = FirstPass(folder, scouting, added, extra) if scouting else None
         self._speaker = Speaker(self.first_pass, hot.lexicon if hot else {}) if adapt else None
@@ -96,7 +100,11 @@ class Passes:
             self._scout.decode(piece)
             self._speaker.glimpse(self._scout.pcm, self.decide(self._scout).words)
         self.first_pass.decode(piece)
-        return self.decide(self.first_pass, count)
+        decision = self.decide(self.first_pass, count)
+        if not decision.words and self.first_pass.lost and len(piece) > _SHORTEST_TO_RETRY:
+            self._thorough().decode(piece)
+            return self.decide(self._thorough(), count)
+        return decision
 
     def _same_voice(self, pcm: bytes, words: tuple[Word, ...]) -> bool:
         return self._speaker.said(pcm, words) if self._speaker else True

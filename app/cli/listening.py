@@ -1,7 +1,7 @@
 """`listen`."""
 
 import json
-import shutil
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -88,7 +88,7 @@ def _print_text(lines: Iterable["relisten.Line"]) -> None:
     """Only final lines reach stdout. On a terminal, the end of the partial one shows until it is replaced."""
     for line in lines:
         if sys.stderr.isatty():
-            partial = "" if line.final else line.text[1 - shutil.get_terminal_size().columns :]
+            partial = "" if line.final else line.text[1 - (os.get_terminal_size(sys.stderr.fileno()).columns or 80) :]
             print(f"{_CLEAR_LINE}{_DIM}{partial}{_PLAIN}\r", end="", file=sys.stderr, flush=True)
         if line.final and line.words:
             print(line.text)

@@ -4,6 +4,7 @@ A Dask worker hands each file to a process of ours. So the decoder cannot starve
 share no decoder, and a file that crashes PocketSphinx takes no Dask worker with it.
 """
 
+import logging
 import threading
 import uuid
 from collections.abc import Callable, Generator, Sequence
@@ -32,6 +33,7 @@ def run_on_cluster(
     from distributed import KilledWorker, as_completed
 
     pending: dict[Any, Series] = {}
+    logging.getLogger("distributed.client").addFilter(_is_no_traceback)
     try:
         if not client.nthreads():
             log.warning("%s: has no workers yet; waiting for `dask worker %s`", address, address)
@@ -59,6 +61,12 @@ def run_on_cluster(
                 client.cancel(list(pending))
                 client.run(_close, run, on_error="ignore")
         client.close()
+        logging.getLogger("distributed.client").removeFilter(_is_no_traceback)
+
+
+def _is_no_traceback(record: logging.LogRecord) -> bool:
+    """The client logs one when it loses the scheduler, which gets a message of our own."""
+    return not record.exc_info
 
 
 def _connect(address: str) -> Any:

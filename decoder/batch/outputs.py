@@ -4,13 +4,14 @@ import os
 import re
 import sys
 import unicodedata
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count, takewhile
 from pathlib import Path
 
 from relisten.common.atomic import write_text
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, reading
 from relisten.common.progress import log, some
 from relisten.decoder.batch.recordings import Recording
 from relisten.decoder.batch.records import append_record, read_records
@@ -32,8 +33,7 @@ class Outputs:
             raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from None
         try:
             self._lock()
-            records = {record.get("name", ""): record for record in read_records(self._index)}
-            self._keys = {name: record.get("key") for name, record in records.items()}
+            self._records = records = {record.get("name", ""): record for record in read_records(self._index)}
             self._sources = [self._source(one) for one in recordings]
             self._names = self._name_all(recordings, {n: tuple(r.get("source", ())) for n, r in records.items()})
         except BaseException:
@@ -43,11 +43,19 @@ class Outputs:
     def write(self, index: int, key: str, text: str) -> Path:
         """A file that was made from the same `key` is left as it is, since someone may have corrected it."""
         name, source = self._names[index], self._sources[index]
-        if self._keys.get(name) != key or not (self._folder / name).is_file():
-            append_record(self._index, name=name, source=source, key=None)  # the name is ours even if we die now
-            write_text(self._folder / name, text.encode(errors="backslashreplace").decode())
-            append_record(self._index, name=name, source=source, key=key)
-        return self._folder / name
+        path, before, content = self._folder / name, self._records.get(name, {}), text.encode(errors="backslashreplace")
+        with reading(path):
+            if before.get("key") == key and path.is_file():
+                return path
+            if before.get("key") and path.is_file() and zlib.crc32(path.read_bytes()) != before.get("crc32"):
+                spares = (path.with_name(f"{path.name}.edited-{number}") for number in count(1))
+                kept = path.rename(next(spare for spare in spares if not spare.exists()))
+                log.warning("%s: is made anew; your changes to it are kept in %s", path, kept.name)
+        append_record(self._index, name=name, source=source, key=None)  # the name is ours even if we die now
+        write_text(path, content.decode())
+        self._records[name] = {"name": name, "source": source, "key": key, "crc32": zlib.crc32(content)}
+        append_record(self._index, **self._records[name])
+        return path
 
     def close(self) -> None:
         self._hold.close()
@@ -65,7 +73,7 @@ class Outputs:
 
     def _source(self, recording: Recording) -> tuple[str, ...]:
         """What a name belongs to. The path is relative, so that the audio and the folder can move together."""
-        file = recording.file.parent.resolve() / recording.file.name
+        file = Path(os.path.realpath(recording.file.parent)) / recording.file.name
         with suppress(ValueError):  # on another drive
             file = Path(os.path.relpath(file, self._folder.resolve()))
         return file.as_posix(), recording.given_id, self._ending
@@ -91,7 +99,7 @@ def _stems(recordings: Sequence[Recording]) -> Iterator[str]:
     folders = [Path(os.path.abspath(one.file)).parent.parts[1:] for one in recordings]  # noqa: PTH100
     shared = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
     for recording, folder in zip(recordings, folders, strict=True):
-        name = re.sub(r'^\.|[\x00-\x1f/\\:*?"<>|]', "_", recording.given_id) or recording.file.stem
+        name = re.sub(r'^\.|[\x00-\x1f\ud800-\udfff/\\:*?"<>|]', "_", recording.given_id) or recording.file.stem
         while len(os.fsencode(name)) > _LONGEST_NAME_BYTES:
             name = name[:-1]
         yield "/".join((name,) if recording.given_id else (*folder[shared:], name))

@@ -20,6 +20,8 @@ PATH_COLUMNS = (
     "audio_path", "filepath", "file_path",
 )  # fmt: skip
 _MANIFEST_ENDINGS = frozenset((".csv", ".json", ".jsonl", ".list", ".lst", ".scp", ".tsv", ".txt"))
+_FIELDS = {"path": PATH_COLUMNS, "id": ID_COLUMNS, "offset": ("offset", "start", "start_time", "begin")}
+_NO_PATH = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
 _LEADING_PATH = re.compile(rf'(?i)"?([^\t]+?(?:{"|".join(map(re.escape, sorted(AUDIO_ENDINGS)))}))"? *[\t,;]')
 
 # A line number, the path as written, and the id or "".
@@ -61,8 +63,10 @@ def _by_number(file: Path) -> list[str | int]:
 def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:
     recordings = []
     for line, written, name in _entries(read_text(path, encoding), path):
-        if not written or written.endswith("|") or "\0" in written:
-            raise InputError(f"{path}: line {line}: gives no audio file; name one (commands are never run)")
+        if written.endswith("|"):
+            raise InputError(f"{path}: line {line}: is a command, and those are never run; name an audio file")
+        if not written or _NO_PATH.search(written):
+            raise InputError(f"{path}: line {line}: has no usable path; name an audio file, or remove the line")
         recordings.append(Recording(_located(written, path), name))
     if not any(os.path.isfile(one.file) for one in recordings):  # noqa: PTH113
         raise InputError(f"{path}: lists no audio file that exists; give a path on each line, or a column `path`")
@@ -76,8 +80,8 @@ def _entries(text: str, path: Path) -> Iterator[_Entry]:
         raise InputError(f"{path}: is a JSON array; give one object on each line instead")
     if lines and lines[0][1].startswith("{"):
         yield from (_json_entry(number, line, path) for number, line in lines)
-    elif header := find_header(text, {"path": PATH_COLUMNS, "id": ID_COLUMNS}, ("path",)):
-        yield from ((at, cell.get("path", ""), cell.get("id", "")) for at, cell in named_cells(text, path, header))
+    elif (header := find_header(text, _FIELDS, ("path",))) and not _names_audio(text, header.lines_before):
+        yield from (_entry(number, cells, path) for number, cells in named_cells(text, path, header))
     else:
         yield from (_plain_entry(number, line, path) for number, line in lines)
 
@@ -87,10 +91,19 @@ def _json_entry(number: int, line: str, path: Path) -> _Entry:
         fields = dict(json.loads(line))
     except (ValueError, TypeError, RecursionError):
         raise InputError(f"{path}: line {number}: not a JSON object; give a whole one on each line") from None
-    if fields.get("offset"):
+    given = {field: [str(fields[k]) for k in keys if fields.get(k) is not None] for field, keys in _FIELDS.items()}
+    return _entry(number, {field: values[0] for field, values in given.items() if values}, path)
+
+
+def _entry(number: int, cells: dict[str, str], path: Path) -> _Entry:
+    if cells.get("offset", "").strip("0.,:"):
         raise InputError(f"{path}: line {number}: has an offset, but only whole files are read; cut the audio first")
-    written, name = (next((str(fields[k]) for k in keys if fields.get(k)), "") for keys in (PATH_COLUMNS, ID_COLUMNS))
-    return number, written, name
+    return number, cells.get("path", ""), cells.get("id", "")
+
+
+def _names_audio(text: str, line: int) -> bool:
+    """Such a line is no header, whatever id it has."""
+    return bool(_LEADING_PATH.match(text.split("\n", line + 1)[line].replace("\t", ",") + ","))
 
 
 def _plain_entry(number: int, line: str, path: Path) -> _Entry:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, reading
 from relisten.common.streams import digest_of
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, Result, Series, SetupError, Task, Transcriber
@@ -20,6 +20,7 @@ def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Pro
     key, follows = job.key, False
     for index, file in series:
         try:
+            _refuse_pipe(file)
             key = _key(key, file) if job.journals else ""
             task, follows = Task(file, follows, _journal(job, key)), True
             yield Result(index, transcriber.transcribe(task, progress), key=key)
@@ -35,6 +36,7 @@ def _all_done(job: Job, series: Series) -> list[Result]:
     results, key = [], job.key
     for index, file in series if job.journals else ():
         try:
+            _refuse_pipe(file)
             pieces = Journal(_journal(job, key := _key(key, file))).whole()
         except InputError:
             pieces = None
@@ -44,10 +46,15 @@ def _all_done(job: Job, series: Series) -> list[Result]:
     return results
 
 
+def _refuse_pipe(file: Path) -> None:
+    """Before it is opened, which could wait for ever."""
+    with reading(file):
+        if file.is_fifo() or file.is_char_device():
+            raise InputError(f"{file}: is a pipe; save the audio to a file first")
+
+
 def _key(before: str, file: Path) -> str:
     """A file's transcript depends on the job, on the files that it follows, and on its own content."""
-    if file.is_fifo() or file.is_char_device():
-        raise InputError(f"{file}: is a pipe; save the audio to a file first")
     return hashlib.sha256(json.dumps([before, file.name, digest_of([file])]).encode()).hexdigest()[:32]
 
 

@@ -1,10 +1,12 @@
-"""Transcribe a batch's files in this process. Run as a program, it does so for a `Worker` in another."""
+"""Transcribe a batch's files in this process. As a program, given its scratch folder, it serves a `Worker`."""
 
 import logging
 import os
 import pickle
+import shutil
 import signal
 import sys
+from contextlib import suppress
 from functools import cached_property
 
 from relisten.acoustic import stock
@@ -76,4 +78,6 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    with suppress(BrokenPipeError):
+        _serve()
+    shutil.rmtree(sys.argv[1], ignore_errors=True)  # the run has died, or it would have killed us and done this

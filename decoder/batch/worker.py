@@ -63,7 +63,11 @@ class Worker:
                 raise SetupError("the run was stopped")
             with self._errors.open("wb") as errors:
                 self._process = subprocess.Popen(
-                    _COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, env=os.environ | settings
+                    [*_COMMAND, self._scratch.name],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=errors,
+                    env=os.environ | settings,
                 )
             return self._process
 

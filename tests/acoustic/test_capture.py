@@ -59,6 +59,15 @@ def test_overflows_are_reported_and_keep_the_clock(sound_library, caplog):
     assert frames[-1].all()
 
 
+def test_an_overflow_that_lasts_until_the_end_is_reported(sound_library):
+    sound_library(HASTY.replace("10**5", "2000"))
+    with relisten.Microphone() as source:
+        time.sleep(0.5)
+        source.stop()
+        assert sum(map(len, source)) == 40 * 8000
+    assert source.overflows == 2
+
+
 @pytest.mark.parametrize(
     ("library", "remedy"),
     [

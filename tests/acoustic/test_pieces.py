@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from relisten.acoustic.endpointing import steps
 from relisten.acoustic.pieces import cut_at_pauses
+from support.sailing import SAMPLES
 
 RATE = 2000
 
@@ -53,3 +54,9 @@ def test_hum_an_offset_and_dither_are_not_speech():
     dither = np.random.default_rng(0).integers(-1, 2, 5 * RATE) * (np.arange(5 * RATE) > RATE) / 32768
     for samples in (hum, dither):
         assert not any(loud for _, loud in steps([samples.astype(np.float32)], RATE))
+
+
+def test_speech_in_hiss_is_not_taken_for_a_pause():
+    speech = np.tile(SAMPLES, 10)
+    noisy = (speech + np.random.default_rng(0).normal(0, speech.std(), len(speech))).astype(np.float32)
+    assert np.array_equal(np.concatenate(list(cut_at_pauses([noisy], 16_000))), noisy)

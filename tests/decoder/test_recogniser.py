@@ -5,6 +5,7 @@ import soxr
 
 import relisten
 from relisten import InputError
+from relisten.decoder import presets
 from relisten.lm.formats.kenlm_binary import KenLMTable
 from relisten.recipes.speech_corpus import read_speech_corpus
 from support.outside import import_kenlm
@@ -114,3 +115,12 @@ def test_kenlm_searches_a_lattice_as_our_table_does(tmp_path, model, recogniser,
     assert [one.score for one in theirs.alternatives] == pytest.approx(
         [one.score for one in ours.alternatives], abs=0.01
     )
+
+
+def test_a_search_that_loses_every_path_is_repeated_with_wider_beams(model, monkeypatch):
+    monkeypatch.setitem(
+        presets._BEFORE_RESCORING, "fast", {"beam": 1e-3, "wbeam": 0.9, "lpbeam": 0.9, "fwdflat": False}
+    )
+    recogniser = relisten.Recogniser(model, preset="fast")
+    assert recogniser.transcribe(CLIP).text == SPOKEN
+    assert recogniser._passes.first_pass.lost

@@ -45,7 +45,11 @@ def test_a_correction_stays_until_the_transcript_is_made_anew(write, tmp_path):
     write("x.wav")
     assert output.read_text() == "corrected"
     write("x.wav", key="another model")
-    assert output.read_text() == "x.wav"
+    write("x.wav", key="a third")
+    assert {file.name: file.read_text() for file in output.parent.glob("x*")} == {
+        "x.txt": "x.wav",
+        "x.txt.edited-1": "corrected",
+    }
 
 
 def test_an_id_cannot_leave_the_folder(write):

@@ -12,8 +12,9 @@ from relisten.decoder.batch.recordings import find_recordings
         ("m.tsv", "in/a b.wav\twords said\nin/é.mp3\tmore\n", ["a b", "é"]),
         ("m.tsv", "path\ttext\nin/a b.wav\tx\nin/é.mp3\ty\n", ["a b", "é"]),
         ("m.csv", '\ufeffTalks\nID;File name\none;"in/a b.wav"\ntwo;in/é.mp3\n;\n', ["one", "two"]),
+        ("m.tsv", "clip\tin/a b.wav\naudio\tin/é.mp3\n", ["clip", "audio"]),
         ("m.csv", "in/a b.wav,words said\nin/é.mp3,more\n", ["a b", "é"]),
-        ("m.json", '{"audio_filepath": "in/a b.wav"}\n{"id": 2, "path": "in/\\u00e9.mp3"}\n', ["a b", "2"]),
+        ("m.json", '{"audio_filepath": "in/a b.wav"}\n{"id": 0, "path": "in/\\u00e9.mp3"}\n', ["a b", "0"]),
     ],
 )
 def test_a_manifest_names_files_beside_it(tmp_path, name, content, ids):
@@ -31,6 +32,7 @@ def test_a_manifest_names_files_beside_it(tmp_path, name, content, ids):
         ("wav.scp", "a sox a.mp3 -t wav - |", "line 1: .* never run"),
         ("m.jsonl", '{"path": "a.wav"}\n{"path', "line 2: not a JSON"),
         ("m.jsonl", '{"path": "a.wav", "offset": 3}', "only whole files"),
+        ("m.csv", "path,start\na.wav,0.0\na.wav,1.5", "line 3: .* only whole files"),
         ("notes.txt", "Reef the jib. " * 99, "lists no audio"),
         ("empty.txt", "", "lists no audio"),
     ],

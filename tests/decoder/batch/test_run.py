@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -110,3 +111,10 @@ def test_a_version_1_output_folder_resumes(tmp_path, decoded):
     (output / ".relisten/outputs.jsonl").write_text(json.dumps({"version": 2}))
     with pytest.raises(relisten.InputError, match="upgrade"):
         list(relisten.transcribe_each(clip, output=output))
+
+
+def test_files_that_cannot_even_be_looked_at_cost_only_themselves(tmp_path, model):
+    os.mkfifo(pipe := tmp_path / "pipe.wav")
+    (loop := tmp_path / "loop").symlink_to(loop)
+    files = [tmp_path / f"{'x' * 300}.wav", pipe, loop / "a.wav", CLIP]
+    assert [bool(one.error) for one in relisten.transcribe_each(files, model, output=tmp_path)] == [1, 1, 1, 0]
