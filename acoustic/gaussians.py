@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from relisten.acoustic.phone_sets import read_phones
+
 Doubles = NDArray[np.float64]
 
 _HEADER_END = b"endhdr\n"
@@ -45,11 +47,10 @@ class TiedMixtures:
         _, streams, codewords, _ = means.shape
         definition = (folder / "mdef").read_bytes()
         counts_at = 12 + int.from_bytes(definition[8:12], "little")
-        phones, _, _, _, senones, *_ = np.frombuffer(definition, "<i4", 10, counts_at).tolist()
-        names = definition[counts_at + 40 :].split(b"\0", phones)[:phones]
+        senones = int(np.frombuffer(definition, "<i4", 10, counts_at)[4])
         steps = np.fromfile(folder / "sendump", np.uint8)[-streams * codewords * senones :]
         weights = steps.reshape(streams, codewords, senones).transpose(2, 0, 1) * np.float32(-_WEIGHT_STEP)
-        return cls(tuple(map(bytes.decode, names)), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), weights)
+        return cls(read_phones(folder), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), weights)
 
 
 def _parameters(path: Path) -> Doubles:

@@ -28,14 +28,17 @@ __all__ = [
     "adaptation_recipe",
     "benchmark_recipe",
     "build",
+    "check_lexicon",
     "convert_lm",
     "count_ngrams",
     "demo",
     "english_recipe",
     "export_lm",
     "format_transcript",
+    "generate_lexicon",
     "individual_lm",
     "individual_word_recipe",
+    "lexicons_recipe",
     "microphones",
     "mix_lm",
     "perplexity",
@@ -63,6 +66,7 @@ if TYPE_CHECKING:
     from relisten.language_models.individual import export_lm, individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
+    from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
     from relisten.recipes.adaptation import adaptation_recipe
@@ -70,6 +74,7 @@ if TYPE_CHECKING:
     from relisten.recipes.benchmark import benchmark_recipe
     from relisten.recipes.english import english_recipe
     from relisten.recipes.individual_word import individual_word_recipe
+    from relisten.recipes.lexicons import lexicons_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
     from relisten.recipes.streaming import streaming_recipe
@@ -89,6 +94,7 @@ else:
         "language_models.individual": ("export_lm", "individual_lm"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
+        "lexicons": ("check_lexicon", "generate_lexicon"),
         "lm.perplexity": ("Perplexity",),
         "lm.word_pair": ("Branching",),
         "recipes.adaptation": ("adaptation_recipe",),
@@ -96,6 +102,7 @@ else:
         "recipes.benchmark": ("benchmark_recipe",),
         "recipes.english": ("english_recipe",),
         "recipes.individual_word": ("individual_word_recipe",),
+        "recipes.lexicons": ("lexicons_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
         "recipes.streaming": ("streaming_recipe",),

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from relisten.common.errors import InputError
+from relisten.common.vietnamese_code_pages import decoded, vietnamese_code_page
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = [
@@ -44,7 +45,7 @@ def decode(data: bytes, name: str, encoding: str | None = None, lines_before: in
     if encoding and b"\0" not in data and (_is_wide(encoding) or not data.isascii()) and _utf8_ends(data) == len(data):
         encoding = "utf-8"  # one option serves a whole folder, in which only some files need it
     try:
-        text = data.decode(encoding or wide_encoding(data) or _detect_encoding(data, name, lines_before))
+        text = decoded(data, encoding or wide_encoding(data) or _detect_encoding(data, name, lines_before))
     except LookupError:
         raise InputError(f"{name}: {encoding!r} is no known encoding; try --encoding utf-8 or cp1252") from None
     except UnicodeDecodeError as error:
@@ -92,6 +93,8 @@ def _detect_encoding(data: bytes, name: str, lines_before: int) -> str:
         return "utf-8"
     if not lines_before:
         _refuse_binary(data[:65536].decode("latin-1"), name)
+    if code_page := vietnamese_code_page(data):
+        return code_page
     if _is_western(data):
         return "cp1252"
     from charset_normalizer import from_bytes

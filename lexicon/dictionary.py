@@ -37,7 +37,16 @@ def entries(dictionary: Dictionary) -> Iterator[tuple[str, str]]:
 
 
 def write_dictionary(dictionary: Dictionary, path: Path) -> None:
-    write_text(path, "".join(f"{entry} {phones}\n" for entry, phones in entries(dict(sorted(dictionary.items())))))
+    write_text(path, as_text(dict(sorted(dictionary.items()))))
+
+
+def as_text(dictionary: Dictionary, format: str = "sphinx") -> str:
+    """Kaldi's lexicon.txt repeats a word for each pronunciation."""
+    if format not in ("sphinx", "kaldi"):
+        raise InputError(f"there is no lexicon format {format!r}; choose from: sphinx, kaldi")
+    return "".join(
+        f"{base_word(entry) if format == 'kaldi' else entry} {phones}\n" for entry, phones in entries(dictionary)
+    )
 
 
 def look_up(words: Iterable[str], dictionary: Dictionary) -> Dictionary:

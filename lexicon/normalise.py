@@ -10,10 +10,16 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
-from relisten.lexicon import english, vietnamese
+from relisten.lexicon import english
 from relisten.lexicon.paragraphs import split_documents
+from relisten.lexicon.portuguese import normaliser as portuguese
+from relisten.lexicon.vietnamese import normaliser as vietnamese
 
-_NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {"en": english.sentences, "vi": vietnamese.sentences}
+_NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {
+    "en": english.sentences,
+    "vi": vietnamese.sentences,
+    "pt": portuguese.sentences,
+}
 _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
 _VIETNAMESE_LETTER = re.compile("[ăđơư\u1ea0-\u1ef9]")
 _COUNT_FILE = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")

@@ -67,6 +67,21 @@ def streaming(
 
 
 @app.command()
+def lexicons(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="Holds vi/ or pt/, with reference pronunciations.")],
+    output: Output,
+) -> None:
+    """Compare the generated pronunciations with published ones.
+
+    Use your own references, or the public set: Wiktionary through WikiPron (github.com/CUNY-CL/wikipron), the Portal
+    da Língua Portuguesa through tugalex, and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
+    """
+    from relisten.recipes.lexicons_report import report
+
+    print(report(relisten.lexicons_recipe(data, output)).as_text())
+
+
+@app.command()
 def smoothing(
     data: Splits,
     output: Output,

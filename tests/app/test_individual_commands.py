@@ -73,7 +73,7 @@ def test_stop_words_get_no_model(run, texts, tmp_path, option, stopped):
 def test_the_stop_lists_are_as_the_normaliser_writes_words(language):
     words = sorted(bundled_stop_words(language))
     assert len(words) > 100
-    assert spoken_words(" ".join(words), "vi" if language == "pt" else language) == words
+    assert spoken_words(" ".join(words), language) == words
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,9 @@ ARGUMENTS = {
     "rescore lm hotwords boost adapt",
     relisten.format_transcript: "transcript format * file id",
     relisten.streaming_recipe: "data output * model hours",
+    relisten.generate_lexicon: "words output * language units format encoding",
+    relisten.check_lexicon: "lexicon acoustic *",
+    relisten.lexicons_recipe: "data output *",
     relisten.wer: "reference hypothesis * against language encoding",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
     "max_words min_count closed counts quantize memory",

@@ -112,3 +112,13 @@ def test_a_long_file_is_judged_as_a_whole(tmp_path, monkeypatch, tail, saved, na
     text = "plain\n" * 68 + tail
     (path := tmp_path / "text").write_bytes(text.encode(saved))
     assert "".join(piece for _, piece in read_texts([path], named)) == text
+
+
+@pytest.mark.parametrize(("legacy", "plain"), [("a-tcvn", "a-utf8"), ("b-cp1258", "b-utf8")])
+def test_vietnamese_code_pages_are_told(data, legacy, plain):
+    assert read_text(data / f"vi/encodings/{legacy}.txt") == read_text(data / f"vi/encodings/{plain}.txt")
+
+
+def test_too_little_tcvn3_to_tell_can_be_named(tmp_path):
+    (path := tmp_path / "text").write_bytes(b"Vi\xd6t Nam")
+    assert read_text(path, "TCVN3") == "Việt Nam"

@@ -1,0 +1,35 @@
+"""The phones that a PocketSphinx acoustic model knows, and whether a lexicon keeps to them."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from relisten.common.errors import InputError
+from relisten.common.streams import read_bytes
+from relisten.lexicon.dictionary import Dictionary
+
+# A row of a text definition with no left or right context.
+_BASE_PHONE = re.compile(rb"^ *(\S+) +- +- +- ", re.MULTILINE)
+
+
+def read_phones(model: Path) -> tuple[str, ...]:
+    """From the folder's `mdef`, binary or text."""
+    definition = read_bytes(path := model / "mdef")
+    if definition.startswith(b"BMDF"):
+        counts_at = 12 + int.from_bytes(definition[8:12], "little")
+        count = int.from_bytes(definition[counts_at : counts_at + 4], "little")
+        names = definition[counts_at + 40 :].split(b"\0", count)[:-1]
+    else:
+        names = _BASE_PHONE.findall(definition)
+    if not names:
+        raise InputError(f"{path}: defines no phones; give the folder of a PocketSphinx acoustic model")
+    return tuple(name.decode(errors="replace") for name in names)
+
+
+def unknown_phones(dictionary: Dictionary, model: Path) -> dict[str, list[str]]:
+    """Each phone that the model lacks, with the words that use it. PocketSphinx would drop them without a word."""
+    known, words = set(read_phones(model)), defaultdict(list)
+    for word, pronunciations in dictionary.items():
+        for phone in sorted(set(" ".join(pronunciations).split()) - known):
+            words[phone].append(word)
+    return dict(words)

@@ -1,0 +1,62 @@
+"""`lexicon`: pronunciations."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import relisten
+from relisten.cli.options import Encoding, TextLanguage
+from relisten.common.progress import log, some
+
+app = typer.Typer(help="Generate and check pronunciation lexicons.", no_args_is_help=True)
+
+
+@app.command()
+def generate(
+    words: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[WORDS]", help="A word on each line; - is stdin. Without it, every Vietnamese syllable."
+        ),
+    ] = None,
+    language: TextLanguage = "en",
+    units: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="vi: tonal, vniph, ipa or ipa-south. pt: ipa, abcp, syllable or visyllable. The first is the default.",
+        ),
+    ] = None,
+    output_format: Annotated[
+        Literal["sphinx", "kaldi"], typer.Option("--format", help="kaldi is lexicon.txt: no word(2).")
+    ] = "sphinx",
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Instead of stdout.")] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print each word with its phones."""
+    from relisten.lexicon.dictionary import as_text
+
+    if words and output and words.resolve() == output.resolve():
+        raise typer.BadParameter("it would overwrite the input", param_hint="--output")
+    found = relisten.generate_lexicon(
+        words, output, language=language, units=units, format=output_format, encoding=encoding
+    )
+    if not output:
+        print(as_text(found, output_format), end="")
+
+
+@app.command()
+def check(
+    lexicon: Annotated[Path, typer.Argument(metavar="LEXICON", help="A Sphinx dictionary or a Kaldi lexicon.txt.")],
+    acoustic: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A PocketSphinx acoustic model. The default is the English one.")
+    ] = None,
+) -> None:
+    """Name the phones that an acoustic model lacks, and the words that use them."""
+    unknown = relisten.check_lexicon(lexicon, acoustic)
+    for phone, words in unknown.items():
+        print(f"{phone}\t{some(words)}")
+    if unknown:
+        raise relisten.InputError(f"{lexicon}: the model lacks {len(unknown)} of its phones; use the model's own units")
+    log.info("%s: the model has all its phones", lexicon)

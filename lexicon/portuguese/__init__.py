@@ -1,0 +1,1 @@
+"""European Portuguese: its syllables, their sounds, and text as it is read aloud."""

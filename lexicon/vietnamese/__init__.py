@@ -1,0 +1,1 @@
+"""Vietnamese: its syllables, their sounds, and text as it is read aloud."""
