@@ -9,7 +9,8 @@ import numpy as np
 import pocketsphinx
 from numpy.typing import NDArray
 
-from relisten.acoustic import stock
+from relisten.acoustic.parameter_files import Doubles
+from relisten.acoustic.phone_sets import read_phones
 
 
 @dataclass(frozen=True)
@@ -23,24 +24,28 @@ class Frames:
 
 
 class Aligner:
-    def __init__(self, phones: Sequence[str]) -> None:
-        self._phones = {phone: index for index, phone in enumerate(phones)}
+    def __init__(self, model: Path) -> None:
+        self._phones = {phone: index for index, phone in enumerate(read_phones(model))}
         # A log file is the only way that PocketSphinx gives out its cepstra.
         self._logs = tempfile.TemporaryDirectory(prefix="relisten-")
         self._decoder = pocketsphinx.Decoder(
-            hmm=str(stock.ACOUSTIC_MODEL), lm=None, dict=None, bestpath=False, mfclogdir=self._logs.name,
+            hmm=str(model), lm=None, dict=None, bestpath=False, mfclogdir=self._logs.name,
             loglevel="FATAL",
         )  # fmt: skip
         self._names: dict[tuple[str, ...], str] = {}
 
-    def __call__(self, pcm: bytes, words: Sequence[Sequence[str]]) -> Frames | None:
-        """`words` holds the pronunciations of each word said. None if they cannot be fitted to the audio."""
+    def cepstra(self, pcm: bytes) -> Doubles:
+        self._decoder.set_align_text("<sil>")
+        return self._run(pcm)
+
+    def __call__(self, audio: bytes | Doubles, words: Sequence[Sequence[str]]) -> Frames | None:
+        """For PCM or its cepstra. `words` holds the pronunciations of each word said. None if they do not fit."""
         decoder = self._decoder
         try:
             decoder.set_align_text(" ".join(self._name(tuple(word)) for word in words))
-            self._run(pcm)
+            self._run(audio)
             decoder.set_alignment()
-            cepstra = self._run(pcm)
+            cepstra = self._run(audio)
         except RuntimeError:
             return None
         states, spoken = [], -1
@@ -51,7 +56,7 @@ class Aligner:
                 states += [(state.duration, int(state.name), *labels) for state in phone]
         durations, *columns = np.array(states).T
         senone, phone, word = (np.repeat(column, durations)[: len(cepstra)] for column in columns)
-        return Frames(_features(cepstra)[: len(senone)], phone, senone, word)
+        return Frames(with_differences(cepstra)[: len(senone)], phone, senone, word)
 
     def _name(self, pronunciations: tuple[str, ...]) -> str:
         if pronunciations not in self._names:
@@ -60,23 +65,32 @@ class Aligner:
                 self._decoder.add_word(f"{name}({variant})" if variant > 1 else name, phones, update=False)
         return self._names[pronunciations]
 
-    def _run(self, pcm: bytes) -> NDArray[np.float64]:
+    def _run(self, audio: bytes | Doubles) -> Doubles:
         """Returns the cepstra."""
         try:
             self._decoder.reinit_feat()
             self._decoder.start_utt()
-            self._decoder.process_raw(pcm, full_utt=True)
+            if isinstance(audio, bytes):
+                self._decoder.process_raw(audio, full_utt=True)
+            else:
+                self._decoder.process_cep(audio.astype(np.float32).tobytes(), full_utt=True)
             self._decoder.end_utt()
             (log,) = Path(self._logs.name).iterdir()
-            return np.fromfile(log, ">f4")[1:].reshape(-1, stock.CEPSTRA).astype(np.float64)
+            return np.fromfile(log, ">f4")[1:].reshape(-1, self._decoder.config["ncep"]).astype(np.float64)
         finally:
             for log in Path(self._logs.name).iterdir():
                 log.unlink()
 
 
-def _features(cepstra: NDArray[np.float64]) -> NDArray[np.float64]:
-    """As PocketSphinx makes them: cepstra less their mean outside digital silence, and two orders of differences."""
+def centred(cepstra: Doubles) -> Doubles:
+    """Less their mean outside digital silence, as in PocketSphinx."""
     audible = cepstra[cepstra[:, 0] >= 0]
-    padded = np.pad(cepstra - audible.sum(axis=0) / max(len(audible), 1), ((3, 3), (0, 0)), "edge")
+    mean: Doubles = audible.sum(axis=0) / max(len(audible), 1)
+    return cepstra - mean
+
+
+def with_differences(cepstra: Doubles) -> Doubles:
+    """PocketSphinx's usual features: frames x the centred cepstra and two orders of their differences."""
+    padded = np.pad(centred(cepstra), ((3, 3), (0, 0)), "edge")
     slope = padded[4:] - padded[:-4]
     return np.stack((padded[3:-3], slope[1:-1], slope[2:] - slope[:-2]), axis=1)

@@ -7,12 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from relisten.acoustic.parameter_files import Doubles, read_gaussians, write_gaussians
 from relisten.acoustic.phone_sets import read_phones
 
-Doubles = NDArray[np.float64]
-
-_HEADER_END = b"endhdr\n"
-_BYTE_ORDER = 0x11223344
 _VARIANCE_FLOOR = 1e-4
 # A stored mixture weight counts steps of this size down from 1.
 _WEIGHT_STEP = 1024 * math.log(1.0001)
@@ -26,10 +23,8 @@ class Gaussians:
     variances: Doubles
 
     def write(self, means: Path, variances: Path) -> None:
-        phones, streams, codewords, width = self.means.shape
-        sizes = np.array([_BYTE_ORDER, phones, streams, codewords, *[width] * streams, self.means.size], "<u4")
-        for path, values in ((means, self.means), (variances, self.variances)):
-            path.write_bytes(b"s3\nversion 1.0\n" + _HEADER_END + sizes.tobytes() + values.astype("<f4").tobytes())
+        write_gaussians(means, self.means)
+        write_gaussians(variances, self.variances)
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class TiedMixtures:
     @classmethod
     def read(cls, folder: Path) -> "TiedMixtures":
         """The files are trusted: they come with PocketSphinx."""
-        means, variances = _parameters(folder / "means"), _parameters(folder / "variances")
+        means, variances = read_gaussians(folder / "means"), read_gaussians(folder / "variances")
         _, streams, codewords, _ = means.shape
         definition = (folder / "mdef").read_bytes()
         counts_at = 12 + int.from_bytes(definition[8:12], "little")
@@ -51,10 +46,3 @@ class TiedMixtures:
         steps = np.fromfile(folder / "sendump", np.uint8)[-streams * codewords * senones :]
         weights = steps.reshape(streams, codewords, senones).transpose(2, 0, 1) * np.float32(-_WEIGHT_STEP)
         return cls(read_phones(folder), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), weights)
-
-
-def _parameters(path: Path) -> Doubles:
-    data = path.read_bytes().partition(_HEADER_END)[2]
-    _, phones, streams, codewords, width = np.frombuffer(data, "<u4", 5).tolist()
-    values = np.frombuffer(data, "<f4", phones * streams * codewords * width, 4 * (5 + streams))
-    return values.reshape(phones, streams, codewords, width).astype(np.float64)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.acoustic.aligner import Frames
-from relisten.acoustic.gaussians import Doubles, Gaussians, TiedMixtures
+from relisten.acoustic.gaussians import Gaussians, TiedMixtures
+from relisten.acoustic.parameter_files import Doubles
 from relisten.lexicon.english_phones import PHONES, SONORANTS, VOWELS
 
 # How many frames each prior counts for. Chosen on dev.

@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from relisten.common.errors import InputError
+from relisten.common.progress import some
 from relisten.common.streams import read_bytes
 from relisten.lexicon.dictionary import Dictionary
 
@@ -33,3 +34,9 @@ def unknown_phones(dictionary: Dictionary, model: Path) -> dict[str, list[str]]:
         for phone in sorted(set(" ".join(pronunciations).split()) - known):
             words[phone].append(word)
     return dict(words)
+
+
+def check_phones(dictionary: Dictionary, model: Path) -> None:
+    if unknown := unknown_phones(dictionary, model):
+        phones = some([f"{phone} (in {words[0]})" for phone, words in unknown.items()])
+        raise InputError(f"{model}: lacks the phones {phones}; give a model trained on this lexicon's units")

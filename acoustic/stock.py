@@ -5,7 +5,6 @@ from pathlib import Path
 from pocketsphinx import get_model_path
 
 SAMPLE_RATE = 16_000
-CEPSTRA = 13
 ACOUSTIC_MODEL = Path(get_model_path("en-us/en-us"))
 DICTIONARY = Path(get_model_path("en-us/cmudict-en-us.dict"))
 LANGUAGE_MODEL = Path(get_model_path("en-us/en-us.lm.bin"))

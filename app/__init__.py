@@ -22,6 +22,7 @@ __all__ = [
     "Recogniser",
     "Score",
     "Slot",
+    "TrainingSummary",
     "Transcript",
     "Tuning",
     "Word",
@@ -46,6 +47,7 @@ __all__ = [
     "prune_lm",
     "smoothing_recipe",
     "streaming_recipe",
+    "train_acoustic",
     "train_lm",
     "transcribe_each",
     "tune",
@@ -69,6 +71,7 @@ if TYPE_CHECKING:
     from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
+    from relisten.recipes.acoustic_training import TrainingSummary, train_acoustic
     from relisten.recipes.adaptation import adaptation_recipe
     from relisten.recipes.alignment import Errors
     from relisten.recipes.benchmark import benchmark_recipe
@@ -97,6 +100,7 @@ else:
         "lexicons": ("check_lexicon", "generate_lexicon"),
         "lm.perplexity": ("Perplexity",),
         "lm.word_pair": ("Branching",),
+        "recipes.acoustic_training": ("TrainingSummary", "train_acoustic"),
         "recipes.adaptation": ("adaptation_recipe",),
         "recipes.alignment": ("Errors",),
         "recipes.benchmark": ("benchmark_recipe",),

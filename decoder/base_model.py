@@ -22,6 +22,7 @@ class Base:
 
     def __init__(self, folder: ModelFolder | None) -> None:
         self._folder = folder
+        self.acoustic = folder.acoustic if folder else None
         self.weights = folder.weights if folder else Weights()
         self.first_pass = read_sphinx_binary(folder.first_pass if folder else stock.LANGUAGE_MODEL)
         self.lexicon = look_up(
@@ -36,9 +37,13 @@ class Base:
         return open_table(self._folder.second_pass) if self._folder else HashedTable.from_model(self.first_pass)
 
 
-def open_base(name: PathLike) -> Base | None:
-    if name == "none":
+def open_base(name: PathLike, language: str) -> Base | None:
+    """Only English has a stock model."""
+    if name == "none" or (name == STOCK and language != "en"):
         return None
     if name != STOCK and not Path(name).is_dir():
         raise InputError(f"{name}: is not a model folder; the base is stock, none, or a folder from `relisten build`")
-    return Base(None if name == STOCK else ModelFolder.open(Path(name)))
+    folder = None if name == STOCK else ModelFolder.open(Path(name))
+    if folder and folder.language != language:
+        raise InputError(f"{name}: is a model of {folder.language}; add --language {folder.language}")
+    return Base(folder)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from relisten.acoustic.model import AcousticModel
+from relisten.acoustic.phone_sets import check_phones
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted, some
@@ -22,6 +24,7 @@ from relisten.decoder.first_pass_grammars import (
 )
 from relisten.decoder.model_folder import LANGUAGES, STOCK, ModelFolder, files_of
 from relisten.decoder.model_words import REPORTS, ModelWords, choose_words
+from relisten.decoder.pronouncing import Pronouncer
 from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import write_dictionary
@@ -39,6 +42,7 @@ from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
+_NAMES = {"en": "English", "vi": "Vietnamese", "pt": "Portuguese"}
 _SECOND_PASSES = ("ngram", "individual")
 # In speech, cues such as "she" and "had" help to tell short words apart. So only the commonest stop words are stopped.
 _STOP_WORDS = 30
@@ -77,18 +81,20 @@ def build(
     weight: float | None = None,
     guess: bool = True,
     second_pass: str = "ngram",
+    acoustic: PathLike | None = None,
 ) -> BuildSummary:
     """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
     The text is mixed with `base`: "stock", a model folder, or "none". Its `weight` is fitted unless given. `words` is
     a file or a list of more terms. A model already at `output` is replaced once the new one is whole; any other
     content there is refused. `floor` is that of a "word-pair" `first_pass`, which may also be a table's path.
-    `second_pass` is "ngram" or "individual".
+    `second_pass` is "ngram" or "individual". `acoustic` is a model's folder; by default the base's serves, or the
+    bundled English one.
     """
     folder = Path(output)
     if language not in LANGUAGES:
         raise InputError(f"language {language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
-    if weight is not None and base == "none":
+    if weight is not None and (base == "none" or (base == STOCK and language != "en")):
         raise InputError("with no base the text has all the weight; leave out --weight or --base none")
     if weight is not None and not 0 < weight < 1:
         raise InputError(f"a weight of {weight:g} is out of range; give a share above 0 and below 1")
@@ -103,16 +109,22 @@ def build(
     if inside := [one for one in lists if isinstance(one, Path) and one.resolve().is_relative_to(folder.resolve())]:
         raise InputError(f"{inside[0]}: would be replaced by this build; copy it out of the model folder first")
     terms = read_terms(lists, language, encoding)
-    general, given = open_base(base), read_grammar(first_pass)
+    general, given = open_base(base, language), read_grammar(first_pass)
+    sounds = _acoustic_model(acoustic, general, language)
     corpus = read_corpus(paths, language, encoding, terms)
-    chosen = choose_words(corpus, general.lexicon if general else {}, terms, guess)
+    known = general.lexicon if general else {}
+    chosen = choose_words(corpus, known, Pronouncer.of(sounds, known, terms), terms, guess)
+    if sounds:
+        check_phones(chosen.lexicon, sounds.folder)
     if not chosen.of_text:
-        raise InputError(f"{some(list(map(str, paths)))}: no word can be said in English; give English text")
+        raise InputError(
+            f"{some(list(map(str, paths)))}: no word can be said in {_NAMES[language]}; give {_NAMES[language]} text"
+        )
     corpus, running = corpus.limited_to(chosen.of_text), int(np.count_nonzero(corpus.tokens > END))
     log.info("counting n-grams in %s words", f"{running:,}")
     weight = weight or (_weight(corpus, general) if general else 1.0)
     with atomic_folder(folder) as scratch:
-        model = ModelFolder.new(scratch, language)
+        model = ModelFolder.new(scratch, language, sounds)
         write_dictionary(chosen.lexicon, model.lexicon)
         chosen.write_reports(scratch)
         length = given.order if given else GRAMMARS[str(first_pass)]
@@ -131,8 +143,16 @@ def build(
             write_individual(scratch, index, with_defaults(COMBINED, order=order))
         replace(model, weights=general.weights if general else model.weights, individual=individual).write_manifest()
         _check_replaceable(folder)
-    _warn(chosen, folder, general is not None, floor)
+    _warn(chosen, folder, general is not None, floor, language)
     return BuildSummary(running, len(chosen.lexicon), tuple(chosen.left_out), tuple(chosen.guessed), weight)
+
+
+def _acoustic_model(given: PathLike | None, base: Base | None, language: str) -> AcousticModel | None:
+    """None is the bundled one."""
+    model = AcousticModel.given(Path(given), language) if given is not None else base.acoustic if base else None
+    if not model and language != "en":
+        raise InputError(f"no {_NAMES[language]} acoustic model is bundled; add --acoustic, from `acoustic train`")
+    return model
 
 
 def _weight(corpus: Corpus, base: Base) -> float:
@@ -150,14 +170,15 @@ def _mixed(own: BackoffModel, weight: float, bases: list[BackoffModel], listed: 
     return mix(parts, weights, _SHARPNESS) if len(parts) > 1 else own
 
 
-def _warn(chosen: ModelWords, folder: Path, has_base: bool, floor: float | None) -> None:
+def _warn(chosen: ModelWords, folder: Path, has_base: bool, floor: float | None, language: str) -> None:
     chosen.announce(folder)
     if floor == 0 and has_base:
         log.warning("the base allows every pair of words; add --base none for a strict grammar")
     elif floor == 0:
         log.warning("the grammar is strict: at a pair of words that the text lacks, the rest of a phrase may be lost")
     if (size := len(chosen.lexicon)) < _FEW_WORDS:
-        log.warning("the model can recognise only these %s words; free speech needs --base stock", size)
+        remedy = "--base stock" if language == "en" else "more text"
+        log.warning("the model can recognise only these %s words; free speech needs %s", size, remedy)
 
 
 def _check_replaceable(folder: Path) -> None:

@@ -9,7 +9,9 @@ import pocketsphinx
 
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
-from relisten.acoustic.gaussians import Doubles, Gaussians
+from relisten.acoustic.gaussians import Gaussians
+from relisten.acoustic.parameter_files import Doubles
+from relisten.acoustic.pcm import as_pcm, audible_pcm
 from relisten.common.errors import InputError
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.presets import Settings
@@ -17,13 +19,7 @@ from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.transcript import Word
 from relisten.lexicon.dictionary import Dictionary, base_word, entries
 
-_FULL_SCALE = 32768
-# In 16-bit steps. Mean normalisation would blow anything quieter up into words.
-_SILENT_RANGE = 8
-# Quieter audio is raised to this, or rounding to 16 bits would blur it.
-_LOWEST_PEAK = 0.03
 _UNIGRAM_COUNT_AT = 20
-_SHORTEST_SAMPLES = stock.SAMPLE_RATE // 10
 # A cepstral mean that is set weighs as much as this length of audio, when PocketSphinx updates it.
 _SET_MEAN_SECONDS = 5
 
@@ -44,6 +40,7 @@ class FirstPass:
             (model.lexicon, model.first_pass) if model else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
         )
         self._settings, self._added, self._probability, self._path = settings, added or {}, probability, path
+        self._acoustic = model.acoustic.folder if model and model.acoustic else stock.ACOUSTIC_MODEL
         self.pcm = b""
         self._heard: list[bytes] | None = None
         self._grammar: pocketsphinx.NGramModel | None = None
@@ -51,7 +48,7 @@ class FirstPass:
 
     def _load(self, **gaussians: str) -> pocketsphinx.Decoder:
         """All decoders share one grammar, which borrows the first one's log tables."""
-        files = {"hmm": str(stock.ACOUSTIC_MODEL), "dict": str(self._dictionary), **gaussians}
+        files = {"hmm": str(self._acoustic), "dict": str(self._dictionary), **gaussians}
         try:
             decoder = pocketsphinx.Decoder(loglevel="FATAL", lm=None, **files, **self._settings)
             for entry, phones in entries(self._added):
@@ -97,7 +94,7 @@ class FirstPass:
 
     def mean_of(self, samples: Samples) -> Doubles:
         """The cepstral mean. PocketSphinx gives it out only by decoding."""
-        self._whole(_pcm(samples))
+        self._whole(as_pcm(samples))
         return np.nan_to_num(self._mean())  # if all of it is digital silence
 
     def begin(self) -> None:
@@ -108,7 +105,7 @@ class FirstPass:
     def hear(self, samples: Samples, mean: Doubles) -> Doubles:
         """Search on, with `mean` taken off the cepstra. Returns the mean of these samples' own cepstra."""
         assert self._heard is not None
-        self._heard.append(_pcm(samples))
+        self._heard.append(as_pcm(samples))
         self._decoder.set_cmn(",".join(map(str, mean.tolist())))
         self._decoder.process_raw(self._heard[-1])
         return mean + (self._mean() - mean) * (1 + _SET_MEAN_SECONDS * stock.SAMPLE_RATE / len(samples))
@@ -148,18 +145,6 @@ class FirstPass:
         except RuntimeError:
             raise InputError(f"{path}: the lattice cannot be written; check the folder and its free space") from None
         return True
-
-
-def audible_pcm(samples: Samples) -> bytes:
-    """A whole piece as PocketSphinx gets it: nothing if it is too short or too quiet to hold speech."""
-    if len(samples) < _SHORTEST_SAMPLES or float(np.ptp(samples)) <= _SILENT_RANGE / _FULL_SCALE:
-        return b""
-    peak = float(np.abs(samples).max())
-    return _pcm(samples, min(max(peak, _LOWEST_PEAK), 1) / peak)
-
-
-def _pcm(samples: Samples, gain: float = 1.0) -> bytes:
-    return bytes(np.rint(samples * (_FULL_SCALE * gain)).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16))
 
 
 def _unigrams(grammar: Path) -> int:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relisten.acoustic.phone_sets import check_phones
 from relisten.common.progress import log, some
 from relisten.decoder.lattice import Lattice
 from relisten.decoder.model_folder import ModelFolder
@@ -26,8 +27,7 @@ _EACH, _ALL = 1e-4, 0.1
 class Hotwords:
     """`aliases` has the pronunciations for pass 1, `lexicon` those of the words, and `extra` is each alias's gain."""
 
-    def __init__(self, terms: Sequence[Term], known: Dictionary, boost: float) -> None:
-        pronouncer = Pronouncer(known, terms)
+    def __init__(self, terms: Sequence[Term], pronouncer: Pronouncer, boost: float) -> None:
         said = {words: pronouncer.phrase(words) for words in sorted({term.heard_as for term in terms})}
         self._phrases = {f"*{index}": words for index, words in enumerate(said) if said[words]}
         self.aliases: Dictionary = {alias: said[words] for alias, words in self._phrases.items()}
@@ -76,5 +76,10 @@ class Hotwords:
 
 def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> Hotwords | None:
     """None if there are none that can be said."""
-    hotwords = Hotwords(terms, read_dictionary(model.lexicon) if model else {}, boost) if terms else None
-    return hotwords if hotwords and hotwords.aliases else None
+    if not terms:
+        return None
+    acoustic = model.acoustic if model else None
+    hotwords = Hotwords(terms, Pronouncer.of(acoustic, read_dictionary(model.lexicon) if model else {}, terms), boost)
+    if acoustic:
+        check_phones(hotwords.lexicon, acoustic.folder)
+    return hotwords if hotwords.aliases else None

@@ -35,7 +35,7 @@ class Listener:
     def __init__(self, passes: Passes) -> None:
         self._passes, self._first_pass = passes, passes.first_pass
         # The cepstral mean and the seconds that it stands for: now, and before the open line.
-        self._mean, self._weight = self._before = np.zeros(stock.CEPSTRA), 0.0
+        self._mean, self._weight = self._before = np.zeros(0), 0.0
         # The open line, or else the lead of the next: its place in the stream, and its audio.
         self._open, self._start, self._audio = False, 0, np.empty(0, np.float32)
         self._fed = 0

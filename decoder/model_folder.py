@@ -2,14 +2,15 @@
 
 import json
 import re
-import zlib
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from relisten.acoustic import stock
+from relisten.acoustic.model import MANIFEST as ACOUSTIC_MANIFEST
+from relisten.acoustic.model import AcousticModel
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
-from relisten.common.manifests import read_manifest
+from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
 from relisten.decoder.weights import Weights
 from relisten.lm.individual.file_names import FILES, TABLE, is_individual
@@ -18,7 +19,8 @@ MANIFEST = "model.json"
 STOCK = "stock"
 _FORMAT = "relisten model"
 _VERSION = 1
-LANGUAGES = ("en",)
+LANGUAGES = ("en", "vi", "pt")
+_ACOUSTIC = "acoustic"
 # Each role, and the name that a build gives its file.
 _ROLES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": TABLE}
 # PocketSphinx reads these two, and would crash on damage rather than report it.
@@ -35,12 +37,14 @@ class ModelFolder:
     first_pass: Path
     second_pass: Path
     individual: bool = False
+    acoustic: AcousticModel | None = None
 
     @classmethod
-    def new(cls, folder: Path, language: str) -> "ModelFolder":
-        """Where a build puts its files."""
+    def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
+        """Where a build puts its files. An `acoustic` model is copied in."""
         lexicon, first_pass, second_pass = (folder / name for name in _ROLES.values())
-        return cls(language, Weights(), lexicon, first_pass, second_pass)
+        own = acoustic.copied_to(folder / _ACOUSTIC) if acoustic else None
+        return cls(language, Weights(), lexicon, first_pass, second_pass, acoustic=own)
 
     @property
     def folder(self) -> Path:
@@ -59,8 +63,9 @@ class ModelFolder:
             "language": self.language,
             "weights": asdict(self.weights),
             "individual": self.individual,
+            _ACOUSTIC: checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
             "files": {role: getattr(self, role).name for role in _ROLES},
-            "crc32": {role: _checksum(getattr(self, role)) for role in _CHECKSUMMED},
+            "crc32": {role: checksum(getattr(self, role)) for role in _CHECKSUMMED},
         }
         write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
@@ -80,13 +85,12 @@ class ModelFolder:
             name = files.get(role)
             if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
                 raise InputError(f"{path}: the {role} file {name!r} is not in the folder; copy or build it again")
-            if role in _CHECKSUMMED and _checksum(folder / name) != checksums.get(role):
+            if role in _CHECKSUMMED and checksum(folder / name) != checksums.get(role):
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
         weights = _weights(manifest.get("weights"), path)
         lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
-        return cls(
-            str(manifest["language"]), weights, lexicon, first_pass, second_pass, bool(manifest.get("individual"))
-        )
+        individual, acoustic = bool(manifest.get("individual")), _acoustic(folder, manifest)
+        return cls(str(manifest["language"]), weights, lexicon, first_pass, second_pass, individual, acoustic)
 
 
 def model_source(model: PathLike) -> Path:
@@ -112,7 +116,7 @@ def files_of(folder: Path) -> set[str]:
     except InputError:
         if not all((folder / name).is_file() for name in _ROLES.values()):
             return set()
-    return {MANIFEST, *_ROLES.values(), *FILES}
+    return {MANIFEST, _ACOUSTIC, *_ROLES.values(), *FILES}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:
@@ -123,6 +127,14 @@ def _read_manifest(folder: Path) -> dict[str, object]:
     return read_manifest(path, _FORMAT)
 
 
+def _acoustic(folder: Path, manifest: dict[str, object]) -> AcousticModel | None:
+    if manifest.get(_ACOUSTIC) is None and manifest["language"] == "en":
+        return None
+    if checksum(folder / _ACOUSTIC / ACOUSTIC_MANIFEST) != manifest.get(_ACOUSTIC):
+        raise InputError(f"{folder / _ACOUSTIC}: was changed after the build; build again with --acoustic")
+    return AcousticModel.open(folder / _ACOUSTIC)
+
+
 def _weights(stored: object, path: Path) -> Weights:
     names = [field.name for field in fields(Weights)]
     if not isinstance(stored, dict) or sorted(stored) != sorted(names):
@@ -131,11 +143,3 @@ def _weights(stored: object, path: Path) -> Weights:
         if not ((type(value) in (int, float) and abs(value) < 1e6) or (name, value) == ("sentence_break", None)):
             raise InputError(f"{path}: the weight `{name}` is {value!r}; make it a number of ordinary size")
     return Weights(**stored)
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with reading(path), path.open("rb") as file:
-        while block := file.read(1 << 20):
-            checksum = zlib.crc32(block, checksum)
-    return checksum

@@ -41,11 +41,12 @@ class ModelWords:
             log.warning("no pronunciation, so never recognised: %s (listed in %s)", names, folder / _LEFT_OUT)
 
 
-def choose_words(text: Corpus, base: Dictionary, terms: Sequence[Term], guess: bool) -> ModelWords:
+def choose_words(
+    text: Corpus, base: Dictionary, pronouncer: Pronouncer, terms: Sequence[Term], guess: bool
+) -> ModelWords:
     """The words of `terms` are guessed even if the text's are not."""
     counts = dict(zip(text.words, text.frequencies().tolist(), strict=True))
     written, listed = text.words[len(RESERVED) :], sorted({word for term in terms for word in term.heard_as})
-    pronouncer = Pronouncer(base, terms)
     lexicon = base | pronouncer.listed([*written, *listed])
     prominence = dict(zip(text.words, _prominence(text), strict=True))
     unknown = sorted((word for word in written if word not in lexicon), key=lambda word: -prominence[word])

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
+from relisten.acoustic.pcm import audible_pcm
 from relisten.decoder.configuration import Configuration
-from relisten.decoder.first_pass import FirstPass, audible_pcm
+from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.hotwords import Hotwords, prepare_hotwords
 from relisten.decoder.presets import SCOUTS, settings_for
 from relisten.decoder.second_pass import SecondPass
@@ -24,7 +25,8 @@ class Passes:
     """`turn` changes whenever a stream that is under way could not go on."""
 
     def __init__(self, configuration: Configuration) -> None:
-        folder, preset, adapt = configuration.model, configuration.preset, configuration.adapt
+        folder, preset = configuration.model, configuration.preset
+        adapt = configuration.adapt and not (folder and folder.acoustic)  # it is made for the bundled model's layout
         hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
         table = _table(configuration, hot)
         self._hotwords, self._second_pass = hot, SecondPass.open(folder, table, hot) if table else None

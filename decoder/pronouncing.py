@@ -5,35 +5,58 @@ from functools import cache
 from itertools import islice, product
 
 from relisten.acoustic import stock
+from relisten.acoustic.model import AcousticModel
 from relisten.common.progress import log
 from relisten.decoder.letter_to_sound import LetterToSound
 from relisten.lexicon.dictionary import Dictionary, look_up, read_dictionary
 from relisten.lexicon.english_guesses import guess
+from relisten.lexicon.generating import by_rule, is_regular, units_of
 from relisten.lexicon.terms import Term
 
 _MOST_READINGS = 8
 
 
 class Pronouncer:
-    """`known` overrules the bundled dictionary, and `terms` add to both. `guessed` gathers the guesses made."""
+    """`known` overrules the bundled dictionary, and `terms` add to both. `guessed` gathers the guesses made.
 
-    def __init__(self, known: Dictionary, terms: Iterable[Term] = ()) -> None:
-        self._dictionary = bundled_dictionary() | known
+    The `units` of a `language` other than English come by rule, in place of the bundled dictionary.
+    """
+
+    def __init__(
+        self, known: Dictionary, terms: Iterable[Term] = (), language: str = "en", units: str | None = None
+    ) -> None:
+        self._language, self._rule = (
+            language,
+            None if language == "en" else by_rule(language, units_of(language, units)),
+        )
+        self._dictionary = dict(known) if self._rule else bundled_dictionary() | known
         self.guessed: Dictionary = {}
         for term in terms:
             if given := [term.phones] if term.phones else self.phrase(term.sounds_like):
                 (word,) = term.heard_as
                 self._dictionary[word] = list(dict.fromkeys([*self._dictionary.get(word, ()), *given]))
 
+    @classmethod
+    def of(cls, acoustic: AcousticModel | None, known: Dictionary, terms: Iterable[Term]) -> "Pronouncer":
+        """For the phones of that model, or of the bundled one."""
+        return cls(known, terms, acoustic.language, acoustic.units) if acoustic else cls(known, terms)
+
     def listed(self, words: Iterable[str]) -> Dictionary:
         """Those that need no guess."""
-        return look_up(words, self._dictionary)
+        if not self._rule:
+            return look_up(words, self._dictionary)
+        ruled = (word for word in words if word in self._dictionary or is_regular(word, self._language))
+        return {word: ways for word in ruled if (ways := self._dictionary.get(word) or self._rule(word))}
 
     def word(self, word: str) -> list[str]:
         """Empty if there can be no guess either."""
         if known := self.listed([word]).get(word) or self.guessed.get(word):
             return known
-        if found := guess(word, self._dictionary, lambda spelling: _letter_to_sound()(spelling)):
+        if (
+            found := self._rule(word)
+            if self._rule
+            else guess(word, self._dictionary, lambda one: _letter_to_sound()(one))
+        ):
             self.guessed[word] = found
         return found
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from relisten.acoustic import stock
 from relisten.acoustic.aligner import Aligner, Frames
-from relisten.acoustic.gaussians import Doubles, Gaussians, TiedMixtures
+from relisten.acoustic.gaussians import Gaussians, TiedMixtures
 from relisten.acoustic.mllr import Evidence, adapted, observe
+from relisten.acoustic.parameter_files import Doubles
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND
 from relisten.decoder.transcript import Word
@@ -89,4 +90,4 @@ class Speaker:
 
     @cached_property
     def _aligner(self) -> Aligner:
-        return Aligner(self._model.phones)
+        return Aligner(stock.ACOUSTIC_MODEL)

@@ -1,5 +1,6 @@
 """Pronunciations by rule, for the languages whose spelling allows it."""
 
+import re
 from collections.abc import Callable
 
 from relisten.common.errors import InputError
@@ -8,6 +9,7 @@ from relisten.lexicon.portuguese import units as portuguese
 from relisten.lexicon.portuguese.pronunciation import spoken_syllables
 from relisten.lexicon.vietnamese import units as vietnamese
 from relisten.lexicon.vietnamese.readings import readings
+from relisten.lexicon.vietnamese.syllable import parse
 
 # The first of each language is its default.
 UNITS = {"en": ("arpabet",), "vi": tuple(vietnamese.UNITS), "pt": tuple(portuguese.UNITS)}
@@ -19,6 +21,11 @@ def units_of(language: str, wanted: str | None) -> str:
     if wanted not in (None, *UNITS[language]):
         raise InputError(f"{language} has no units {wanted!r}; choose from: {', '.join(UNITS[language])}")
     return wanted or UNITS[language][0]
+
+
+def is_regular(word: str, language: str) -> bool:
+    """Whether the rules are made for it, rather than a guess at a loan or an acronym."""
+    return language != "vi" or all(map(parse, re.split("[_-]", word)))
 
 
 def by_rule(language: str, units: str) -> Callable[[str], list[str]]:

@@ -79,11 +79,11 @@ def _term(written: str, said: str, language: str, place: str) -> Term:
     words, fields = tuple(spoken_words(written, language)), said.split()
     if len(words) > _MOST_WORDS or len(fields) > _MOST_PHONES:
         raise InputError(f"{place}: too long for a term; give a word or a phrase of up to {_MOST_WORDS} on each line")
-    if resembles_phones(said):
+    if language == "en" and resembles_phones(said):
         if wrong := [field for field in fields if phone_of(field) not in PHONES]:
             raise InputError(f"{place}: {wrong[0]!r} is not a phone; choose from: {' '.join(sorted(PHONES))}")
         return Term(written, words, " ".join(map(phone_of, fields)))
     like = tuple(spoken_words(said, language))
-    if said and not (like and without_accents("".join(like)).isascii()):
-        raise InputError(f"{place}: {said!r} is no pronunciation; give phones, or English words that sound alike")
+    if said and not (like and (language != "en" or without_accents("".join(like)).isascii())):
+        raise InputError(f"{place}: {said!r} is no pronunciation; give phones, or words that sound alike")
     return Term(written, words, sounds_like=like)

@@ -1,5 +1,6 @@
 """A folder of recordings with their transcripts."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,7 +8,11 @@ from relisten.acoustic import stock
 from relisten.acoustic.audio import find_audio, read_audio
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
+from relisten.decoder.batch.recordings import find_recordings
 from relisten.recipes.transcript_lists import read_transcripts
+
+# How transcribers mark noise, and line ends that were escaped by mistake.
+_ANNOTATION = re.compile(r"(?<!\S)-N(?!\w)|\\r\\n")
 
 
 @dataclass(frozen=True)
@@ -20,12 +25,18 @@ class SpeechCorpus:
 
 
 def read_speech_corpus(folder: Path) -> SpeechCorpus:
-    """Every recording is read through, so that a bad one fails now rather than deep into an experiment."""
-    if not folder.is_dir():
+    """Every recording is read through, so that a bad one fails now rather than deep into an experiment.
+
+    In place of a folder, a table may give each recording's path and text.
+    """
+    if not folder.exists():
         raise InputError(f"{folder}: no such folder; put recordings and their transcripts there")
-    texts = {name: utterance.text for name, utterance in read_transcripts(folder).items()}
+    utterances = read_transcripts(folder)
+    texts = {name: _ANNOTATION.sub(" ", utterance.text).strip() for name, utterance in utterances.items()}
     audio: dict[str, Path] = {}
-    for file in find_audio([folder]):
+    for file in (
+        find_audio([folder]) if folder.is_dir() else [one.file for one in find_recordings([folder], False, None)]
+    ):
         if audio.setdefault(file.stem, file) != file:
             raise InputError(f"{file}: has the same id as {audio[file.stem]}; rename one")
     if silent := [name for name in texts if name not in audio]:

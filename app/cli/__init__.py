@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from relisten.cli import lexicon, listening, lm, recipe, recognition, scoring, transcribing
+from relisten.cli import acoustic, lexicon, listening, lm, recipe, recognition, scoring, transcribing
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 
@@ -31,6 +31,7 @@ for command in (
     app.command()(command)
 app.add_typer(lm.app, name="lm")
 app.add_typer(lexicon.app, name="lexicon")
+app.add_typer(acoustic.app, name="acoustic")
 app.add_typer(recipe.app, name="recipe")
 
 

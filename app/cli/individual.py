@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, HeldOut, Order, Quantize, TableOutput, TextLanguage, Texts, Tokenized
+from relisten.cli.options import Encoding, HeldOut, Language, Order, Quantize, TableOutput, Texts, Tokenized
 
 _MODEL_HELP = (
     "combined, or one of Ha et al.'s: linear, exponential, weighted, weighted-exponential, each also with -frequency; "
@@ -35,7 +35,7 @@ def individual(
     ordering: Annotated[
         Literal["nearest", "sentence", "history"] | None, typer.Option(help="Which cues come first, a posteriori.")
     ] = None,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
@@ -66,7 +66,7 @@ def export(
     topic: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Specialise it to this text.")] = None,
     order: Order = 3,
     quantize: Quantize = False,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:

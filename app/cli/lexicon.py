@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, TextLanguage
+from relisten.cli.options import Encoding, Language
 from relisten.common.progress import log, some
 
 app = typer.Typer(help="Generate and check pronunciation lexicons.", no_args_is_help=True)
@@ -20,7 +20,7 @@ def generate(
             metavar="[WORDS]", help="A word on each line; - is stdin. Without it, every Vietnamese syllable."
         ),
     ] = None,
-    language: TextLanguage = "en",
+    language: Language = "en",
     units: Annotated[
         str | None,
         typer.Option(

@@ -16,10 +16,10 @@ from relisten.cli.options import (
     Floor,
     HeldOut,
     Json,
+    Language,
     Order,
     Quantize,
     TableOutput,
-    TextLanguage,
     Texts,
     Tokenized,
 )
@@ -58,7 +58,7 @@ def train(
     counts: Annotated[bool, typer.Option("--counts", help="The inputs are count files, not text.")] = False,
     quantize: Quantize = False,
     memory: Memory = None,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
@@ -89,7 +89,7 @@ def perplexity(
         Path, typer.Argument(metavar="MODEL", help="A table, stock, or a folder from `build` or `lm individual`.")
     ],
     texts: Texts,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
     as_json: Json = False,
@@ -123,7 +123,7 @@ def mix(
     weights: Weights = None,
     held_out: HeldOut = None,
     quantize: Quantize = False,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
@@ -172,7 +172,7 @@ def count(
     output: CountsOutput,
     order: Order = 5,
     memory: Memory = None,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
@@ -197,7 +197,7 @@ def word_pair(
     texts: Texts,
     output: TableOutput,
     floor: Floor = None,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
     as_json: Json = False,

@@ -9,10 +9,7 @@ Texts = Annotated[
     list[Path],
     typer.Argument(metavar="TEXT...", help="Text files, folders or tar archives, compressed or not; - is stdin."),
 ]
-Language = Annotated[Literal["en"], typer.Option(help="Whose normaliser turns the text into spoken words.")]
-TextLanguage = Annotated[
-    Literal["en", "vi", "pt"], typer.Option(help="Whose normaliser turns the text into spoken words.")
-]
+Language = Annotated[Literal["en", "vi", "pt"], typer.Option(help="Whose normaliser turns the text into spoken words.")]
 Tokenized = Annotated[bool, typer.Option("--tokenized", help="Skip the normaliser: take words as they are written.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, if it cannot be told.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

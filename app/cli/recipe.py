@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import relisten
-from relisten.cli.options import TextLanguage, Tokenized
+from relisten.cli.options import Language, Tokenized
 
 app = typer.Typer(help="Run an experiment from scratch, and write a report.", no_args_is_help=True)
 
@@ -86,7 +86,7 @@ def smoothing(
     data: Splits,
     output: Output,
     max_words: Annotated[int, typer.Option(min=1, metavar="N", help="The size of the vocabulary.")] = 6898,
-    language: TextLanguage = "vi",
+    language: Language = "vi",
     tokenized: Tokenized = False,
 ) -> None:
     """Compare the smoothing methods by perplexity.
@@ -105,7 +105,7 @@ def benchmark(
     output: Output,
     order: Annotated[int, typer.Option(min=2, max=6, help="The n-gram length.")] = 4,
     rounds: Annotated[int, typer.Option(min=1, help="How many times to measure everything.")] = 3,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
 ) -> None:
     """Time training and queries beside KenLM.
@@ -123,7 +123,7 @@ def benchmark(
 
 @app.command()
 def individual_word(
-    data: Splits, output: Output, language: TextLanguage = "en", tokenized: Tokenized = False, jobs: Jobs = 2
+    data: Splits, output: Output, language: Language = "en", tokenized: Tokenized = False, jobs: Jobs = 2
 ) -> None:
     """Compare the individual-word models, on text and on any English speech/dev/ and speech/test/.
 

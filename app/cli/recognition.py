@@ -44,6 +44,9 @@ def build(
     second_pass: Annotated[
         Literal["ngram", "individual"], typer.Option(help="individual also heeds the words around each word.")
     ] = "ngram",
+    acoustic: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder from `acoustic train`. Only English has one bundled.")
+    ] = None,
     floor: Floor = None,
     encoding: Encoding = None,
 ) -> None:
@@ -57,6 +60,7 @@ def build(
         encoding=encoding,
         first_pass=first_pass,
         second_pass=second_pass,
+        acoustic=acoustic,
         floor=floor,
         words=words,
         weight=weight,

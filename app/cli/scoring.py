@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Json, TextLanguage, Tokenized
+from relisten.cli.options import Encoding, Json, Language, Tokenized
 
 
 def wer(
@@ -18,7 +18,7 @@ def wer(
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a report with every alignment.")] = None,
     utterances: Annotated[bool, typer.Option("--utterances", help="List each utterance's errors.")] = False,
     alignments: Annotated[bool, typer.Option("--alignments", help="Show each utterance word by word.")] = False,
-    language: TextLanguage = "en",
+    language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:

@@ -11,6 +11,7 @@ from functools import cache
 from itertools import groupby
 from pathlib import Path
 
+from relisten.acoustic.model import MANIFEST
 from relisten.common.errors import InputError
 from relisten.common.progress import Meters, log, some
 from relisten.common.streams import digest_of
@@ -129,6 +130,7 @@ def _key(configuration: Configuration, alternatives: int) -> str:
     model, lm = configuration.model, configuration.lm
     settings = [configuration.preset, configuration.rescore, float(configuration.boost), configuration.adapt]
     files = [model.lexicon, model.first_pass] if model else []
+    files += [model.acoustic.folder / MANIFEST] if model and model.acoustic else []
     if configuration.rescore and (source := lm or (model.rescorer if model else None)):
         files += [source / name for name in FILES if (source / name).exists()] if source.is_dir() else [source]
     described = [settings, alternatives, list(map(astuple, configuration.hotwords)), model and astuple(model.weights)]

@@ -56,7 +56,7 @@ def vniph(syllable: Syllable) -> str:
 
 def tonal(syllable: Syllable) -> str:
     onset, glide, nucleus, coda, tone = syllable
-    return _joined(_TONAL_ONSETS[onset], "W" * glide, f"{_TONAL_NUCLEI[nucleus]}{tone}", _TONAL_CODAS[coda])
+    return _joined(_TONAL_ONSETS[onset] or "Q", "W" * glide, f"{_TONAL_NUCLEI[nucleus]}{tone}", _TONAL_CODAS[coda])
 
 
 def northern(syllable: Syllable) -> str:

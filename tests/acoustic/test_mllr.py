@@ -18,7 +18,7 @@ def mixtures():
 
 @pytest.fixture(scope="module")
 def frames(mixtures):
-    return Aligner(mixtures.phones)(PCM, [bundled_dictionary()[word] for word in SPOKEN.split()])
+    return Aligner(stock.ACOUSTIC_MODEL)(PCM, [bundled_dictionary()[word] for word in SPOKEN.split()])
 
 
 def test_the_mixture_weights_nearly_sum_to_one(mixtures):
@@ -35,7 +35,7 @@ def test_our_features_fit_the_states_that_pocketsphinx_aligned(mixtures, frames)
 
 
 def test_words_that_cannot_fit_give_no_alignment_and_do_no_harm(mixtures, frames):
-    aligner = Aligner(mixtures.phones)
+    aligner = Aligner(stock.ACOUSTIC_MODEL)
     assert aligner(PCM[:8000], [["S T R EH NG TH S"]] * 30) is None
     assert np.array_equal(aligner(PCM, [bundled_dictionary()[word] for word in SPOKEN.split()]).senone, frames.senone)
 

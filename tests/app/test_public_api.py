@@ -10,7 +10,8 @@ from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
 
 ARGUMENTS = {
-    relisten.build: "texts output * language base order encoding first_pass floor words weight guess second_pass",
+    relisten.build: "texts output * language base order encoding first_pass floor words weight guess second_pass "
+    "acoustic",
     relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
     relisten.Recogniser.transcribe: "self audio * alternatives continuous",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
@@ -24,6 +25,7 @@ ARGUMENTS = {
     relisten.generate_lexicon: "words output * language units format encoding",
     relisten.check_lexicon: "lexicon acoustic *",
     relisten.lexicons_recipe: "data output *",
+    relisten.train_acoustic: "corpus output * language units states gaussians speeds jobs",
     relisten.wer: "reference hypothesis * against language encoding",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
     "max_words min_count closed counts quantize memory",
@@ -54,6 +56,7 @@ ATTRIBUTES = {
     relisten.Line: "text words final start end",
     relisten.Device: "number name rate channels default",
     relisten.Outcome: "id file transcript output error",
+    relisten.TrainingSummary: "seconds states left_out",
     relisten.Tuning: "before after held_out weights",
     relisten.Errors: "wer errors substitutions deletions insertions reference_words",
     relisten.Score: "wer interval syllable_error_rate character_error_rate speakers utterances alignments confusions "

@@ -1,0 +1,75 @@
+"""Training on one synthetic English clip, transcribed as if it were Vietnamese. That checks the workings only."""
+
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+
+import relisten
+from relisten import InputError
+from relisten.acoustic import stock
+from relisten.acoustic.training import sphinxtrain
+from support.outside import FIXTURES, require
+from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
+
+SAID = "ríp đờ gíp tếch đờ ti lờ en tia pho đờ ki bi pho đi ép"
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    require(shutil.which("bw", path="/usr/lib/sphinxtrain") or shutil.which("bw"), "Debian's sphinxtrain")
+    folder = tmp_path_factory.mktemp("mô hình")
+    shutil.copy(CLIP, folder / "a.flac")
+    soundfile.write(folder / "b.wav", SAMPLES[8000:12000], RATE)
+    (folder / "list.tsv").write_text(f"path\ttext\na.flac\t-N {SAID}\nb.wav\t{SAID}\n")
+    speeds = np.linspace(0.94, 1.06, 7).tolist()
+    summary = relisten.train_acoustic(folder / "list.tsv", folder / "am", language="vi", gaussians=2, speeds=speeds)
+    assert summary.left_out == (folder / "b.wav",)
+    (folder / "text").write_text(f"{SAID}\nđờ ki ti en\npho tia ép")
+    relisten.build(folder / "text", folder / "model", language="vi", acoustic=folder / "am")
+    return folder
+
+
+def test_the_model_hears_what_it_learned_from_a_file_and_live(run, trained):
+    from_file = run("transcribe", CLIP, "--model", trained / "model").out
+    assert relisten.wer({"a": SAID}, {"a": from_file}, language="vi").wer < 0.25
+    recogniser = relisten.Recogniser(trained / "model", hotwords=["gíp tếch", "tiller = ti lờ en"], boost=0.01)
+    heard = " ".join(line.text for line in recogniser.stream([SAMPLES], RATE) if line.final)
+    assert relisten.wer({"a": SAID}, {"a": heard}, language="vi").wer < 0.5
+
+
+def test_a_base_brings_its_acoustic_model_and_its_language(run, trained, tmp_path):
+    arguments = "build", trained / "text", "-o", tmp_path / "model"
+    assert "add --language vi" in run(*arguments, "--base", trained / "model").err
+    assert "add --language vi" in run(*arguments, "--acoustic", trained / "am").err
+    assert "add --acoustic" in run(*arguments, "--language", "vi").err
+    for _ in range(2):
+        assert run(*arguments, "--base", trained / "model", "--language", "vi").status == 0
+    assert (tmp_path / "model/acoustic/means").read_bytes() == (trained / "am/means").read_bytes()
+    (tmp_path / "model/acoustic/means").write_bytes(b"s3")
+    with pytest.raises(InputError, match="damaged"):
+        relisten.Recogniser(tmp_path / "model")
+
+
+def test_another_pocketsphinx_model_serves_if_its_phones_fit(tmp_path):
+    relisten.build(TEXT, tmp_path / "model", base="none", acoustic=stock.ACOUSTIC_MODEL)
+    assert relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN
+    (tmp_path / "text").write_text("má")
+    with pytest.raises(InputError, match=r"lacks the phones A4 \(in má\)"):
+        relisten.build(tmp_path / "text", tmp_path / "model", language="vi", acoustic=stock.ACOUSTIC_MODEL)
+    with pytest.raises(InputError, match="cannot load"):
+        relisten.build(TEXT, tmp_path / "model", acoustic=FIXTURES)
+
+
+def test_a_version_1_acoustic_model_opens(tmp_path):
+    shutil.unpack_archive(FIXTURES / "acoustic-v1.tar.gz", tmp_path)
+    assert "tila ende setia" in relisten.Recogniser(tmp_path / "acoustic-v1").transcribe(CLIP).text
+
+
+def test_without_sphinxtrain_it_says_how_to_get_it(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sphinxtrain, "_PLACES", ())
+    monkeypatch.setenv("PATH", str(tmp_path))
+    result = run("acoustic", "train", tmp_path, "-o", tmp_path / "out")
+    assert (result.status, result.err.count("\n")) == (1, 1)
+    assert "apt install sphinxtrain" in result.err
