@@ -15,7 +15,7 @@ _RATE = stock.SAMPLE_RATE
 # All in seconds, and chosen on dev. A line begins this long before its speech is sure.
 _LEAD = 0.36
 # A longer line ends at a shorter pause, as finishing it takes longer.
-_LENGTHS, _PAUSES = (0, 3, 8, 12), (0.5, 0.34, 0.24, 0.14)
+_LENGTHS, _PAUSES = (0, 3, 6, 10), (0.4, 0.26, 0.16, 0.1)
 # In noise the loudness may never fall, so a line is also cut when pass 1 has heard no word for so long.
 _WORDLESS = 1.0
 # Unbroken speech is cut at this length. The words near a cut are heard again in the next line.
