@@ -25,7 +25,9 @@ from relisten.recipes.timed_listening import listen_to, seconds_to_first_partial
 from relisten.recipes.virtual_microphone import check_pulseaudio
 
 _RESULTS_VERSION = 1
-_STARTS = 3
+_ROUNDS = 3
+# A round of batches has one file in so many, to be short beside the swings in a machine's speed.
+_THINNING = 3
 # Word times are compared in windows of this many seconds, between words that start no further apart than these.
 _WINDOW, _NEAR, _NEAR_LIVE = 300, 1.0, 10.0
 
@@ -48,8 +50,8 @@ def streaming_recipe(
         once(built, digest_of(files_under(text)), lambda: timed(*command).seconds)
     runs = _Runs(test, ModelFolder.open(built).folder, folder)
     long, short = (runs.recording(name, hours * 3600 / part) for name, part in (("long", 1), ("short", 10)))
-    joined, one, two = runs.recording("joined", test.seconds), runs.batch(1), runs.batch(2)
-    cut = dict(zip(test.audio, map(_words, one["lines"]), strict=True))
+    joined = runs.recording("joined", test.seconds)
+    cut = dict(zip(test.audio, map(_words, runs.cut_files()["lines"]), strict=True))
     live, live_words = _live(runs.live(), runs.speech.placed(cut, test.seconds))
     texts = {"joined": runs.speech.texts(_words(*joined["lines"])), "live": runs.speech.texts(live_words)}
     baseline = {name: " ".join(word.text for word in words) for name, words in cut.items()}
@@ -67,7 +69,7 @@ def streaming_recipe(
             "peak_bytes": [short["peak_bytes"], long["peak_bytes"]],
             "drift": _drift(_words(*long["lines"]), runs.speech.placed(cut, hours * 3600)),
         },
-        "batch": {"seconds": [one["seconds"], two["seconds"]], "same": one["lines"] == two["lines"]},
+        "batch": runs.batches(),
     }
     write_results(results, report(results), folder)
     return results
@@ -83,20 +85,26 @@ class _Runs:
     def recording(self, name: str, seconds: float) -> Any:
         return self._with_audio(name, seconds, self._transcribe)
 
-    def batch(self, jobs: int) -> Any:
-        def work() -> object:
-            write_text(manifest, "".join(f"{file.absolute()}\n" for file in self._test.audio.values()))
-            return self._transcribe(manifest, jobs)
+    def cut_files(self) -> Any:
+        return once(self._folder / "cut", self._inputs, lambda: self._transcribe(self._manifest("cut", 1)))
 
-        manifest = self._folder / f"jobs-{jobs}/files.txt"
-        return once(manifest.parent, self._inputs, work)
+    def batches(self) -> Any:
+        """One worker and two take turns."""
+
+        def work() -> object:
+            manifest = self._manifest("batches", _THINNING)
+            rounds = [[self._transcribe(manifest, jobs) for jobs in (1, 2)] for _ in range(_ROUNDS)]
+            same = all(one["lines"] == two["lines"] for one, two in rounds)
+            return {"seconds": [[run["seconds"] for run in runs] for runs in rounds], "same": same}
+
+        return once(self._folder / "batches", self._inputs, work)
 
     def live(self) -> Any:
         return self._with_audio("live", self._test.seconds, lambda audio: listen_to(audio, self._model))
 
     def starts(self) -> Any:
         return self._with_audio(
-            "start", 60, lambda audio: [seconds_to_first_partial(audio, self._model) for _ in range(_STARTS)]
+            "start", 60, lambda audio: [seconds_to_first_partial(audio, self._model) for _ in range(_ROUNDS)]
         )
 
     def _with_audio(self, name: str, seconds: float, measure: Callable[[Path], object]) -> Any:
@@ -109,7 +117,12 @@ class _Runs:
 
         return once(self._folder / name, [self._inputs, seconds], work)
 
-    def _transcribe(self, audio: Path, jobs: int = 1) -> object:
+    def _manifest(self, name: str, step: int) -> Path:
+        files = list(self._test.audio.values())[::step]
+        write_text(path := self._folder / name / "files.txt", "".join(f"{file.absolute()}\n" for file in files))
+        return path
+
+    def _transcribe(self, audio: Path, jobs: int = 1) -> dict[str, Any]:
         run = timed(*RELISTEN, "transcribe", audio, "--model", self._model, "--format", "json", "--jobs", jobs)
         lines = list(map(json.loads, run.output.splitlines()))
         return {"seconds": run.seconds, "peak_bytes": run.peak_bytes, "lines": lines}

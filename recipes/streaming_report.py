@@ -18,7 +18,7 @@ def report(results: dict[str, Any]) -> Report:
         (_INPUTS[name], f"{100 * row['wer']:.2f}", "" if name == "cut" else difference(row["against"]))
         for name, row in results["wer"].items()
     ]
-    (small, large), (one, two) = long["peak_bytes"], batch["seconds"]
+    small, large = long["peak_bytes"]
     tables = [
         Table(
             "Word errors",
@@ -54,9 +54,10 @@ def report(results: dict[str, Any]) -> Report:
             "It repeats the test speech. Drift is the median difference from the cut files' times in five minutes.",
         ),
         Table(
-            "The cut files as a batch",
-            ("Workers", "Seconds", "Times as fast", "Same output"),
-            [("1", f"{one:.0f}", "1", ""), ("2", f"{two:.0f}", f"{one / two:.2f}", "yes" if batch["same"] else "no")],
+            "A third of the cut files as a batch",
+            ("Round", "Seconds, one worker", "Two workers", "Times as fast"),
+            [(str(n), f"{a:.0f}", f"{b:.0f}", f"{a / b:.2f}") for n, (a, b) in enumerate(batch["seconds"], 1)],
+            f"Their output was {'the same' if batch['same'] else 'NOT the same'}.",
         ),
     ]
     summary = [f"{test['utterances']:,} utterances, {test['seconds'] / 60:.1f} minutes, on {results['machine']}."]

@@ -10,7 +10,7 @@ from relisten.recipes.joined_speech import lateness
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, microphone, monkeypatch):
-    monkeypatch.setattr(streaming, "_STARTS", 1)
+    monkeypatch.setattr(streaming, "_ROUNDS", 1)
     assert run("recipe", "streaming", "--data", corpus, "-o", tmp_path / "out", "--hours", 0.003).status == 0
     results = json.loads((tmp_path / "out/results.json").read_text())
     assert [row["wer"] for row in results["wer"].values()] == [0, 0, pytest.approx(0, abs=0.25)]
