@@ -7,7 +7,7 @@ from relisten.acoustic.training.definition import Longs
 
 # PocketSphinx's name for a frame with its neighbours, and how many there are on each side.
 STACKED, _REACH = "1s_4c", 4
-_ROUNDS = 15
+_ROUNDS = 50
 # A class's covariance is drawn to the common one by this many frames.
 _PRIOR_FRAMES = 50
 

@@ -16,7 +16,7 @@ def test_mllt_finds_the_axes_that_all_classes_share():
     covariances = np.array([mixing @ np.diag(random.uniform(0.1, 4, 4)) @ mixing.T for _ in range(9)])
     rows = decorrelating(covariances, np.ones(9))
     for turned in rows @ covariances @ rows.T:
-        assert turned / np.sqrt(np.outer(turned.diagonal(), turned.diagonal())) == pytest.approx(np.eye(4), abs=0.05)
+        assert turned / np.sqrt(np.outer(turned.diagonal(), turned.diagonal())) == pytest.approx(np.eye(4), abs=0.01)
 
 
 def test_lda_keeps_the_direction_that_tells_classes_apart_however_small_it_is():
