@@ -55,8 +55,9 @@ class FirstPass:
                 decoder.add_word(entry, phones, update=False)
             if self._grammar is None:
                 self._grammar = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._path))
+                weight = self._probability * _unigrams(self._path)
                 for word in self._added:
-                    self._grammar.add_word(word, self._probability * _unigrams(self._path))
+                    self._grammar.add_word(word, weight)
             decoder.add_lm("words", self._grammar)
             decoder.activate_search("words")
         except UnicodeEncodeError:

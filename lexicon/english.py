@@ -8,6 +8,7 @@ import re
 import unicodedata
 
 from relisten.lexicon.english_numbers import number_words, spell_numbers
+from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
 
 # Never a sentence end, and expanded with or without their full stop.
 _TITLES = {"mr": "mister", "mrs": "missus", "dr": "doctor", "messrs": "messieurs", "mme": "madame",
@@ -37,7 +38,6 @@ _MARKUP = re.compile(
     r"<[^<>\s]{1,30}>|<[a-z]\w{0,9} [^<>]{0,200}=[^<>]{0,300}>|(?<=\])\([^()\s]{1,300}\)|[=+|-]{3,}"
     r"|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?|https?://\S*[\w/]"
 )
-_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
 _STREET = re.compile(
     r"(?:(?<=\dst )|(?<=\dnd )|(?<=\drd )|(?<=\dth ))st\b\.?"
     r"|\bst\b\.?(?=\s*(?:[,;)]|$|(?:and|in|at|on|to|is|was|the|near|with|it|he|she|we|they|i)\b))"
@@ -52,18 +52,17 @@ _DOMAIN = re.compile(r"\.(?=(?:com|org|net|edu|gov|io)\b)(?<=\w\.)")
 _SHARP = re.compile(r"(?<=\b[a-g])#(?!\w)")
 _SYMBOL = re.compile(f"[{''.join(_SYMBOLS)}]")
 _DIGIT = re.compile(r"\d")
-_SENTENCE_END = re.compile(r"[.!?;:]+(?![^\W_])")
 _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)*")
 
 
 def sentences(passage: str) -> list[list[str]]:
     """The spoken-form sentences of a passage. Semicolons and colons end one too, as a reader pauses there."""
-    spoken = (_WORD.findall(sentence) for sentence in _SENTENCE_END.split(_spoken(passage)))
+    spoken = (_WORD.findall(sentence) for sentence in SENTENCE_END.split(_spoken(passage)))
     return [words for words in spoken if words]
 
 
 def _spoken(text: str) -> str:
-    text = _ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
+    text = ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.lower().translate(_CHARACTERS))
     text = " ".join(_MARKUP.sub(" ", text.lower()).replace("_", " ").split())

@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, last_words
 
 RELISTEN = (sys.executable, "-P", "-m", "relisten")
 
@@ -39,7 +39,7 @@ def timed(*command: object, stdin: Path | None = None) -> Timed:
         out.seek(0)
         err.seek(0)
         if status:
-            cause = err.read().decode(errors="replace").strip().rpartition("\n")[2] or "it was killed"
+            cause = last_words(err.read())
             raise CommandError(f"{Path(str(command[0])).name} stopped: {cause}")
         peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         return Timed(seconds, usage.ru_utime + usage.ru_stime, peak, out.read())

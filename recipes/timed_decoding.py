@@ -16,7 +16,7 @@ from relisten.acoustic import stock
 from relisten.acoustic.audio import read_audio
 from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.atomic import atomic_folder, write_text
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, last_words
 from relisten.common.streams import digest_of
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.model_folder import MANIFEST, ModelFolder
@@ -67,7 +67,7 @@ def _decode(system: System, corpus: SpeechCorpus, folder: Path, jobs: int) -> De
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             )
             if child.returncode:
-                cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it was killed"
+                cause = last_words(child.stderr)
                 raise InputError(f"{folder}: the decoder stopped ({cause}); run the recipe again to resume")
             result = json.loads(child.stdout)
             write_text(scratch / "hyp.tsv", "".join(f"{name}\t{text}\n" for name, text in result["texts"].items()))

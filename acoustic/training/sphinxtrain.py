@@ -10,11 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from relisten.acoustic.parameter_files import read_gaussians, write_gaussians
-from relisten.common.errors import InputError
+from relisten.acoustic.training.definition import SILENCE
+from relisten.common.errors import InputError, last_words
 from relisten.common.progress import track
 
 _PLACES = ("/usr/lib/sphinxtrain", "/usr/libexec/sphinxtrain", "/usr/local/libexec/sphinxtrain")
 _FILES = {"mean": "means", "var": "variances", "mixw": "mixture_weights", "tmat": "transition_matrices"}
+_FILE_OPTIONS = {f"{kind}fn": name for kind, name in _FILES.items()}
 # Sums are taken in this many parts, however many run at once, so the model does not depend on the number of jobs.
 _PARTS = 8
 
@@ -43,7 +45,7 @@ class Reestimator:
         self._tools, self._folder, self._floor, self._jobs = find_sphinxtrain(), folder, floor, jobs
         self._parts = min(_PARTS, len(utterances))
         names = {said: f"w{at}" for at, said in enumerate({word: 0 for words in utterances.values() for word in words})}
-        spoken = {said: name for said, name in names.items() if said != "SIL"}
+        spoken = {said: name for said, name in names.items() if said != SILENCE}
         (folder / "words").write_text("".join(f"{name} {said}\n" for said, name in spoken.items()), encoding="utf-8")
         (folder / "names").write_text("".join(f"{name}\n" for name in utterances))
         lines = (
@@ -53,7 +55,7 @@ class Reestimator:
         self._options = {
             "moddeffn": "mdef", "ts2cbfn": ".cont.", "dictfn": "words", "fdictfn": "noisedict", "ctlfn": "names",
             "lsnfn": "transcripts", "cepdir": "..", "cmn": "batch", "abeam": 1e-90, "bbeam": 1e-10, "timing": "no",
-            "varfloor": floor, "mwfloor": 1e-8, "2passvar": "no", "npart": self._parts, **features, **_named("{}fn"),
+            "varfloor": floor, "mwfloor": 1e-8, "2passvar": "no", "npart": self._parts, **features, **_FILE_OPTIONS,
         }  # fmt: skip
 
     def follow(self, schedule: Sequence[tuple[int, int]]) -> None:
@@ -76,7 +78,7 @@ class Reestimator:
         finally:
             pool.shutdown(cancel_futures=True)
         before = [read_gaussians(self._folder / name) for name in ("means", "variances")]
-        self._run("norm", {"accumdir": ",".join(sums), **_named("{}fn")})
+        self._run("norm", {"accumdir": ",".join(sums), **_FILE_OPTIONS})
         means, variances = (read_gaussians(self._folder / name) for name in ("means", "variances"))
         unseen = ~(variances > 0).any(axis=3, keepdims=True)
         write_gaussians(self._folder / "means", np.where(unseen, before[0], means))
@@ -94,9 +96,5 @@ class Reestimator:
         ]
         done = subprocess.run(command, cwd=self._folder, stdin=subprocess.DEVNULL, capture_output=True)
         if done.returncode:
-            cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it was killed"
+            cause = last_words(done.stderr)
             raise InputError(f"sphinxtrain's {tool} stopped ({cause}); check the free space and memory")
-
-
-def _named(pattern: str) -> dict[str, str]:
-    return {pattern.format(kind): name for kind, name in _FILES.items()}

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
+from relisten.common.manifests import checksum
 from relisten.common.progress import log, some
 from relisten.decoder.batch.recordings import Recording
 from relisten.decoder.batch.records import append_record, read_records
@@ -47,7 +48,7 @@ class Outputs:
         with reading(path):
             if before.get("key") == key and path.is_file():
                 return path
-            if before.get("key") and path.is_file() and zlib.crc32(path.read_bytes()) != before.get("crc32"):
+            if before.get("key") and path.is_file() and checksum(path) != before.get("crc32"):
                 spares = (path.with_name(f"{path.name}.edited-{number}") for number in count(1))
                 kept = path.rename(next(spare for spare in spares if not spare.exists()))
                 log.warning("%s: is made anew; your changes to it are kept in %s", path, kept.name)

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 
 from relisten.common.errors import InputError, reading
@@ -14,14 +15,15 @@ from relisten.decoder.joining import joined
 
 def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Progress) -> Iterator[Result]:
     """Unless all files are done, the transcriber gets the finished ones too, to learn the voice from."""
-    if done := _all_done(job, series):
+    key_of = cache(_key)  # it reads the whole file
+    if done := _all_done(job, series, key_of):
         yield from done
         return
     key, follows = job.key, False
     for index, file in series:
         try:
             _refuse_pipe(file)
-            key = _key(key, file) if job.journals else ""
+            key = key_of(key, file) if job.journals else ""
             task, follows = Task(file, follows, _journal(job, key)), True
             yield Result(index, transcriber.transcribe(task, progress), key=key)
         except SetupError:
@@ -32,12 +34,12 @@ def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Pro
             yield Result(index, error=str(error))
 
 
-def _all_done(job: Job, series: Series) -> list[Result]:
+def _all_done(job: Job, series: Series, key_of: Callable[[str, Path], str]) -> list[Result]:
     results, key = [], job.key
     for index, file in series if job.journals else ():
         try:
             _refuse_pipe(file)
-            pieces = Journal(_journal(job, key := _key(key, file))).whole()
+            pieces = Journal(_journal(job, key := key_of(key, file))).whole()
         except InputError:
             pieces = None
         if pieces is None:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from relisten.common.errors import last_words
 from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, SetupError, Task
 from relisten.decoder.transcript import Transcript
 
@@ -80,4 +81,4 @@ class Worker:
     def _cause(self, status: int) -> str:
         if status < 0 or self._closed:
             return f"signal {-status}"
-        return self._errors.read_text(errors="replace").strip().rpartition("\n")[2] or f"status {status}"
+        return last_words(self._errors.read_bytes(), f"status {status}")

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from relisten.lexicon.portuguese.numbers import spell_numbers
+from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
 
 # Expanded before a full stop, which then ends no sentence. An ending such as the ª of "Sr.ª" is part of the key.
 _ABBREVIATIONS = {
@@ -25,20 +26,18 @@ _REWRITES = [
     )
 ]  # fmt: skip
 _INITIAL = re.compile(r"\.(?<=\b[b-df-np-z]\.)(?= ?[^\W\d])")
-_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
-_SENTENCE_END = re.compile(r"[.!?;:…]+(?![^\W_])")
 # A hyphen joins a clitic or a compound, which is said as one word.
 _WORD = re.compile(r"[^\W\d_ºª]+(?:['-][^\W\d_ºª]+)*")
 
 
 def sentences(passage: str) -> list[list[str]]:
     text = " ".join(
-        unicodedata.normalize("NFC", _ENTITY.sub(lambda one: html.unescape(one[0]), passage).lower()).split()
+        unicodedata.normalize("NFC", ENTITY.sub(lambda one: html.unescape(one[0]), passage).lower()).split()
     )
     for pattern, result in _REWRITES:
         text = pattern.sub(result, text)
     text = spell_numbers(_INITIAL.sub(" ", _ABBREVIATION.sub(_expanded, text)))
-    return [words for words in map(_WORD.findall, _SENTENCE_END.split(text)) if words]
+    return [words for words in map(_WORD.findall, SENTENCE_END.split(text)) if words]
 
 
 def _expanded(match: re.Match[str]) -> str:

@@ -15,7 +15,7 @@ _SYMBOLS = {
     "O": "o", "Õ": "o~", "U": "u", "Ũ": "u~", "J": "j", "W": "w", "Ŵ": "w~", "K": "k", "G": "g", "S": "s", "Z": "z",
     "ʃ": "S", "ʒ": "Z", "ɲ": "J", "ʎ": "L", "ɫ": "h",
 }  # fmt: skip
-_CLASSES = {"V": f"[{VOWELS}'AɐÃɛEẼəYIĨɔOÕUŨ]", "F": "'?[eiyéíê]", "_": "[-#]", "N": "[mn](?=s?[-#])"}
+_CLASSES = {"V": f"[{VOWELS}'AɐÃɛEẼəYIĨɔOÕUŨ]", "F": "'?[eiyéíê]", "_": "[-#]"}
 _RULES = """
     # Consonants
     ch ʃ | lh ʎ | nh ɲ | ph f | h 0 | y i | w W | k K | j ʒ | ç S

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
 from relisten.lexicon.vietnamese.numbers import number_words, spell_numbers
 from relisten.lexicon.vietnamese.syllable import canonical
 
@@ -31,7 +32,6 @@ _ROMAN = {
 }
 _CHARACTERS = {"ð": "đ", "’": "'", "\u00ad": "", "\u200b": "", "²": "2", "³": "3"}
 _MARKUP = re.compile(r"<[^<>\s]{1,30}>|https?://\S*[\w/]|\[\d{1,4}\]|\\r\\n")
-_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
 # Each starts with a literal, which is far quicker to search for.
 _REWRITES = [
     (re.compile(pattern), result)
@@ -43,19 +43,18 @@ _REWRITES = [
     )
 ]  # fmt: skip
 _NUMERAL = re.compile(r"(thế kỷ|thế kỉ|thế chiến|khóa|khoá|quý|chương|lần thứ|đại hội) ([ivx]{1,6})(?!\w)")
-_SENTENCE_END = re.compile(r"[.!?;:…]+(?![^\W_])")
 _SYLLABLE = re.compile(r"[^\W\d_]+")
 
 
 def sentences(passage: str) -> list[list[str]]:
-    text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), passage)
+    text = ENTITY.sub(lambda entity: html.unescape(entity[0]), passage)
     text = unicodedata.normalize("NFC", text.lower())
     for character, result in _CHARACTERS.items():
         text = text.replace(character, result)
     text = _NUMERAL.sub(_numeral, " ".join(_MARKUP.sub(" ", text).replace("_", " ").split()))
     for pattern, result in _REWRITES:
         text = pattern.sub(result, text)
-    written = map(_SYLLABLE.findall, _SENTENCE_END.split(spell_numbers(text).replace("%", " phần trăm ")))
+    written = map(_SYLLABLE.findall, SENTENCE_END.split(spell_numbers(text).replace("%", " phần trăm ")))
     return [[syllable for token in tokens for syllable in _spoken(token)] for tokens in written if tokens]
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import product
+from itertools import islice, product
 
 from relisten.lexicon.vietnamese.syllable import HEAVY, RISING, STOPS, Syllable, parse, without_tones
 
@@ -42,8 +42,7 @@ _VOWEL_GROUPS = re.compile("ươ|iê|uô|[aâ][iuo]|[oôơuư]i|[eêi]u|eo|.")
 def readings(word: str) -> list[Reading]:
     """The likeliest first; none if it has letters of another script. Spaces, hyphens and `_` may join its parts."""
     parts = [_readings(part) for part in _SEPARATORS.split(unicodedata.normalize("NFC", word.lower())) if part]
-    ways = zip(range(_MOST_READINGS), product(*parts), strict=False)
-    return [sum(way, ()) for _, way in ways] if parts else []
+    return [sum(way, ()) for way in islice(product(*parts), _MOST_READINGS)] if parts else []
 
 
 def _readings(part: str) -> list[Reading]:
