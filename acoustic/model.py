@@ -59,6 +59,11 @@ class AcousticModel:
             raise InputError(f"{folder}: is for another sample rate; give a model for {stock.SAMPLE_RATE} Hz")
         return cls(folder, language, units_of(language, None))
 
+    @property
+    def transformed(self) -> bool:
+        """Whether its features are projected, as in every model that we train."""
+        return "feature_transform" in self._files()
+
     def copied_to(self, folder: Path) -> "AcousticModel":
         folder.mkdir(exist_ok=True)
         for name in self._files():

@@ -26,6 +26,7 @@ __all__ = [
     "Transcript",
     "Tuning",
     "Word",
+    "adapt_lm",
     "adaptation_recipe",
     "benchmark_recipe",
     "build",
@@ -37,6 +38,8 @@ __all__ = [
     "export_lm",
     "format_transcript",
     "generate_lexicon",
+    "hybrid_lm",
+    "hybrid_recipe",
     "individual_lm",
     "individual_word_recipe",
     "lexicons_recipe",
@@ -51,6 +54,7 @@ __all__ = [
     "train_lm",
     "transcribe_each",
     "tune",
+    "vietnamese_recipe",
     "wer",
     "word_pair_lm",
 ]
@@ -65,6 +69,7 @@ if TYPE_CHECKING:
     from relisten.decoder.recogniser import Recogniser
     from relisten.decoder.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
+    from relisten.language_models.hybrid import adapt_lm, hybrid_lm
     from relisten.language_models.individual import export_lm, individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
@@ -76,12 +81,14 @@ if TYPE_CHECKING:
     from relisten.recipes.alignment import Errors
     from relisten.recipes.benchmark import benchmark_recipe
     from relisten.recipes.english import english_recipe
+    from relisten.recipes.hybrid import hybrid_recipe
     from relisten.recipes.individual_word import individual_word_recipe
     from relisten.recipes.lexicons import lexicons_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
     from relisten.recipes.streaming import streaming_recipe
     from relisten.recipes.tuning import Tuning, tune
+    from relisten.recipes.vietnamese import vietnamese_recipe
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
@@ -94,6 +101,7 @@ else:
         "decoder.recogniser": ("Recogniser",),
         "decoder.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
+        "language_models.hybrid": ("adapt_lm", "hybrid_lm"),
         "language_models.individual": ("export_lm", "individual_lm"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
@@ -105,12 +113,14 @@ else:
         "recipes.alignment": ("Errors",),
         "recipes.benchmark": ("benchmark_recipe",),
         "recipes.english": ("english_recipe",),
+        "recipes.hybrid": ("hybrid_recipe",),
         "recipes.individual_word": ("individual_word_recipe",),
         "recipes.lexicons": ("lexicons_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
         "recipes.streaming": ("streaming_recipe",),
         "recipes.tuning": ("Tuning", "tune"),
+        "recipes.vietnamese": ("vietnamese_recipe",),
     }
 
     def __getattr__(name: str) -> object:

@@ -14,6 +14,7 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log, muted, some
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.base_model import Base, open_base
+from relisten.decoder.families import add_hybrid, add_individual
 from relisten.decoder.first_pass_grammars import (
     GRAMMARS,
     check_grammar,
@@ -26,26 +27,20 @@ from relisten.decoder.model_folder import LANGUAGES, STOCK, ModelFolder, files_o
 from relisten.decoder.model_words import REPORTS, ModelWords, choose_words
 from relisten.decoder.pronouncing import Pronouncer
 from relisten.decoder.replacing import check_outside, check_replaceable
+from relisten.decoder.tagged_text import read_treebank
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.dictionary import write_dictionary
-from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lexicon.terms import TermSource, as_lists, read_terms
 from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import write_rlm
-from relisten.lm.individual.folder import write_individual
-from relisten.lm.individual.index import TextIndex
-from relisten.lm.individual.parameters import COMBINED, with_defaults
-from relisten.lm.individual.stop_list import commonest
 from relisten.lm.mixing import evenly, mix
 from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
 _NAMES = {"en": "English", "vi": "Vietnamese", "pt": "Portuguese"}
-_SECOND_PASSES = ("ngram", "individual")
-# In speech, cues such as "she" and "had" help to tell short words apart. So only the commonest stop words are stopped.
-_STOP_WORDS = 30
+_SECOND_PASSES = ("ngram", "individual", "hybrid")
 _FEW_WORDS = 5_000
 # How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
 _SHARPNESS = 0.4
@@ -82,14 +77,15 @@ def build(
     guess: bool = True,
     second_pass: str = "ngram",
     acoustic: PathLike | None = None,
+    treebank: Paths | None = None,
 ) -> BuildSummary:
     """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
     The text is mixed with `base`: "stock", a model folder, or "none". Its `weight` is fitted unless given. `words` is
     a file or a list of more terms. A model already at `output` is replaced once the new one is whole; any other
     content there is refused. `floor` is that of a "word-pair" `first_pass`, which may also be a table's path.
-    `second_pass` is "ngram" or "individual". `acoustic` is a model's folder; by default the base's serves, or the
-    bundled English one.
+    `second_pass` is "ngram", "individual", or "hybrid", which learns its tags from any `treebank`. `acoustic` is a
+    model's folder; by default the base's serves, or the bundled English one.
     """
     folder = Path(output)
     if language not in LANGUAGES:
@@ -100,6 +96,8 @@ def build(
         raise InputError(f"a weight of {weight:g} is out of range; give a share above 0 and below 1")
     if second_pass not in _SECOND_PASSES:
         raise InputError(f"there is no second pass {second_pass!r}; choose from: {', '.join(_SECOND_PASSES)}")
+    if treebank is not None and second_pass != "hybrid":
+        raise InputError("a treebank serves only the hybrid grammar; add --second-pass hybrid")
     check_order(order)
     check_grammar(first_pass, floor)
     _check_replaceable(folder)
@@ -111,6 +109,7 @@ def build(
     terms = read_terms(lists, language, encoding)
     general, given = open_base(base, language), read_grammar(first_pass)
     sounds = _acoustic_model(acoustic, general, language)
+    teacher = None if treebank is None else read_treebank(as_paths(treebank), language, encoding, None)
     corpus = read_corpus(paths, language, encoding, terms)
     known = general.lexicon if general else {}
     chosen = choose_words(corpus, known, Pronouncer.of(sounds, known, terms), terms, guess)
@@ -137,11 +136,15 @@ def build(
         with muted() if general else nullcontext():  # beside a base, a small text's discounts hardly matter
             table = Smoothing()(counts.up_to(order))
         del counts
-        write_rlm(_mixed(table, weight, [general.second_pass()] if general else [], chosen.listed), model.second_pass)
+        bases = [general.second_pass()] if general else []
+        write_rlm(_mixed(table, weight, bases, chosen.listed), model.second_pass)
+        del table
         if individual := second_pass == "individual":
-            index = TextIndex.of(corpus, bundled_stop_words(language).intersection(commonest(corpus, _STOP_WORDS)))
-            write_individual(scratch, index, with_defaults(COMBINED, order=order))
-        replace(model, weights=general.weights if general else model.weights, individual=individual).write_manifest()
+            add_individual(scratch, corpus, language, order)
+        if hybrid := second_pass == "hybrid":
+            add_hybrid(scratch, corpus, teacher, order, lambda own: _mixed(own, weight, bases, ()))
+        weights = general.weights if general and general.acoustic == sounds else model.weights
+        replace(model, weights=weights, individual=individual, hybrid=hybrid).write_manifest()
         _check_replaceable(folder)
     _warn(chosen, folder, general is not None, floor, language)
     return BuildSummary(running, len(chosen.lexicon), tuple(chosen.left_out), tuple(chosen.guessed), weight)

@@ -12,7 +12,8 @@ from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
-from relisten.decoder.weights import Weights
+from relisten.decoder.weights import TRAINED_WEIGHTS, Weights
+from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
 from relisten.lm.individual.file_names import FILES, TABLE, is_individual
 
 MANIFEST = "model.json"
@@ -38,13 +39,15 @@ class ModelFolder:
     second_pass: Path
     individual: bool = False
     acoustic: AcousticModel | None = None
+    hybrid: bool = False
 
     @classmethod
     def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
         """Where a build puts its files. An `acoustic` model is copied in."""
         lexicon, first_pass, second_pass = (folder / name for name in _ROLES.values())
         own = acoustic.copied_to(folder / _ACOUSTIC) if acoustic else None
-        return cls(language, Weights(), lexicon, first_pass, second_pass, acoustic=own)
+        weights = TRAINED_WEIGHTS if own and own.transformed else Weights()
+        return cls(language, weights, lexicon, first_pass, second_pass, acoustic=own)
 
     @property
     def folder(self) -> Path:
@@ -52,8 +55,8 @@ class ModelFolder:
 
     @property
     def rescorer(self) -> Path:
-        """What pass 2 opens: the table, or the folder itself as an individual-word model."""
-        return self.folder if self.individual else self.second_pass
+        """What pass 2 opens: the table, or the folder itself as a model of another family."""
+        return self.folder if self.individual or self.hybrid else self.second_pass
 
     def write_manifest(self) -> None:
         """Call it once the files are in place."""
@@ -63,6 +66,7 @@ class ModelFolder:
             "language": self.language,
             "weights": asdict(self.weights),
             "individual": self.individual,
+            "hybrid": self.hybrid,
             _ACOUSTIC: checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
             "files": {role: getattr(self, role).name for role in _ROLES},
             "crc32": {role: checksum(getattr(self, role)) for role in _CHECKSUMMED},
@@ -89,15 +93,18 @@ class ModelFolder:
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
         weights = _weights(manifest.get("weights"), path)
         lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
-        individual, acoustic = bool(manifest.get("individual")), _acoustic(folder, manifest)
-        return cls(str(manifest["language"]), weights, lexicon, first_pass, second_pass, individual, acoustic)
+        individual, hybrid = bool(manifest.get("individual")), bool(manifest.get("hybrid"))
+        if hybrid and not is_hybrid(folder):
+            raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
+        acoustic = _acoustic(folder, manifest)
+        return cls(str(manifest["language"]), weights, lexicon, first_pass, second_pass, individual, acoustic, hybrid)
 
 
 def model_source(model: PathLike) -> Path:
-    """The folder if it serves as an individual-word model, or else as `table_file`."""
+    """The folder if it serves as a model of another family, or else as `table_file`."""
     if Path(model).is_dir() and Path(model, MANIFEST).exists():
         return ModelFolder.open(Path(model)).rescorer
-    return Path(model) if is_individual(Path(model)) else table_file(model)
+    return Path(model) if is_individual(Path(model)) or is_hybrid(Path(model)) else table_file(model)
 
 
 def table_file(model: PathLike) -> Path:
@@ -116,7 +123,7 @@ def files_of(folder: Path) -> set[str]:
     except InputError:
         if not all((folder / name).is_file() for name in _ROLES.values()):
             return set()
-    return {MANIFEST, _ACOUSTIC, *_ROLES.values(), *FILES}
+    return {MANIFEST, _ACOUSTIC, *_ROLES.values(), *FILES, *HYBRID_FILES}
 
 
 def _read_manifest(folder: Path) -> dict[str, object]:

@@ -15,6 +15,8 @@ from relisten.decoder.transcript import Decision, Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
 from relisten.lm.formats.tables import open_table
+from relisten.lm.hybrid.file_names import is_hybrid
+from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.cue_model import CueModel
 from relisten.lm.individual.file_names import TABLE
@@ -38,10 +40,12 @@ class SecondPass:
 
     @classmethod
     def open(cls, model: ModelFolder | None, source: Path, hotwords: Hotwords | None = None) -> "SecondPass":
-        """For the lattices of `model`, or of the stock one. `source` is a table, or an individual-word model."""
-        individual = open_individual(source) if source.is_dir() else None
+        """For the lattices of `model`, or of the stock one. `source` is a table, or another family's folder."""
+        individual = open_individual(source) if source.is_dir() and not is_hybrid(source) else None
         table: LanguageModel
-        if isinstance(individual, Combined):
+        if is_hybrid(source):
+            table = open_hybrid(source)
+        elif isinstance(individual, Combined):
             table = individual.table
         elif individual and not (source / TABLE).is_file():
             table = CuedModel(individual, [], [])

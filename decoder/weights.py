@@ -18,5 +18,7 @@ class Weights:
     unknown: float = -11.5
 
 
+# The scores of a model from `acoustic train` lie further apart than the bundled one's. Chosen on Vietnamese dev speech.
+TRAINED_WEIGHTS = Weights(language=13.0, word=0.0)
 # How PocketSphinx scores its own best path.
 SPHINX_WEIGHTS = Weights(language=9.5, word=-0.63, sentence_break=None)

@@ -5,12 +5,14 @@ A language of `None` means text that is already tokenised: one sentence a line, 
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
 from relisten.lexicon import english
+from relisten.lexicon.conllu import Token, is_conllu, parse_conllu, spoken_tokens
 from relisten.lexicon.paragraphs import split_documents
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
@@ -21,22 +23,45 @@ _NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {
     "pt": portuguese.sentences,
 }
 _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
-_VIETNAMESE_LETTER = re.compile("[ăđơư\u1ea0-\u1ef9]")
+# What gives another language away, and how often it must in the opening of a text.
+_TELLTALES = {
+    ("Vietnamese", "vi"): (re.compile("[ăđơư\u1ea0-\u1ef9]"), 50),
+    ("Portuguese", "pt"): (re.compile(r"ão\b|ões\b|\b(?:uma|dos|das|pel[ao]|é)\b"), 5),
+}
 _COUNT_FILE = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
 _OTHER_SPACES = [space for space in map(chr, range(0x1C, 0x3001)) if space.isspace() and space != " "]
 
 
 def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[str]:
     """The text in files, folders and archives, piece by piece, as `tokenised` gives it."""
-    unchecked = language == "en"
+    for piece in read_spoken(paths, language, encoding):
+        if isinstance(piece, str):
+            yield piece
+        else:
+            yield "".join(f"{' '.join(token.form for token in sentence)}\n" for sentence in piece)
+
+
+def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
+    """As `read_tokenised`, but a piece of a treebank comes as its sentences, with their tags."""
+    unchecked, lines, previous, treebank = language == "en", 0, "", False
     for name, text in read_texts(paths, encoding):
-        refuse_arpa(name, text)
-        if unchecked and len(_VIETNAMESE_LETTER.findall(text, 0, 1000)) > 50:
-            log.warning("%s: looks Vietnamese, but is read as English; `lm` commands take --language vi", name)
+        if name != previous:
+            lines, previous, treebank = 0, name, is_conllu(name, text)
+        if unchecked and (other := _other_language(text, 20_000 if treebank else 1000)):
+            log.warning("%s: looks %s, but is read as English; `lm` commands take --language %s", name, *other)
             unchecked = False
+        if treebank:
+            yield list(spoken_tokens(parse_conllu(name, text, lines), partial(spoken_words, language=language)))
+            lines += text.count("\n")
+            continue
+        refuse_arpa(name, text)
         if _COUNT_FILE.match(text, 0, 10_000):
             raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
         yield tokenised(text, language)
+
+
+def _other_language(text: str, opening: int) -> tuple[str, str] | None:
+    return next((name for name, (sign, most) in _TELLTALES.items() if len(sign.findall(text, 0, opening)) > most), None)
 
 
 def refuse_arpa(name: str, text: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from relisten.common.errors import InputError
-from relisten.lm.arrays import Ints, Longs
+from relisten.lm.arrays import Bools, Ints, Longs
 from relisten.lm.fields import Fields, WordIndex
 from relisten.lm.workspace import allocate, blocks, gather, in_turn, results
 
@@ -53,11 +53,35 @@ class Corpus:
         words = numbered(vocabulary)
         return Corpus(words, gather(ids_in(words, self.words), self.tokens), self.documents)
 
+    def part(self, sentences: Bools) -> "Corpus":
+        """The chosen sentences as one document, over the same words."""
+        return self.only(np.repeat(sentences, np.diff(np.flatnonzero(self.tokens == END), prepend=-1)))
+
+    def only(self, tokens: Bools) -> "Corpus":
+        """The chosen tokens as one document, over the same words."""
+        return Corpus(self.words, kept := self.tokens[tokens], np.array([0, len(kept)]))
+
+    def compacted(self) -> "Corpus":
+        """Over the words that it has."""
+        return self.limited_to(self.words[word] for word in np.flatnonzero(self.frequencies()))
+
+    @property
+    def sentences(self) -> int:
+        return int(np.count_nonzero(self.tokens == END))
+
     def frequencies(self) -> Longs:
         frequencies = np.zeros(len(self.words), np.int64)
         for rows in in_turn(blocks(len(self.tokens))):
             np.add.at(frequencies, self.tokens[rows], 1)
         return frequencies
+
+
+def concatenated(texts: Sequence[Corpus]) -> Corpus:
+    words, starts = numbered(word for text in texts for word in text.words), np.cumsum([len(t.tokens) for t in texts])
+    ends = [text.documents[1:] + end - len(text.tokens) for text, end in zip(texts, starts, strict=True)]
+    return Corpus(
+        words, np.concatenate([text.limited_to(words).tokens for text in texts]), np.concatenate([[0], *ends])
+    )
 
 
 def numbered(vocabulary: Iterable[str]) -> tuple[str, ...]:

@@ -26,6 +26,15 @@ class LanguageModel(Protocol):
         """The natural log probability of `words[i]` in `states[i]`, and the state that follows."""
 
 
+class Forgetful(LanguageModel, Protocol):
+    """A model that can also predict from part of a history, and so can be made into a table."""
+
+    words: tuple[str, ...]
+
+    def blank(self) -> NDArray[np.int32]:
+        """The state in which nothing is known of the words before."""
+
+
 class Table(LanguageModel, Protocol):
     """An n-gram model, which can also say how long an n-gram each score came from."""
 

@@ -29,7 +29,7 @@ def mix(models: Sequence[BackoffModel], weights: Sequence[float], sharpness: flo
     merged, logps = union(models)[0], []
     prior = np.array(weights, np.float32)[:, None]
     shares, history = prior, np.zeros_like(prior)
-    for level, *scores in zip(merged.levels, *(_scores(model, merged) for model in models), strict=True):
+    for level, *scores in zip(merged.levels, *(scores_of(model, merged) for model in models), strict=True):
         total = np.zeros(len(level))
         for share, logp in zip(shares, scores, strict=True):
             total += (share[level.context] if sharpness else share) * np.exp(logp, dtype=np.float64)
@@ -49,7 +49,7 @@ def evenly(words: Sequence[str]) -> BackoffModel:
     return BackoffModel(vocabulary, [Level.unigrams(len(vocabulary))], [logp], [np.zeros_like(logp)])
 
 
-def _scores(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
+def scores_of(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
     """For each level, what the model gives each n-gram's last word. In a context, a word that it lacks is `<unk>`."""
     rows = ids = ids_in(model.words, ngrams.words)
     lacking = (ids == UNKNOWN) & (ngrams.levels[0].word != UNKNOWN)

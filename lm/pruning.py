@@ -18,7 +18,11 @@ def prune(model: BackoffModel, threshold: float = 0.0, size: int | None = None) 
     """Drop the n-grams whose loss alone raises perplexity by less than the fraction `threshold`, and more if need be,
     until at most `size` are left. The unigrams all stay, as do the context and suffix of every n-gram that stays.
     """
-    costs = _costs(model)
+    return prune_by(model, _costs(model), threshold, size)
+
+
+def prune_by(model: BackoffModel, costs: list[Floats], threshold: float, size: int | None = None) -> BackoffModel:
+    """As `prune`, with the loss of each n-gram given in nats. `costs` is changed."""
     for k in range(model.order - 1, 1, -1):
         for rows in (model.levels[k].context, model.levels[k].suffix):
             np.maximum.at(costs[k - 1], rows, costs[k])

@@ -3,7 +3,6 @@
 import numpy as np
 
 from relisten.common.progress import muted
-from relisten.lm.arrays import Bools
 from relisten.lm.corpus import END, RESERVED, Corpus, ids_in
 from relisten.lm.counting import count_ngrams
 from relisten.lm.hashed import HashedTable
@@ -26,10 +25,10 @@ def fitted_weight(text: Corpus, base: Table) -> float | None:
     if len(ends) < _FEWEST_SENTENCES or np.count_nonzero(text.tokens > END) < _FEWEST_TOKENS:
         return None
     run = int(np.clip(len(ends) // (2 * _FOLDS), 1, _LONGEST_RUN))
-    folds = np.repeat((np.arange(len(ends)) // run % _FOLDS).astype(np.int8), np.diff(ends, prepend=-1))
+    folds = np.arange(len(ends)) // run % _FOLDS
     chances = np.empty((2, 0))
     for fold in range(_FOLDS):
-        kept, held_out = (_part(text, chosen) for chosen in (folds != fold, folds == fold))
+        kept, held_out = (text.part(chosen).compacted() for chosen in (folds != fold, folds == fold))
         with muted():  # the whole text's model remarks on the discounts
             own = HashedTable.from_model(Smoothing()(count_ngrams(kept, _ORDER)))
         new = np.array([probabilities(own, held_out), probabilities(base, held_out)])
@@ -49,9 +48,3 @@ def safe_weight(text: Corpus, base: BackoffModel) -> float:
     chances[: len(RESERVED)] = 0
     covered = chances[ids_in(base.words, text.words)].sum() / chances.sum()
     return float(np.clip(covered**3, DEFAULT_WEIGHT, _MOST))
-
-
-def _part(text: Corpus, chosen: Bools) -> Corpus:
-    """Over its own words alone."""
-    part = Corpus(text.words, tokens := text.tokens[chosen], np.array([0, len(tokens)]))
-    return part.limited_to(text.words[word] for word in np.flatnonzero(part.frequencies()))

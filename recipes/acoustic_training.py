@@ -1,5 +1,6 @@
 """Train an acoustic model on a corpus of transcribed speech."""
 
+import math
 import os
 import tempfile
 from collections.abc import Sequence
@@ -67,7 +68,7 @@ def train_acoustic(
         raise InputError(f"{corpus}: no transcript can be said in {language}; check --language")
     general = all_syllables() if language == "vi" else bundled_dictionary() if language == "en" else ()
     lexicon = {word: pronouncer.word(word) for words in (general, *usable.values()) for word in words}
-    sizes = Sizes(states or min(round(600 * (speech.seconds / 3600) ** 0.5), _MOST_STATES), gaussians, speeds)
+    sizes = Sizes(states or states_for(speech.seconds), gaussians, speeds)
     with tempfile.TemporaryDirectory(prefix="relisten-") as work:
         utterances = [Utterance(speech.audio[name], words) for name, words in usable.items()]
         trained = train(utterances, lexicon, sizes, Path(work), jobs)
@@ -77,6 +78,10 @@ def train_acoustic(
     if left_out := tuple(file for file in speech.audio.values() if file not in trained.used):
         log.warning("left out, as the text does not fit the sound: %s", some([file.name for file in left_out]))
     return TrainingSummary(speech.seconds, trained.states, left_out)
+
+
+def states_for(seconds: float) -> int:
+    return min(round(600 * math.sqrt(seconds / 3600)), _MOST_STATES)
 
 
 def _check_replaceable(folder: Path) -> None:

@@ -29,7 +29,7 @@ _PAPER = {
     "posterior-linear-frequency": (25.17, 40.66, 36.21, 47.03),
     "posterior-weighted-frequency": (32.21, 44.46, 45.70, 53.34),
 }
-_PAPER_WER = {
+PAPER_WER = {
     "katz": "45.65",
     "posterior-linear": "33.67",
     "posterior-exponential": "35.78",
@@ -126,7 +126,7 @@ def _speech(speech: Results) -> list[Table]:
                 *(f"{100 * part:.2f}" for part in (*row["parts"], row["wer"])),
                 "-" if name == baseline else difference(row["against"]),
                 f"{row['cpu_per_second']:.4f}",
-                *([_PAPER_WER.get(name, "-")] if baseline == "katz" else []),
+                *([PAPER_WER.get(name, "-")] if baseline == "katz" else []),
             )
             for name, row in speech["systems"].items()
             if row["baseline"] == baseline

@@ -60,7 +60,7 @@ def individual(
 
 
 def export(
-    model: Annotated[Path, typer.Argument(metavar="DIR", help="A folder with an individual-word model.")],
+    model: Annotated[Path, typer.Argument(metavar="DIR", help="An individual-word model or a hybrid grammar.")],
     output: TableOutput,
     cues: Annotated[list[str] | None, typer.Option(metavar="WORD,WORD...", help="Specialise it to these.")] = None,
     topic: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Specialise it to this text.")] = None,
@@ -70,7 +70,7 @@ def export(
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
-    """Write an individual-word model as a table. By default each n-gram's own words are its cues."""
+    """Write a hybrid grammar or an individual-word model as a table. By default an n-gram's own words are its cues."""
     relisten.export_lm(
         model,
         output,

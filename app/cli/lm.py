@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import relisten
+from relisten.cli.hybrid import adapt, hybrid
 from relisten.cli.individual import export, individual
 from relisten.cli.options import (
     TABLE_HELP,
@@ -24,7 +25,7 @@ from relisten.cli.options import (
     Tokenized,
 )
 
-app = typer.Typer(help="Make, change and measure n-gram tables and individual-word models.", no_args_is_help=True)
+app = typer.Typer(help="Make, change and measure language models.", no_args_is_help=True)
 
 _SMOOTHING_HELP = (
     "modified-kneser-ney, kneser-ney, kneser-ney-backoff, good-turing, witten-bell, witten-bell-interpolated, "
@@ -85,9 +86,7 @@ def train(
 
 @app.command()
 def perplexity(
-    model: Annotated[
-        Path, typer.Argument(metavar="MODEL", help="A table, stock, or a folder from `build` or `lm individual`.")
-    ],
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A table, stock, or a folder from `build` or `lm`.")],
     texts: Texts,
     language: Language = "en",
     tokenized: Tokenized = False,
@@ -215,6 +214,8 @@ def word_pair(
 
 
 app.command()(individual)
+app.command()(hybrid)
+app.command()(adapt)
 app.command()(export)
 
 

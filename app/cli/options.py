@@ -22,14 +22,15 @@ TableOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", hel
 Order = Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")]
 Quantize = Annotated[bool, typer.Option("--quantize", "--quantise", help="Store an .rlm's scores in 8 to 12 bits.")]
 HeldOut = Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Text to fit the parameters on.")]
+Treebank = Annotated[
+    list[Path] | None, typer.Option(metavar="CONLLU", help="To learn the tags from. Without one, classes are induced.")
+]
 Model = Annotated[
     Path | None, typer.Option(metavar="DIR", help="A folder from `build`. Without it, the stock model serves.")
 ]
 Lm = Annotated[
     Path | None,
-    typer.Option(
-        metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or an `lm individual` folder."
-    ),
+    typer.Option(metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or a folder from `lm`."),
 ]
 Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
 NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]

@@ -82,6 +82,24 @@ def lexicons(
 
 
 @app.command()
+def vietnamese(
+    data: Annotated[
+        Path, typer.Option(metavar="DIR", help="Holds train/, dev/, test/ and speech/, or the public data.")
+    ],
+    output: Output,
+    jobs: Jobs = 2,
+) -> None:
+    """Train a Vietnamese recogniser, and compare its phones and its language models. It needs sphinxtrain.
+
+    Use your own text and transcribed speech, or the public set: news from VNTC (github.com/duyvuleo/VNTC), the FPT
+    Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
+    """
+    from relisten.recipes.vietnamese_report import report
+
+    print(report(relisten.vietnamese_recipe(data, output, jobs=jobs)).as_text())
+
+
+@app.command()
 def smoothing(
     data: Splits,
     output: Output,
@@ -134,3 +152,24 @@ def individual_word(
 
     results = relisten.individual_word_recipe(data, output, language=None if tokenized else language, jobs=jobs)
     print(report(results).as_text())
+
+
+@app.command()
+def hybrid(
+    data: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="Holds train.conllu, dev.conllu, test.conllu and large/, or the public data."),
+    ],
+    output: Output,
+    language: Language = "pt",
+    tokenized: Tokenized = False,
+    jobs: Jobs = 2,
+) -> None:
+    """Compare hybrid grammars and ways to adapt them, on text and on any English speech.
+
+    Use your own data, or the public set: UD Portuguese-Bosque and English-EWT (universaldependencies.org), Portuguese
+    parliamentary debates, Project Gutenberg books (collected by S. Lahiri) and LibriSpeech dev-clean (openslr.org/12).
+    """
+    from relisten.recipes.hybrid_report import report
+
+    print(report(relisten.hybrid_recipe(data, output, language=None if tokenized else language, jobs=jobs)).as_text())

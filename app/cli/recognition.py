@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Floor, Language, Preset, Texts
+from relisten.cli.options import Encoding, Floor, Language, Preset, Texts, Treebank
 from relisten.common.progress import log
 
 
@@ -42,8 +42,10 @@ def build(
         str, typer.Option(metavar="NAME|FILE", help="For pass 1: unigram, word-pair, bigram, trigram, or a table.")
     ] = "trigram",
     second_pass: Annotated[
-        Literal["ngram", "individual"], typer.Option(help="individual also heeds the words around each word.")
+        Literal["ngram", "individual", "hybrid"],
+        typer.Option(help="individual also heeds the words around each word, and hybrid their classes."),
     ] = "ngram",
+    treebank: Treebank = None,
     acoustic: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder from `acoustic train`. Only English has one bundled.")
     ] = None,
@@ -60,6 +62,7 @@ def build(
         encoding=encoding,
         first_pass=first_pass,
         second_pass=second_pass,
+        treebank=treebank or None,
         acoustic=acoustic,
         floor=floor,
         words=words,

@@ -19,6 +19,9 @@ from relisten.lm.corpus import RESERVED, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.formats.tables import writer_for
+from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.file_names import is_hybrid
+from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.individual.combined import Combined, compact_table
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.export import by_cue_words, by_own_words, topic_words
@@ -100,12 +103,18 @@ def export_lm(
 ) -> tuple[str, ...]:
     """Write an individual-word model as a table, for some `cues` or for a `topic` text, and return the cue words used.
 
-    With neither, each n-gram's own words are its cues.
+    With neither, each n-gram's own words are its cues. A hybrid grammar is exported too, and takes neither.
     """
     write = writer_for(Path(output), quantize)
     check_order(order)
     if cues is not None and topic is not None:
         raise InputError("cue words are either given or found; leave out --cues or --topic")
+    if is_hybrid(Path(model)):
+        if cues is not None or topic is not None:
+            raise InputError(f"{model}: a hybrid grammar has no cue words; leave out --cues and --topic")
+        write(table := static_table(open_hybrid(Path(model)), order), Path(output))
+        log.info("wrote %s: %s", output, table.describe())
+        return ()
     source = open_individual(Path(model))
     if len(source.words) > len(source.index.words):
         log.warning("%s: only the build's own text is indexed; for its base and word lists, use `lm mix` after", model)

@@ -7,18 +7,24 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.model_folder import model_source, table_file
+from relisten.decoder.model_folder import MANIFEST, model_source, table_file
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm.corpus import RESERVED
 from relisten.lm.formats.tables import open_table, read_model, writer_for
+from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.file_names import is_hybrid
+from relisten.lm.hybrid.folder import open_hybrid
+from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.scoring import text_perplexity
 from relisten.lm.merging import checked_weights
 from relisten.lm.mixing import fit_weights, mix
-from relisten.lm.perplexity import Perplexity, corpus_perplexity
+from relisten.lm.mixture import Mixture
+from relisten.lm.ngrams import BackoffModel
+from relisten.lm.perplexity import Perplexity, corpus_perplexity, model_perplexity
 from relisten.lm.pruning import prune, restricted
 from relisten.lm.vocabulary import Limits
 
@@ -28,21 +34,26 @@ _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
 def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
     """Write a table again in the format that the ending of `output` names."""
     write = writer_for(Path(output), quantize)
-    write(read_model(table_file(source), encoding), Path(output))
+    write(_read(source, encoding), Path(output))
 
 
 def perplexity(
     model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
 ) -> Perplexity:
-    """Score text with a table, an individual-word model, or a model folder's second pass. `encoding` is the text's."""
+    """Score text with a table, a model of another family, or a model folder's second pass. `encoding` is the text's."""
     source = model_source(model)
-    table = open_individual(source) if source.is_dir() else open_table(source)
+    table = (
+        open_hybrid(source) if is_hybrid(source) else open_individual(source) if source.is_dir() else open_table(source)
+    )
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
         raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE}")
-    result = (
-        text_perplexity(table, corpus) if isinstance(table, PaperModel | Combined) else corpus_perplexity(table, corpus)
-    )
+    if isinstance(table, PaperModel | Combined):
+        result = text_perplexity(table, corpus)
+    elif isinstance(table, HybridGrammar | Mixture):
+        result = model_perplexity(table, corpus)
+    else:
+        result = corpus_perplexity(table, corpus)
     if result.pseudo:
         log.warning("the model looks at later words, so this is a pseudo-perplexity; compare it with no true one")
     if result.impossible:
@@ -69,7 +80,7 @@ def mix_lm(
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
     shares = checked_weights(weights, len(paths))
     text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
-    parts = [read_model(table_file(path)) for path in paths]
+    parts = [_read(path, None) for path in paths]
     words = [set(part.words[len(RESERVED) :]) for part in parts]
     for path, own in zip(paths, words, strict=True):
         if text and own.isdisjoint(text.words):
@@ -104,7 +115,7 @@ def prune_lm(
         raise InputError("nothing says what to drop; give --threshold, --size, --vocabulary or --max-words")
     if threshold is not None and not 0 <= threshold < math.inf:
         raise InputError(f"a threshold of {threshold:g} is out of range; try one from 1e-9 to 1e-6")
-    model = read_model(table_file(source), encoding)
+    model = _read(source, encoding)
     if limits != Limits():
         model = restricted(model, limits)
     if size is not None and size < len(model.words):
@@ -114,3 +125,10 @@ def prune_lm(
     write(model, Path(output))
     log.info("wrote %s: %s", output, model.describe())
     return model.sizes
+
+
+def _read(source: PathLike, encoding: str | None) -> BackoffModel:
+    """A hybrid grammar stands for its static form, unless it is part of a model folder."""
+    if is_hybrid(Path(source)) and not Path(source, MANIFEST).exists():
+        return static_table(open_hybrid(Path(source)))
+    return read_model(table_file(source), encoding)

@@ -25,6 +25,7 @@ from relisten.decoder.configuration import Configuration, configure
 from relisten.decoder.output_formats import Format, format_named
 from relisten.decoder.transcript import Transcript
 from relisten.lexicon.terms import TermSource
+from relisten.lm.hybrid.file_names import HYBRID_FILES
 from relisten.lm.individual.file_names import FILES
 
 
@@ -132,6 +133,7 @@ def _key(configuration: Configuration, alternatives: int) -> str:
     files = [model.lexicon, model.first_pass] if model else []
     files += [model.acoustic.folder / MANIFEST] if model and model.acoustic else []
     if configuration.rescore and (source := lm or (model.rescorer if model else None)):
-        files += [source / name for name in FILES if (source / name).exists()] if source.is_dir() else [source]
+        parts = (source / name for name in dict.fromkeys((*FILES, *HYBRID_FILES)))
+        files += [part for part in parts if part.exists()] if source.is_dir() else [source]
     described = [settings, alternatives, list(map(astuple, configuration.hotwords)), model and astuple(model.weights)]
     return hashlib.sha256(json.dumps([described, digest_of(files)]).encode()).hexdigest()

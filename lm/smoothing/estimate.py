@@ -62,7 +62,7 @@ def _take(step: Step, counts: Counts, k: int, kept: Bools | None, lower: Floats)
     level = counts.levels[k] if k else replace(counts.levels[0], suffix=counts.levels[0].word)  # over a uniform order 0
 
     def shares(rows: slice) -> tuple[Doubles, Doubles]:
-        block = Rows(level.context[rows], step.counts[rows].astype(np.float64))
+        block = Rows(rows, level.context[rows], step.counts[rows].astype(np.float64))
         own = step.shares(block)
         return (own, block.seen) if kept is None else (own * kept[rows], block.seen * kept[rows])
 

@@ -63,9 +63,9 @@ class Smoothing:
 
     def __call__(self, counts: Counts, held_out: Corpus | None = None) -> BackoffModel:
         counts = without_unknown(counts) if self.closed else counts
-        return estimate(counts, self._steps(counts, held_out), self.cutoffs, self.closed)
+        return estimate(counts, self.steps(counts, held_out), self.cutoffs, self.closed)
 
-    def _steps(self, counts: Counts, held_out: Corpus | None) -> Iterator[Step]:
+    def steps(self, counts: Counts, held_out: Corpus | None = None) -> Iterator[Step]:
         """One at a time, so that each order's adjusted counts are freed before the next."""
         name, discount, vocabulary = self.name, self.discount, predicted_words(counts, self.closed)
 

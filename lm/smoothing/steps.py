@@ -22,8 +22,9 @@ HIGHEST_COUNT = 8
 
 @dataclass
 class Rows:
-    """Some n-grams of one length, with all the others of their contexts."""
+    """Some n-grams of one length, with all the others of their contexts. `span` is their place in the level."""
 
+    span: slice
     context: Ints
     counts: Doubles
 

@@ -11,7 +11,7 @@ from support.sailing import CLIP, SPOKEN, TEXT
 
 ARGUMENTS = {
     relisten.build: "texts output * language base order encoding first_pass floor words weight guess second_pass "
-    "acoustic",
+    "acoustic treebank",
     relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
     relisten.Recogniser.transcribe: "self audio * alternatives continuous",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
@@ -25,6 +25,7 @@ ARGUMENTS = {
     relisten.generate_lexicon: "words output * language units format encoding",
     relisten.check_lexicon: "lexicon acoustic *",
     relisten.lexicons_recipe: "data output *",
+    relisten.vietnamese_recipe: "data output * jobs",
     relisten.train_acoustic: "corpus output * language units states gaussians speeds jobs",
     relisten.wer: "reference hypothesis * against language encoding",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
@@ -44,6 +45,11 @@ ARGUMENTS = {
     relisten.individual_lm: "texts output * model order held_out stop_words cache word_models weight decay function "
     "ordering language encoding",
     relisten.export_lm: "model output * cues topic order language encoding quantize",
+    relisten.hybrid_lm: "texts output * treebank features classes form history own_classes smoothing large combine "
+    "share language encoding",
+    relisten.adapt_lm: "texts output * large rule weak weight unseen order smoothing hybrid treebank features share "
+    "language encoding",
+    relisten.hybrid_recipe: "data output * language jobs",
     relisten.tune: "corpus model * preset",
     relisten.demo: "*",
 }

@@ -10,6 +10,7 @@ import relisten
 from relisten import InputError
 from relisten.acoustic import stock
 from relisten.acoustic.training import sphinxtrain
+from relisten.recipes import vietnamese
 from support.outside import FIXTURES, require
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 
@@ -60,6 +61,26 @@ def test_another_pocketsphinx_model_serves_if_its_phones_fit(tmp_path):
         relisten.build(tmp_path / "text", tmp_path / "model", language="vi", acoustic=stock.ACOUSTIC_MODEL)
     with pytest.raises(InputError, match="cannot load"):
         relisten.build(TEXT, tmp_path / "model", acoustic=FIXTURES)
+
+
+def test_the_recipe_leaves_a_model_and_resumes(run, trained, tmp_path, monkeypatch):
+    speeds = (0.96, 0.98, 1.0, 1.02, 1.04)
+    monkeypatch.setattr(vietnamese, "_ACOUSTIC_MODELS", {name: (name, 1.0, speeds) for name in ("tonal", "vniph")})
+    for part in ("train", "dev", "test"):
+        (speech := tmp_path / "data/speech" / part).mkdir(parents=True)
+        shutil.copy(CLIP, speech / "a.flac")
+        (speech / "text").write_text(f"a {SAID}\n")
+        (tmp_path / "data" / part).mkdir()
+        shutil.copy(trained / "text", tmp_path / "data" / part)
+    arguments = "recipe", "vietnamese", "--data", tmp_path / "data", "-o", tmp_path / "out"
+    first = run(*arguments)
+    assert first.status == 0, first.err
+    assert "100% of its sentences are also in training" in first.out
+    assert "posterior-weighted-frequency" in first.out
+    heard = relisten.Recogniser(tmp_path / "out/model").transcribe(CLIP).text
+    assert relisten.wer({"a": SAID}, {"a": heard}, language="vi").wer < 0.5
+    again = run(*arguments)
+    assert (again.out, "making" in again.err) == (first.out, False)
 
 
 def test_a_version_1_acoustic_model_opens(tmp_path):

@@ -1,0 +1,14 @@
+"""The files of a hybrid grammar. A model folder uses the same names, and so can be one too."""
+
+from pathlib import Path
+
+from relisten.common.errors import reading
+from relisten.lm.individual.file_names import TABLE
+
+MANIFEST, CLASSES, WORDS, MEMBERS = "hybrid.json", "hybrid-classes.rlm", "hybrid-words.rlm", "hybrid-members.bin"
+HYBRID_FILES = MANIFEST, CLASSES, WORDS, MEMBERS, TABLE
+
+
+def is_hybrid(path: Path) -> bool:
+    with reading(path):
+        return (path / MANIFEST).is_file()
