@@ -42,12 +42,16 @@ __all__ = [
     "hybrid_recipe",
     "individual_lm",
     "individual_word_recipe",
+    "kwic_sheet",
     "lexicons_recipe",
     "microphones",
     "mix_lm",
+    "multiple_segmentation_recipe",
     "perplexity",
     "pool_counts",
     "prune_lm",
+    "segment",
+    "segment_lm",
     "smoothing_recipe",
     "streaming_recipe",
     "train_acoustic",
@@ -56,6 +60,7 @@ __all__ = [
     "tune",
     "vietnamese_recipe",
     "wer",
+    "word_list_adaptation_recipe",
     "word_pair_lm",
 ]
 
@@ -72,6 +77,7 @@ if TYPE_CHECKING:
     from relisten.language_models.hybrid import adapt_lm, hybrid_lm
     from relisten.language_models.individual import export_lm, individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
+    from relisten.language_models.segmentation import kwic_sheet, segment, segment_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
     from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
@@ -84,11 +90,13 @@ if TYPE_CHECKING:
     from relisten.recipes.hybrid import hybrid_recipe
     from relisten.recipes.individual_word import individual_word_recipe
     from relisten.recipes.lexicons import lexicons_recipe
+    from relisten.recipes.multiple_segmentation import multiple_segmentation_recipe
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
     from relisten.recipes.streaming import streaming_recipe
     from relisten.recipes.tuning import Tuning, tune
     from relisten.recipes.vietnamese import vietnamese_recipe
+    from relisten.recipes.word_list_adaptation import word_list_adaptation_recipe
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
@@ -104,6 +112,7 @@ else:
         "language_models.hybrid": ("adapt_lm", "hybrid_lm"),
         "language_models.individual": ("export_lm", "individual_lm"),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
+        "language_models.segmentation": ("kwic_sheet", "segment", "segment_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
         "lexicons": ("check_lexicon", "generate_lexicon"),
         "lm.perplexity": ("Perplexity",),
@@ -116,11 +125,13 @@ else:
         "recipes.hybrid": ("hybrid_recipe",),
         "recipes.individual_word": ("individual_word_recipe",),
         "recipes.lexicons": ("lexicons_recipe",),
+        "recipes.multiple_segmentation": ("multiple_segmentation_recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
         "recipes.streaming": ("streaming_recipe",),
         "recipes.tuning": ("Tuning", "tune"),
         "recipes.vietnamese": ("vietnamese_recipe",),
+        "recipes.word_list_adaptation": ("word_list_adaptation_recipe",),
     }
 
     def __getattr__(name: str) -> object:

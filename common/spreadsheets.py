@@ -7,15 +7,33 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.common.errors import InputError
+from relisten.common.errors import InputError, reading
+from relisten.common.text import read_text
 
 _HEADER_WITHIN_LINES = 5
+# How XLSX and ODS start, and XLS.
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Header(NamedTuple):
     lines_before: int
     delimiter: str
     columns: dict[str, int]
+
+
+def read_sheet(path: Path) -> str:
+    """A text file as it is, or a workbook's first sheet as TSV."""
+    with reading(path), path.open("rb") as file:
+        if not file.read(4).startswith(_WORKBOOKS):
+            return read_text(path)
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with path.open("rb") as file:
+            rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python(skip_empty_area=False)
+    except CalamineError:
+        raise InputError(f"{path}: is no workbook that can be read; save it as CSV, XLSX or ODS") from None
+    return "".join("\t".join(" ".join(str(cell).replace('"', "'").split()) for cell in row) + "\n" for row in rows)
 
 
 def find_header(text: str, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> Header | None:

@@ -29,13 +29,16 @@ from relisten.decoder.pronouncing import Pronouncer
 from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.tagged_text import read_treebank
 from relisten.decoder.training_text import read_corpus
+from relisten.decoder.word_level import as_words, counting_for, segmenter_for
 from relisten.lexicon.dictionary import write_dictionary
 from relisten.lexicon.terms import TermSource, as_lists, read_terms
 from relisten.lm.corpus import END, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.rlm import write_rlm
+from relisten.lm.merging import pool
 from relisten.lm.mixing import evenly, mix
 from relisten.lm.ngrams import BackoffModel, check_order
+from relisten.lm.segmentation.segmenter import Counting
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
 
@@ -78,6 +81,7 @@ def build(
     second_pass: str = "ngram",
     acoustic: PathLike | None = None,
     treebank: Paths | None = None,
+    segmentation: str = "best",
 ) -> BuildSummary:
     """Make a model folder from text files, folders or archives: a small model for pass 1, one of `order` for pass 2.
 
@@ -85,7 +89,8 @@ def build(
     a file or a list of more terms. A model already at `output` is replaced once the new one is whole; any other
     content there is refused. `floor` is that of a "word-pair" `first_pass`, which may also be a table's path.
     `second_pass` is "ngram", "individual", or "hybrid", which learns its tags from any `treebank`. `acoustic` is a
-    model's folder; by default the base's serves, or the bundled English one.
+    model's folder; by default the base's serves, or the bundled English one. In Vietnamese, listed words of several
+    syllables are found in the text by `segmentation`: a method, a number of ways for each sentence, or "none".
     """
     folder = Path(output)
     if language not in LANGUAGES:
@@ -98,6 +103,8 @@ def build(
         raise InputError(f"there is no second pass {second_pass!r}; choose from: {', '.join(_SECOND_PASSES)}")
     if treebank is not None and second_pass != "hybrid":
         raise InputError("a treebank serves only the hybrid grammar; add --second-pass hybrid")
+    if (counting := counting_for(segmentation)) != Counting() and language != "vi":
+        raise InputError("only Vietnamese is segmented; add --language vi, or leave out --segmentation")
     check_order(order)
     check_grammar(first_pass, floor)
     _check_replaceable(folder)
@@ -112,6 +119,10 @@ def build(
     teacher = None if treebank is None else read_treebank(as_paths(treebank), language, encoding, None)
     corpus = read_corpus(paths, language, encoding, terms)
     known = general.lexicon if general else {}
+    segmenter = None
+    if counting and language == "vi" and second_pass != "individual":  # its cues are the transcript's syllables
+        segmenter = segmenter_for(corpus, terms := as_words(terms), known)
+        corpus = segmenter.lattice.corpus(segmenter.path(counting.method)) if segmenter else corpus
     chosen = choose_words(corpus, known, Pronouncer.of(sounds, known, terms), terms, guess)
     if sounds:
         check_phones(chosen.lexicon, sounds.folder)
@@ -127,7 +138,10 @@ def build(
         write_dictionary(chosen.lexicon, model.lexicon)
         chosen.write_reports(scratch)
         length = given.order if given else GRAMMARS[str(first_pass)]
-        counts = count_ngrams(corpus, max(order, length))
+        if segmenter and counting and (counting.nbest > 1 or counting.method == "expected"):
+            counts = pool([segmenter.counts(counting, max(order, length))], [1], corpus.words)
+        else:
+            counts = count_ngrams(corpus, max(order, length))
         with muted():  # a remark on the discounts would come twice
             grammar = within(given, corpus.words) if given else estimate_grammar(counts, str(first_pass), floor)
         others = [general.first_pass.up_to(length)] if general else []

@@ -4,17 +4,12 @@ PocketSphinx can add a word to a loaded model, but not change one. So each hotwo
 word with a high unigram probability. A phrase is one such word, and so is boosted only as a whole.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Sequence
 
 from relisten.acoustic.phone_sets import check_phones
 from relisten.common.progress import log, some
-from relisten.decoder.lattice import Lattice
 from relisten.decoder.model_folder import ModelFolder
 from relisten.decoder.pronouncing import Pronouncer
-from relisten.decoder.transcript import Word
 from relisten.lexicon.dictionary import Dictionary, read_dictionary
 from relisten.lexicon.terms import Term
 from relisten.lm.boosted import Boosted
@@ -41,37 +36,9 @@ class Hotwords:
     def boosted(self, model: LanguageModel) -> LanguageModel:
         return Boosted(model, self._phrases, self.extra)
 
-    def in_words(self, words: Iterable[Word]) -> Iterator[Word]:
-        """With each alias as its words, which share its time equally."""
-        for word in words:
-            parts = self._phrases.get(word.text, (word.text,))
-            times = np.linspace(word.start, word.end, len(parts) + 1).tolist()
-            yield from (replace(word, text=part, start=times[i], end=times[i + 1]) for i, part in enumerate(parts))
-
-    def in_lattice(self, lattice: Lattice) -> Lattice:
-        """The same for arcs, which also share their scores."""
-        spellings = [self._phrases.get(word, (word,)) for word in lattice.words]
-        ids = {word: index for index, word in enumerate(dict.fromkeys(word for one in spellings for word in one))}
-        # The last entry of these three is for PAUSE.
-        labels = np.array([*(ids[word] for one in spellings for word in one), -1])
-        lengths = np.array([*map(len, spellings), 1])
-        firsts = np.cumsum(lengths) - lengths
-        arc = np.repeat(np.arange(len(lattice.word)), lengths[lattice.word])
-        parts, position = lengths[lattice.word[arc]], np.arange(len(arc)) - np.searchsorted(arc, arc)
-        inner = position + 1 < parts
-        target = np.where(inner, len(lattice.times) + np.cumsum(inner) - 1, lattice.target[arc])
-        start, end = lattice.times[lattice.source[arc]], lattice.times[lattice.target[arc]]
-        return Lattice.from_arcs(
-            list(ids),
-            np.append(lattice.times, (start + (end - start) * (position + 1) / parts)[inner]),
-            source=np.where(position, np.roll(target, 1), lattice.source[arc]),
-            target=target,
-            word=labels[firsts[lattice.word[arc]] + position],
-            acoustic=lattice.acoustic[arc] / parts,
-            language=lattice.language[arc] / parts,
-            start=0,
-            end=len(lattice.times) - 1,
-        )
+    def split(self, word: str) -> Sequence[str]:
+        """An alias as its words."""
+        return self._phrases.get(word, (word,))
 
 
 def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> Hotwords | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
 from relisten.acoustic.pcm import audible_pcm
+from relisten.decoder.compounds import split_words, splitter_for
 from relisten.decoder.configuration import Configuration
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.hotwords import Hotwords, prepare_hotwords
@@ -29,7 +30,8 @@ class Passes:
         adapt = configuration.adapt and not (folder and folder.acoustic)  # it is made for the bundled model's layout
         hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
         table = _table(configuration, hot)
-        self._hotwords, self._second_pass = hot, SecondPass.open(folder, table, hot) if table else None
+        self._split = splitter_for(folder.language if folder else "en", hot.split if hot else None)
+        self._second_pass = SecondPass.open(folder, table, hot) if table else None
         self._weights = folder.weights if folder else Weights()
         added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
         self.first_pass = FirstPass(folder, settings_for(preset, rescored=table is not None), added, extra)
@@ -83,7 +85,7 @@ class Passes:
     def guess(self, first_pass: FirstPass) -> tuple[Word, ...]:
         """What pass 1 alone makes of its piece."""
         words = first_pass.words()
-        return tuple(self._hotwords.in_words(words)) if self._hotwords else words
+        return tuple(split_words(words, self._split)) if self._split else words
 
     def decide(self, first_pass: FirstPass, count: int = 1) -> Decision:
         """Pass 2, if there is one, over the piece that pass 1 has finished."""

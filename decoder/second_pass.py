@@ -5,6 +5,7 @@ from pathlib import Path
 
 from relisten.acoustic import stock
 from relisten.common.errors import InputError
+from relisten.decoder.compounds import split_arcs, splitter_for
 from relisten.decoder.cueing import CuedModel, narrowed
 from relisten.decoder.decision import decide
 from relisten.decoder.hotwords import Hotwords
@@ -32,9 +33,14 @@ class SecondPass:
     """
 
     def __init__(
-        self, table: LanguageModel, individual: CueModel | None = None, hotwords: Hotwords | None = None
+        self,
+        table: LanguageModel,
+        individual: CueModel | None = None,
+        hotwords: Hotwords | None = None,
+        language: str = "en",
     ) -> None:
         self._individual, self._hotwords = individual, hotwords
+        self._split = splitter_for(language, hotwords.split if hotwords else None)
         self._table = self._boosted(table)
         self._earlier: list[Word | None] = []
 
@@ -55,7 +61,7 @@ class SecondPass:
             heard = read_dictionary(model.lexicon if model else stock.DICTIONARY)
             if not table.word_ids(list(heard)).any():
                 raise InputError(f"{source}: has none of the recogniser's words; give a model of lower-case words")
-        return cls(table, individual, hotwords)
+        return cls(table, individual, hotwords, model.language if model else "en")
 
     def forget(self) -> None:
         """A new recording begins."""
@@ -86,4 +92,4 @@ class SecondPass:
         return self._hotwords.boosted(model) if self._hotwords else model
 
     def _spelled(self, lattice: Lattice) -> Lattice:
-        return self._hotwords.in_lattice(lattice) if self._hotwords else lattice
+        return split_arcs(lattice, self._split) if self._split else lattice

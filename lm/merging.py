@@ -51,3 +51,13 @@ def pool(parts: Sequence[Counts], weights: Sequence[float], vocabulary: Iterable
         for k, sums in enumerate(counts):
             sums += weight * np.bincount(rows[k], part.counts[k], len(sums))
     return Counts(merged.words, merged.levels, counts)
+
+
+def paired(small: Counts, large: Counts) -> tuple[Counts, Counts]:
+    """Both over the n-grams of either, and the words of `small`."""
+    merged, places = union([small, large], small.words)
+    one, other = (
+        Counts(merged.words, merged.levels, list(map(np.bincount, rows, part.counts, merged.sizes)))
+        for part, rows in zip((small, large), places, strict=True)
+    )
+    return one, other

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Doubles
 from relisten.lm.corpus import UNKNOWN
-from relisten.lm.merging import union
+from relisten.lm.merging import paired
 from relisten.lm.ngrams import BackoffModel, Counts
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
@@ -67,16 +67,6 @@ class Selection:
             return result
 
         return replace(step, shares=shares)
-
-
-def paired(small: Counts, large: Counts) -> tuple[Counts, Counts]:
-    """Both over the n-grams of either, and the words of `small`."""
-    merged, places = union([small, large], small.words)
-    one, other = (
-        Counts(merged.words, merged.levels, list(map(np.bincount, rows, part.counts, merged.sizes)))
-        for part, rows in zip((small, large), places, strict=True)
-    )
-    return one, other
 
 
 def adapted_model(small: Counts, large: Counts, smoothing: Smoothing, selection: Selection) -> BackoffModel:

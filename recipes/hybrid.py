@@ -14,6 +14,7 @@ from relisten.decoder.training_text import read_corpus
 from relisten.lm.corpus import END, UNKNOWN
 from relisten.lm.hybrid.tagged import TaggedText, parts_of
 from relisten.lm.hybrid.tagger import Tagger
+from relisten.recipes.corpus_files import find_one
 from relisten.recipes.english_data import find_english_data
 from relisten.recipes.feature_ranking import rankings
 from relisten.recipes.hybrid_adaptation import adaptations
@@ -44,25 +45,19 @@ def hybrid_recipe(data: PathLike, output: PathLike, *, language: str | None = "p
     check_jobs(jobs)
     root, folder = Path(data), Path(output)
     public = any(root.glob(_PUBLIC[0]))
-    *treebanks, large = (_find(root, pattern) for pattern in (_PUBLIC if public else _OWN))
+    *treebanks, large = (find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN))
     claim(folder)
     results = {"version": _RESULTS_VERSION, "machine": machine(), "speech": None}
     results |= _on_text(treebanks, large, "pt" if public else language, folder)
     sources = _PUBLIC_SOURCES if public else "The treebank and the text are the user's own."
     if (root / "en/speech").is_dir() if public else language == "en" and (root / "speech").is_dir():
         english, related = find_english_data(root, folder / "en"), sorted(root.glob("en/text/*-related.txt"))
-        teacher = _find(root, "en/tagged/*train.conllu*") if public else treebanks[0]
+        teacher = find_one(root, "en/tagged/*train.conllu*") if public else treebanks[0]
         results["speech"] = on_speech(english, related, teacher, folder / "en", jobs)
         sources += f" {english.sources}"
     results["sources"] = sources
     write_results(results, report(results), folder)
     return results
-
-
-def _find(root: Path, pattern: str) -> Path:
-    if len(found := list(root.glob(pattern))) != 1:
-        raise InputError(f"{root}: needs one {pattern}; see docs/results.md")
-    return found[0]
 
 
 def _on_text(treebanks: list[Path], large: Path, language: str | None, folder: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""The smoothing experiment: Table 2 of Cao, Do and Le (2011), and every other method beside it."""
+"""The smoothing experiment: Tables 2 and 3 of Cao, Do and Le (2011), and every other method beside it."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,17 +8,19 @@ from relisten.common.progress import log, muted
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.decoder.training_text import read_corpus
+from relisten.decoder.unsegmented_text import Script
 from relisten.lm.corpus import RESERVED, START, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.hashed import HashedTable
 from relisten.lm.ngrams import Counts
-from relisten.lm.perplexity import Perplexity, corpus_perplexity
+from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.vocabulary import Limits
 from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences, report
 from relisten.recipes.text_corpus import tokenised_splits
+from relisten.recipes.vietnamese_data import longest_matched, word_list_of
 
 _RESULTS_VERSION = 1
 _ORDERS = (1, 2, 3)
@@ -50,6 +53,7 @@ def smoothing_recipe(
     """Compare the smoothing methods; write `results.json` and `report.html` to `output`; return the results.
 
     `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. Every model has the same `max_words` words.
+    With a `words.txt` of Vietnamese words beside them, there is a table for words too.
     """
     folder, limits = Path(output), Limits(most=max_words)
     texts = tokenised_splits(Path(data), "vi/text/news.tar.xz", language, folder)
@@ -66,23 +70,39 @@ def smoothing_recipe(
         "ngrams": list(counts.sizes),
         **measured,
         "ranking_differences": ranking_differences(measured["table"]),
+        "words": None,
     }
+    if (word_list := word_list_of(Path(data))).is_file():
+        (step := folder / "word-scores").mkdir(exist_ok=True)
+        listed = Script(language).listed(word_list)
+        results["words"] = once(
+            step, [inputs, sorted(listed)], lambda: _of_words(train, dev, test, listed, counts.words)
+        )
     write_results(results, report(results), folder)
     return results
 
 
-def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
-    def table_of(method: Smoothing, order: int) -> HashedTable:
-        with muted():  # a limited vocabulary has no rare words, so every unigram would warn of its discounts
-            return HashedTable.from_model(method(counts.up_to(order), dev))
+def _table_of(counts: Counts, dev: Corpus, method: Smoothing, order: int) -> HashedTable:
+    with muted():  # a limited vocabulary has no rare words, so every unigram would warn of its discounts
+        return HashedTable.from_model(method(counts.up_to(order), dev))
 
-    def on_test(method: Smoothing, order: int) -> Perplexity:
-        return corpus_perplexity(table_of(method, order), test)
 
-    table = {
-        column: [on_test(Smoothing(*method), order).perplexity for order in _ORDERS]
+def _as_in_the_paper(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, list[float]]:
+    return {
+        column: [corpus_perplexity(_table_of(counts, dev, Smoothing(*method), n), test).perplexity for n in _ORDERS]
         for column, (method, _) in PAPER_COLUMNS.items()
     }
+
+
+def _of_words(train: Corpus, dev: Corpus, test: Corpus, listed: frozenset[str], syllables: tuple[str, ...]) -> object:
+    """Table 3, by longest matching. The vocabulary is the same `syllables`, and the listed words that occur."""
+    train, dev, test = (longest_matched(text, listed).compacted() for text in (train, dev, test))
+    counts = count_ngrams(train.limited_to({*listed, *syllables}.intersection(train.words)), max(_ORDERS))
+    return {"vocabulary": len(counts.words) - len(RESERVED), "table": _as_in_the_paper(counts, dev, test)}
+
+
+def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
+    table_of, table = partial(_table_of, counts, dev), _as_in_the_paper(counts, dev, test)
     tuned: dict[str, list[dict[str, Any]]] = {name: [] for name in _TUNED}
     for name, settings in _TUNED.items():
         log.info("tuning %s", name)
@@ -90,6 +110,6 @@ def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
             tables = ((setting, table_of(Smoothing(name, setting), order)) for setting in settings)
             setting, best = min(tables, key=lambda pair: corpus_perplexity(pair[1], dev).perplexity)
             tuned[name].append({"discount": setting, "perplexity": corpus_perplexity(best, test).perplexity})
-    default = on_test(Smoothing(), max(_ORDERS))
+    default = corpus_perplexity(table_of(Smoothing(), max(_ORDERS)), test)
     described = {"tokens": default.tokens, "oov_rate": default.oov_rate, "hit_rates": default.hit_rates}
     return {"test": described, "table": table, "tuned": tuned}

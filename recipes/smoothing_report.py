@@ -18,6 +18,11 @@ PAPER_COLUMNS: dict[str, tuple[tuple[str, float | None], tuple[float, ...]]] = {
     "Interpolated KN": (("kneser-ney", None), (658.23, 114.359, 60.876)),
     "Back-off KN": (("kneser-ney-backoff", None), (658.23, 114.631, 61.591)),
 }
+# Its Table 3, in the same order.
+_PAPER_WORDS = (
+    (924.571, 348.715, 1035.8), (924.543, 443.225, 1573.69), (924.975, 188.961, 125.786),
+    (924.639, 187.51, 123.856), (924.679, 183.475, 115.884), (924.679, 183.853, 117.799),
+)  # fmt: skip
 
 
 def ranking_differences(table: dict[str, list[float]]) -> list[dict[str, Any]]:
@@ -52,6 +57,10 @@ def report(results: Results) -> Report:
         _by_order("The paper's Table 2", paper, "From 47 million syllables of other news: compare ranks, not figures."),
         _tuned(results["tuned"]),
     ]
+    if words := results["words"]:
+        note = f"The text is segmented by longest matching, and the vocabulary is {words['vocabulary']:,}."
+        tables.append(_by_order("Perplexity of words on test, as in the paper's Table 3", words["table"], note))
+        tables.append(_by_order("The paper's Table 3", dict(zip(PAPER_COLUMNS, _PAPER_WORDS, strict=True)), ""))
     return Report("Smoothing methods", summary, tables, {"Tuned methods, on test": _plot(results)}, results["sources"])
 
 

@@ -3,6 +3,9 @@
 from pathlib import Path
 
 from relisten.common.errors import InputError
+from relisten.lm.corpus import Corpus
+from relisten.lm.segmentation.lattice import SYLLABLES
+from relisten.lm.segmentation.segmenter import Segmenter
 from relisten.recipes.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.recipes.text_corpus import TextCorpus, tokenised_splits
 
@@ -10,12 +13,24 @@ _NEWS = "vi/text/news.tar.xz"
 _PUBLIC_SOURCES = (
     "The public text is news from VNTC (Vu Cong Duy Hoang; MIT licence; github.com/duyvuleo/VNTC). The speech is from "
     "the FPT Open Speech Dataset (Copyright 2018 FPT Corporation; FPT Public License; doi:10.17632/k9sxg2twv4.4) and "
-    "from VIVOS (AILAB, VNU-HCM; CC BY-NC-SA 4.0)."
+    "from VIVOS (AILAB, VNU-HCM; CC BY-NC-SA 4.0). Any words are from duyet/vietnamese-wordlist (GPL-2.0), and any "
+    "treebank is UD Vietnamese-VTB (CC BY-SA 4.0)."
 )
 
 
 def find_text(data: Path, work: Path) -> TextCorpus:
     return tokenised_splits(data, _NEWS, "vi", work, documents=True)
+
+
+def word_list_of(data: Path) -> Path:
+    """It may not exist."""
+    return data / "vi/words.txt" if (data / _NEWS).is_file() else data / "words.txt"
+
+
+def longest_matched(text: Corpus, listed: frozenset[str]) -> Corpus:
+    """A segmentation that owes nothing to any model."""
+    segmenter = Segmenter(text, listed, SYLLABLES)
+    return segmenter.lattice.corpus(segmenter.path("longest"))
 
 
 def find_speech(data: Path, part: str) -> dict[str, Path]:

@@ -24,6 +24,7 @@ from relisten.cli.options import (
     Texts,
     Tokenized,
 )
+from relisten.cli.segmentation import kwic, segment
 
 app = typer.Typer(help="Make, change and measure language models.", no_args_is_help=True)
 
@@ -216,6 +217,8 @@ def word_pair(
 app.command()(individual)
 app.command()(hybrid)
 app.command()(adapt)
+app.command()(segment)
+app.command()(kwic)
 app.command()(export)
 
 

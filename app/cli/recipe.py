@@ -173,3 +173,42 @@ def hybrid(
     from relisten.recipes.hybrid_report import report
 
     print(report(relisten.hybrid_recipe(data, output, language=None if tokenized else language, jobs=jobs)).as_text())
+
+
+@app.command()
+def multiple_segmentation(
+    data: Annotated[
+        Path, typer.Option(metavar="DIR", help="Holds train/, dev/, test/ and words.txt, or the public data.")
+    ],
+    output: Output,
+    acoustic: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="From `acoustic train`, to measure syllable errors too.")
+    ] = None,
+    jobs: Jobs = 2,
+) -> None:
+    """Compare ways to count Vietnamese words over several segmentations.
+
+    Use your own data, or the public set: news from VNTC (github.com/duyvuleo/VNTC), duyet/vietnamese-wordlist, UD
+    Vietnamese-VTB, the FPT Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
+    """
+    from relisten.recipes.multiple_segmentation_report import report
+
+    print(report(relisten.multiple_segmentation_recipe(data, output, acoustic=acoustic, jobs=jobs)).as_text())
+
+
+@app.command()
+def word_list_adaptation(
+    data: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="Holds general.txt, train.txt, dev.txt and test.txt, or the public data."),
+    ],
+    output: Output,
+) -> None:
+    """Adapt a Japanese model with a word list and raw text, and turn readings into text with it.
+
+    Use your own text as `surface/reading` words, or the public set: Kyoto University's Web Document Leads Corpus and
+    Wikipedia Annotated Corpus (github.com/ku-nlp).
+    """
+    from relisten.recipes.word_list_adaptation_report import report
+
+    print(report(relisten.word_list_adaptation_recipe(data, output)).as_text())

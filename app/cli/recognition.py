@@ -49,6 +49,13 @@ def build(
     acoustic: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder from `acoustic train`. Only English has one bundled.")
     ] = None,
+    segmentation: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME|N",
+            help="To find listed Vietnamese words: best, longest, maximum, expected, the N best, or none.",
+        ),
+    ] = "best",
     floor: Floor = None,
     encoding: Encoding = None,
 ) -> None:
@@ -64,6 +71,7 @@ def build(
         second_pass=second_pass,
         treebank=treebank or None,
         acoustic=acoustic,
+        segmentation=segmentation,
         floor=floor,
         words=words,
         weight=weight,

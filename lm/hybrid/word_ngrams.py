@@ -12,8 +12,9 @@ from relisten.lm.arrays import Bools, Doubles, Ints
 from relisten.lm.corpus import END, START, UNKNOWN, Corpus, ids_in, numbered
 from relisten.lm.counting import count_ngrams
 from relisten.lm.hybrid.tagged import TaggedText
+from relisten.lm.merging import paired
 from relisten.lm.ngrams import BackoffModel, Counts
-from relisten.lm.selective import Selection, paired
+from relisten.lm.selective import Selection
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.smoothing.steps import Rows, Step

@@ -11,7 +11,7 @@ from support.sailing import CLIP, SPOKEN, TEXT
 
 ARGUMENTS = {
     relisten.build: "texts output * language base order encoding first_pass floor words weight guess second_pass "
-    "acoustic treebank",
+    "acoustic treebank segmentation",
     relisten.Recogniser: "model * preset rescore lm hotwords boost adapt",
     relisten.Recogniser.transcribe: "self audio * alternatives continuous",
     relisten.Recogniser.transcribe_samples: "self samples rate * alternatives continuous",
@@ -50,6 +50,12 @@ ARGUMENTS = {
     relisten.adapt_lm: "texts output * large rule weak weight unseen order smoothing hybrid treebank features share "
     "language encoding",
     relisten.hybrid_recipe: "data output * language jobs",
+    relisten.segment: "texts * words segmented method nbest characters language encoding",
+    relisten.segment_lm: "texts output * words segmented method nbest variant cutoff accuracy marks weight held_out "
+    "order smoothing characters language encoding",
+    relisten.kwic_sheet: "texts output * words limit characters language encoding",
+    relisten.multiple_segmentation_recipe: "data output * acoustic jobs",
+    relisten.word_list_adaptation_recipe: "data output *",
     relisten.tune: "corpus model * preset",
     relisten.demo: "*",
 }

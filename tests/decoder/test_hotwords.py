@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relisten
+from relisten.decoder.compounds import split_arcs
 from relisten.decoder.hotwords import prepare_hotwords
 from relisten.lexicon.terms import read_terms
 from relisten.lm.boosted import Boosted
@@ -63,7 +64,7 @@ def test_spelling_aliases_out_keeps_every_path_and_its_score(hotwords, seed):
             for text, path in texts
         )
 
-    assert listed(hotwords.in_lattice(lattice)) == listed(lattice)
+    assert listed(split_arcs(lattice, hotwords.split)) == listed(lattice)
 
 
 def test_pocketsphinx_gives_an_added_word_its_weight_over_the_vocabulary(model):

@@ -1,0 +1,43 @@
+"""Users' unsegmented text, word lists and segmented samples: where the readers meet the segmenter."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from relisten.common.errors import InputError
+from relisten.common.progress import some
+from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, without_readings
+from relisten.lexicon.word_lists import listed_lines
+from relisten.lm.corpus import RESERVED, Corpus
+from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES
+
+
+@dataclass(frozen=True)
+class Script:
+    """How to read: as `characters`, or as the syllables that the normaliser of a `language` gives."""
+
+    language: str | None
+    characters: bool = False
+    encoding: str | None = None
+
+    @property
+    def joiner(self) -> str:
+        return CHARACTERS if self.characters else SYLLABLES
+
+    def units(self, paths: list[Path]) -> Corpus:
+        return _corpus(read_units(paths, self.language, self.characters, self.encoding), paths)
+
+    def segmented(self, paths: list[Path]) -> Corpus:
+        return _corpus(read_segmented(paths, self.language, self.characters, self.encoding), paths)
+
+    def listed(self, path: Path) -> frozenset[str]:
+        lines = without_readings("\n".join(listed_lines(path, self.encoding))).split("\n")
+        if not (words := frozenset(as_word(line, self.language, self.characters) for line in lines) - {"", *RESERVED}):
+            raise InputError(f"{path}: no words found; give a word on each line")
+        return words
+
+
+def _corpus(pieces: Iterable[str], paths: list[Path]) -> Corpus:
+    if len((corpus := Corpus.from_tokenised(pieces)).words) == len(RESERVED):
+        raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
+    return corpus
