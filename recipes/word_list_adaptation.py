@@ -13,14 +13,14 @@ from relisten.common.progress import muted
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, read_text
 from relisten.lexicon.unsegmented import as_word, split_reading
-from relisten.lm.arrays import Longs
+from relisten.lm.arrays import Bools, Longs
 from relisten.lm.corpus import END, Corpus, ids_in
 from relisten.lm.hashed import HashedTable
 from relisten.lm.ngrams import Counts
 from relisten.lm.perplexity import corpus_perplexity
-from relisten.lm.segmentation.expected_counts import boundaries, expected_counts
-from relisten.lm.segmentation.lattice import CHARACTERS
-from relisten.lm.segmentation.segmenter import Counting, Segmenter, in_units, word_f1
+from relisten.lm.segmentation.expected_counts import boundaries, expected_counts, fix_words
+from relisten.lm.segmentation.lattice import CHARACTERS, SegmentLattice
+from relisten.lm.segmentation.segmenter import Segmenter, in_units, word_f1
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.recipes.corpus_files import find_one
 from relisten.recipes.pseudo_recognition import reading_lattices, recognised
@@ -55,8 +55,8 @@ def word_list_adaptation_recipe(data: PathLike, output: PathLike) -> dict[str, A
     texts = list(map(_read, files))
     claim(folder)
     (folder / "scores").mkdir(exist_ok=True)
-    results = {"version": _RESULTS_VERSION, "sources": _PUBLIC_SOURCES if public else "The texts are the user's own."}
-    results |= once(folder / "scores", digest_of(files), partial(_measure, *texts))
+    results: dict[str, Any] = {"version": _RESULTS_VERSION, "sources": _PUBLIC_SOURCES if public else "The texts are the user's own."}
+    results["segmenters"] = once(folder / "scores", digest_of(files), partial(_measure, *texts))
     write_results(results, report(results), folder)
     return results
 
@@ -78,45 +78,52 @@ def _corpus(sentences: Sentences) -> Corpus:
 
 
 def _measure(general: Sentences, train: Sentences, dev: Sentences, test: Sentences) -> dict[str, Any]:
-    """The list has the words of `train`, with their readings but not their counts."""
+    """The list has the words of `train`, with their readings but not their counts.
+
+    Such a list all but gives the boundaries away, so the text is segmented both without it and with it.
+    """
     target, lexicon = _corpus(train), Counter(pair for one in general for pair in one)
     lexicon.update({pair for one in train for pair in one})
     raw, truth = in_units(target, CHARACTERS)
-    segmenter = Segmenter(raw, target.words, CHARACTERS, _corpus(general))
-    assert segmenter.general
+    plain, informed = (Segmenter(raw, listed, CHARACTERS, _corpus(general)) for listed in ((), target.words))
+    base = informed.general
+    assert base
+    listed = base.shares[ids_in(base.words, target.words)] > 0
     lattices = list(reading_lattices(["".join(reading for _, reading in one) for one in test], lexicon))
     said = {str(n): " ".join("".join(word for word, _ in one)) for n, one in enumerate(test)}
-    heard: dict[str, dict[str, str]] = {}
-    rows = {}
-    for name, counts, checked, before in _usages(segmenter, target, truth):
-        with muted():
-            base = segmenter.general.table(_ORDER, Smoothing())
-        table = HashedTable.from_model(
-            segmenter.general.adapted(counts, Smoothing(), None, _corpus(dev)) if counts else base
-        )
-        heard[name] = {str(n): " ".join(recognised(one, table)) for n, one in enumerate(lattices)}
-        score = wer(said, heard[name], against=heard.get(before), language=None).as_json()
-        rows[name] = {
-            "perplexity": (measured := corpus_perplexity(table, _corpus(test))).perplexity,
-            "cer": score["wer"],
-            "checked": checked,
-            "compared_with": before,
-            **{key: score.get(key) for key in ("interval", "against")},
+    results = {}
+    for title, segmenter in (("without the list", plain), ("with the list", informed)):
+        heard: dict[str, dict[str, str]] = {}
+        rows = {}
+        for name, counts, checked, before in _usages(informed.lattice, segmenter, target, listed, truth):
+            with muted():
+                estimate = Smoothing()
+                model = base.adapted(counts, estimate, None, _corpus(dev)) if counts else base.table(_ORDER, estimate)
+            table = HashedTable.from_model(model)
+            heard[name] = {str(n): " ".join(recognised(one, table)) for n, one in enumerate(lattices)}
+            score = wer(said, heard[name], against=heard.get(before), language=None).as_json()
+            rows[name] = {
+                "perplexity": (measured := corpus_perplexity(table, _corpus(test))).perplexity,
+                "cer": score["wer"],
+                "checked": checked,
+                "compared_with": before,
+                **{key: score.get(key) for key in ("interval", "against")},
+            }
+        results[title] = {
+            "listed": int(listed.sum()),
+            "accuracy": {"general": segmenter.accuracy, "target": segmenter.agreement(truth)},
+            "word_f1": word_f1(segmenter.lattice.start[segmenter.best], truth, raw),
+            "test": {"characters": score["reference_words"], "oov_rate": measured.oov_rate},
+            "models": rows,
         }
-    return {
-        "listed": int(np.count_nonzero(segmenter.general.shares[ids_in(segmenter.lattice.words, target.words)])),
-        "accuracy": {"general": segmenter.accuracy, "target": segmenter.agreement(truth)},
-        "word_f1": word_f1(segmenter.lattice.start[segmenter.best], truth, raw),
-        "test": {"characters": score["reference_words"], "oov_rate": measured.oov_rate},
-        "models": rows,
-    }
+    return results
 
 
-def _usages(segmenter: Segmenter, target: Corpus, truth: Longs) -> Iterator[tuple[str, Counts | None, float, str]]:
+def _usages(
+    lattice: SegmentLattice, segmenter: Segmenter, target: Corpus, listed: Bools, truth: Longs
+) -> Iterator[tuple[str, Counts | None, float, str]]:
     """Each row's name, its counts, the share of the words that a person checks, and the row to compare it with."""
-    assert segmenter.general
-    lattice, words = segmenter.lattice, np.count_nonzero(target.tokens > END)
-    found, expected = lattice.start[segmenter.best], Counting("expected")
+    found, words = segmenter.lattice.start[segmenter.best], np.count_nonzero(target.tokens > END)
 
     def decided(share: float) -> Counts:
         until = lattice.openings[lattice.openings.searchsorted(share * lattice.openings[-1])]
@@ -124,15 +131,16 @@ def _usages(segmenter: Segmenter, target: Corpus, truth: Longs) -> Iterator[tupl
         return expected_counts(lattice, boundaries(lattice, starts, 1.0), _ORDER)
 
     def marked(at: Longs) -> tuple[Counts, float]:
-        return segmenter.counts(expected, _ORDER, (truth[at], truth[at + 1] - truth[at])), len(at) / words
+        fix_words(chances := boundaries(lattice, found, segmenter.accuracy), truth[at], truth[at + 1] - truth[at])
+        return expected_counts(lattice, chances, _ORDER), len(at) / words
 
-    listed = np.flatnonzero(segmenter.general.shares[ids_in(lattice.words, target.words)][target.tokens])
-    listed = listed[np.argsort(target.tokens[listed], kind="stable")]
-    rank = np.arange(len(listed)) - target.tokens[listed].searchsorted(target.tokens[listed])
+    places = np.flatnonzero(listed[target.tokens])
+    places = places[np.argsort(target.tokens[places], kind="stable")]
+    rank = np.arange(len(places)) - target.tokens[places].searchsorted(target.tokens[places])
     yield "Base", None, 0, ""
     yield "Auto", decided(0), 0, "Base"
-    yield "Raw", segmenter.counts(expected, _ORDER), 0, "Auto"
-    yield "Rare", *marked(listed[rank < _RARE_MARKS]), "Raw"
-    yield "Medium", *marked(listed), "Raw"
+    yield "Raw", *marked(places[:0]), "Auto"
+    yield "Rare", *marked(places[rank < _RARE_MARKS]), "Raw"
+    yield "Medium", *marked(places), "Raw"
     yield f"{_DONE:.0%}-done", decided(_DONE), _DONE, "Raw"
     yield "Well-done", decided(1), 1, "Medium"

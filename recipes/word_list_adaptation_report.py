@@ -20,14 +20,24 @@ _PAPER = {
 
 
 def report(results: Results) -> Report:
-    models, accuracy = results["models"], results["accuracy"]
-    ours, theirs = sorted(models, key=lambda name: models[name]["cer"]), sorted(_PAPER, key=_PAPER.__getitem__)
-    summary = [
-        f"The list adds {results['listed']:,} words. The segmenter has {accuracy['general']:.2%} of the boundaries "
-        f"right in the general text, and {accuracy['target']:.2%} in the target, where its word F1 is "
-        f"{results['word_f1']:.3f}.",
-        f"Best first: {', '.join(ours)}. In the paper: {', '.join(theirs)}.",
-    ]
+    summary = [f"Best first in the paper, whose segmenter had 89.25% right in the target: {_ranked(_PAPER)}."]
+    lists = results["segmenters"]
+    for name, own in lists.items():
+        summary.append(
+            f"The segmenter {name} has {own['accuracy']['general']:.2%} of the boundaries right in the general text, "
+            f"and {own['accuracy']['target']:.2%} in the target. Best first: "
+            f"{_ranked({row: scores['cer'] for row, scores in own['models'].items()})}."
+        )
+    tables = [_table(name, own) for name, own in lists.items()]
+    plots = {f"Errors by effort, segmented {name}": _plot(own["models"]) for name, own in lists.items()}
+    return Report("A word list and a raw corpus", summary, tables, plots, results["sources"])
+
+
+def _ranked(errors: dict[str, float]) -> str:
+    return ", ".join(sorted(errors, key=errors.__getitem__))
+
+
+def _table(segmented: str, results: Results) -> Table:
     rows = [
         (
             name,
@@ -37,17 +47,15 @@ def report(results: Results) -> Report:
             f"{row['compared_with']}: {difference(row['against'])}" if row["against"] else "-",
             f"{_PAPER[name]:.2f}",
         )
-        for name, row in models.items()
+        for name, row in results["models"].items()
     ]
     note = (
-        f"Bigrams of one vocabulary, mixed with Base by weights from dev. Test has {results['test']['characters']:,} "
-        f"characters; {results['test']['oov_rate']:.1%} of its words are unknown, and left out of the perplexity."
+        f"Bigrams of one vocabulary, with {results['listed']:,} listed words, mixed with Base by weights from dev. "
+        f"Test has {results['test']['characters']:,} characters; "
+        f"{results['test']['oov_rate']:.1%} of its words are unknown, and left out of the perplexity."
     )
     header = ("", "words checked", "perplexity", "character errors (%)", "difference from (95% interval)", "paper")
-    table = Table("Uses of the raw text (the paper's Table 2)", header, rows, note)
-    return Report(
-        "A word list and a raw corpus", summary, [table], {"Errors by effort": _plot(models)}, results["sources"]
-    )
+    return Table(f"Uses of the raw text, segmented {segmented} (the paper's Table 2)", header, rows, note)
 
 
 def _plot(models: Results) -> Figure:

@@ -1,5 +1,6 @@
 """Training on one synthetic English clip, transcribed as if it were Vietnamese. That checks the workings only."""
 
+import json
 import shutil
 
 import numpy as np
@@ -10,7 +11,7 @@ import relisten
 from relisten import InputError
 from relisten.acoustic import stock
 from relisten.acoustic.training import sphinxtrain
-from relisten.recipes import vietnamese
+from relisten.recipes import multiple_segmentation, vietnamese
 from support.outside import FIXTURES, require
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 
@@ -63,16 +64,20 @@ def test_another_pocketsphinx_model_serves_if_its_phones_fit(tmp_path):
         relisten.build(TEXT, tmp_path / "model", acoustic=FIXTURES)
 
 
-def test_the_recipe_leaves_a_model_and_resumes(run, trained, tmp_path, monkeypatch):
-    speeds = (0.96, 0.98, 1.0, 1.02, 1.04)
-    monkeypatch.setattr(vietnamese, "_ACOUSTIC_MODELS", {name: (name, 1.0, speeds) for name in ("tonal", "vniph")})
+@pytest.fixture
+def data_of_one_clip(trained, tmp_path):
     for part in ("train", "dev", "test"):
         (speech := tmp_path / "data/speech" / part).mkdir(parents=True)
         shutil.copy(CLIP, speech / "a.flac")
         (speech / "text").write_text(f"a {SAID}\n")
         (tmp_path / "data" / part).mkdir()
         shutil.copy(trained / "text", tmp_path / "data" / part)
-    arguments = "recipe", "vietnamese", "--data", tmp_path / "data", "-o", tmp_path / "out"
+    return tmp_path / "data"
+
+
+def test_the_recipe_leaves_a_model_and_resumes(run, data_of_one_clip, tmp_path, monkeypatch):
+    monkeypatch.setattr(vietnamese, "_ACOUSTIC_MODELS", {"vniph": ("vniph", 1.0, (0.96, 0.98, 1.0, 1.02, 1.04))})
+    arguments = "recipe", "vietnamese", "--data", data_of_one_clip, "-o", tmp_path / "out"
     first = run(*arguments)
     assert first.status == 0, first.err
     assert "100% of its sentences are also in training" in first.out
@@ -94,3 +99,23 @@ def test_without_sphinxtrain_it_says_how_to_get_it(run, tmp_path, monkeypatch):
     result = run("acoustic", "train", tmp_path, "-o", tmp_path / "out")
     assert (result.status, result.err.count("\n")) == (1, 1)
     assert "apt install sphinxtrain" in result.err
+
+
+def test_listed_words_are_recognised_whole_and_given_as_syllables(trained, tmp_path):
+    words = ["gíp tếch", "ti lờ en"]
+    relisten.build(
+        trained / "text", tmp_path / "model", language="vi", acoustic=trained / "am", words=words, segmentation="5"
+    )
+    assert "\nti_lờ_en " in (tmp_path / "model/lexicon.dict").read_text()
+    assert "ríp đờ gíp tếch đờ" in relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text
+
+
+def test_the_segmentation_recipe_scores_text_and_speech(run, trained, data_of_one_clip, tmp_path, monkeypatch):
+    monkeypatch.setattr(multiple_segmentation, "_NBEST", (2,))
+    (data_of_one_clip / "words.txt").write_text("gíp tếch\ntếch đờ\nti lờ en")
+    options = "--data", data_of_one_clip, "--acoustic", trained / "am", "-o", tmp_path / "out", "--jobs", 1
+    result = run("recipe", "multiple-segmentation", *options)
+    assert result.status == 0, result.err
+    results = json.loads((tmp_path / "out/results.json").read_text())
+    assert results["models"]["2-best, all"]["trigrams"] > results["models"]["best"]["trigrams"]
+    assert results["speech"]["2-best, pooled"]["scores"]["test"]["wer"] < 0.3
