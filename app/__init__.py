@@ -20,6 +20,7 @@ __all__ = [
     "Outcome",
     "Perplexity",
     "Recogniser",
+    "Rescorer",
     "Score",
     "Slot",
     "TrainingSummary",
@@ -33,6 +34,7 @@ __all__ = [
     "check_lexicon",
     "convert_lm",
     "count_ngrams",
+    "ctc_recipe",
     "demo",
     "english_recipe",
     "export_lm",
@@ -50,6 +52,7 @@ __all__ = [
     "perplexity",
     "pool_counts",
     "prune_lm",
+    "rescore",
     "segment",
     "segment_lm",
     "smoothing_recipe",
@@ -70,6 +73,8 @@ if TYPE_CHECKING:
     from relisten.common.errors import InputError
     from relisten.decoder.batch.run import Outcome, transcribe_each
     from relisten.decoder.building import BuildSummary, build
+    from relisten.decoder.foreign.rescorer import Rescorer
+    from relisten.decoder.foreign.run import rescore
     from relisten.decoder.output_formats import format_transcript
     from relisten.decoder.recogniser import Recogniser
     from relisten.decoder.transcript import Alternative, Line, Slot, Transcript, Word
@@ -86,6 +91,7 @@ if TYPE_CHECKING:
     from relisten.recipes.adaptation import adaptation_recipe
     from relisten.recipes.alignment import Errors
     from relisten.recipes.benchmark import benchmark_recipe
+    from relisten.recipes.ctc_benchmark import ctc_recipe
     from relisten.recipes.english import english_recipe
     from relisten.recipes.hybrid import hybrid_recipe
     from relisten.recipes.individual_word import individual_word_recipe
@@ -94,8 +100,9 @@ if TYPE_CHECKING:
     from relisten.recipes.scoring import Comparison, Score, wer
     from relisten.recipes.smoothing import smoothing_recipe
     from relisten.recipes.streaming import streaming_recipe
-    from relisten.recipes.tuning import Tuning, tune
+    from relisten.recipes.tuning import tune
     from relisten.recipes.vietnamese import vietnamese_recipe
+    from relisten.recipes.weight_search import Tuning
     from relisten.recipes.word_list_adaptation import word_list_adaptation_recipe
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
@@ -105,6 +112,8 @@ else:
         "common.errors": ("InputError",),
         "decoder.batch.run": ("Outcome", "transcribe_each"),
         "decoder.building": ("BuildSummary", "build"),
+        "decoder.foreign.rescorer": ("Rescorer",),
+        "decoder.foreign.run": ("rescore",),
         "decoder.output_formats": ("format_transcript",),
         "decoder.recogniser": ("Recogniser",),
         "decoder.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
@@ -121,6 +130,7 @@ else:
         "recipes.adaptation": ("adaptation_recipe",),
         "recipes.alignment": ("Errors",),
         "recipes.benchmark": ("benchmark_recipe",),
+        "recipes.ctc_benchmark": ("ctc_recipe",),
         "recipes.english": ("english_recipe",),
         "recipes.hybrid": ("hybrid_recipe",),
         "recipes.individual_word": ("individual_word_recipe",),
@@ -129,7 +139,8 @@ else:
         "recipes.scoring": ("Comparison", "Score", "wer"),
         "recipes.smoothing": ("smoothing_recipe",),
         "recipes.streaming": ("streaming_recipe",),
-        "recipes.tuning": ("Tuning", "tune"),
+        "recipes.tuning": ("tune",),
+        "recipes.weight_search": ("Tuning",),
         "recipes.vietnamese": ("vietnamese_recipe",),
         "recipes.word_list_adaptation": ("word_list_adaptation_recipe",),
     }

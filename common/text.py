@@ -46,6 +46,11 @@ def read_texts(paths: Iterable[Path], encoding: str | None = None) -> Iterator[t
         log.warning("skipped what is not plain text: %s", some(skipped))
 
 
+def beside(path: Path, names: Iterable[str]) -> Path | None:
+    """The first file of these names in the folder of `path`."""
+    return next((path.parent / name for name in names if (path.parent / name).is_file()), None)
+
+
 def files_under(folder: Path) -> list[Path]:
     """Every file below `folder` in order of name, except hidden ones. Links are followed."""
 

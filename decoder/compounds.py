@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from relisten.decoder.lattice import Lattice
+from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.decoder.transcript import Word
+from relisten.lm.arrays import Longs
 
 Splitter = Callable[[str], Sequence[str]]
 
@@ -33,24 +34,36 @@ def split_arcs(lattice: Lattice, split: Splitter) -> Lattice:
     spellings = list(map(split, lattice.words))
     if all(tuple(parts) == (word,) for word, parts in zip(lattice.words, spellings, strict=True)):
         return lattice
+    split_lattice, arc, _ = respelled(lattice, spellings)
+    parts = np.bincount(arc)[arc]
+    return replace(split_lattice, acoustic=lattice.acoustic[arc] / parts, language=lattice.language[arc] / parts)
+
+
+def respelled(lattice: Lattice, spellings: Sequence[Sequence[str]]) -> tuple[Lattice, Longs, Longs]:
+    """Each word's arcs become chains of its spelling, or pauses if it is empty. The scores are still to be set.
+
+    Also the arc that each new one is part of, and its position there.
+    """
     ids = {word: index for index, word in enumerate(dict.fromkeys(word for one in spellings for word in one))}
-    # The last entry of these three is for PAUSE.
-    labels = np.array([*(ids[word] for one in spellings for word in one), -1])
-    lengths = np.array([*map(len, spellings), 1])
+    chains = [[ids[word] for word in one] or [PAUSE] for one in (*spellings, ())]  # PAUSE indexes the last
+    labels, lengths = np.array([word for one in chains for word in one], np.int32), np.array(list(map(len, chains)))
     firsts = np.cumsum(lengths) - lengths
     arc = np.repeat(np.arange(len(lattice.word)), lengths[lattice.word])
     parts, position = lengths[lattice.word[arc]], np.arange(len(arc)) - np.searchsorted(arc, arc)
-    inner = position + 1 < parts
+    word, inner = labels[firsts[lattice.word[arc]] + position], position + 1 < parts
+    if not inner.any():
+        return replace(lattice, words=tuple(ids), word=word), arc, position
     target = np.where(inner, len(lattice.times) + np.cumsum(inner) - 1, lattice.target[arc])
     start, end = lattice.times[lattice.source[arc]], lattice.times[lattice.target[arc]]
-    return Lattice.from_arcs(
+    chained = Lattice.from_arcs(
         list(ids),
         np.append(lattice.times, (start + (end - start) * (position + 1) / parts)[inner]),
         source=np.where(position, np.roll(target, 1), lattice.source[arc]),
         target=target,
-        word=labels[firsts[lattice.word[arc]] + position],
-        acoustic=lattice.acoustic[arc] / parts,
-        language=lattice.language[arc] / parts,
+        word=word,
+        acoustic=np.arange(len(arc)),  # to find each again after the sorting
         start=0,
         end=len(lattice.times) - 1,
     )
+    order = chained.acoustic.astype(np.int64)
+    return chained, arc[order], position[order]

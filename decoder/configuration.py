@@ -27,10 +27,14 @@ class Configuration:
     adapt: bool
 
     def check_alternatives(self, count: int) -> None:
-        if not 0 <= count <= MOST_ALTERNATIVES:
-            raise InputError(f"{count} alternatives is out of range; choose from 0 to {MOST_ALTERNATIVES}")
+        check_alternatives(count)
         if count and not (self.rescore and (self.model or self.lm or self.hotwords)):
             raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")
+
+
+def check_alternatives(count: int) -> None:
+    if not 0 <= count <= MOST_ALTERNATIVES:
+        raise InputError(f"{count} alternatives is out of range; choose from 0 to {MOST_ALTERNATIVES}")
 
 
 def configure(

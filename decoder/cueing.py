@@ -6,14 +6,13 @@ An arc gets no cue from a word that was heard at the same time, be that the arc'
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relisten.decoder.decision import likely_arcs
 from relisten.decoder.lattice import Ints, Lattice, Scores
 from relisten.decoder.posteriors import pruned
 from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
-from relisten.lm.arrays import Floats
+from relisten.lm.arrays import Floats, Longs
 from relisten.lm.corpus import END, RESERVED
 from relisten.lm.individual.cue_model import CueModel
 from relisten.lm.individual.cues import Heard, Places
@@ -26,10 +25,10 @@ _LEAST_ARC, _FLATTENING = 1e-4, 0.7
 _EDGE_SHARE, _EDGE_SECONDS = 0.2, 0.05
 
 
-def narrowed(lattice: Lattice, unfolded: Lattice, origins: NDArray[np.int64], weights: Weights) -> Lattice:
-    """The arcs that stand a chance after a search, which gave the next two arguments."""
+def narrowed(lattice: Lattice, unfolded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
+    """`pruned` to the arcs that stand a chance after a search, which gave the next two arguments."""
     posteriors = np.bincount(origins + 1, likely_arcs(unfolded, weights, _FLATTENING), len(lattice.word) + 1)[1:]
-    return pruned(lattice, posteriors.astype(np.float64), _LEAST_ARC)[0]
+    return pruned(lattice, posteriors.astype(np.float64), _LEAST_ARC)
 
 
 class CuedModel:

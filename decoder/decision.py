@@ -1,5 +1,6 @@
 """From a rescored lattice to the words that are given out, each with its confidence."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,12 +16,13 @@ from relisten.decoder.weights import Weights
 # A path's log probability is its score times this, over the language weight. Chosen on dev.
 _SCALE = 0.85
 _LEAST_ARC, _LEAST_RIVAL = 1e-4, 0.01
+_SECTION_ARCS = 500
 
 
 def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
     """First the words with the fewest expected errors, under the best path's score; then the best other paths."""
     paths = best_paths(lattice, weights, count)
-    likely, posteriors = pruned(lattice, likely_arcs(lattice, weights), _LEAST_ARC)
+    likely, posteriors = _likely_part(lattice, weights)
     ids = {word: index for index, word in enumerate(lattice.words)}
 
     def ids_of(path: Hypothesis) -> Ints:
@@ -38,9 +40,50 @@ def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
     return Decision([first, *map(rated, others)], _slots(network, names))
 
 
+def decide_by_path(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
+    """The best paths as they are. A confidence is a plain posterior, since nothing is known of the acoustic scores."""
+    sections, ids = list(_sections(*_likely_part(lattice, weights))), {w: i for i, w in enumerate(lattice.words)}
+    cuts = [section.times[0] for section, _ in sections[1:]]
+    hypotheses: list[Hypothesis] = []
+    slots: list[Slot] = []
+    for path in best_paths(lattice, weights, count):
+        bounds = np.maximum.accumulate([0.0, *((one.start + one.end) / 2 for one in path.words)])[1:].searchsorted(cuts)
+        chances = []
+        for section, own in zip(sections, np.split([ids[word.text] for word in path.words], bounds), strict=True):
+            network = aligned(*section, own.astype(np.int32))
+            chances += network.posterior[network.word_cells()].clip(0, 1).round(3).tolist()
+            slots += () if hypotheses else _slots(network, ["", *(lattice.words[i] for i in network.columns[1:])])
+        words = (Word(w.text, round(w.start, 3), round(w.end, 3), c) for w, c in zip(path.words, chances, strict=True))
+        hypotheses.append(Hypothesis(tuple(words), path.score))
+    return Decision(hypotheses, tuple(slots))
+
+
 def likely_arcs(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
     """The posterior of each arc of a rescored lattice."""
     return arc_posteriors(lattice, lattice.scores(weights) * flattening * _SCALE / max(weights.language, 1))
+
+
+def _likely_part(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
+    likely, kept = pruned(lattice, posteriors := likely_arcs(lattice, weights), _LEAST_ARC)
+    return likely, posteriors[kept]
+
+
+def _sections(lattice: Lattice, posteriors: Scores) -> Iterator[tuple[Lattice, Scores]]:
+    """Cut at nodes that every path meets, as aligning takes time and memory by the square of the length."""
+    if len(lattice.word) > _SECTION_ARCS:
+        earliest = np.minimum.accumulate(lattice.source[::-1])[::-1]
+        cuts = 1 + np.flatnonzero(earliest[1:] >= lattice.target[:-1])
+        cuts = cuts[np.diff(cuts // _SECTION_ARCS, prepend=0) > 0]
+    else:
+        cuts = np.empty(0, np.int64)
+    for arcs in map(slice, [0, *cuts], [*cuts, len(lattice.word)]):
+        source, target = lattice.source[arcs], lattice.target[arcs]
+        first, scores = source.min(), (lattice.acoustic[arcs], lattice.language[arcs])
+        times = lattice.times[first : target[-1] + 1]
+        yield (
+            Lattice(lattice.words, times, source - first, target - first, lattice.word[arcs], *scores),
+            posteriors[arcs],
+        )
 
 
 def _words(network: Network, names: list[str]) -> tuple[Word, ...]:

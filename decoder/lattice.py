@@ -15,6 +15,10 @@ Scores = NDArray[np.float64]
 
 # The word on an arc of silence or noise.
 PAUSE = -1
+# How long a word is taken to last where no times are given.
+SECONDS_A_WORD = 0.4
+# Sums of scores and times up to this stay exact enough.
+_LARGEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Lattice:
         end: int,
         language: ArrayLike = 0.0,
     ) -> "Lattice":
-        """Check, trim and sort a graph whose nodes and arcs come in any order."""
+        """Check, trim and sort a graph whose nodes and arcs come in any order. Times that are all NaN are made up."""
         times, acoustic = np.array(times, np.float64), np.array(acoustic, np.float64)
         source, target, word = (np.array(ids, np.int64) for ids in (source, target, word))
         if not len(source) == len(target) == len(word) == len(acoustic):
@@ -59,7 +63,8 @@ class Lattice:
         nodes = np.concatenate((source, target, [start, end]))
         if nodes.min() < 0 or nodes.max() >= len(times):
             raise InputError("an arc leads to a node that does not exist")
-        if np.any((word < PAUSE) | (word >= len(words))) or not np.isfinite(acoustic).all():
+        language = np.broadcast_to(np.asarray(language, np.float64), acoustic.shape)
+        if np.any((word < PAUSE) | (word >= len(words))) or not (abs(acoustic) + abs(language) < _LARGEST).all():
             raise InputError("an arc has no valid word or score")
         by_source = np.argsort(source, kind="stable")
         first_arc = np.searchsorted(source[by_source], np.arange(len(times) + 1))
@@ -68,6 +73,10 @@ class Lattice:
             raise InputError("the lattice has a cycle")
         if depth[end] < 0:
             raise InputError("no path leads from the first node to the last")
+        if np.isnan(times).all():
+            times = (depth * SECONDS_A_WORD).round(2).astype(np.float64)
+        if not (abs(times) < _LARGEST).all():
+            raise InputError("a node has no valid time")
         order = np.argsort(depth, kind="stable")[np.count_nonzero(depth < 0) :]
         number = np.full(len(times), -1, np.int32)
         number[order] = np.arange(len(order))
@@ -75,8 +84,12 @@ class Lattice:
         arcs = np.flatnonzero((source >= 0) & (target >= 0))
         arcs = arcs[np.argsort(target[arcs], kind="stable")]
         labels = word[arcs].astype(np.int32)
-        language = np.broadcast_to(np.asarray(language, np.float64), acoustic.shape)[arcs]
-        return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], language)
+        return cls(tuple(words), times[order], source[arcs], target[arcs], labels, acoustic[arcs], language[arcs])
+
+    @classmethod
+    def silent(cls) -> "Lattice":
+        """Of no words and no length."""
+        return cls.from_arcs([], [0, 0], source=[0], target=[1], word=[PAUSE], acoustic=[0], start=0, end=1)
 
     def scores(self, weights: Weights) -> Scores:
         """Each arc's weighted score."""

@@ -2,8 +2,10 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
+from typing import TypeVar
 
 from relisten.acoustic import stock
 from relisten.acoustic.model import MANIFEST as ACOUSTIC_MANIFEST
@@ -12,9 +14,11 @@ from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
-from relisten.decoder.weights import TRAINED_WEIGHTS, Weights
+from relisten.decoder.weights import TRAINED_WEIGHTS, Blend, Weights
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
 from relisten.lm.individual.file_names import FILES, TABLE, is_individual
+
+Stored = TypeVar("Stored", bound=Weights)
 
 MANIFEST = "model.json"
 STOCK = "stock"
@@ -40,6 +44,7 @@ class ModelFolder:
     individual: bool = False
     acoustic: AcousticModel | None = None
     hybrid: bool = False
+    blends: Mapping[str, Blend] = field(default_factory=dict, hash=False)
 
     @classmethod
     def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
@@ -65,6 +70,7 @@ class ModelFolder:
             "version": _VERSION,
             "language": self.language,
             "weights": asdict(self.weights),
+            "rescoring": {kind: asdict(blend) for kind, blend in self.blends.items()},
             "individual": self.individual,
             "hybrid": self.hybrid,
             _ACOUSTIC: checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
@@ -91,13 +97,16 @@ class ModelFolder:
                 raise InputError(f"{path}: the {role} file {name!r} is not in the folder; copy or build it again")
             if role in _CHECKSUMMED and checksum(folder / name) != checksums.get(role):
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
-        weights = _weights(manifest.get("weights"), path)
+        weights, stored = _weights(Weights, manifest.get("weights"), path), manifest.get("rescoring", {})
+        if not isinstance(stored, dict):
+            raise InputError(f"{path}: `rescoring` must hold weights by the kind of input; correct or remove it")
+        blends = {kind: _weights(Blend, own, path) for kind, own in stored.items()}
         lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
         individual, hybrid = bool(manifest.get("individual")), bool(manifest.get("hybrid"))
         if hybrid and not is_hybrid(folder):
             raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
-        acoustic = _acoustic(folder, manifest)
-        return cls(str(manifest["language"]), weights, lexicon, first_pass, second_pass, individual, acoustic, hybrid)
+        language, acoustic = str(manifest["language"]), _acoustic(folder, manifest)
+        return cls(language, weights, lexicon, first_pass, second_pass, individual, acoustic, hybrid, blends)
 
 
 def model_source(model: PathLike) -> Path:
@@ -142,11 +151,11 @@ def _acoustic(folder: Path, manifest: dict[str, object]) -> AcousticModel | None
     return AcousticModel.open(folder / _ACOUSTIC)
 
 
-def _weights(stored: object, path: Path) -> Weights:
-    names = [field.name for field in fields(Weights)]
+def _weights(kind: type[Stored], stored: object, path: Path) -> Stored:
+    names = [one.name for one in fields(kind)]
     if not isinstance(stored, dict) or sorted(stored) != sorted(names):
         raise InputError(f"{path}: `weights` must hold exactly {', '.join(names)}; correct it")
     for name, value in stored.items():
         if not ((type(value) in (int, float) and abs(value) < 1e6) or (name, value) == ("sentence_break", None)):
             raise InputError(f"{path}: the weight `{name}` is {value!r}; make it a number of ordinary size")
-    return Weights(**stored)
+    return kind(**stored)

@@ -8,10 +8,11 @@ from pathlib import Path
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
 from relisten.acoustic.pcm import audible_pcm
-from relisten.decoder.compounds import split_words, splitter_for
+from relisten.decoder.compounds import split_arcs, split_words, splitter_for
 from relisten.decoder.configuration import Configuration
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.hotwords import Hotwords, prepare_hotwords
+from relisten.decoder.lattice import Lattice
 from relisten.decoder.presets import SCOUTS, settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.decoder.speaker import Speaker
@@ -30,7 +31,8 @@ class Passes:
         adapt = configuration.adapt and not (folder and folder.acoustic)  # it is made for the bundled model's layout
         hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
         table = _table(configuration, hot)
-        self._split = splitter_for(folder.language if folder else "en", hot.split if hot else None)
+        self._phrases = hot.split if hot else None
+        self._split = splitter_for(folder.language if folder else "en", self._phrases)
         self._second_pass = SecondPass.open(folder, table, hot) if table else None
         self._weights = folder.weights if folder else Weights()
         added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
@@ -39,7 +41,7 @@ class Passes:
         scouting = SCOUTS.get(preset) if adapt and table else None
         self._scout = FirstPass(folder, scouting, added, extra) if scouting else None
         self._speaker = Speaker(self.first_pass, hot.lexicon if hot else {}) if adapt else None
-        self.turn = 0
+        self._latest, self.turn = self.first_pass, 0
 
     def forget(self) -> None:
         """A new recording begins."""
@@ -89,11 +91,15 @@ class Passes:
 
     def decide(self, first_pass: FirstPass, count: int = 1) -> Decision:
         """Pass 2, if there is one, over the piece that pass 1 has finished."""
-        if self._second_pass:
-            with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
-                if first_pass.write_lattice(lattice := Path(scratch, "piece.lat")):
-                    return self._second_pass.decide(read_sphinx_lattice(lattice), self._weights, count)
+        self._latest = first_pass
+        if self._second_pass and (lattice := _lattice(first_pass)):
+            return self._second_pass.decide(lattice, self._weights, count)
         return Decision([Hypothesis(self.guess(first_pass), 0.0)])
+
+    def lattice(self) -> Lattice | None:
+        """Pass 1's, for the piece that was last decided. Hotwords are spelled out."""
+        lattice = _lattice(self._latest)
+        return split_arcs(lattice, self._phrases) if lattice and self._phrases else lattice
 
     def _interrupt(self) -> None:
         self.first_pass.end()
@@ -116,6 +122,11 @@ class Passes:
     def _remember(self, words: tuple[Word, ...]) -> None:
         if self._second_pass:
             self._second_pass.remember(words)
+
+
+def _lattice(first_pass: FirstPass) -> Lattice | None:
+    with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
+        return read_sphinx_lattice(path) if first_pass.write_lattice(path := Path(scratch, "piece.lat")) else None
 
 
 def _table(configuration: Configuration, hotwords: Hotwords | None) -> Path | None:

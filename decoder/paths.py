@@ -29,6 +29,12 @@ def best_paths(lattice: Lattice, weights: Weights, count: int = 1) -> list[Hypot
     return [Hypothesis(_words(lattice, path), float(scores[path].sum())) for path in paths]
 
 
+def best_text(lattice: Lattice, weights: Weights) -> str:
+    """That of the best path, sooner."""
+    path = _viterbi(lattice.source, lattice.target, lattice.scores(weights), len(lattice.times))[1]
+    return " ".join(lattice.words[word] for word in _spelling(lattice, path))
+
+
 def _spelling(lattice: Lattice, path: NDArray[np.int64]) -> list[int]:
     return [word for word in lattice.word[path].tolist() if word != PAUSE]
 

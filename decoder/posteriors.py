@@ -12,15 +12,15 @@ def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
     return _forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
 
 
-def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, Scores]:
-    """Without the arcs below `least`, except those that keep the rest connected; and the posteriors of what is left."""
+def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, NDArray[np.int64]]:
+    """Without the arcs below `least`, except those that keep the rest connected; and which arcs are left."""
     kept, needed = _likely(lattice.incoming(), lattice.source, posteriors, least)
     number = np.cumsum(needed, dtype=np.int32) - 1
     arcs = (lattice.word[kept], lattice.acoustic[kept], lattice.language[kept])
     smaller = Lattice(
         lattice.words, lattice.times[needed], number[lattice.source[kept]], number[lattice.target[kept]], *arcs
     )
-    return smaller, posteriors[kept]
+    return smaller, np.flatnonzero(kept)
 
 
 @njit(cache=True)

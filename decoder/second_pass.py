@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from relisten.acoustic import stock
 from relisten.common.errors import InputError
 from relisten.decoder.compounds import split_arcs, splitter_for
@@ -11,10 +13,11 @@ from relisten.decoder.decision import decide
 from relisten.decoder.hotwords import Hotwords
 from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.decoder.model_folder import ModelFolder
-from relisten.decoder.rescore import unfold
+from relisten.decoder.rescore import BEAM, MOST_PATHS, unfold
 from relisten.decoder.transcript import Decision, Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
+from relisten.lm.arrays import Longs
 from relisten.lm.formats.tables import open_table
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
@@ -24,6 +27,17 @@ from relisten.lm.individual.file_names import TABLE
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.parameters import LONGEST_CACHE
 from relisten.lm.interface import LanguageModel
+
+
+def open_models(source: Path) -> tuple[LanguageModel, CueModel | None]:
+    """The first two arguments of `SecondPass`, from a table or another family's folder."""
+    if is_hybrid(source):
+        return open_hybrid(source), None
+    if not source.is_dir():
+        return open_table(source), None
+    if isinstance(individual := open_individual(source), Combined):
+        return individual.table, individual
+    return open_table(source / TABLE) if (source / TABLE).is_file() else CuedModel(individual, [], []), individual
 
 
 class SecondPass:
@@ -46,17 +60,8 @@ class SecondPass:
 
     @classmethod
     def open(cls, model: ModelFolder | None, source: Path, hotwords: Hotwords | None = None) -> "SecondPass":
-        """For the lattices of `model`, or of the stock one. `source` is a table, or another family's folder."""
-        individual = open_individual(source) if source.is_dir() and not is_hybrid(source) else None
-        table: LanguageModel
-        if is_hybrid(source):
-            table = open_hybrid(source)
-        elif isinstance(individual, Combined):
-            table = individual.table
-        elif individual and not (source / TABLE).is_file():
-            table = CuedModel(individual, [], [])
-        else:
-            table = open_table(source / TABLE if individual else source)
+        """For the lattices of `model`, or of the stock one."""
+        table, individual = open_models(source)
         if source != (model.rescorer if model else stock.LANGUAGE_MODEL):
             heard = read_dictionary(model.lexicon if model else stock.DICTIONARY)
             if not table.word_ids(list(heard)).any():
@@ -73,13 +78,23 @@ class SecondPass:
             self._earlier = [*self._earlier, *words, None][-LONGEST_CACHE:]
 
     def decide(self, lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
-        rescored, origins = unfold(lattice, self._table, weights)
-        if self._individual:
-            heard = decide(self._spelled(rescored), weights).words
-            cued = CuedModel(self._individual, self._earlier, heard)
-            lattice = narrowed(lattice, rescored, origins, weights)
-            rescored = unfold(lattice, self._boosted(cued), weights, placed=cued.placed)[0]
-        return decide(self._spelled(rescored), weights, count)
+        return decide(self.spelled(self.search(lattice, weights)[0]), weights, count)
+
+    def search(
+        self, lattice: Lattice, weights: Weights, beam: float = BEAM, most_paths: int = MOST_PATHS
+    ) -> tuple[Lattice, Longs]:
+        """As `unfold`."""
+        rescored, origins = unfold(lattice, self._table, weights, beam, most_paths)
+        if not self._individual:
+            return rescored, origins
+        cued = CuedModel(self._individual, self._earlier, decide(self.spelled(rescored), weights).words)
+        lattice, kept = narrowed(lattice, rescored, origins, weights)
+        rescored, origins = unfold(lattice, self._boosted(cued), weights, beam, most_paths, cued.placed)
+        return rescored, np.append(kept, -1)[origins]
+
+    def spelled(self, lattice: Lattice) -> Lattice:
+        """With the words that a transcript has."""
+        return split_arcs(lattice, self._split) if self._split else lattice
 
     def warm_up(self) -> None:
         """Load the kernels now, or compile them, rather than when the first lattice waits."""
@@ -90,6 +105,3 @@ class SecondPass:
 
     def _boosted(self, model: LanguageModel) -> LanguageModel:
         return self._hotwords.boosted(model) if self._hotwords else model
-
-    def _spelled(self, lattice: Lattice) -> Lattice:
-        return split_arcs(lattice, self._split) if self._split else lattice

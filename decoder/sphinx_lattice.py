@@ -22,10 +22,18 @@ _NODE_FIELDS = 7  # id, word, start frame, first and last end frame, ";", 0
 
 
 def read_sphinx_lattice(path: Path) -> Lattice:
+    return parse_sphinx_lattice(read_bytes(path), str(path))
+
+
+def is_sphinx_lattice(start: bytes) -> bool:
+    return bool(_HEAD.search(start, 0, 4096))
+
+
+def parse_sphinx_lattice(data: bytes, name: str) -> Lattice:
     try:
-        return _parse(read_bytes(path))
+        return _parse(data)
     except (ValueError, OverflowError) as error:
-        raise InputError(f"{path}: not a whole Sphinx lattice ({error}); decode the audio again") from None
+        raise InputError(f"{name}: not a whole Sphinx lattice ({error}); decode the audio again") from None
 
 
 def _parse(data: bytes) -> Lattice:
@@ -47,7 +55,7 @@ def _parse(data: bytes) -> Lattice:
     # The final node may be an ordinary word, so it too gets an edge, to a node of our own.
     last_edge = f"{final} {len(entries)} 0".encode()
     edges = np.loadtxt(io.BytesIO(data[middle.end() : -len(b"End")] + last_edge), np.int64, ndmin=2)
-    if edges[:, 0].min() < 0 or edges[:, 0].max() >= len(entries):
+    if edges.shape[1] != 3 or edges[:, 0].min() < 0 or edges[:, 0].max() >= len(entries):
         raise ValueError("an edge leaves a node that does not exist")
     # A `<s>` in mid-utterance is silence without its penalty. PocketSphinx's own best path never takes it.
     restarts = np.array(entries) == "<s>"

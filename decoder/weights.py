@@ -18,6 +18,21 @@ class Weights:
     unknown: float = -11.5
 
 
+@dataclass(frozen=True)
+class Blend(Weights):
+    """For a lattice that has language scores already: they `keep` this share, and the new model gets the rest."""
+
+    keep: float = 0.0
+
+
+# For each kind of other recognisers' output. docs/rescoring.md says what each was chosen on.
+BLENDS = {
+    "sphinx": Blend(),
+    "htk": Blend(1.0, 0.0, None, -4.0),
+    "kaldi": Blend(10.0, 0.0, None, -4.0, keep=0.5),
+    "nbest": Blend(0.3, 0.9, None, -4.0),
+    "ctc": Blend(0.5, 1.0, None, 0.0),
+}
 # The scores of a model from `acoustic train` lie further apart than the bundled one's. Chosen on Vietnamese dev speech.
 TRAINED_WEIGHTS = Weights(language=13.0, word=0.0)
 # How PocketSphinx scores its own best path.

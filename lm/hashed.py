@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.lm.arrays import Bytes, Floats, Ints
+from relisten.lm.arrays import Bytes, Floats, Ints, Longs
 from relisten.lm.assemble import Listed, assemble
 from relisten.lm.corpus import START, NumberedWords
 from relisten.lm.hashing import MOST_CODE_BITS, Layout
@@ -51,14 +51,19 @@ class HashedTable(NumberedWords):
             parents = parents[used]
             in_range = np.all(word < len(self.words)) and (np.all(parents >= 0) if k else np.array_equal(word, parents))
             if not (in_range and (k or used.all()) and np.isfinite(logp).all() and np.isfinite(backoff).all()):
-                raise self._damaged()
+                raise self.damaged()
             ids = np.column_stack((ids.take(parents, axis=0), word))
             listed.append(Listed(ids, logp, backoff))
             if k + 1 < self.order:
                 if np.any(children < 0) or children.sum() != self._plan[k + 1, 1]:
-                    raise self._damaged()
+                    raise self.damaged()
                 parents = np.repeat(np.where(used, np.cumsum(used, dtype=np.int32) - 1, EMPTY), children)
         return assemble(self.words, listed)
+
+    @property
+    def arrays(self) -> tuple[Bytes, Longs, Floats]:
+        """The first arguments of `probing.score`, for a kernel that calls it."""
+        return self._data, self._plan, self._codes
 
     def start(self) -> Ints:
         state = np.full(self.order - 1, EMPTY, np.int32)
@@ -70,7 +75,7 @@ class HashedTable(NumberedWords):
             raise ValueError(f"expected states of shape {(len(words), self.order - 1)}, not {states.shape}")
         logp, after = np.empty(len(words), np.float32), np.empty(states.shape, np.int32)
         if not score(self._data, self._plan, self._codes, states, words, logp, np.empty(len(words), np.uint8), after):
-            raise self._damaged()
+            raise self.damaged()
         return logp, after
 
     def score_text(self, words: Ints) -> tuple[Floats, Bytes]:
@@ -83,14 +88,14 @@ class HashedTable(NumberedWords):
             if not score(
                 self._data, self._plan, self._codes, states[:-1], words[part], logp[part], lengths[part], states[1:]
             ):
-                raise self._damaged()
+                raise self.damaged()
         return logp, lengths
 
     def distribution(self, state: Ints) -> Floats:
         """The log probability of every word in one state."""
         logp = self._unigrams.copy()
         if not raise_order(self._data, self._plan, self._codes, state, logp):
-            raise self._damaged()
+            raise self.damaged()
         return logp
 
     @cached_property
@@ -98,5 +103,5 @@ class HashedTable(NumberedWords):
         words = np.arange(len(self.words), dtype=np.int32)
         return self.score(np.full((len(words), self.order - 1), EMPTY, np.int32), words)[0]
 
-    def _damaged(self) -> InputError:
+    def damaged(self) -> InputError:
         return InputError(f"{self.name}: the table is damaged; copy or build it again")

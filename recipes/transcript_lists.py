@@ -17,7 +17,7 @@ _COLUMNS = {
     "text": ("text", "sentence", "transcript", "transcription", "reference", "hypothesis", "ref", "hyp", "words"),
     "speaker": ("speaker", "speaker_id", "spk", "client_id"),
 }
-_LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
+LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
 
 
@@ -51,10 +51,10 @@ def speaker_of(name: str) -> str:
 
 def _lists_in(folder: Path) -> list[Path]:
     files = files_under(folder)
-    own = [file for file in files if file.parent == folder and file.name in _LIST_NAMES]
+    own = [file for file in files if file.parent == folder and file.name in LIST_NAMES]
     lists = [file for file in files if file.name.endswith(".trans.txt")] or own[:1]
     if not lists:
-        raise InputError(f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(_LIST_NAMES)}")
+        raise InputError(f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(LIST_NAMES)}")
     return lists
 
 

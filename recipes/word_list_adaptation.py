@@ -55,7 +55,10 @@ def word_list_adaptation_recipe(data: PathLike, output: PathLike) -> dict[str, A
     texts = list(map(_read, files))
     claim(folder)
     (folder / "scores").mkdir(exist_ok=True)
-    results: dict[str, Any] = {"version": _RESULTS_VERSION, "sources": _PUBLIC_SOURCES if public else "The texts are the user's own."}
+    results: dict[str, Any] = {
+        "version": _RESULTS_VERSION,
+        "sources": _PUBLIC_SOURCES if public else "The texts are the user's own.",
+    }
     results["segmenters"] = once(folder / "scores", digest_of(files), partial(_measure, *texts))
     write_results(results, report(results), folder)
     return results

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from relisten.cli import acoustic, lexicon, listening, lm, recipe, recognition, scoring, transcribing
+from relisten.cli import acoustic, lexicon, listening, lm, recipe, recognition, rescoring, scoring, transcribing
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 
@@ -25,7 +25,8 @@ for command in (
     recognition.build,
     transcribing.transcribe,
     listening.listen,
-    recognition.tune,
+    rescoring.rescore,
+    rescoring.tune,
     scoring.wer,
 ):
     app.command()(command)

@@ -212,3 +212,21 @@ def word_list_adaptation(
     from relisten.recipes.word_list_adaptation_report import report
 
     print(report(relisten.word_list_adaptation_recipe(data, output)).as_text())
+
+
+@app.command()
+def ctc(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="Holds CTC scores with their labels, or the public data.")],
+    output: Output,
+    lm: Annotated[Path, typer.Option(metavar="FILE", help="A table of order 2 to 6.")] = Path("stock"),
+    peers: Annotated[
+        Path | None, typer.Option(metavar="PYTHON", help="That of a venv with pyctcdecode, kenlm and flashlight-text.")
+    ] = None,
+) -> None:
+    """Time the CTC decoder beside pyctcdecode and flashlight-text, and score what each finds.
+
+    Use your own logits, or the public ones, which are pyctcdecode's sample (github.com/kensho-technologies).
+    """
+    from relisten.recipes.ctc_benchmark import report
+
+    print(report(relisten.ctc_recipe(data, output, lm=lm, peers=peers)).as_text())

@@ -1,13 +1,12 @@
-"""`demo`, `build` and `tune`."""
+"""`demo` and `build`."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Floor, Language, Preset, Texts, Treebank
+from relisten.cli.options import Encoding, Floor, Language, Texts, Treebank
 from relisten.common.progress import log
 
 
@@ -79,16 +78,3 @@ def build(
     )
     sizes = f"a vocabulary of {summary.vocabulary:,} from {summary.words:,} words"
     log.info("wrote %s: %s%s", output, sizes, f", at a weight of {summary.weight:.2g}" if summary.weight < 1 else "")
-
-
-def tune(
-    corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="A folder of recordings with their transcripts.")],
-    model: Annotated[Path, typer.Option(metavar="DIR", help="A folder from `build`. Its weights are replaced.")],
-    preset: Preset = "balanced",
-) -> None:
-    """Fit a model's weights to transcribed speech, and store them."""
-    result = relisten.tune(corpus, model, preset=preset)
-    held_out = "" if result.held_out is None else f", {result.held_out:.2%} on parts held out of the search"
-    print(f"WER {result.before:.2%} before, {result.after:.2%} after{held_out}")
-    weights = ", ".join(f"{name} {json.dumps(value)}" for name, value in result.weights.items())
-    print(f"{'stored' if result.after < result.before else 'kept'}: {weights}")

@@ -1,6 +1,6 @@
 """`transcribe`."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
@@ -35,6 +35,9 @@ def transcribe(
         Path | None,
         typer.Option("--output", "-o", metavar="DIR", help="Write a file for each recording there. A rerun resumes."),
     ] = None,
+    lattices: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write the lattices of pass 1 there, for `rescore`.")
+    ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Worker processes; no more than cores.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster, which sees the same files.")
@@ -64,13 +67,18 @@ def transcribe(
     outcomes = relisten.transcribe_each(
         audio, model, output=output, format=output_format, jobs=jobs, scheduler=scheduler, alternatives=alternatives,
         continuous=continuous, encoding=encoding, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords,
-        boost=boost, adapt=not no_adapt,
+        boost=boost, adapt=not no_adapt, lattices=lattices,
     )  # fmt: skip
+    report(outcomes, output)
+
+
+def report(outcomes: Generator["relisten.Outcome"], output: Path | None) -> None:
+    """Print the results, or say where they are. Exits with 1 if any failed."""
     with closing(outcomes):
-        _report(outcomes, output_format, output)
+        _report(outcomes, output)
 
 
-def _report(outcomes: Iterator["relisten.Outcome"], output_format: str, output: Path | None) -> None:
+def _report(outcomes: Iterator["relisten.Outcome"], output: Path | None) -> None:
     failed, total = [], 0
     for one in outcomes:
         total += 1
@@ -78,7 +86,7 @@ def _report(outcomes: Iterator["relisten.Outcome"], output_format: str, output: 
             log.error("%s", one.error)
             failed.append(one.file)
         elif not output:
-            print(relisten.format_transcript(one.transcript, output_format, file=one.file, id=one.id), end="")
+            print(one.text, end="")
     if output and total > len(failed):
         log.info("%s holds the transcript%s", output, f"s of {total - len(failed):,} files" if total > 1 else "")
     if failed and total > 1:

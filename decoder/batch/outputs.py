@@ -95,14 +95,21 @@ class Outputs:
         return [named[source] for source in self._sources]
 
 
+def name_of(recording: Recording) -> str:
+    """Its id, as any file system takes it."""
+    name = re.sub(r'^\.|[\x00-\x1f\ud800-\udfff/\\:*?"<>|]', "_", recording.given_id) or recording.file.stem
+    name = name[:_LONGEST_NAME_BYTES]
+    while len(os.fsencode(name)) > _LONGEST_NAME_BYTES:
+        name = name[:-1]
+    return name
+
+
 def _stems(recordings: Sequence[Recording]) -> Iterator[str]:
     """A manifest's id, or else the path below the folder that holds all the recordings."""
     folders = [Path(os.path.abspath(one.file)).parent.parts[1:] for one in recordings]  # noqa: PTH100
     shared = len(list(takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))))
     for recording, folder in zip(recordings, folders, strict=True):
-        name = re.sub(r'^\.|[\x00-\x1f\ud800-\udfff/\\:*?"<>|]', "_", recording.given_id) or recording.file.stem
-        while len(os.fsencode(name)) > _LONGEST_NAME_BYTES:
-            name = name[:-1]
+        name = name_of(recording)
         yield "/".join((name,) if recording.given_id else (*folder[shared:], name))
 
 

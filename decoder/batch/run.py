@@ -18,7 +18,7 @@ from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.batch.cluster import run_on_cluster
 from relisten.decoder.batch.local import check_jobs, run_locally
-from relisten.decoder.batch.outputs import Outputs
+from relisten.decoder.batch.outputs import Outputs, name_of
 from relisten.decoder.batch.recordings import Recording, find_recordings
 from relisten.decoder.batch.tasks import Job, Result, Series
 from relisten.decoder.configuration import Configuration, configure
@@ -31,13 +31,14 @@ from relisten.lm.individual.file_names import FILES
 
 @dataclass(frozen=True)
 class Outcome:
-    """For one recording: its `transcript` and the `output` file that holds it, or else an `error` in one line."""
+    """For one recording: its `transcript`, its `text` in the format and any `output` file; or an `error` line."""
 
     id: str
     file: Path
     transcript: Transcript | None
     output: Path | None
     error: str | None
+    text: str = ""
 
 
 def transcribe_each(
@@ -57,11 +58,13 @@ def transcribe_each(
     hotwords: TermSource | None = None,
     boost: float = 1.0,
     adapt: bool = True,
+    lattices: PathLike | None = None,
 ) -> Generator[Outcome]:
     """Yield an outcome for each recording in files, folders and manifests, in order. It works only while iterated.
 
     With `output`, each also gets a file in that folder, and a second run does only what the first left undone.
-    `jobs` processes do the work, or the Dask cluster at `scheduler`. The arguments from `preset` on are `Recogniser`'s.
+    `jobs` processes do the work, or the Dask cluster at `scheduler`. `preset` to `adapt` are `Recogniser`'s arguments.
+    With `lattices`, those of pass 1 are written to that folder, and everything is decoded anew.
     """
     check_jobs(jobs)
     if scheduler:  # its workers have other working folders
@@ -74,16 +77,15 @@ def transcribe_each(
     files = [one.file.absolute() if scheduler else one.file for one in recordings]
     work = [list(part) for _, part in groupby(enumerate(files), lambda one: one[1].parent if continuous else one[0])]
 
+    saved = {} if lattices is None else _lattice_files(Path(lattices), recordings, files)
+
     def outcomes() -> Generator[Outcome]:
         with ExitStack() as stack:
-            meters, outputs, job = (
-                stack.enter_context(closing(Meters())),
-                None,
-                Job(configuration, alternatives, None, ""),
-            )
+            meters, outputs = stack.enter_context(closing(Meters())), None
+            job = Job(configuration, alternatives, None, "", saved)
             if output is not None:
                 outputs = stack.enter_context(closing(Outputs(Path(output), recordings, style.ending)))
-                job = Job(configuration, alternatives, outputs.journals, _key(configuration, alternatives))
+                job = Job(configuration, alternatives, outputs.journals, _key(configuration, alternatives), saved)
             results = stack.enter_context(closing(_run(job, work, jobs, scheduler, meters)))
             early: dict[int, Outcome] = {}
             due = 0
@@ -107,6 +109,13 @@ def _check_printable(recordings: Sequence[Recording], format: str) -> None:
         log.warning("several files share an id, which -o or --format json would tell apart: %s", some(repeated))
 
 
+def _lattice_files(folder: Path, recordings: Sequence[Recording], files: Sequence[Path]) -> dict[Path, Path]:
+    names = [name_of(one) for one in recordings]
+    if repeated := [name for name, times in Counter(map(str.casefold, names)).items() if times > 1]:
+        raise InputError(f"several recordings would share a lattice file: {some(repeated)}; give ids in a manifest")
+    return {file: folder.absolute() / f"{name}.slf.gz" for file, name in zip(files, names, strict=True)}
+
+
 def _run(job: Job, work: Sequence[Series], jobs: int, scheduler: str | None, meters: Meters) -> Generator[Result]:
     def progress(file: Path, done: float, total: float | None) -> None:
         times = " of ".join(str(timedelta(seconds=round(seconds))) for seconds in (done, total) if seconds is not None)
@@ -117,13 +126,14 @@ def _run(job: Job, work: Sequence[Series], jobs: int, scheduler: str | None, met
 
 
 def _outcome(recording: Recording, result: Result, outputs: Outputs | None, style: Format) -> Outcome:
-    if not (outputs and result.transcript):
-        return Outcome(recording.id, recording.file, result.transcript, None, result.error)
+    if not result.transcript:
+        return Outcome(recording.id, recording.file, None, None, result.error)
+    text = style.write(result.transcript, recording.id, recording.file)
     try:
-        written = outputs.write(result.index, result.key, style.write(result.transcript, recording.id, recording.file))
+        written = outputs.write(result.index, result.key, text) if outputs else None
     except InputError as error:
         return Outcome(recording.id, recording.file, None, None, str(error))
-    return Outcome(recording.id, recording.file, result.transcript, written, None)
+    return Outcome(recording.id, recording.file, result.transcript, written, None, text)
 
 
 def _key(configuration: Configuration, alternatives: int) -> str:

@@ -36,7 +36,7 @@ def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Pro
 
 def _all_done(job: Job, series: Series, key_of: Callable[[str, Path], str]) -> list[Result]:
     results, key = [], job.key
-    for index, file in series if job.journals else ():
+    for index, file in series if job.journals and not job.lattices else ():
         try:
             _refuse_pipe(file)
             pieces = Journal(_journal(job, key := key_of(key, file))).whole()

@@ -1,7 +1,7 @@
 """What the parts of a batch say to each other."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
@@ -23,12 +23,16 @@ class DeadWorkerError(InputError):
 
 @dataclass(frozen=True)
 class Job:
-    """What all files share. `key` stands for all of it that bears on a transcript; it is empty without `journals`."""
+    """What all files share. `key` stands for all of it that bears on a transcript; it is empty without `journals`.
+
+    `lattices` has where to write those of each file, if they are wanted.
+    """
 
     configuration: Configuration
     alternatives: int
     journals: Path | None
     key: str
+    lattices: Mapping[Path, Path] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

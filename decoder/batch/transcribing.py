@@ -7,6 +7,7 @@ import shutil
 import signal
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from relisten.acoustic import stock
@@ -16,6 +17,7 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import Job, Progress, SetupError, Task
+from relisten.decoder.foreign.slf import write_first_pass
 from relisten.decoder.joining import joined
 from relisten.decoder.passes import Passes
 from relisten.decoder.transcript import Decision, Transcript
@@ -30,19 +32,24 @@ class InProcess:
     def transcribe(self, task: Task, progress: Progress) -> Transcript:
         passes, journal, done, seconds = self._passes, Journal(task.journal), 0, None
         pieces: list[tuple[int, Decision]] = []
+        saved, lattices = self._job.lattices.get(task.file), []
         if not task.follows:
             passes.forget()
         for piece in cut_at_pauses(read_audio(task.file, stock.SAMPLE_RATE), stock.SAMPLE_RATE):
             if pieces:
                 seconds = stated_seconds(task.file) if len(pieces) == 1 else seconds
                 progress(task.file, done / stock.SAMPLE_RATE, seconds)
-            if decision := journal.find(done, len(piece)):
+            if not saved and (decision := journal.find(done, len(piece))):
                 passes.replay(piece, decision)
             else:
                 journal.add(done, len(piece), decision := passes.decode(piece, 1 + self._job.alternatives))
+            if saved and (lattice := passes.lattice()):
+                lattices.append(replace(lattice, times=lattice.times + done / stock.SAMPLE_RATE))
             pieces.append((len(piece), decision))
             done += len(piece)
         journal.finish([length for length, _ in pieces])
+        if saved:
+            write_first_pass(lattices, saved)
         return joined(pieces, self._job.alternatives)
 
     @cached_property

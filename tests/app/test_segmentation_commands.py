@@ -73,7 +73,9 @@ def test_marks_are_read_back_however_the_sheet_was_saved(run, files, tmp_path, w
 
 def test_the_word_list_recipe_on_a_users_texts(run, tmp_path):
     (data := tmp_path / "data").mkdir()
-    (data / "general.txt").write_text("橋/はし を/を 見る/みる\n" * 5 + "川/かわ を/を 渡る/わたる\n山/やま を/を 見る/みる\n")
+    (data / "general.txt").write_text(
+        "橋/はし を/を 見る/みる\n" * 5 + "川/かわ を/を 渡る/わたる\n山/やま を/を 見る/みる\n"
+    )
     for part in ("train", "dev", "test"):
         (data / f"{part}.txt").write_text("箸/はし を/を 使う/つかう\n" * 9)
     result = run("recipe", "word-list-adaptation", "--data", data, "-o", tmp_path / "out")

@@ -49,7 +49,8 @@ def test_an_arcs_posterior_is_that_of_the_paths_through_it(seed):
 @given(seeds, st.floats(0, 1))
 def test_pruning_leaves_whole_paths(seed, least):
     lattice = random_lattice(seed)
-    smaller, posteriors = pruned(lattice, arc_posteriors(lattice, lattice.acoustic / 10), least)
+    smaller, kept = pruned(lattice, posteriors := arc_posteriors(lattice, lattice.acoustic / 10), least)
+    posteriors = posteriors[kept]
     assert {arc for path in every_path(smaller) for arc in path} == set(range(len(posteriors))) != set()
 
 

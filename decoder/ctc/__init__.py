@@ -1,0 +1,1 @@
+"""A first pass over the output of a CTC network."""

@@ -1,0 +1,1 @@
+"""Other recognisers' output: reading it as lattices, rescoring it, and writing lattices back."""

@@ -1,0 +1,157 @@
+"""N-best lists: JSON, among them Vosk's, and Moses's. Each becomes a lattice with a chain for each hypothesis."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from relisten.common.errors import InputError
+from relisten.decoder.foreign.source import Source
+from relisten.decoder.lattice import PAUSE, SECONDS_A_WORD, Lattice
+from relisten.decoder.transcript import Transcript
+
+MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
+_SPACE = re.compile(r"\s*")
+_LISTS, _TEXTS, _SCORES = ("hypotheses", "alternatives", "nbest"), ("text", "transcript"), ("score", "confidence")
+_EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
+# Best scores above this are taken for means over the tokens, as Whisper's are.
+_LOWEST_MEAN = -1.5
+# What each place in a list without scores costs.
+_RANK = 0.3
+
+
+class Entry(NamedTuple):
+    """`times` has the start and the end of each word."""
+
+    text: str
+    score: float | None
+    times: Sequence[tuple[float, float]] = ()
+
+
+Lists = list[tuple[str, list[Entry]]]
+
+
+def json_lists(text: str, name: str, stem: str) -> Lists:
+    """Objects one after another, or in an array. Those with word times and no id are a stream from one recording."""
+    found = []
+    for line, record in _objects(text, name):
+        if isinstance(record, dict) and "partial" in record:
+            continue
+        try:
+            own = _first(record, _LISTS, [record])
+            if not isinstance(own, list):
+                raise TypeError
+            found.append((_first(record, ("id", "utt_id"), None), [_entry(one) for one in own]))
+        except (TypeError, KeyError, OverflowError):
+            raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
+    whole = len(found) == 1 or any(entry.times for _, own in found for entry in own)
+    return [
+        (_encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
+        for number, (key, own) in enumerate(found, 1)
+    ]
+
+
+def moses_lists(text: str, name: str) -> Lists:
+    """Lines of `id ||| text ||| features ||| score`."""
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip():
+            try:
+                key, words, _, score, *_ = line.split("|||")
+                rows.append((key.strip(), Entry(re.sub(r"\|\d+-\d+\|", "", words), float(score))))
+            except ValueError:
+                raise InputError(
+                    f"{name}: line {number}: is cut short; write id ||| text ||| features ||| score"
+                ) from None
+    return [(key, [entry for _, entry in own]) for key, own in groupby(rows, lambda row: row[0])]
+
+
+def nbest_sources(lists: Lists, name: str) -> Iterator[Source]:
+    """The scores become log probabilities of whole hypotheses, whatever the file as a whole shows them to be."""
+    scores = [one.score for _, own in lists for one in own if one.score is not None]
+    chances = bool(scores) and 0 <= min(scores) <= max(scores) <= 1 and any(scores)
+    best = [max(one.score or 0 for one in own) for _, own in lists if own]
+    means = bool(scores) and _LOWEST_MEAN < median(best) < 0
+    for key, own in lists:
+        entries = own or [Entry("", 0)]
+        values = np.array([one.score or 0 for one in entries], np.float64)
+        if any(one.score is None for one in entries):
+            values = -_RANK * np.arange(len(entries), dtype=np.float64)
+        elif chances:
+            values = np.log(np.maximum(values, 1e-30))
+        elif means:
+            values = values.clip(-1e12, 1e12) * (1 + np.mean([len(one.text.split()) for one in entries]))
+        try:
+            yield _source(key, entries, values.tolist())
+        except InputError:
+            raise InputError(
+                f"{name}: {key[:60]}: a score or a time is no number of ordinary size; correct it"
+            ) from None
+
+
+def format_nbest(transcript: Transcript, name: str) -> str:
+    """Scores are less the best one's, and then less 10, so that they are not taken for means when they are read."""
+    entries = [(transcript.text, 0.0), *((one.text, one.score) for one in transcript.alternatives)]
+    hypotheses = [{"text": text, "score": round(score - 10, 3)} for text, score in entries]
+    return json.dumps({"id": name, "hypotheses": hypotheses}, ensure_ascii=False) + "\n"
+
+
+def _objects(text: str, name: str) -> Iterator[tuple[int, Any]]:
+    decoder, at, line = json.JSONDecoder(), 0, 1
+    while (start := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        line += text.count("\n", at, start)
+        try:
+            value, at = decoder.raw_decode(text, start)
+        except (ValueError, RecursionError) as error:
+            line = getattr(error, "lineno", line)
+            raise InputError(f"{name}: line {line}: is not JSON, so it may be cut short; copy it again") from None
+        yield from ((line, one) for one in (value if isinstance(value, list) else [value]))
+        line += text.count("\n", start, at)
+
+
+def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
+    if not isinstance(record, dict):
+        raise TypeError
+    return next((record[key] for key in keys if key in record), otherwise)
+
+
+def _entry(record: Any) -> Entry:
+    if isinstance(record, str):
+        return Entry(_encodable(record), None)
+    text, score = _first(record, _TEXTS, None), _first(record, _SCORES, None)
+    if not isinstance(text, str):
+        raise TypeError
+    times = [(word["start"] + 0.0, word["end"] + 0.0) for word in record.get("result", ())]
+    return Entry(_encodable(text), None if score is None else score + 0.0, times)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _source(key: str, entries: Sequence[Entry], scores: list[float]) -> Source:
+    """A chain has a pause at each end, and between timed words. Nodes 0 and 1 are the start and the end."""
+    hypotheses = [one.text.split() for one in entries]
+    timed = all(len(one.times) == len(words) for one, words in zip(entries, hypotheses, strict=True))
+    length = SECONDS_A_WORD * max(map(len, hypotheses))
+    times, source, target, word, acoustic = [0.0, 0.0], [], [], [], []
+    everything: list[str] = []
+    for one, words, score in zip(entries, hypotheses, scores, strict=True):
+        own = np.ravel(one.times).tolist() if timed else np.linspace(0, length, len(words) + 1).tolist()
+        nodes, labels = range(len(times), len(times) + len(own)), [PAUSE] * (len(own) + 1)
+        labels[1 : len(own) : 1 + timed] = range(len(everything), len(everything) + len(words))
+        everything += words
+        source += [0, *nodes]
+        target += [*nodes, 1]
+        word += labels
+        acoustic += [score] + [0.0] * len(own)
+        times += own
+    times[:2] = min(times[2:], default=0), max(times[2:], default=0)
+    lattice = Lattice.from_arcs(
+        everything, times, source=source, target=target, word=word, acoustic=acoustic, start=0, end=1
+    )
+    return Source(key, "nbest", lattice, timed, lengths=tuple(map(len, hypotheses)))

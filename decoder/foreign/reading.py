@@ -1,0 +1,78 @@
+"""Tell what a file of another recogniser holds by its content, and read it."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+
+from relisten.common.decoding import decode
+from relisten.common.errors import InputError
+from relisten.common.streams import read_bytes
+from relisten.common.text import beside
+from relisten.decoder.ctc.matrices import JSON_SIGN, NPY_SIGN, json_matrix, npy_matrix
+from relisten.decoder.foreign.kaldi import KALDI_TEXT_SIGN, kaldi_source, read_word_table, text_archive
+from relisten.decoder.foreign.kaldi_binary import KALDI_BINARY_SIGN, binary_archive
+from relisten.decoder.foreign.nbest import MOSES_SIGN, json_lists, moses_lists, nbest_sources
+from relisten.decoder.foreign.slf import SLF_SIGN, read_slf
+from relisten.decoder.foreign.source import Source
+from relisten.decoder.sphinx_lattice import is_sphinx_lattice, parse_sphinx_lattice
+from relisten.lm.arrays import Floats
+
+KALDI_FRAME = 0.01
+_OPENING = 20_000
+_JSON_LIST_SIGN = re.compile(r'\s*(?:\[\s*)?\{(?s:.*?)"(?:hypotheses|alternatives|nbest|text|partial)"\s*:')
+_COMPRESSED = (".gz", ".xz", ".bz2")
+
+
+class UnknownFormatError(InputError):
+    """The file is none of those that can be rescored."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`first_pass` turns a CTC matrix of some id, from some file, into a lattice."""
+
+    first_pass: Callable[[Floats, str, Path], Source]
+    words: Path | None = None
+    frame_shift: float | None = None
+    encoding: str | None = None
+
+    def sources(self, path: Path) -> Iterator[Source]:
+        data, name = read_bytes(path), str(path)
+        stem = Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
+        kaldi = partial(kaldi_source, frame_shift=self.frame_shift or KALDI_FRAME, name=name)
+        if data.startswith(NPY_SIGN):
+            return iter([self.first_pass(npy_matrix(data, name), stem, path)])
+        if KALDI_BINARY_SIGN.match(data):
+            return (kaldi(arcs, self.word_table(path)) for arcs in binary_archive(data, name))
+        if is_sphinx_lattice(data):
+            return iter([Source(stem, "sphinx", parse_sphinx_lattice(data, name))])
+        text = "" if b"\0\0\0\0" in data[:_OPENING] else decode(data, name, self.encoding)
+        if JSON_SIGN.match(text):
+            return iter([self.first_pass(json_matrix(text, name), stem, path)])
+        if _JSON_LIST_SIGN.match(text, 0, _OPENING):
+            return nbest_sources(json_lists(text, name, stem), name)
+        if MOSES_SIGN.match(text):
+            return nbest_sources(moses_lists(text, name), name)
+        if SLF_SIGN.search(text, 0, _OPENING):
+            return read_slf(text, name, stem)
+        if KALDI_TEXT_SIGN.match(_without_empty_lattices(text[:_OPENING])):
+            return (kaldi(arcs, self.word_table(path)) for arcs in text_archive(text, name))
+        raise UnknownFormatError(
+            f"{name}: is no lattice, n-best list or CTC matrix; give one, or use `transcribe` for audio"
+        )
+
+    def word_table(self, archive: Path) -> Mapping[str, str] | None:
+        """The one that was named, or else one that lies beside the archive."""
+        path = self.words or beside(archive, ["words.txt"])
+        return _word_table(path, path.stat().st_mtime_ns if path.exists() else 0) if path else None
+
+
+@lru_cache(1)
+def _word_table(path: Path, changed: int) -> Mapping[str, str]:
+    return read_word_table(path)
+
+
+def _without_empty_lattices(text: str) -> str:
+    return re.sub(r"\A\s*(?:\S+[ \t]*\n\n+)*", "", text)

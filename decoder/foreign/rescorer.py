@@ -1,0 +1,62 @@
+"""The rescorer as programs use it: another recogniser's hypotheses or CTC scores in, a transcript out."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from relisten.common.text import PathLike
+from relisten.decoder.ctc.labels import label_names
+from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT
+from relisten.decoder.foreign.nbest import Entry, nbest_sources
+from relisten.decoder.foreign.pipeline import Pipeline
+from relisten.decoder.foreign.source import Source
+from relisten.decoder.model_folder import MANIFEST
+from relisten.decoder.transcript import Line, Transcript
+
+LabelSource = Sequence[str] | Mapping[str, int]
+
+
+class Rescorer:
+    """Loads a model once, and applies it to what other recognisers give. It is not safe to share between threads.
+
+    `model` is a folder from `build`, a table, or a folder from `lm`. A weight that is not given is the one that `tune`
+    stored, or else a default for the kind of input. `beam` is for CTC scores.
+    """
+
+    def __init__(
+        self,
+        model: PathLike,
+        *,
+        language: str | None = "en",
+        lm_weight: float | None = None,
+        word_bonus: float | None = None,
+        unknown: float | None = None,
+        beam: int = BEAM,
+    ) -> None:
+        weights = {"language": lm_weight, "word": word_bonus, "unknown": unknown}
+        built = Path(model, MANIFEST).is_file()
+        self._pipeline = Pipeline(model if built else None, None if built else model, None, language, weights, beam)
+
+    def rerank(self, hypotheses: Iterable[tuple[str, float | None] | str], *, alternatives: int = 0) -> Transcript:
+        """The best of an n-best list: pairs of a text and its score, or bare texts, best first."""
+        entries = [Entry(one, None) if isinstance(one, str) else Entry(one[0], one[1]) for one in hypotheses]
+        return self._pipeline.recording(nbest_sources([("list", entries)], "hypotheses"), alternatives)[0]
+
+    def decode(
+        self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT, alternatives: int = 0
+    ) -> Transcript:
+        """From a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
+        [search] = self._pipeline.searching([scores], label_names(labels), frame_shift)
+        return self._pipeline.recording([Source("", "ctc", search.lattice())], alternatives)[0]
+
+    def stream(
+        self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT
+    ) -> Iterator[Line]:
+        """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last."""
+        search = None
+        for search in self._pipeline.searching(chunks, label_names(labels), frame_shift):
+            yield Line(search.words(), False, 0.0, search.seconds)
+        if search:
+            words = self._pipeline.recording([Source("", "ctc", search.lattice())], 0)[0].words
+            yield Line(words, True, 0.0, search.seconds)

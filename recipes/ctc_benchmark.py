@@ -1,0 +1,129 @@
+"""The CTC decoder beside pyctcdecode and flashlight-text: one ARPA file, one beam, the same weights and logits."""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from relisten.common.errors import InputError, last_words, reading
+from relisten.common.streams import read_bytes
+from relisten.common.text import PathLike, files_under, read_text
+from relisten.decoder.ctc.labels import Labels, labels_beside
+from relisten.decoder.ctc.matrices import json_matrix, log_probabilities, npy_matrix
+from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, LETTER, MARGIN
+from relisten.decoder.foreign.rescorer import Rescorer
+from relisten.decoder.foreign.scoring import unknown_lift
+from relisten.decoder.model_folder import table_file
+from relisten.decoder.weights import BLENDS
+from relisten.lm.arrays import Floats
+from relisten.lm.corpus import END, UNKNOWN
+from relisten.lm.formats.arpa_write import write_arpa
+from relisten.lm.formats.tables import read_model
+from relisten.lm.hashed import HashedTable
+from relisten.recipes import ctc_peers
+from relisten.recipes.reports import Report, Table, machine, write_results
+from relisten.recipes.resuming import claim
+
+_RESULTS_VERSION = 1
+_WEIGHTS = BLENDS["ctc"]
+
+
+def ctc_recipe(
+    data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: PathLike | None = None
+) -> dict[str, Any]:
+    """Write `results.json` and `report.html` to `output`; return the results.
+
+    `data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
+    `peers` is a Python that has pyctcdecode, kenlm and flashlight-text.
+    """
+    root, folder = Path(data), Path(output)
+    public = (root / "formats/ctc").is_dir()
+    labels, matrices = _read(root / "formats/ctc" if public else root)
+    claim(folder)
+    model = read_model(table_file(lm))
+    with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
+        write_arpa(model, arpa := Path(scratch, "model.arpa"))
+        rescorer = Rescorer(arpa)
+        rows = {"relisten": ctc_peers.timed(lambda matrix: rescorer.decode(matrix, labels).text, matrices)}
+        if peers is not None:
+            job = {"labels": labels, "words": model.words, "beam": BEAM, "margin": MARGIN, **vars(_WEIGHTS)}
+            Path(scratch, "job.json").write_text(json.dumps(job))
+            np.savez(Path(scratch, "scores.npz"), *matrices)
+            rows |= _run_peers(peers, scratch)
+    table = HashedTable.from_model(model)
+    for row in rows.values():
+        row["score"] = sum(_score(*pair, labels, table) for pair in zip(row["texts"], matrices, strict=True))
+    results = {
+        "version": _RESULTS_VERSION,
+        "machine": machine(),
+        "sources": "The logits are pyctcdecode's sample (Apache-2.0)." if public else "The logits are the user's own.",
+        "frames": sum(map(len, matrices)),
+        "decoders": rows,
+    }
+    write_results(results, report(results), folder)
+    return results
+
+
+def report(results: dict[str, Any]) -> Report:
+    decoders, figure = results["decoders"], Figure(figsize=(7, 2), layout="constrained")
+    own = decoders["relisten"]["seconds"]
+    rows = [
+        (name, f"{1000 * row['seconds']:.1f}", f"{row['seconds'] / own:.1f}", f"{row['score']:.2f}")
+        for name, row in decoders.items()
+    ]
+    note = "The score is the log probability of the text over all its alignments, plus the weighted language score."
+    table = Table(f"With a beam of {BEAM}", ("", "CPU ms", "times ours", "score"), rows, note)
+    axes = figure.subplots()
+    axes.barh(list(decoders), [1000 * row["seconds"] for row in decoders.values()])
+    axes.set(xlabel="CPU ms")
+    summary = f"{results['frames']:,} frames, or {results['frames'] * FRAME_SHIFT:.1f} s, on {results['machine']}."
+    return Report("CTC decoding", [summary], [table], {"Time to decode": figure}, results["sources"])
+
+
+def _read(folder: Path) -> tuple[list[str], list[Floats]]:
+    """The labels as the peers want them: a space, "" for the blank, letters, and a stand-in for each of the rest."""
+    files = [file for file in files_under(folder) if file.suffix == ".npy" or file.name == "logits.json"]
+    if not (names := labels_beside(files[0]) if files else None):
+        raise InputError(f"{folder}: has no CTC scores with labels; add .npy files and labels.json")
+    matrices = [
+        npy_matrix(read_bytes(file), str(file)) if file.suffix == ".npy" else json_matrix(read_text(file), str(file))
+        for file in files
+    ]
+    matrices = [log_probabilities(one, (len(names), len(names) + 1)) for one in matrices]
+    labels = Labels.of(names, matrices[0].shape[1])
+    if max(map(len, labels.letters)) > 1:
+        raise InputError(f"{folder}: the labels are subword pieces; the benchmark needs characters")
+    plain = [" " if labels.opens[i] else letter or chr(0xE000 + i) for i, letter in enumerate(labels.letters)]
+    plain[labels.blank] = ""
+    return plain, matrices
+
+
+def _run_peers(python: PathLike, folder: str) -> dict[str, Any]:
+    with reading(python):
+        done = subprocess.run([Path(python).absolute(), "-I", ctc_peers.__file__, folder], capture_output=True)
+    if done.returncode:
+        cause = last_words(done.stderr)
+        raise InputError(f"{python}: the peers failed ({cause}); install pyctcdecode, kenlm and flashlight-text there")
+    return dict(json.loads(done.stdout.splitlines()[-1]))
+
+
+def _score(text: str, logp: Floats, labels: list[str], table: HashedTable) -> float:
+    """A space may also open or close the text."""
+    ids = table.word_ids(words := text.split())
+    language = float(table.score_text(np.append(ids, np.int32(END)))[0].sum())
+    unknown = _WEIGHTS.unknown + unknown_lift(table)
+    language += sum(unknown + LETTER * len(word) for word, own in zip(words, ids, strict=True) if own == UNKNOWN)
+    columns = np.full(2 * len(text) + 5, labels.index(""))
+    columns[1::2] = [labels.index(letter) for letter in f" {text} "]
+    may_skip = np.append([False, False], columns[2:] != columns[:-2])
+    forward = np.full(len(columns), -np.inf)
+    forward[[0, 2]] = 0
+    for frame, row in enumerate(logp):
+        stepped, skipped = np.append(-np.inf, forward[:-1]), np.append([-np.inf] * 2, forward[:-2])
+        skipped = np.where(may_skip & (frame > 0), skipped, -np.inf)
+        forward = np.logaddexp(np.logaddexp(forward, stepped), skipped) + row[columns]
+    return float(np.logaddexp.reduce(forward[-4:])) + _WEIGHTS.language * language + _WEIGHTS.word * len(words)

@@ -1,0 +1,129 @@
+"""The CTC first pass, against trying every alignment."""
+
+from itertools import groupby, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import relisten
+from relisten import InputError
+from relisten.decoder.ctc.labels import Labels, read_labels
+from relisten.decoder.ctc.matrices import log_probabilities
+from relisten.decoder.ctc.search import LETTER, Search, Vocabulary
+from relisten.decoder.paths import best_paths
+from relisten.decoder.rescore import rescore
+from relisten.decoder.weights import BLENDS, Weights
+from relisten.lm.formats.tables import open_table
+from support.language_models import word_scores
+
+CHARACTERS = [*"_ abcdefghijklmnopqrstuvwxyz'"]
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    (text := tmp_path_factory.mktemp("ctc") / "text").write_text("a ab b\nab aa a\nb b bab\nba a ab")
+    relisten.train_lm(text, text.with_suffix(".rlm"), order=3, language=None)
+    return open_table(text.with_suffix(".rlm"))
+
+
+def exhaustive(logp, names, table, weights):
+    best = {}
+    for path in product(range(len(names)), repeat=len(logp)):
+        words = tuple("".join(names[label] for label, _ in groupby(path)).replace("▁", " ").split())
+        best[words] = max(best.get(words, -np.inf), logp[np.arange(len(path)), path].sum(dtype=np.float64))
+    for words in best:
+        unknown = sum(weights.unknown + LETTER * len(word) for word in words if word not in table.words)
+        language = sum(word_scores(table, [*words, "</s>"])) + unknown
+        best[words] += weights.language * language + weights.word * len(words)
+    return best
+
+
+@given(st.sampled_from([("", " ", "a", "b"), ("▁a", "b", "", "▁ba"), ("▁", "ab", "a", "")]), st.integers(0, 10**6))
+def test_the_search_finds_what_trying_everything_does(table, names, seed):
+    random = np.random.default_rng(seed)
+    logp = log_probabilities(random.normal(0, 3, (random.integers(1, 7), 4)), (4,))
+    weights = Weights(random.uniform(0.1, 1.5), random.uniform(-1, 3), None, -1.0)
+    search = Search(Vocabulary(table, Labels.of(names, 4)), weights, 2000, margins=(np.inf, np.inf))
+    for chunk in np.array_split(logp, 2):
+        search.feed(chunk)
+    [found] = best_paths(rescore(search.lattice(), table, weights, np.inf, 10_000), weights)
+    scores = exhaustive(logp, names, table, weights)
+    assert found.score == pytest.approx(max(scores.values()), abs=1e-3)
+    assert scores[tuple(found.text.split())] == pytest.approx(found.score, abs=1e-3)
+
+
+def logits_for(text, labels=CHARACTERS, blank=0):
+    frames = [frame for label in text for frame in (labels.index(label), blank)]
+    return 20 * np.eye(len(labels))[frames]
+
+
+def test_the_model_settles_a_doubt_and_an_unknown_word_gets_through(model):
+    scores = logits_for("the tiler zorbix")
+    scores = np.insert(scores, 14, np.zeros((2, len(CHARACTERS))), axis=0)
+    scores[14, [0, CHARACTERS.index("l")]], scores[15, 0] = (20, 19), 20
+    transcript = relisten.Rescorer(model).decode(scores, CHARACTERS, alternatives=1)
+    assert (transcript.text, transcript.alternatives[0].text) == ("the tiller zorbix", "the tiler zorbix")
+
+
+def test_logits_posteriors_and_chunks_give_the_same(model):
+    scores, rescorer = logits_for("take" + "_" * 20 + " the tiller"), relisten.Rescorer(model)
+    chances = np.exp(log_probabilities(scores, (len(CHARACTERS),)))
+    whole = rescorer.decode(scores, CHARACTERS)
+    assert [(word.text, word.start, word.end) for word in whole.words[:2]] == [("take", 0, 0.14), ("the", 0.96, 1.12)]
+    for same in (chances, chances[None], chances.T, chances.tolist()):
+        assert rescorer.decode(same, {label: index for index, label in enumerate(CHARACTERS)}) == whole
+    *partial, final = rescorer.stream(np.array_split(scores, 10), CHARACTERS)
+    assert (partial[0].text, partial[-1].text, final.words, final.final) == ("take", whole.text, whole.words, True)
+    assert rescorer.decode(scores[:0], CHARACTERS).text == ""
+
+
+def test_a_long_recording_is_decoded_whole(model):
+    text = " ".join(["take the tiller"] * 400)
+    scores = logits_for(text) * 0.5 + np.random.default_rng(0).normal(size=(2 * len(text), len(CHARACTERS)))
+    transcript = relisten.Rescorer(model, beam=8).decode(scores, CHARACTERS)
+    assert (transcript.text, min(word.confidence for word in transcript.words) > 0.5) == (text, True)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ('{"<pad>": 0, "<s>": 1, "|": 2, "T": 3, "H": 4, "E": 5}', [3, 4, 5, 2, 1, 3, 4, 5]),
+        ("<blk> 0\n▁th 1\ne 2\n▁the 3\n, 4\n<unk> 5\n", [1, 2, 4, 3]),
+        ("[PAD]\nth\n##e\nthe\n[UNK]\nx\n", [1, 2, 3]),
+        ('["Ġthe", "Ġt", "he", "x", "y"]', [0, 5, 1, 2]),
+    ],
+)
+def test_labels_as_networks_have_them(model, tmp_path, content, said):
+    (tmp_path / "labels").write_text(content)
+    assert relisten.Rescorer(model).decode(20 * np.eye(6)[said], read_labels(tmp_path / "labels")).text == "the the"
+
+
+@pytest.mark.parametrize(
+    ("scores", "labels", "cause"),
+    [
+        (np.zeros((5, 7)), CHARACTERS, "frames by 29 labels"),
+        (np.full((5, 29), np.nan), CHARACTERS, "frame 0"),
+        (np.zeros((5, 2)), "a ", "blank"),
+        (np.zeros((5, 3)), "ab_", "starts a word"),
+        (np.zeros((5, 3)), "я _", "no word of the model"),
+    ],
+)
+def test_scores_and_labels_that_do_not_fit_are_refused(model, scores, labels, cause):
+    with pytest.raises(InputError, match=cause):
+        relisten.Rescorer(model).decode(scores, labels)
+
+
+def test_the_real_utterance(run, data, jargon_model):
+    heard = run("rescore", data / "formats/ctc/logits.json", "--model", jargon_model).out
+    assert heard.startswith("i have a good deal of will you remember and what i have set my mind upon no doubt")
+
+
+def test_the_benchmark_scores_a_text_over_all_its_alignments(run, model, tmp_path):
+    (tmp_path / "data").mkdir()
+    np.save(tmp_path / "data/a.npy", logits_for("take the tiller"))
+    (tmp_path / "data/labels.txt").write_text("\n".join(CHARACTERS))
+    row = relisten.ctc_recipe(tmp_path / "data", tmp_path / "out", lm=model)["decoders"]["relisten"]
+    language = sum(word_scores(open_table(model / "second-pass.rlm"), ["take", "the", "tiller", "</s>"]))
+    assert row["score"] == pytest.approx(BLENDS["ctc"].language * language + 3 * BLENDS["ctc"].word, abs=1e-2)
