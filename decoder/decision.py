@@ -60,7 +60,11 @@ def decide_by_path(lattice: Lattice, weights: Weights, count: int = 1) -> Decisi
 
 def likely_arcs(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
     """The posterior of each arc of a rescored lattice."""
-    return arc_posteriors(lattice, lattice.scores(weights) * flattening * _SCALE / max(weights.language, 1))
+    return arc_posteriors(lattice, lattice.scores(weights) * flattening * path_scale(weights))
+
+
+def path_scale(weights: Weights) -> float:
+    return _SCALE / max(weights.language, 1)
 
 
 def _likely_part(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
@@ -97,11 +101,10 @@ def _words(network: Network, names: list[str]) -> tuple[Word, ...]:
 
 def _slots(network: Network, names: list[str]) -> tuple[Slot, ...]:
     slots: list[Slot] = []
-    for posterior, starts, ends in zip(network.posterior, network.start, network.end, strict=True):
-        columns = np.flatnonzero(posterior >= _LEAST_RIVAL)
-        if columns.any():
-            leader = 1 + posterior[1:].argmax()
-            rivals = sorted(((names[i], round(float(posterior[i]), 3)) for i in columns), key=lambda rival: -rival[1])
-            start = max(round(float(starts[leader]), 2), slots[-1].start if slots else 0.0)
-            slots.append(Slot(start, max(round(float(ends[leader]), 2), start), tuple(rivals)))
+    for place in np.flatnonzero((network.posterior[:, 1:] >= _LEAST_RIVAL).any(axis=1)):
+        posterior = network.posterior[place]
+        leader, columns = 1 + posterior[1:].argmax(), (posterior >= _LEAST_RIVAL).nonzero()[0]
+        rivals = sorted(((names[i], round(float(posterior[i]), 3)) for i in columns), key=lambda rival: -rival[1])
+        start = max(round(float(network.start[place, leader]), 2), slots[-1].start if slots else 0.0)
+        slots.append(Slot(start, max(round(float(network.end[place, leader]), 2), start), tuple(rivals)))
     return tuple(slots)

@@ -9,7 +9,7 @@ from relisten.decoder.lattice import Ints, Lattice, Scores
 
 def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
     """By forward-backward. A path's probability is in proportion to the exponential of its arcs' `scores`."""
-    return _forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
+    return forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
 
 
 def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, NDArray[np.int64]]:
@@ -24,7 +24,8 @@ def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice,
 
 
 @njit(cache=True)
-def _forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> Scores:
+def forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> Scores:
+    """All arcs into a node must come before any that leaves it."""
     forward, backward = np.full(nodes, -np.inf), np.full(nodes, -np.inf)
     forward[0] = backward[-1] = 0.0
     for arc in range(len(source)):

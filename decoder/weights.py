@@ -31,7 +31,7 @@ BLENDS = {
     "htk": Blend(1.0, 0.0, None, -4.0),
     "kaldi": Blend(10.0, 0.0, None, -4.0, keep=0.5),
     "nbest": Blend(0.3, 0.9, None, -4.0),
-    "ctc": Blend(0.5, 1.0, None, 0.0),
+    "ctc": Blend(0.5, 1.0, None, -2.0),
 }
 # The scores of a model from `acoustic train` lie further apart than the bundled one's. Chosen on Vietnamese dev speech.
 TRAINED_WEIGHTS = Weights(language=13.0, word=0.0)

@@ -51,10 +51,11 @@ def lexicon_tree(dictionary: Dictionary, unigrams: Mapping[str, float], linear: 
         going = np.flatnonzero(lengths > depth)
         steps = np.column_stack((node[going], sounds[starts[going] + depth], owner[going]))
         # Entries are in order of probability, so the first through a node is its best.
-        made, first, which = np.unique(steps, axis=0, return_index=True, return_inverse=True)
-        node[going] = sum(map(len, parent)) + which.ravel()
-        parent.append(made[:, 0])
-        phone.append(made[:, 1])
+        keys = (steps[:, 0] * len(phones) + steps[:, 1]) * (len(word) + 1) + steps[:, 2]
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        node[going] = sum(map(len, parent)) + which
+        parent.append(steps[first, 0])
+        phone.append(steps[first, 1])
         best.append(logp[going[first]])
     parents, ahead, ends = np.concatenate(parent), np.concatenate(best), np.argsort(node, kind="stable")
     bounds = np.arange(len(parents) + 1)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from relisten.common.streams import read_bytes
 from relisten.common.text import PathLike, files_under, read_text
 from relisten.decoder.ctc.labels import Labels, labels_beside
 from relisten.decoder.ctc.matrices import json_matrix, log_probabilities, npy_matrix
-from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, LETTER, MARGIN
+from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, LETTER, MARGINS
 from relisten.decoder.foreign.rescorer import Rescorer
 from relisten.decoder.foreign.scoring import unknown_lift
 from relisten.decoder.model_folder import table_file
@@ -48,9 +49,14 @@ def ctc_recipe(
     with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
         write_arpa(model, arpa := Path(scratch, "model.arpa"))
         rescorer = Rescorer(arpa)
-        rows = {"relisten": ctc_peers.timed(lambda matrix: rescorer.decode(matrix, labels).text, matrices)}
+
+        def decode(matrix: Floats, alternatives: int = 0) -> str:
+            return rescorer.decode(matrix, labels, alternatives=alternatives).text
+
+        ours = {"relisten": decode, "relisten, with pass 2 and a runner-up": partial(decode, alternatives=1)}
+        rows = {name: ctc_peers.timed(one, matrices) for name, one in ours.items()}
         if peers is not None:
-            job = {"labels": labels, "words": model.words, "beam": BEAM, "margin": MARGIN, **vars(_WEIGHTS)}
+            job = {"labels": labels, "words": model.words, "beam": BEAM, "margins": MARGINS, **vars(_WEIGHTS)}
             Path(scratch, "job.json").write_text(json.dumps(job))
             np.savez(Path(scratch, "scores.npz"), *matrices)
             rows |= _run_peers(peers, scratch)
@@ -72,7 +78,7 @@ def report(results: dict[str, Any]) -> Report:
     decoders, figure = results["decoders"], Figure(figsize=(7, 2), layout="constrained")
     own = decoders["relisten"]["seconds"]
     rows = [
-        (name, f"{1000 * row['seconds']:.1f}", f"{row['seconds'] / own:.1f}", f"{row['score']:.2f}")
+        (name, f"{1000 * row['seconds']:.2f}", f"{row['seconds'] / own:.1f}", f"{row['score']:.2f}")
         for name, row in decoders.items()
     ]
     note = "The score is the log probability of the text over all its alignments, plus the weighted language score."

@@ -7,7 +7,8 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ import numpy as np
 
 Decode = Callable[[Any], str]
 
-_ROUNDS, _MOST_SECONDS = 25, 5
+_ROUNDS, _MOST_SECONDS = 100, 5
 
 
 def timed(decode: Decode, matrices: Sequence[Any]) -> dict[str, Any]:
@@ -31,14 +32,16 @@ def timed(decode: Decode, matrices: Sequence[Any]) -> dict[str, Any]:
     return {"texts": texts, "seconds": float(np.median(rounds))}
 
 
-def _pyctcdecode(job: dict[str, Any], arpa: str) -> Decode:
+def _pyctcdecode(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
     from pyctcdecode import build_ctcdecoder
 
     decoder = build_ctcdecoder(job["labels"], arpa, alpha=job["language"], beta=job["word"])
-    return lambda matrix: str(decoder.decode(matrix, beam_width=job["beam"]))
+    decode, (margin, label_margin) = partial(decoder.decode, beam_width=job["beam"]), job["margins"]
+    yield "pyctcdecode", partial(decode, beam_prune_logp=-margin, token_min_logp=-label_margin)
+    yield "pyctcdecode, its own narrower margins", decode
 
 
-def _flashlight(job: dict[str, Any], arpa: str) -> Decode:
+def _flashlight(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
     """With a lexicon, so it finds no unknown word. Its language scores are logs to base 10."""
     from flashlight.lib.text import decoder as own
     from flashlight.lib.text.decoder.kenlm import KenLM
@@ -51,7 +54,8 @@ def _flashlight(job: dict[str, Any], arpa: str) -> Decode:
         trie.insert([labels[letter] for letter in f"{word} "], index, model.score(model.start(False), index)[1])
     trie.smear(own.SmearingMode.MAX)
     scales = job["language"] * math.log(10), job["word"], -math.inf, 0.0
-    options = own.LexiconDecoderOptions(job["beam"], len(labels), job["margin"], *scales, False, own.CriterionType.CTC)
+    beams = job["beam"], len(labels), job["margins"][0]
+    options = own.LexiconDecoderOptions(*beams, *scales, False, own.CriterionType.CTC)
     decoder = own.LexiconDecoder(options, trie, model, labels[" "], labels[""], 0, [], False)
     space = np.full((1, len(labels)), -30, np.float32)
     space[0, labels[" "]] = 0
@@ -61,14 +65,14 @@ def _flashlight(job: dict[str, Any], arpa: str) -> Decode:
         tokens = decoder.decode(matrix.ctypes.data, *matrix.shape)[0].tokens
         return " ".join("".join(job["labels"][token] for token, _ in groupby(tokens)).split())
 
-    return decode
+    yield "flashlight-text", decode
 
 
 def _main(folder: Path) -> None:
     job, stored = json.loads((folder / "job.json").read_bytes()), np.load(folder / "scores.npz")
     matrices = [stored[name] for name in stored.files]
-    peers = {"pyctcdecode": _pyctcdecode, "flashlight-text": _flashlight}
-    print(json.dumps({name: timed(make(job, str(folder / "model.arpa")), matrices) for name, make in peers.items()}))
+    peers = (peer for make in (_pyctcdecode, _flashlight) for peer in make(job, str(folder / "model.arpa")))
+    print(json.dumps({name: timed(decode, matrices) for name, decode in peers}))
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ class Trellis(NamedTuple):
     totals: Doubles  # per node: the best score there
     states: Ints  # nodes x width
     arcs: Ints  # arcs x cells
-    acoustic: Doubles  # per arc
+    arc_scores: Doubles  # arcs x (without the model's, and with them)
     spellings: Ints  # spellings x (the row before, or the complement of a tree node; a label)
 
 
@@ -60,7 +60,7 @@ def advance(
     graph: Graph, data: Bytes, plan: Longs, codes: Floats, settings: Settings, trellis: Trellis, logp: Floats
 ) -> int:
     """Take in frames until the trellis may lack room for one. Returns how many; -1 if the table is damaged."""
-    sizes, tokens, scores, nodes, totals, states, arcs, acoustic, spellings = trellis
+    sizes, tokens, scores, nodes, totals, states, arcs, arc_scores, spellings = trellis
     escape, width = len(graph.word) - 1, states.shape[1]
     most = settings.tokens * min(MOST_LABELS, logp.shape[1])
     cells, values, ranks = np.empty((most, 8), np.int32), np.empty(most), np.empty(most)
@@ -69,7 +69,7 @@ def advance(
     while mask < 2 * most:
         mask = 2 * mask + 1
     slots = np.full(mask + 1, -1, np.int32)
-    # The words that end in this frame: the token, the candidate that it reaches, and its scores with and without LM.
+    # The words that end in this frame: the token, the candidate that it reaches, and its scores as for an arc.
     endings, ending_scores = np.empty((most, 2), np.int32), np.empty((most, 2))
     before, after = np.empty((settings.tokens, width), np.int32), np.empty((settings.tokens, width), np.int32)
     words, word_logp = np.empty(settings.tokens, np.int32), np.empty(settings.tokens, np.float32)
@@ -79,7 +79,7 @@ def advance(
 
     for row in range(len(logp)):
         count, frame = sizes[TOKENS], sizes[FRAMES]
-        if max(sizes[NODES], sizes[ARCS], sizes[SPELLINGS]) + most > len(acoustic):
+        if max(sizes[NODES], sizes[ARCS], sizes[SPELLINGS]) + most > len(arcs):
             return row
         labels = _active(logp[row], settings.label_margin, active)
         opening = False
@@ -129,7 +129,7 @@ def advance(
                 c = slots[slot]
                 if ends:
                     endings[ended, 0], endings[ended, 1] = t, c
-                    ending_scores[ended, 0], ending_scores[ended, 1] = value, plain + bonus
+                    ending_scores[ended, 0], ending_scores[ended, 1] = plain + bonus, value
                     ended += 1
                 if value > values[c]:
                     values[c], ranks[c] = value, rank
@@ -166,7 +166,9 @@ def advance(
             if made[c] >= 0:
                 for k in range(tokens.shape[1]):
                     arcs[arc, k] = tokens[t, k]
-                arcs[arc, TARGET], acoustic[arc] = made[c], ending_scores[e, 1] - totals[tokens[t, ORIGIN]]
+                arcs[arc, TARGET] = made[c]
+                for k in range(2):
+                    arc_scores[arc, k] = ending_scores[e, k] - totals[tokens[t, ORIGIN]]
                 if e == cells[c, _ENDING]:
                     nodes[made[c], 2] = arc
                 sizes[ARCS] += 1
@@ -176,6 +178,16 @@ def advance(
                 tokens[t, k] = spare[t, k]
         sizes[TOKENS], sizes[FRAMES] = kept, frame + 1
     return len(logp)
+
+
+@njit(cache=True)
+def best_arcs(nodes: Longs, arcs: Ints, node: int) -> Longs:
+    """Those of the best path to a node."""
+    path = [0][:0]
+    while node:
+        path.append(nodes[node, 2])
+        node = arcs[path[-1], ORIGIN]
+    return np.array(path[::-1], np.int64)
 
 
 @njit(cache=True)

@@ -1,25 +1,26 @@
-"""A CTC first pass over one recording: scores in, chunk by chunk, and a lattice out."""
+"""A CTC first pass over one recording: scores in, chunk by chunk, and a lattice or its best words out."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from relisten.common.errors import InputError
 from relisten.decoder.ctc import kernel
 from relisten.decoder.ctc.graph import build_graph
 from relisten.decoder.ctc.kernel import ARCS, FIRST, FRAMES, LAST, NODE, NODES, ORIGIN, SPELLING, TARGET, TOKENS
 from relisten.decoder.ctc.labels import Labels
+from relisten.decoder.decision import path_scale
 from relisten.decoder.lattice import PAUSE, Lattice
+from relisten.decoder.posteriors import forward_backward
 from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
-from relisten.lm.arrays import Floats, Ints, Longs
-from relisten.lm.corpus import UNKNOWN
+from relisten.lm.arrays import Doubles, Floats, Ints, Longs
+from relisten.lm.corpus import END, UNKNOWN
 from relisten.lm.hashed import HashedTable
 
 BEAM, MOST_BEAM, FRAME_SHIFT = 100, 10_000, 0.02
-# The log probability of each letter of an unknown word, and the margins of `kernel.Settings`. Chosen on dev.
-LETTER, MARGIN, LABEL_MARGIN = -1.5, 14.0, 8.0
+# The log probability of each letter of an unknown word, and the two margins of `kernel.Settings`. Chosen on dev.
+LETTER, MARGINS = -1.5, (14.0, 8.0)
 # So many frames without a letter, before or after a word, are a pause.
 _PAUSE_FRAMES = 8
 
@@ -39,12 +40,12 @@ class Search:
         weights: Weights,
         beam: int = BEAM,
         frame_shift: float = FRAME_SHIFT,
-        margins: tuple[float, float] = (MARGIN, LABEL_MARGIN),
+        margins: tuple[float, float] = MARGINS,
     ) -> None:
-        self._vocabulary, self._graph, self._shift = vocabulary, vocabulary.graph, frame_shift
-        scales = map(float, (weights.language, weights.word, weights.unknown))
-        self._settings = kernel.Settings(*scales, LETTER, beam, *margins)  # type: ignore[call-arg, arg-type]
-        start, room = vocabulary.table.start(), 2 * beam * kernel.MOST_LABELS
+        self._vocabulary, self._graph, self._weights, self._shift = vocabulary, vocabulary.graph, weights, frame_shift
+        language, word, unknown = map(float, (weights.language, weights.word, weights.unknown))
+        self._settings = kernel.Settings(language, word, unknown, LETTER, beam, *margins)
+        start, room = vocabulary.table.start(), beam * kernel.MOST_LABELS + 1000
         self._trellis = trellis = kernel.Trellis(
             np.array([1, 1, 0, 0, 0]),
             np.zeros((beam, 6), np.int32),
@@ -53,7 +54,7 @@ class Search:
             np.empty(room),
             np.empty((room, len(start)), np.int32),
             np.empty((room, 6), np.int32),
-            np.empty(room),
+            np.empty((room, 2)),
             np.empty((room, 2), np.int32),
         )
         trellis.tokens[0, kernel.LABEL], trellis.states[0], trellis.totals[0] = self._graph.blank, start, 0
@@ -74,45 +75,61 @@ class Search:
             grown: list[Any] = [np.concatenate((rows, np.empty_like(rows))) for rows in self._trellis[3:]]
             self._trellis, logp = kernel.Trellis(*self._trellis[:3], *grown), logp[done:]
 
-    def words(self) -> tuple[Word, ...]:
-        """The best so far. The last may be only the start of a word."""
-        trellis = self._trellis
+    def guess(self) -> tuple[Word, ...]:
+        """The best words so far. The last may be only the start of one."""
+        trellis, graph = self._trellis, self._graph
         tokens = trellis.tokens[: trellis.sizes[TOKENS]]
-        ahead = np.maximum(self._graph.ahead[tokens[:, NODE]], self._graph.unknown + self._settings.unknown)
-        rows = [tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]]
-        while rows[-1][ORIGIN]:
-            rows.append(trellis.arcs[trellis.nodes[rows[-1][ORIGIN], 2]])
-        return tuple(
-            Word(
-                self._text(row[NODE], row[SPELLING]),
-                *(round(int(n) * self._shift, 3) for n in (row[FIRST], row[LAST] + 1)),
-            )
-            for row in reversed(rows)
-            if row[NODE]
-        )
+        ahead = np.maximum(graph.ahead[tokens[:, NODE]], graph.unknown + self._settings.unknown)
+        best = tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]
+        rows = np.vstack((trellis.arcs[kernel.best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])], best))
+        return self._words(rows, np.ones(len(rows)))
+
+    def words(self) -> tuple[Word, ...]:
+        """The best path if the scores end here. A confidence is the posterior of the word at its first frame."""
+        trellis, (arcs, scores) = self._trellis, self._closed()
+        first, end = trellis.sizes[ARCS], int(trellis.sizes[NODES])
+        last = first + np.argmax(trellis.totals[arcs[first:, ORIGIN]] + scores[first:, 1])
+        path = np.append(kernel.best_arcs(trellis.nodes, arcs, arcs[last, ORIGIN]), last)
+        scaled = scores[:, 1] * path_scale(self._weights)
+        posteriors = forward_backward(arcs[:, ORIGIN].copy(), arcs[:, TARGET].copy(), scaled, end + 1)
+        same = np.unique(arcs[:, FIRST].astype(np.int64) << 32 | arcs[:, NODE], return_inverse=True)[1]
+        return self._words(arcs[path], np.bincount(same, posteriors)[same[path]].astype(np.float64))
 
     def lattice(self) -> Lattice:
         """Its acoustic scores include those of the letters of unknown words."""
-        trellis, graph = self._trellis, self._graph
-        tokens, end = trellis.tokens[: trellis.sizes[TOKENS]].copy(), int(trellis.sizes[NODES])
-        tokens[:, TARGET] = end
-        spelled = graph.depth[tokens[:, NODE]] * (graph.word[tokens[:, NODE]] == UNKNOWN)
-        last = (
-            trellis.scores[: len(tokens)]
-            + self._settings.language * LETTER * spelled
-            - trellis.totals[tokens[:, ORIGIN]]
-        )
-        arcs = np.concatenate((trellis.arcs[: trellis.sizes[ARCS]], tokens))
+        (arcs, scores), end = self._closed(), int(self._trellis.sizes[NODES])
         alive = kernel.leading_to(arcs, end)
-        arcs, acoustic = arcs[alive], np.concatenate((trellis.acoustic[: trellis.sizes[ARCS]], last))[alive]
-        escaped = arcs[:, NODE] == len(graph.word) - 1
+        arcs, acoustic = arcs[alive], scores[alive, 0]
+        escaped = arcs[:, NODE] == len(self._graph.word) - 1
         keys, first, word = np.unique(np.where(escaped, ~arcs[:, SPELLING], arcs[:, NODE]), True, True)
         names = [self._text(node, spelling) for node, spelling in arcs[first][:, (NODE, SPELLING)].tolist()]
         word[keys[word] == 0] = PAUSE
-        frames = np.append(trellis.nodes[:end, 0], trellis.sizes[FRAMES])
+        frames = np.append(self._trellis.nodes[:end, 0], self._trellis.sizes[FRAMES])
         return self._with_pauses(names, frames, arcs, word.astype(np.int64), acoustic)
 
-    def _with_pauses(self, names: list[str], frames: Ints, arcs: Ints, word: Longs, acoustic: ArrayLike) -> Lattice:
+    def _closed(self) -> tuple[Ints, Doubles]:
+        """The arcs and their scores, and after them one for each token, which ends the sentence at one more node."""
+        trellis, weights, table = self._trellis, self._weights, self._vocabulary.table
+        tokens = trellis.tokens[: trellis.sizes[TOKENS]].copy()
+        tokens[:, TARGET], nodes, origins = trellis.sizes[NODES], tokens[:, NODE], tokens[:, ORIGIN]
+        words, states = self._graph.word[nodes], trellis.states[origins]
+        logp, after = table.score(states, words)
+        closing = table.score(np.where(nodes[:, None] > 0, after, states), np.full(len(words), END, np.int32))[0]
+        spelled = weights.language * LETTER * self._graph.depth[nodes] * (words == UNKNOWN)
+        acoustic = trellis.scores[: len(tokens)] + spelled - trellis.totals[origins]
+        last = (nodes > 0) * (weights.language * (logp + weights.unknown * (words == UNKNOWN)) + weights.word)
+        scores = np.column_stack((acoustic, acoustic + last + weights.language * closing))
+        count = trellis.sizes[ARCS]
+        return np.concatenate((trellis.arcs[:count], tokens)), np.concatenate((trellis.arc_scores[:count], scores))
+
+    def _words(self, arcs: Ints, confidences: Doubles) -> tuple[Word, ...]:
+        spoken = arcs[:, NODE] > 0
+        arcs, confidences = arcs[spoken], confidences[spoken].clip(0, 1).round(3)
+        starts, ends = (np.stack((arcs[:, FIRST], arcs[:, LAST] + 1)) * self._shift).round(3).tolist()
+        texts = map(self._text, arcs[:, NODE].tolist(), arcs[:, SPELLING].tolist())
+        return tuple(map(Word, texts, starts, ends, confidences.tolist()))
+
+    def _with_pauses(self, names: list[str], frames: Ints, arcs: Ints, word: Longs, acoustic: Doubles) -> Lattice:
         source, target, end = arcs[:, ORIGIN].astype(np.int64), arcs[:, TARGET].astype(np.int64), len(frames) - 1
         early = np.flatnonzero((arcs[:, FIRST] - frames[source] > _PAUSE_FRAMES) & (word != PAUSE))
         late = np.flatnonzero((frames[target] - arcs[:, LAST] > _PAUSE_FRAMES) & (word != PAUSE))
@@ -132,8 +149,8 @@ class Search:
 
     def _text(self, node: int, spelling: int) -> str:
         graph, parts = self._graph, []
-        if (word := graph.word[node]) != UNKNOWN:
-            return self._vocabulary.table.words[int(word)]
+        if (word := int(graph.word[node])) != UNKNOWN:
+            return self._vocabulary.table.words[word]
         if node == len(graph.word) - 1:
             while spelling >= 0:
                 spelling, label = self._trellis.spellings[spelling].tolist()

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from relisten.common.text import PathLike
 from relisten.decoder.ctc.labels import label_names
-from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT
+from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, Search
 from relisten.decoder.foreign.nbest import Entry, nbest_sources
 from relisten.decoder.foreign.pipeline import Pipeline
 from relisten.decoder.foreign.source import Source
@@ -48,7 +48,7 @@ class Rescorer:
     ) -> Transcript:
         """From a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
         [search] = self._pipeline.searching([scores], label_names(labels), frame_shift)
-        return self._pipeline.recording([Source("", "ctc", search.lattice())], alternatives)[0]
+        return self._transcript(search, alternatives)
 
     def stream(
         self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT
@@ -56,7 +56,11 @@ class Rescorer:
         """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last."""
         search = None
         for search in self._pipeline.searching(chunks, label_names(labels), frame_shift):
-            yield Line(search.words(), False, 0.0, search.seconds)
+            yield Line(search.guess(), False, 0.0, search.seconds)
         if search:
-            words = self._pipeline.recording([Source("", "ctc", search.lattice())], 0)[0].words
-            yield Line(words, True, 0.0, search.seconds)
+            yield Line(self._transcript(search, 0).words, True, 0.0, search.seconds)
+
+    def _transcript(self, search: Search, alternatives: int) -> Transcript:
+        if self._pipeline.scorer and self._pipeline.scorer.plain and not alternatives:  # pass 2 has the same model
+            return Transcript(search.words(), search.seconds)
+        return self._pipeline.recording([Source("", "ctc", search.lattice())], alternatives)[0]

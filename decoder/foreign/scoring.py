@@ -14,6 +14,7 @@ from relisten.decoder.rescore import BEAM, MOST_PATHS
 from relisten.decoder.second_pass import SecondPass, open_models
 from relisten.decoder.weights import Blend, Weights
 from relisten.lm.corpus import UNKNOWN
+from relisten.lm.hashed import HashedTable
 from relisten.lm.interface import LanguageModel
 
 # A closed vocabulary gives `<unk>` next to nothing, which would rule out every path with a new word.
@@ -45,11 +46,12 @@ class Scored:
 
 
 class Scorer:
-    """For a table, or another family's folder."""
+    """For a table, or another family's folder. It is `plain` if it is no more than a hashed table."""
 
     def __init__(self, source: Path, language: str | None) -> None:
         self.model, individual = open_models(source)
         self.second_pass = SecondPass(self.model, individual, language=language or "")
+        self.plain = not individual and isinstance(self.model, HashedTable)
         self.lift = unknown_lift(self.model)
         self._speller = Speller(self.model, language)
 

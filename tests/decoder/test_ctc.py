@@ -51,6 +51,7 @@ def test_the_search_finds_what_trying_everything_does(table, names, seed):
     [found] = best_paths(rescore(search.lattice(), table, weights, np.inf, 10_000), weights)
     scores = exhaustive(logp, names, table, weights)
     assert found.score == pytest.approx(max(scores.values()), abs=1e-3)
+    assert scores[tuple(word.text for word in search.words())] == pytest.approx(found.score, abs=1e-3)
     assert scores[tuple(found.text.split())] == pytest.approx(found.score, abs=1e-3)
 
 
@@ -71,7 +72,7 @@ def test_logits_posteriors_and_chunks_give_the_same(model):
     scores, rescorer = logits_for("take" + "_" * 20 + " the tiller"), relisten.Rescorer(model)
     chances = np.exp(log_probabilities(scores, (len(CHARACTERS),)))
     whole = rescorer.decode(scores, CHARACTERS)
-    assert [(word.text, word.start, word.end) for word in whole.words[:2]] == [("take", 0, 0.14), ("the", 0.96, 1.12)]
+    assert [(word.text, word.start, word.end) for word in whole.words[:2]] == [("take", 0, 0.14), ("the", 1, 1.1)]
     for same in (chances, chances[None], chances.T, chances.tolist()):
         assert rescorer.decode(same, {label: index for index, label in enumerate(CHARACTERS)}) == whole
     *partial, final = rescorer.stream(np.array_split(scores, 10), CHARACTERS)
@@ -82,8 +83,9 @@ def test_logits_posteriors_and_chunks_give_the_same(model):
 def test_a_long_recording_is_decoded_whole(model):
     text = " ".join(["take the tiller"] * 400)
     scores = logits_for(text) * 0.5 + np.random.default_rng(0).normal(size=(2 * len(text), len(CHARACTERS)))
-    transcript = relisten.Rescorer(model, beam=8).decode(scores, CHARACTERS)
-    assert (transcript.text, min(word.confidence for word in transcript.words) > 0.5) == (text, True)
+    for alternatives in (0, 1):
+        transcript = relisten.Rescorer(model, beam=8).decode(scores, CHARACTERS, alternatives=alternatives)
+        assert (transcript.text, np.mean([word.confidence for word in transcript.words]) > 0.9) == (text, True)
 
 
 @pytest.mark.parametrize(
