@@ -19,7 +19,14 @@ ARGUMENTS = {
     relisten.Microphone: "device *",
     relisten.microphones: "*",
     relisten.transcribe_each: "audio model * output format jobs scheduler alternatives continuous encoding preset "
-    "rescore lm hotwords boost adapt",
+    "rescore lm hotwords boost adapt lattices",
+    relisten.rescore: "files model * lm old_lm words labels output format alternatives lm_weight word_bonus unknown "
+    "keep beam frame_shift language encoding",
+    relisten.Rescorer: "model * language lm_weight word_bonus unknown beam",
+    relisten.Rescorer.rerank: "self hypotheses * alternatives",
+    relisten.Rescorer.decode: "self scores labels * frame_shift alternatives",
+    relisten.Rescorer.stream: "self chunks labels * frame_shift",
+    relisten.ctc_recipe: "data output * lm peers",
     relisten.format_transcript: "transcript format * file id",
     relisten.streaming_recipe: "data output * model hours",
     relisten.generate_lexicon: "words output * language units format encoding",
@@ -56,7 +63,7 @@ ARGUMENTS = {
     relisten.kwic_sheet: "texts output * words limit characters language encoding",
     relisten.multiple_segmentation_recipe: "data output * acoustic jobs",
     relisten.word_list_adaptation_recipe: "data output *",
-    relisten.tune: "corpus model * preset",
+    relisten.tune: "corpus model * preset references lm old_lm words labels language encoding",
     relisten.demo: "*",
 }
 ATTRIBUTES = {
@@ -67,7 +74,7 @@ ATTRIBUTES = {
     relisten.Slot: "start end rivals",
     relisten.Line: "text words final start end",
     relisten.Device: "number name rate channels default",
-    relisten.Outcome: "id file transcript output error",
+    relisten.Outcome: "id file transcript output error text",
     relisten.TrainingSummary: "seconds states left_out",
     relisten.Tuning: "before after held_out weights",
     relisten.Errors: "wer errors substitutions deletions insertions reference_words",
