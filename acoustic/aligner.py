@@ -9,8 +9,8 @@ import numpy as np
 import pocketsphinx
 from numpy.typing import NDArray
 
-from relisten.acoustic.parameter_files import Doubles
 from relisten.acoustic.phone_sets import read_phones
+from relisten.lm.arrays import Doubles
 
 
 @dataclass(frozen=True)

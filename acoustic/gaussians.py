@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.parameter_files import Doubles, read_gaussians, write_gaussians
+from relisten.acoustic.parameter_files import read_gaussians, write_gaussians
 from relisten.acoustic.phone_sets import read_phones
+from relisten.lm.arrays import Doubles
 
 _VARIANCE_FLOOR = 1e-4
 # A stored mixture weight counts steps of this size down from 1.

@@ -11,8 +11,8 @@ import numpy as np
 
 from relisten.acoustic.aligner import Frames
 from relisten.acoustic.gaussians import Gaussians, TiedMixtures
-from relisten.acoustic.parameter_files import Doubles
 from relisten.lexicon.english_phones import PHONES, SONORANTS, VOWELS
+from relisten.lm.arrays import Doubles
 
 # How many frames each prior counts for. Chosen on dev.
 _SPEECH_PRIOR, _CLASS_PRIOR, _PHONE_PRIOR, _GAUSSIAN_PRIOR = 400, 1200, 120, 10

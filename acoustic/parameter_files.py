@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
+from relisten.lm.arrays import Doubles
 
 _HEADER_END = b"endhdr\n"
 _BYTE_ORDER = 0x11223344

@@ -23,7 +23,7 @@ class Demo:
 def demo() -> Demo:
     """Transcribe a clip before and after a paragraph on its subject. It shows the mechanism, not the accuracy."""
     assets = files("relisten.assets")
-    log.info("building a model from one paragraph; the first run also compiles, for up to a minute")
+    log.info("building a model from one paragraph")
     with (
         as_file(assets / "demo-text.txt") as text,
         as_file(assets / "demo-clip.flac") as clip,

@@ -1,13 +1,18 @@
 """Writes that leave either the old result or the whole new one."""
 
+import ctypes
+import glob
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from relisten.common.errors import InputError
+
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 @contextmanager
@@ -23,11 +28,17 @@ def atomic_file(path: Path) -> Iterator[Path]:
 def atomic_folder(path: Path) -> Iterator[Path]:
     """Yield an empty scratch folder that replaces `path` if the block ends well.
 
-    A folder cannot be renamed over a full one, so the old one steps aside first, as NAME.previous-*.
+    The two are swapped in one step where the system can. Elsewhere the old one steps aside first, as NAME.previous-*.
     """
     with _scratch_beside(path) as (target, scratch):
+        _remove_abandoned(target)
         scratch.mkdir()
-        yield scratch
+        with _held(scratch):
+            yield scratch
+            for file in filter(Path.is_file, scratch.rglob("*")):
+                _flush(file)
+        if target.exists() and _swap(scratch, target):
+            return
         previous = target.with_name(f"{target.name}.previous-{uuid.uuid4().hex[:8]}")
         if target.exists():
             target.rename(previous)
@@ -64,6 +75,34 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}); choose another place") from None
 
 
+def _remove_abandoned(target: Path) -> None:
+    """A killed process leaves its scratch folder. An empty one may be so new that it is not yet held."""
+    for folder in target.parent.glob(f".{glob.escape(target.name)}.partial-*"):
+        with suppress(OSError), _held(folder) as mine:
+            if mine and any(folder.iterdir()):
+                shutil.rmtree(folder)
+
+
+@contextmanager
+def _held(folder: Path) -> Iterator[bool]:
+    """False if another process holds it, or there are no locks."""
+    with ExitStack() as stack:
+        try:
+            import fcntl
+
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            mine = True
+        except (ImportError, OSError):
+            mine = False
+        yield mine
+
+
+def _swap(one: Path, other: Path) -> bool:
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    return rename is not None and not rename(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _RENAME_EXCHANGE)
+
+
 def _flush(path: Path) -> None:
-    with path.open("rb+") as file:
+    with path.open("rb+" if sys.platform == "win32" else "rb") as file:
         os.fsync(file.fileno())

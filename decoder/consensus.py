@@ -8,10 +8,11 @@ gives a sequence of no higher risk, and so on until nothing changes.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from relisten.decoder.lattice import PAUSE, Ints, Lattice, Scores
+from relisten.common.compiling import kernel
+from relisten.decoder.lattice import PAUSE, Lattice, Scores
+from relisten.lm.arrays import Ints
 
 _MOST_ROUNDS = 10
 # Makes a word outside the sequence take a gap rather than no place at all.
@@ -65,7 +66,7 @@ def least_risk(lattice: Lattice, posteriors: Scores, words: Ints) -> Network:
     return network
 
 
-@njit(cache=True)
+@kernel()
 def _align(
     source: Ints, target: Ints, column: NDArray[np.int64], shares: Scores, values: Scores, chosen: NDArray[np.int64]
 ) -> Scores:

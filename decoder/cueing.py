@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from relisten.decoder.decision import likely_arcs
-from relisten.decoder.lattice import Ints, Lattice, Scores
+from relisten.decoder.lattice import Lattice, Scores
 from relisten.decoder.posteriors import pruned
 from relisten.decoder.transcript import Word
 from relisten.decoder.weights import Weights
-from relisten.lm.arrays import Floats, Longs
+from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.corpus import END, RESERVED
 from relisten.lm.individual.cue_model import CueModel
 from relisten.lm.individual.cues import Heard, Places

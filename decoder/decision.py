@@ -7,11 +7,12 @@ import numpy as np
 
 from relisten.decoder.confidence import confidences
 from relisten.decoder.consensus import Network, aligned, least_risk
-from relisten.decoder.lattice import Ints, Lattice, Scores
+from relisten.decoder.lattice import Lattice, Scores
 from relisten.decoder.paths import best_paths
 from relisten.decoder.posteriors import arc_posteriors, pruned
 from relisten.decoder.transcript import Decision, Hypothesis, Slot, Word
 from relisten.decoder.weights import Weights
+from relisten.lm.arrays import Ints
 
 # A path's log probability is its score times this, over the language weight. Chosen on dev.
 _SCALE = 0.85

@@ -10,7 +10,6 @@ import pocketsphinx
 from relisten.acoustic import stock
 from relisten.acoustic.audio import Samples
 from relisten.acoustic.gaussians import Gaussians
-from relisten.acoustic.parameter_files import Doubles
 from relisten.acoustic.pcm import as_pcm, audible_pcm
 from relisten.common.errors import InputError
 from relisten.decoder.model_folder import ModelFolder
@@ -18,6 +17,7 @@ from relisten.decoder.presets import Settings
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.transcript import Word
 from relisten.lexicon.dictionary import Dictionary, base_word, entries
+from relisten.lm.arrays import Doubles
 
 _UNIGRAM_COUNT_AT = 20
 # A cepstral mean that is set weighs as much as this length of audio, when PocketSphinx updates it.

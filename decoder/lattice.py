@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.decoder.weights import Weights
+from relisten.lm.arrays import Ints
 
-Ints = NDArray[np.int32]
 Scores = NDArray[np.float64]
 
 # The word on an arc of silence or noise.
@@ -100,7 +100,7 @@ class Lattice:
         return np.searchsorted(self.target, np.arange(len(self.times) + 1, dtype=np.int32))
 
 
-@njit(cache=True)
+@kernel()
 def _depths(
     first_arc: NDArray[np.int64], target: NDArray[np.int64], start: int, end: int
 ) -> tuple[NDArray[np.int64], bool]:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from relisten.common.progress import muted
-from relisten.decoder.lattice import Ints, Lattice
+from relisten.decoder.lattice import Lattice
 from relisten.decoder.paths import best_paths
 from relisten.decoder.rescore import rescore
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import Dictionary
 from relisten.lexicon.graphones import align
+from relisten.lm.arrays import Ints
 from relisten.lm.corpus import END, RESERVED, START, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.hashed import HashedTable

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
-from relisten.decoder.lattice import PAUSE, Ints, Lattice
+from relisten.common.compiling import kernel
+from relisten.decoder.lattice import PAUSE, Lattice
+from relisten.lm.arrays import Ints
 
 
 def oracle_errors(lattices: Sequence[Lattice], reference: Sequence[str]) -> int:
@@ -18,7 +19,7 @@ def oracle_errors(lattices: Sequence[Lattice], reference: Sequence[str]) -> int:
     return int(errors[-1])
 
 
-@njit(cache=True)
+@kernel()
 def _edit_distances(source: Ints, target: Ints, word: Ints, nodes: int, reference: Ints, before: Ints) -> Ints:
     """The least errors against each prefix of `reference` at the last node, given those at the first."""
     errors = np.full((nodes, len(before)), 2**30, np.int32)

@@ -3,12 +3,13 @@
 import heapq
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from relisten.decoder.lattice import PAUSE, Ints, Lattice, Scores
+from relisten.common.compiling import kernel
+from relisten.decoder.lattice import PAUSE, Lattice, Scores
 from relisten.decoder.transcript import Hypothesis, Word
 from relisten.decoder.weights import Weights
+from relisten.lm.arrays import Ints
 
 
 def best_paths(lattice: Lattice, weights: Weights, count: int = 1) -> list[Hypothesis]:
@@ -45,7 +46,7 @@ def _words(lattice: Lattice, path: NDArray[np.int64]) -> tuple[Word, ...]:
     return tuple(map(Word, [lattice.words[word] for word in lattice.word[arcs]], starts, ends))
 
 
-@njit(cache=True)
+@kernel()
 def _viterbi(source: Ints, target: Ints, scores: Scores, nodes: int) -> tuple[Scores, NDArray[np.int64]]:
     """The best score from the start to each node, and the arcs of the best path."""
     forward = np.full(nodes, -np.inf)
@@ -64,7 +65,7 @@ def _viterbi(source: Ints, target: Ints, scores: Scores, nodes: int) -> tuple[Sc
     return forward, path[first:]
 
 
-@njit(cache=True)
+@kernel()
 def _distinct(
     incoming: NDArray[np.int64], source: NDArray[np.int64], word: Ints, scores: Scores, forward: Scores, count: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -1,10 +1,11 @@
 """How probable each arc of a lattice is, given the audio."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from relisten.decoder.lattice import Ints, Lattice, Scores
+from relisten.common.compiling import kernel
+from relisten.decoder.lattice import Lattice, Scores
+from relisten.lm.arrays import Ints
 
 
 def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
@@ -23,7 +24,7 @@ def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice,
     return smaller, np.flatnonzero(kept)
 
 
-@njit(cache=True)
+@kernel()
 def forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> Scores:
     """All arcs into a node must come before any that leaves it."""
     forward, backward = np.full(nodes, -np.inf), np.full(nodes, -np.inf)
@@ -38,7 +39,7 @@ def forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> 
     return posteriors
 
 
-@njit(cache=True)
+@kernel()
 def _likely(
     incoming: NDArray[np.int64], source: Ints, posteriors: Scores, least: float
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

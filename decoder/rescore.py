@@ -9,15 +9,15 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from relisten.decoder.lattice import PAUSE, Ints, Lattice, Scores
+from relisten.common.compiling import kernel
+from relisten.decoder.lattice import PAUSE, Lattice, Scores
 from relisten.decoder.weights import Weights
+from relisten.lm.arrays import Ints, Longs
 from relisten.lm.corpus import END, UNKNOWN
 from relisten.lm.interface import LanguageModel
 
-Longs = NDArray[np.int64]
 # For a model whose scores depend on the time: the ids that it wants for words with these starts and ends.
 Placer = Callable[[Ints, Scores, Scores], Ints]
 Row = TypeVar("Row", bound=np.generic)
@@ -162,7 +162,7 @@ def _doubled(rows: NDArray[Row]) -> NDArray[Row]:
     return longer
 
 
-@njit(cache=True)
+@kernel()
 def _store(logp: NDArray[np.float32], state: Ints, answers: Longs, new_logp: NDArray[np.float32], after: Ints) -> bool:
     if len(new_logp) != len(answers) or after.shape != (len(answers), state.shape[1]):
         return False
@@ -175,7 +175,7 @@ def _store(logp: NDArray[np.float32], state: Ints, answers: Longs, new_logp: NDA
     return True
 
 
-@njit(cache=True)
+@kernel()
 def _advance(
     graph: _Graph, trellis: _Trellis, first: int, start: Ints, weight: float, beam: float, most_paths: int
 ) -> tuple[int, Longs, Ints, Ints]:
@@ -225,7 +225,7 @@ def _advance(
     return node, answers[:asked], states[:asked], words[:asked]
 
 
-@njit(cache=True)
+@kernel()
 def _merge(
     graph: _Graph, trellis: _Trellis, node: int, paths: int, weight: float, beam: float, most_paths: int
 ) -> Longs:
@@ -279,7 +279,7 @@ def _merge(
     return origin[:tokens]
 
 
-@njit(cache=True)
+@kernel()
 def _floor(totals: Scores, best: float, beam: float, most_paths: int) -> float:
     """The lowest score that is within the beam and, unless scores tie, leaves no more than `most_paths`."""
     for _ in range(100):
@@ -292,7 +292,7 @@ def _floor(totals: Scores, best: float, beam: float, most_paths: int) -> float:
     return best - beam
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _same(state: Ints, one: int, other: int, width: int) -> bool:
     k = 0
     while k < width and state[one, k] == state[other, k]:
@@ -300,7 +300,7 @@ def _same(state: Ints, one: int, other: int, width: int) -> bool:
     return k == width
 
 
-@njit(cache=True)
+@kernel()
 def _trim(source: Ints, target: Ints, tokens: int) -> tuple[Longs, Ints]:
     """The links on a path to the last token, sorted by target; and each token's new number, -1 if it is on none."""
     number = np.full(tokens, -1, np.int32)

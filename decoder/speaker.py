@@ -9,11 +9,11 @@ from relisten.acoustic import stock
 from relisten.acoustic.aligner import Aligner, Frames
 from relisten.acoustic.gaussians import Gaussians, TiedMixtures
 from relisten.acoustic.mllr import Evidence, adapted, observe
-from relisten.acoustic.parameter_files import Doubles
 from relisten.decoder.first_pass import FirstPass
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND
 from relisten.decoder.transcript import Word
 from relisten.lexicon.dictionary import Dictionary
+from relisten.lm.arrays import Doubles
 
 # Evidence fades by a factor of e over this many frames.
 _MEMORY = 300 * FRAMES_PER_SECOND

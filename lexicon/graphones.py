@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from relisten.common.compiling import kernel
 from relisten.lexicon.dictionary import Dictionary
 
 Ints = NDArray[np.int32]
@@ -51,7 +51,7 @@ def align(dictionary: Dictionary) -> Graphones:
     return Graphones(kinds, sequence.astype(np.int32), lengths[:, 0])
 
 
-@njit(cache=True)
+@kernel()
 def _expect(letters: NDArray[np.int64], phones: Ints, lengths: Ints, weights: Doubles, chosen: Ints) -> Doubles:
     """The expected count of each cell of `weights`. `chosen` gets each letter's cell on a likely alignment.
 
@@ -89,6 +89,6 @@ def _expect(letters: NDArray[np.int64], phones: Ints, lengths: Ints, weights: Do
     return counts
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _ending(phones: Ints, end: int, taken: int) -> tuple[int, int]:
     return phones[end - 1] if taken else 0, phones[end - 2] if taken > 1 else 0

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.lookup import MISSING, RowIndex
@@ -111,7 +111,7 @@ def _scatter(rows: Ints, columns: Sequence[tuple[NDArray[Any], NDArray[Any]]]) -
     each(lambda pair: _put(rows, pair[0].view(np.int32), pair[1].view(np.int32)), columns)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _ascending(context: Ints, word: Ints) -> bool:
     for row in range(1, len(word)):
         if np.int64(context[row]) << 32 | word[row] <= np.int64(context[row - 1]) << 32 | word[row - 1]:
@@ -119,7 +119,7 @@ def _ascending(context: Ints, word: Ints) -> bool:
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _rank(keys: Ints, cursor: Ints, ranks: Ints) -> None:
     for i in range(len(keys)):
         prefetch(cursor, keys[min(i + _AHEAD, len(keys) - 1)])
@@ -133,7 +133,7 @@ def _rank(keys: Ints, cursor: Ints, ranks: Ints) -> None:
         ranks[i] += cursor[keys[i]]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _put(rows: Ints, values: Ints, target: Ints) -> None:
     """Backwards, so that the first of two values for a row stays."""
     for i in range(len(rows) - 1, -1, -1):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bools, Ints, Longs
 from relisten.lm.fields import Fields, WordIndex
@@ -108,7 +108,7 @@ def ids_in(vocabulary: Sequence[str], words: Iterable[str]) -> Ints:
     return np.array([ids.get(word, UNKNOWN) for word in words], np.int32)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _sentences(ids: Ints, widths: Longs) -> tuple[Ints, Longs]:
     """The tokens of lines that have `widths` words, and where their documents end."""
     tokens, ends = np.empty(len(ids) + 2 * len(widths), np.int32), np.empty(len(widths), np.int64)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm import workspace
 from relisten.lm.arrays import Ints, Longs
 from relisten.lm.corpus import END, Corpus
@@ -70,7 +70,7 @@ def _contexts(shorter: Level, shorter_starts: Longs, suffix: Ints, starts: Longs
     return context
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _move(word: Ints, before: Ints, row: Ints, skipped: int, cursor: Longs, window: Longs, first: int) -> None:
     for i in range(len(word)):
         prefetch(window, cursor[word[min(i + 24, len(word) - 1)]] - first)
@@ -81,7 +81,7 @@ def _move(word: Ints, before: Ints, row: Ints, skipped: int, cursor: Longs, wind
                 window[at] = (np.int64(before[i]) - 1) << 32 | row[i]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _collapse(
     moved: Longs,
     buckets: Longs,
@@ -114,7 +114,7 @@ def _collapse(
     return kept
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _match(wanted: Ints, starts: Longs, suffix: Ints, shorter_starts: Longs, first: int, last: int) -> None:
     """Replace each of `wanted` by the shorter row with the same first word and that `suffix`. Both ascend."""
     for word in range(first, last):

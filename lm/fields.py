@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Bytes, Doubles, Ints, Longs
 from relisten.lm.intrinsics import load, prefetch
 
@@ -75,7 +75,7 @@ class WordIndex:
         _insert(self._slots, np.frombuffer(self._spelling, np.uint8), self._bounds, inserted, len(self.words))
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _split(text: Bytes) -> tuple[Longs, Longs]:
     """The fields' edges; and the first field of each line, then the number of fields. It has no branch to guess."""
     edges, bounds = np.empty(len(text) + 1, np.int64), np.empty(len(text) + 2, np.int64)
@@ -92,13 +92,13 @@ def _split(text: Bytes) -> tuple[Longs, Longs]:
     return edges[:found], bounds[:lines]
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _eight(text: Bytes, at: int, end: int) -> int:
     """Up to eight bytes from `at`, short of `end`."""
     return load(text, at) & ~(-256 << (8 * min(end - at, 8) - 8))
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _home(text: Bytes, start: int, end: int, slots: Longs) -> int:
     digest = _eight(text, start, end)
     for at in range(start + 8, end, 8):
@@ -106,7 +106,7 @@ def _home(text: Bytes, start: int, end: int, slots: Longs) -> int:
     return (((digest ^ (digest >> 31)) * 0x2545F4914F6CDD1D) >> 33) & (len(slots) - 1)
 
 
-@njit(cache=True)
+@kernel()
 def _insert(slots: Longs, spelling: Bytes, bounds: Longs, first: int, last: int) -> None:
     """A slot holds a word's first eight bytes, then its length and id, so that most lookups need nothing else."""
     for word in range(first, last):
@@ -117,7 +117,7 @@ def _insert(slots: Longs, spelling: Bytes, bounds: Longs, first: int, last: int)
         slots[slot, 0], slots[slot, 1] = _eight(spelling, start, end), (end - start) << 32 | word
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _find(text: Bytes, edges: Longs, which: Longs, slots: Longs, spelling: Bytes, bounds: Longs) -> Ints:
     ids = np.empty(len(which), np.int32)
     for first in range(0, len(which), _AHEAD):
@@ -140,7 +140,7 @@ def _find(text: Bytes, edges: Longs, which: Longs, slots: Longs, spelling: Bytes
     return ids
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _numbers(text: Bytes, edges: Longs, which: Longs) -> Doubles:
     values = np.empty(len(which), np.float64)
     for i in range(len(which)):
@@ -163,7 +163,7 @@ def _numbers(text: Bytes, edges: Longs, which: Longs) -> Doubles:
     return values
 
 
-@njit(cache=True)
+@kernel()
 def _unusual_number(text: Bytes, first: int, end: int) -> float:
     """One with no sign, but an exponent or very many digits; or `inf`."""
     if end - first in (3, 8) and load(text, first) & 0xFFFFFF | 0x202020 == _INF:

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import IO
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.lm import workspace
 from relisten.lm.arrays import Bytes, Floats, Ints, Longs
@@ -99,12 +99,12 @@ class Layout:
         return packed
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _room(children: int) -> int:
     return children + (children >> 1) * (children > _DENSE)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _count_slots(context: Ints) -> int:
     slots = run = 0
     for row in range(len(context)):
@@ -113,7 +113,7 @@ def _count_slots(context: Ints) -> int:
     return slots
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _place(parent_in: Ints, parents: int, context: Ints, word: Ints) -> tuple[Longs, Ints]:
     """Given the row in each slot of one order, or -1: each slot's first child, and the row in each slot of the next.
 
@@ -138,7 +138,7 @@ def _place(parent_in: Ints, parents: int, context: Ints, word: Ints) -> tuple[Lo
     return first_child, row_in
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _packed(
     row_in: Ints,
     word: Ints,

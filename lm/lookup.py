@@ -1,8 +1,8 @@
 """Find n-grams in a trie of sorted arrays."""
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Ints
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.ngrams import Level
@@ -29,13 +29,13 @@ class RowIndex:
         return rows
 
 
-@njit(cache=True)
+@kernel()
 def _home(context: int, word: int, slots: int) -> int:
     mixed = (np.int64(context) << 32 | word) * 0x2545F4914F6CDD1D
     return 3 * int((((((mixed ^ (mixed >> 32)) * 0x2545F4914F6CDD1D) >> 32) & 0x7FFFFFFF) * slots) >> 31)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _insert(slots: Ints, context: Ints, word: Ints, first: int) -> None:
     size = len(slots) // 3
     for row in range(len(word)):
@@ -47,7 +47,7 @@ def _insert(slots: Ints, context: Ints, word: Ints, first: int) -> None:
         slots[at], slots[at + 1], slots[at + 2] = context[row], word[row], first + row + 1
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _find(slots: Ints, contexts: Ints, words: Ints, rows: Ints) -> None:
     size = len(slots) // 3
     for i in range(len(words)):

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Ints
 from relisten.lm.corpus import START
 from relisten.lm.ngrams import FORBIDDEN, NEVER, BackoffModel, Level
@@ -68,7 +68,7 @@ def logarithm(values: Doubles) -> Doubles:
     return np.log(np.maximum(values, np.exp(NEVER)))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def _spread(
     context: Ints,
     shares: Doubles,

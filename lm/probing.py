@@ -6,8 +6,8 @@ trusted: the file may be damaged, and numba does not check bounds.
 """
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Bytes, Floats, Ints, Longs
 from relisten.lm.corpus import END, START
 from relisten.lm.intrinsics import choose, prefetch
@@ -17,7 +17,7 @@ EMPTY = -1
 _ABREAST = 200
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def score(
     data: Bytes, plan: Longs, codes: Floats, states: Ints, words: Ints, logp: Floats, lengths: Bytes, after: Ints
 ) -> bool:
@@ -85,7 +85,7 @@ def score(
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def raise_order(data: Bytes, plan: Longs, codes: Floats, state: Ints, logp: Floats) -> bool:
     """Turn all the words' unigram scores in `logp` into their scores in `state`. False as for `score`."""
     backed_off = np.float32(0)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Bools, Bytes, Floats, Ints, Longs
 from relisten.lm.intrinsics import load
 
@@ -40,24 +40,24 @@ def level_offsets(shapes: Sequence[Shape]) -> Longs:
     return np.cumsum([0, *((shape.slots + 1) * shape.slot_bytes for shape in shapes)], dtype=np.int64)
 
 
-@njit(cache=True)
+@kernel()
 def field(data: Bytes, slot_start: int, bit: int, bits: int) -> int:
     return (load(data, slot_start + (bit >> 3)) >> (bit & 7)) & ((1 << bits) - 1)
 
 
-@njit(cache=True)
+@kernel()
 def home(word: int, size: int) -> int:
     """Where the search for `word` starts among `size` slots: Fibonacci hashing."""
     return (((word * 0x9E3779B1) & 0xFFFFFFFF) * size) >> 32
 
 
-@njit(cache=True)
+@kernel()
 def score_in(data: Bytes, slot_start: int, bit: int, bits: int, codes: Floats) -> np.float32:
     code = field(data, slot_start, bit, bits)
     return np.uint32(code).view(np.float32) if bits == FLOAT_BITS else codes[np.uint64(code)]
 
 
-@njit(cache=True)
+@kernel()
 def unpack(data: Bytes, plan: Longs, codes: Floats, k: int) -> tuple[Bools, Ints, Floats, Floats, Ints]:
     """One order: which slots are used; the word and scores of those; and every slot's number of child slots."""
     offset, slots, size, word_bits, logp_bits, backoff_bits, child_bits = plan[k]

@@ -22,9 +22,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.lm.arrays import Floats, Ints
@@ -164,7 +164,7 @@ def _owner(array: Any) -> object:
     return array.obj if isinstance(array, memoryview) else array
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _gather(window: NDArray[Any], first: int, index: Ints, found: NDArray[Any]) -> None:
     for row in range(len(index)):
         at = np.uint64(index[row] - first)
@@ -172,7 +172,7 @@ def _gather(window: NDArray[Any], first: int, index: Ints, found: NDArray[Any]) 
             found[row] = window[at]
 
 
-@njit(cache=True)
+@kernel()
 def _tally(window: Floats, first: int, index: Ints, weights: Floats) -> None:
     for row in range(len(index)):
         at = np.uint64(index[row] - first)

@@ -50,11 +50,11 @@ def ctc_recipe(
         write_arpa(model, arpa := Path(scratch, "model.arpa"))
         rescorer = Rescorer(arpa)
 
-        def decode(matrix: Floats, alternatives: int = 0) -> str:
+        def decode(matrix: Floats, alternatives: int) -> str:
             return rescorer.decode(matrix, labels, alternatives=alternatives).text
 
-        ours = {"relisten": decode, "relisten, with pass 2 and a runner-up": partial(decode, alternatives=1)}
-        rows = {name: ctc_peers.timed(one, matrices) for name, one in ours.items()}
+        ours = enumerate(("relisten", "relisten, with pass 2 and a runner-up"))
+        rows = {name: ctc_peers.timed(partial(decode, alternatives=count), matrices) for count, name in ours}
         if peers is not None:
             job = {"labels": labels, "words": model.words, "beam": BEAM, "margins": MARGINS, **vars(_WEIGHTS)}
             Path(scratch, "job.json").write_text(json.dumps(job))

@@ -7,9 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-Longs = NDArray[np.int64]
+from relisten.lm.arrays import Longs
 
 SILENCE = "SIL"
 STATES = 3

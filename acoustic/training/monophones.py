@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from relisten.acoustic.aligner import Aligner, with_differences
-from relisten.acoustic.parameter_files import Doubles, write_array
-from relisten.acoustic.training.definition import SILENCE, STATES, Definition, Longs, toneless
+from relisten.acoustic.parameter_files import write_array
+from relisten.acoustic.training.definition import SILENCE, STATES, Definition, toneless
 from relisten.acoustic.training.sphinxtrain import Reestimator
 from relisten.acoustic.training.work import CEPSTRA, read_cepstra, start_model
+from relisten.lm.arrays import Doubles, Longs
 
 # For each word, its pronunciations.
 Words = Sequence[Sequence[str]]

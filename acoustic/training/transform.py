@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from relisten.acoustic.parameter_files import Doubles
-from relisten.acoustic.training.definition import Longs
+from relisten.lm.arrays import Doubles, Longs
 
 # PocketSphinx's name for a frame with its neighbours, and how many there are on each side.
 STACKED, _REACH = "1s_4c", 4

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from relisten.acoustic.aligner import centred
-from relisten.acoustic.parameter_files import Doubles, write_array
-from relisten.acoustic.training.definition import SILENCE, STATES, Definition, Longs, in_context, possible_triphones
+from relisten.acoustic.parameter_files import write_array
+from relisten.acoustic.training.definition import SILENCE, STATES, Definition, in_context, possible_triphones
 from relisten.acoustic.training.monophones import Aligned
 from relisten.acoustic.training.sphinxtrain import Reestimator
 from relisten.acoustic.training.transform import STACKED, Scatter, stacked
 from relisten.acoustic.training.tying import VARIANCE_FLOOR, Trees, gaussian, pooled
 from relisten.acoustic.training.work import CEPSTRA, read_cepstra, start_model
+from relisten.lm.arrays import Doubles, Longs
 
 _WIDTH = 36
 _ROUNDS = 3

@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.parameter_files import Doubles
-from relisten.acoustic.training.definition import STATES, Longs, toneless
+from relisten.acoustic.training.definition import STATES, toneless
+from relisten.lm.arrays import Doubles, Longs
 
 Flags = NDArray[np.bool_]
 

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.parameter_files import Doubles, write_array, write_gaussians
+from relisten.acoustic.parameter_files import write_array, write_gaussians
 from relisten.acoustic.training.definition import SILENCE
+from relisten.lm.arrays import Doubles
 
 CEPSTRA = 13
 _FRONT_END = {"lowerf": 130, "upperf": 6800, "nfilt": 25, "transform": "dct", "lifter": 22, "remove_noise": "yes"}

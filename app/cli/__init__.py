@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from relisten.cli import acoustic, lexicon, listening, lm, recipe, recognition, rescoring, scoring, transcribing
+from relisten.cli import acoustic, doctor, lexicon, listening, lm, recipe, recognition, rescoring, scoring, transcribing
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 
@@ -28,6 +28,7 @@ for command in (
     rescoring.rescore,
     rescoring.tune,
     scoring.wer,
+    doctor.doctor,
 ):
     app.command()(command)
 app.add_typer(lm.app, name="lm")

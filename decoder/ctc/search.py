@@ -5,10 +5,28 @@ from typing import Any
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.decoder.ctc import kernel
 from relisten.decoder.ctc.graph import build_graph
-from relisten.decoder.ctc.kernel import ARCS, FIRST, FRAMES, LAST, NODE, NODES, ORIGIN, SPELLING, TARGET, TOKENS
 from relisten.decoder.ctc.labels import Labels
+from relisten.decoder.ctc.trellis import (
+    ARCS,
+    FIRST,
+    FRAMES,
+    LABEL,
+    LAST,
+    MOST_LABELS,
+    NODE,
+    NODES,
+    ORIGIN,
+    SPELLING,
+    TARGET,
+    TOKENS,
+    Settings,
+    Trellis,
+    advance,
+    best_arcs,
+    leading_to,
+    state_hash,
+)
 from relisten.decoder.decision import path_scale
 from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.decoder.posteriors import forward_backward
@@ -19,7 +37,7 @@ from relisten.lm.corpus import END, UNKNOWN
 from relisten.lm.hashed import HashedTable
 
 BEAM, MOST_BEAM, FRAME_SHIFT = 100, 10_000, 0.02
-# The log probability of each letter of an unknown word, and the two margins of `kernel.Settings`. Chosen on dev.
+# The log probability of each letter of an unknown word, and the two margins of `Settings`. Chosen on dev.
 LETTER, MARGINS = -1.5, (14.0, 8.0)
 # So many frames without a letter, before or after a word, are a pause.
 _PAUSE_FRAMES = 8
@@ -44,9 +62,9 @@ class Search:
     ) -> None:
         self._vocabulary, self._graph, self._weights, self._shift = vocabulary, vocabulary.graph, weights, frame_shift
         language, word, unknown = map(float, (weights.language, weights.word, weights.unknown))
-        self._settings = kernel.Settings(language, word, unknown, LETTER, beam, *margins)
-        start, room = vocabulary.table.start(), beam * kernel.MOST_LABELS + 1000
-        self._trellis = trellis = kernel.Trellis(
+        self._settings = Settings(language, word, unknown, LETTER, beam, *margins)
+        start, room = vocabulary.table.start(), beam * MOST_LABELS + 1000
+        self._trellis = trellis = Trellis(
             np.array([1, 1, 0, 0, 0]),
             np.zeros((beam, 6), np.int32),
             np.zeros(beam),
@@ -57,8 +75,8 @@ class Search:
             np.empty((room, 2)),
             np.empty((room, 2), np.int32),
         )
-        trellis.tokens[0, kernel.LABEL], trellis.states[0], trellis.totals[0] = self._graph.blank, start, 0
-        trellis.nodes[0] = 0, kernel.state_hash(start), -1
+        trellis.tokens[0, LABEL], trellis.states[0], trellis.totals[0] = self._graph.blank, start, 0
+        trellis.nodes[0] = 0, state_hash(start), -1
 
     @property
     def seconds(self) -> float:
@@ -69,11 +87,11 @@ class Search:
         if logp.shape[1] != len(self._graph.opens):
             raise InputError("the chunks of CTC scores differ in their columns; give each as frames by labels")
         table = self._vocabulary.table
-        while (done := kernel.advance(self._graph, *table.arrays, self._settings, self._trellis, logp)) < len(logp):
+        while (done := advance(self._graph, *table.arrays, self._settings, self._trellis, logp)) < len(logp):
             if done < 0:
                 raise table.damaged()
             grown: list[Any] = [np.concatenate((rows, np.empty_like(rows))) for rows in self._trellis[3:]]
-            self._trellis, logp = kernel.Trellis(*self._trellis[:3], *grown), logp[done:]
+            self._trellis, logp = Trellis(*self._trellis[:3], *grown), logp[done:]
 
     def guess(self) -> tuple[Word, ...]:
         """The best words so far. The last may be only the start of one."""
@@ -81,7 +99,7 @@ class Search:
         tokens = trellis.tokens[: trellis.sizes[TOKENS]]
         ahead = np.maximum(graph.ahead[tokens[:, NODE]], graph.unknown + self._settings.unknown)
         best = tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]
-        rows = np.vstack((trellis.arcs[kernel.best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])], best))
+        rows = np.vstack((trellis.arcs[best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])], best))
         return self._words(rows, np.ones(len(rows)))
 
     def words(self) -> tuple[Word, ...]:
@@ -89,7 +107,7 @@ class Search:
         trellis, (arcs, scores) = self._trellis, self._closed()
         first, end = trellis.sizes[ARCS], int(trellis.sizes[NODES])
         last = first + np.argmax(trellis.totals[arcs[first:, ORIGIN]] + scores[first:, 1])
-        path = np.append(kernel.best_arcs(trellis.nodes, arcs, arcs[last, ORIGIN]), last)
+        path = np.append(best_arcs(trellis.nodes, arcs, arcs[last, ORIGIN]), last)
         scaled = scores[:, 1] * path_scale(self._weights)
         posteriors = forward_backward(arcs[:, ORIGIN].copy(), arcs[:, TARGET].copy(), scaled, end + 1)
         same = np.unique(arcs[:, FIRST].astype(np.int64) << 32 | arcs[:, NODE], return_inverse=True)[1]
@@ -98,7 +116,7 @@ class Search:
     def lattice(self) -> Lattice:
         """Its acoustic scores include those of the letters of unknown words."""
         (arcs, scores), end = self._closed(), int(self._trellis.sizes[NODES])
-        alive = kernel.leading_to(arcs, end)
+        alive = leading_to(arcs, end)
         arcs, acoustic = arcs[alive], scores[alive, 0]
         escaped = arcs[:, NODE] == len(self._graph.word) - 1
         keys, first, word = np.unique(np.where(escaped, ~arcs[:, SPELLING], arcs[:, NODE]), True, True)

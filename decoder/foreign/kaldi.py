@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.common.text import read_text
 from relisten.decoder.foreign.source import Source, labelled
-from relisten.decoder.lattice import PAUSE, Ints, Lattice, Scores
+from relisten.decoder.lattice import PAUSE, Lattice, Scores
 from relisten.decoder.weights import Weights
-from relisten.lm.arrays import Longs
+from relisten.lm.arrays import Ints, Longs
 
 # The target of an arc that stands for a state's final weight.
 FINAL = -1
@@ -137,7 +137,7 @@ def _lattice(arcs: Arcs, words: Mapping[str, str] | None) -> Lattice:
     return replace(lattice, times=_frames_before(spans.source, spans.target, spans.acoustic, len(spans.times)))
 
 
-@njit(cache=True)
+@kernel()
 def _frames_before(source: Ints, target: Ints, frames: Scores, nodes: int) -> Scores:
     before = np.zeros(nodes)
     for arc in range(len(source)):

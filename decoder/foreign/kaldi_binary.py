@@ -5,8 +5,8 @@ import struct
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.decoder.foreign.kaldi import FINAL, Arcs
 from relisten.lm.arrays import Ints, Longs
@@ -41,7 +41,7 @@ def binary_archive(data: bytes, name: str) -> Iterator[Arcs]:
         yield Arcs(key, start, rows[:, 0], rows[:, 1], rows[:, 2].astype(np.str_).tolist(), costs, rows[:, 5])
 
 
-@njit(cache=True)
+@kernel()
 def _read(cells: Ints, states: int, compact: bool) -> tuple[int, Longs]:
     """The cells used, or -1; and for each arc and final weight its states, word, the bits of its costs, and frames."""
     rows, count, at = np.empty((64, 6), np.int64), 0, 0

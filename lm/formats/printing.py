@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 
 from relisten.common.atomic import atomic_file
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Bytes, Doubles, Ints, Longs
 from relisten.lm.intrinsics import load, prefetch, store
 
@@ -42,7 +42,7 @@ def write_lines(blocks: Iterable[bytes | memoryview], path: Path) -> None:
             file.writelines(blocks)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Bytes, bounds: Longs) -> Bytes:
     """Word `w` and a space are `letters[bounds[w]:bounds[w + 1]]`. Writing may run a few bytes ahead of `at`."""
     words = ids.ravel()
@@ -75,7 +75,7 @@ def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Byte
     return text[:at]
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
     """Write `value` with no trailing zeros, and return where it ends."""
     size, scale = min(abs(value), 1e17), 10**12 if fine else 10**6
@@ -108,6 +108,6 @@ def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
     return at
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _six_digits(number: int) -> int:
     return int(_TRIPLES[np.uint64(number // 1000)] | _TRIPLES[np.uint64(number % 1000)] << 24)

@@ -13,7 +13,7 @@ from relisten.lm.arrays import Ints
 from relisten.lm.corpus import END, RESERVED, START
 from relisten.lm.individual.index import TextIndex
 
-_MAGIC = b"\x89RWI\r\n\x1a\n"
+MAGIC = b"\x89RWI\r\n\x1a\n"
 _VERSION = 1
 # Magic, version, checksum; then what the checksum covers: the sizes, the words and the first four arrays.
 _PREAMBLE = struct.Struct("<8sII")
@@ -27,7 +27,7 @@ def write_rwi(index: TextIndex, path: Path) -> None:
     arrays = (index.buckets, index.first_posting, index.sizes, index.sentences)
     header = b"".join((_SIZES.pack(*sizes), words, bytes(-len(words) % 4), *(one.tobytes() for one in arrays)))
     with atomic_file(path) as scratch, scratch.open("wb") as file:
-        file.write(_PREAMBLE.pack(_MAGIC, _VERSION, zlib.crc32(header)) + header)
+        file.write(_PREAMBLE.pack(MAGIC, _VERSION, zlib.crc32(header)) + header)
         for array in (index.postings, index.ranks, index.before):
             file.write(array.data)
 
@@ -35,7 +35,7 @@ def write_rwi(index: TextIndex, path: Path) -> None:
 def open_rwi(path: Path) -> TextIndex:
     with reading(path), path.open("rb") as file:
         start = file.read(_PREAMBLE.size + _SIZES.size)
-        if not start.startswith(_MAGIC) or len(start) < _PREAMBLE.size + _SIZES.size:
+        if not start.startswith(MAGIC) or len(start) < _PREAMBLE.size + _SIZES.size:
             raise InputError(f"{path}: not a relisten word index; make one with `relisten lm individual`")
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     _, version, checksum = _PREAMBLE.unpack_from(start)

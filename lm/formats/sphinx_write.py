@@ -8,10 +8,10 @@ import struct
 from pathlib import Path
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from relisten.common.atomic import atomic_file
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.lm.ngrams import BackoffModel
 
@@ -92,7 +92,7 @@ def _pack(fields: list[tuple[NDArray[np.int32], int]], records: int, path: Path)
     return packed
 
 
-@njit(cache=True)
+@kernel()
 def _distribute(bucket: NDArray[np.int32], cursor: NDArray[np.int32]) -> NDArray[np.int32]:
     place = np.empty(len(bucket), np.int32)
     for row in range(len(bucket)):
@@ -101,7 +101,7 @@ def _distribute(bucket: NDArray[np.int32], cursor: NDArray[np.int32]) -> NDArray
     return place
 
 
-@njit(cache=True)
+@kernel()
 def _write_field(packed: NDArray[np.uint8], values: NDArray[np.int32], offset: int, record_bits: int) -> None:
     for record in range(len(values)):
         bit = record * record_bits + offset

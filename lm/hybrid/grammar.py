@@ -1,8 +1,8 @@
 """The hybrid grammar as a `LanguageModel`: equations 9, 10 and 17."""
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.corpus import END, START, UNKNOWN, NumberedWords, numbered
 from relisten.lm.hashed import HashedTable
@@ -50,7 +50,7 @@ class HybridGrammar(NumberedWords):
         return _summed(ends, logp, tags, history, words)
 
 
-@njit(cache=True)
+@kernel()
 def _terms(
     first: Longs, pairs: Ints, in_table: Ints, states: Ints, words: Ints
 ) -> tuple[Longs, Ints, Ints, Ints, Ints]:
@@ -69,7 +69,7 @@ def _terms(
     return ends, tags, history, before, word
 
 
-@njit(cache=True)
+@kernel()
 def _summed(ends: Longs, logp: Floats, tags: Ints, history: Ints, words: Ints) -> tuple[Floats, Ints]:
     totals, after = np.empty(len(words), np.float32), np.empty((len(words), history.shape[1] + 2), np.int32)
     for query, word in enumerate(words):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
 from relisten.lm.counting import count_ngrams
@@ -62,7 +62,7 @@ def _exchanged(text: Corpus, classes: int) -> Ints:
     return own
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _grown(table: Doubles, count: int, more: int) -> float:
     """What n ln n gains."""
     if count + more < _TABLED:
@@ -70,7 +70,7 @@ def _grown(table: Doubles, count: int, more: int) -> float:
     return float((count + more) * np.log(count + more) - count * np.log(max(count, 1)))
 
 
-@njit(cache=True)
+@kernel()
 def _exchange(
     order: Longs, own: Ints, totals: Longs, between: Longs, sizes: Longs, table: Doubles,
     first_after: Longs, after: Ints, after_counts: Ints, first_before: Longs, before: Ints, before_counts: Ints,
@@ -101,7 +101,7 @@ def _exchange(
     return moved
 
 
-@njit(cache=True)
+@kernel()
 def _shift(between: Longs, sizes: Longs, to: int, right: Longs, left: Longs, itself: int, total: int) -> None:
     between[to] += right
     between[:, to] += left

@@ -7,8 +7,8 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.corpus import END, START, Corpus, concatenated, ids_in
 from relisten.lm.hybrid.induction import InducedClasses
@@ -84,7 +84,7 @@ def _spellings(words: Sequence[str]) -> Longs:
     return np.array([[zlib.crc32(part.encode()) for part in parts(word)] for word in words], np.int64)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _scores(
     tokens: Ints,
     tags: Ints,
@@ -125,7 +125,7 @@ def _scores(
             scores[output] += weights[row, output]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _readings(tokens: Ints, start: int) -> list[tuple[int, int]]:
     """The way and the place of each step through the sentence."""
     end = start + 1
@@ -134,7 +134,7 @@ def _readings(tokens: Ints, start: int) -> list[tuple[int, int]]:
     return [(-1, at) for at in range(end - 1, start, -1)] + [(1, at) for at in range(start + 1, end)]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _best(scores: Floats, outputs: Ints, heads: int) -> int:
     """The best class with the best head."""
     head, best, found = END + 1 + scores[END + 1 : heads].argmax(), -np.inf, 0
@@ -148,7 +148,7 @@ def _best(scores: Floats, outputs: Ints, heads: int) -> int:
     return found
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _learn(
     tokens: Ints, truth: Ints, starts: Longs, described: Longs, outputs: Ints, first: Longs, weights: Floats,
     squares: Floats, random: np.random.Generator,
@@ -173,7 +173,7 @@ def _learn(
                     weights[row, output] -= _STEP * scores[output] / np.sqrt(squares[row, output])
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _tag(tokens: Ints, tags: Ints, starts: Longs, described: Longs, outputs: Ints, heads: int, weights: Floats) -> None:
     cues, scores = np.empty(_CUES, np.int64), np.empty(weights.shape[1], np.float32)
     for start in starts:

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Ints
 from relisten.lm.individual.cues import NO_CUE, Cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
@@ -37,7 +37,7 @@ class Affinities:
         return np.asarray(values, np.float32)
 
 
-@njit(cache=True)
+@kernel()
 def _by_word(ranks: Ints, buckets: Ints) -> Floats:
     counts, at = np.empty(len(buckets) - 1, np.float32), 0
     for word in range(len(counts)):

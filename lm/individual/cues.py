@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.corpus import END, START, Corpus
 from relisten.lm.individual.index import TextIndex, first_at_least
@@ -83,7 +83,7 @@ def choose_cues(index: TextIndex, heard: Heard, places: Places, targets: Ints, r
     return cues
 
 
-@njit(cache=True)
+@kernel()
 def _choose(heard: Heard, places: Places, targets: Ints, cache: int, ordering: int, distinct: bool, cues: Cues) -> None:
     """`ordering` indexes ORDERINGS, or is -1."""
     position, most = heard.position, cues.word.shape[1]

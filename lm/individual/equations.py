@@ -7,8 +7,8 @@ text's counts; the combined ones may be below 1, where a logarithm would be nega
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.individual.cues import Cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, Evidence
@@ -19,8 +19,8 @@ from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
 def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) -> Doubles:
     """The evidence may hold more cues and orders than the parameters allow."""
     weights = _relative_weights(index, evidence.cues, parameters)
-    kernel = _by_frequencies if FORMS[parameters.model].frequencies else _by_probabilities
-    return kernel(evidence.whole, evidence.cued, weights, parameters.order, 1 / index.unseen if index.unseen else 0.0)
+    combine = _by_frequencies if FORMS[parameters.model].frequencies else _by_probabilities
+    return combine(evidence.whole, evidence.cued, weights, parameters.order, 1 / index.unseen if index.unseen else 0.0)
 
 
 def _relative_weights(index: TextIndex, cues: Cues, parameters: Parameters) -> Doubles:
@@ -47,7 +47,7 @@ def _size_weights(index: TextIndex, function: str) -> Doubles:
     return FUNCTIONS[function](np.maximum(index.sizes, 2.0)) / FUNCTIONS[function](np.array([float(len(index.ranks))]))
 
 
-@njit(cache=True)
+@kernel()
 def _by_probabilities(whole: Ints, cued: Ints, weights: Doubles, order: int, unseen: float) -> Doubles:
     results = np.empty(len(whole))
     for i in range(len(whole)):
@@ -60,7 +60,7 @@ def _by_probabilities(whole: Ints, cued: Ints, weights: Doubles, order: int, uns
     return results
 
 
-@njit(cache=True, inline="always", error_model="numpy")
+@kernel(inline="always", error_model="numpy")
 def _weighted_average(counts: Ints, order: int, unseen: float) -> float:
     """Equation 2. If `unseen` is not 0, the unigrams gain one count, and it is an unseen word's share of that."""
     weight = np.log(counts[0, CONTEXT])
@@ -74,7 +74,7 @@ def _weighted_average(counts: Ints, order: int, unseen: float) -> float:
     return float(total / weight)
 
 
-@njit(cache=True)
+@kernel()
 def _by_frequencies(whole: Ints, cued: Ints, weights: Doubles, order: int, unseen: float) -> Doubles:
     results, counts = np.empty(len(whole)), np.empty((order, 2))
     for i in range(len(whole)):

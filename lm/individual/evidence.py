@@ -4,9 +4,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Ints, Longs
 from relisten.lm.individual.cues import NO_CUE, Cues
 from relisten.lm.individual.index import TextIndex, first_at_least
@@ -45,7 +45,7 @@ class WordModels:
         return Evidence(cues, ranges[..., 1] - ranges[..., 0], cued)
 
 
-@njit(cache=True)
+@kernel()
 def _count(ranks: Ints, ranges: Ints, cells: Longs, cued: NDArray[np.int32]) -> None:
     """Fill some targets x cues `cells` that have the word model `ranks`. Each range lies within the one before."""
     for cell in cells:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bools, Ints
 from relisten.lm.corpus import END, RESERVED, START, Corpus, NumberedWords, ids_in
@@ -95,7 +95,7 @@ class TextIndex(NumberedWords):
         return InputError(f"{self.name}: the index is damaged; copy or build it again")
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def first_at_least(values: Ints, low: int, high: int, value: int) -> int:
     """By binary search from `low` up to `high`."""
     length = high - low
@@ -106,7 +106,7 @@ def first_at_least(values: Ints, low: int, high: int, value: int) -> int:
     return low
 
 
-@njit(cache=True)
+@kernel()
 def _sort_deeper(tokens: Ints, order: Ints, cursor: Ints, deeper: Ints) -> None:
     """Positions sorted by their last n words, stepped on and stably distributed by word, are sorted by n + 1."""
     for i in range(len(order)):
@@ -116,7 +116,7 @@ def _sort_deeper(tokens: Ints, order: Ints, cursor: Ints, deeper: Ints) -> None:
         cursor[tokens[position]] += 1
 
 
-@njit(cache=True)
+@kernel()
 def _invert(tokens: Ints, sentences: Ints, significant: Bools) -> tuple[Ints, Ints, Ints, Ints]:
     """The index's `first_posting`, `sizes`, `sentences` and `postings`."""
     first, sizes = np.zeros(len(significant) + 1, np.int32), np.zeros(len(significant), np.int32)
@@ -139,7 +139,7 @@ def _invert(tokens: Ints, sentences: Ints, significant: Bools) -> tuple[Ints, In
     return first, sizes, sentences, postings
 
 
-@njit(cache=True)
+@kernel()
 def _extend(buckets: Ints, before: Ints, contexts: Ints, words: Ints) -> Ints:
     """Each longer n-gram's range lies within the shorter one's, where the positions before are in order."""
     ranges = np.zeros((len(words), contexts.shape[1] + 1, 2), np.int32)
@@ -155,7 +155,7 @@ def _extend(buckets: Ints, before: Ints, contexts: Ints, words: Ints) -> Ints:
     return ranges
 
 
-@njit(cache=True)
+@kernel()
 def _collect(ranks: Ints, sentences: Ints, chosen: Ints, collected: Ints) -> bool:
     at = 0
     for sentence in chosen:

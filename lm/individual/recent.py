@@ -1,8 +1,8 @@
 """A cache: the 1- to 3-grams of the words so far, which count for less the further back they are."""
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.corpus import END
 from relisten.lm.individual.cues import Heard, Places
@@ -18,7 +18,7 @@ def recent_counts(previous: Ints, words: Ints, heard: Heard, places: Places) -> 
     return _recent_counts(previous, words, heard, places.document, places.start, _FADING)
 
 
-@njit(cache=True)
+@kernel()
 def _recent_counts(previous: Ints, words: Ints, heard: Heard, first: Ints, start: Ints, fading: Doubles) -> Doubles:
     counts = np.zeros((len(words), ORDER, 2))
     for i in range(len(words)):

@@ -1,8 +1,8 @@
 """N-gram counts over the n best segmentations of each sentence, and the variants in section 5 of Abate et al."""
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.merging import paired
 from relisten.lm.ngrams import Counts
@@ -36,7 +36,7 @@ def combined(first: Counts, nbest: Counts, variant: str) -> Counts:
     return Counts(first.words, first.levels, counts)
 
 
-@njit(cache=True)
+@kernel()
 def _firsts(rows: Ints, sentences: Longs, size: int) -> Doubles:
     """1 for the first time that a row comes in a sentence, else 0."""
     latest, firsts = np.full(size, -1, np.int32), np.empty(len(rows))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.corpus import UNKNOWN
 from relisten.lm.segmentation.lattice import SegmentLattice
@@ -54,7 +54,7 @@ def margins(lattice: SegmentLattice, scores: Longs, count: int) -> tuple[Doubles
     return tokens, arcs
 
 
-@njit(cache=True)
+@kernel()
 def _greedy(first: Longs, length: Ints, word: Ints) -> Longs:
     path, size, at = np.empty(len(first), np.int64), 0, 0
     while at < len(first) - 1:
@@ -65,7 +65,7 @@ def _greedy(first: Longs, length: Ints, word: Ints) -> Longs:
     return path[:size]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _rank(
     first: Longs, length: Ints, scores: Longs, start: int, end: int, best: Longs, sizes: Longs, came: Ints, top: Longs
 ) -> None:
@@ -96,7 +96,7 @@ def _rank(
         sizes[row], top[at - start] = size, best[row, 0]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _best_paths(first: Longs, length: Ints, scores: Longs, openings: Longs, count: int) -> tuple[Longs, Longs]:
     rows = np.diff(openings).max() + 1
     best, came = np.empty((rows, count), np.int64), np.empty((rows, count, 2), np.int32)
@@ -118,7 +118,7 @@ def _best_paths(first: Longs, length: Ints, scores: Longs, openings: Longs, coun
     return arcs[:size], found
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _margins(
     first: Longs, length: Ints, scores: Longs, openings: Longs, count: int, longest: int, tokens: Doubles, arcs: Doubles
 ) -> None:

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.corpus import START
 from relisten.lm.ngrams import Counts
@@ -88,7 +88,7 @@ def counts_of_counts(counts: NDArray[Any]) -> Doubles:
     return sum(parts, np.zeros(HIGHEST_COUNT + 1))
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _histogram(counts: Doubles) -> Doubles:
     seen = np.zeros(HIGHEST_COUNT + 3)
     total = singletons = 0.0
@@ -104,7 +104,7 @@ def _histogram(counts: Doubles) -> Doubles:
     return seen[: HIGHEST_COUNT + 1]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _by_context(context: Ints, values: Doubles) -> Doubles:
     sums = np.empty(len(values))
     running = 0.0
@@ -116,7 +116,7 @@ def _by_context(context: Ints, values: Doubles) -> Doubles:
     return sums
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _looked_up(table: Doubles, counts: Doubles) -> Doubles:
     values = np.empty(len(counts))
     for row in range(len(counts)):

@@ -8,8 +8,8 @@ Each token that is reached by ending words becomes a node of the lattice, with a
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from relisten.common.compiling import kernel
 from relisten.decoder.ctc.graph import Graph
 from relisten.lm.arrays import Bools, Bytes, Doubles, Floats, Ints, Longs
 from relisten.lm.corpus import UNKNOWN
@@ -55,7 +55,7 @@ class Trellis(NamedTuple):
     spellings: Ints  # spellings x (the row before, or the complement of a tree node; a label)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def advance(
     graph: Graph, data: Bytes, plan: Longs, codes: Floats, settings: Settings, trellis: Trellis, logp: Floats
 ) -> int:
@@ -180,7 +180,7 @@ def advance(
     return len(logp)
 
 
-@njit(cache=True)
+@kernel()
 def best_arcs(nodes: Longs, arcs: Ints, node: int) -> Longs:
     """Those of the best path to a node."""
     path = [0][:0]
@@ -190,7 +190,7 @@ def best_arcs(nodes: Longs, arcs: Ints, node: int) -> Longs:
     return np.array(path[::-1], np.int64)
 
 
-@njit(cache=True)
+@kernel()
 def leading_to(arcs: Ints, end: int) -> Bools:
     """Which arcs are on a path to the last node, `end`."""
     alive, reached = np.zeros(len(arcs), np.bool_), np.zeros(end + 1, np.bool_)
@@ -201,7 +201,7 @@ def leading_to(arcs: Ints, end: int) -> Bools:
     return alive
 
 
-@njit(cache=True)
+@kernel()
 def state_hash(state: Ints) -> int:
     digest = 0
     for cell in state:
@@ -209,7 +209,7 @@ def state_hash(state: Ints) -> int:
     return digest
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _walk(graph: Graph, node: int, first: int, end: int) -> int:
     """The node after some of the labels' letters."""
     for at in range(first, end):
@@ -222,7 +222,7 @@ def _walk(graph: Graph, node: int, first: int, end: int) -> int:
     return node
 
 
-@njit(cache=True)
+@kernel()
 def _active(logp: Floats, margin: float, active: Longs) -> int:
     """Put the labels worth trying in `active`, the likeliest first, and return how many there are."""
     least, count = logp.max() - margin, 0
@@ -236,7 +236,7 @@ def _active(logp: Floats, margin: float, active: Longs) -> int:
     return count
 
 
-@njit(cache=True)
+@kernel()
 def _floor(ranks: Doubles, floor: float, most: int) -> float:
     """Raised by bisection until no more than `most` ranks reach it, unless they tie."""
     if len(ranks) <= most:

@@ -1,0 +1,161 @@
+"""Give damaged files to our own parsers, and use whatever they accept. Only an `InputError` may come of it.
+
+    cd tests && python -m support.fuzzing 100000 [PARSER...]
+
+With `NUMBA_BOUNDSCHECK=1` and a `NUMBA_CACHE_DIR` of its own, an index out of range is found even if it does no harm.
+"""
+
+import faulthandler
+import json
+import logging
+import random
+import re
+import resource
+import struct
+import sys
+import tarfile
+import tempfile
+import traceback
+import warnings
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import relisten
+from relisten.decoder.foreign.inputs import reader_for, recordings
+from relisten.decoder.foreign.pipeline import Pipeline
+from relisten.lm.formats import rlm, rwi
+from relisten.lm.formats.tables import open_table, read_model
+from relisten.lm.hashed import HashedTable
+from support import foreign
+from support.outside import FIXTURES
+
+MOST_BYTES, MOST_SECONDS = 4 << 30, 120
+NUMBERS = [0, 1, 2, 3, 9, 255, 2**15, 2**31 - 1, 2**31, 2**32 - 1, 0x7FC00000, 0x7F800000, 0xFF800000]
+TOKENS = (
+    b'-1 0 1 7 99999999999999999999 1e400 -1e38 nan inf -inf 0.5 " \\ = , [] {} null <s> </s> \xff \xc3\xa9'.split()
+)
+
+
+def mutated(data, chance):
+    data = bytearray(data)
+    for _ in range(chance.choice([1, 1, 1, 2, 4])):
+        # The ends hold the headers, and in a Sphinx binary all but its tables of scores.
+        size = len(data) or 1
+        at = chance.choice(
+            [chance.randrange(size), chance.randrange(min(size, 160)), max(size - chance.randint(1, 400), 0)]
+        )
+        match chance.randrange(10):
+            case 0 | 1:
+                data[at : at + 1] = bytes([sum(data[at : at + 1]) ^ 1 << chance.randrange(8)])
+            case 2 | 3:
+                data[at & ~3 : (at & ~3) + 4] = struct.pack("<I", chance.choice(NUMBERS))
+            case 4:
+                data[at : at + 1] = chance.randbytes(1)
+            case 5:
+                del data[at : at + chance.choice([1, 8, size])]
+            case 6:
+                data[at:at] = data[chance.randrange(size) :][: chance.randint(1, 40)]
+            case 7 if size < 5000:
+                lines = data.split(b"\n")
+                lines[chance.randrange(len(lines))] = chance.choice([b"", *lines])
+                data = bytearray(b"\n").join(lines)
+            case _:
+                if found := re.compile(rb"[-\w.]+").search(data, at, at + 100):
+                    data[found.start() : found.end()] = chance.choice(TOKENS)
+    return bytes(data)
+
+
+def sealed(data, seed, start):
+    """With a checksum that fits, as it would after a bug in a writer. `seed` shows how much is summed."""
+    if len(data) < 16:
+        return data
+    stored, total = struct.unpack_from("<I", seed, 12)[0], 0
+    if seed not in start:
+        start[seed] = next(
+            end + 1 for end in range(16, len(seed)) if (total := zlib.crc32(seed[end : end + 1], total)) == stored
+        )
+    return data[:12] + struct.pack("<I", zlib.crc32(data[16 : start[seed]])) + data[16:]
+
+
+def use_table(path):
+    table = open_table(path)
+    words = np.tile(np.arange(len(table.words), dtype=np.int32), 3)
+    assert np.isfinite(table.score_text(np.append(words, table.word_ids("a b </s> b a a z </s>".split())))[0]).all()
+    table.distribution(table.start())
+    if path.read_bytes().startswith(rlm.MAGIC):
+        HashedTable.from_model(read_model(path))
+
+
+def targets(folder):
+    """By name: the files to start from, where to put one, and what to do with it."""
+    with tarfile.open(FIXTURES / "individual-v1.tar.gz") as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (folder / Path(member.name).name).write_bytes(archive.extractfile(member).read())
+    (folder / "text").write_text("The cat sat on the mat. The dog chased a cat.")
+    (folder / "words.txt").write_text(foreign.WORDS)
+    (folder / "labels.txt").write_text("_\n \na\nb\n")
+    relisten.convert_lm(FIXTURES / "tiny.arpa", folder / "tiny.lm.bin")
+    np.save(folder / "scores.npy", scores := np.random.default_rng(0).normal(size=(9, 4)).round(1))
+    pipeline, file = Pipeline(None, FIXTURES / "tiny.arpa", None, "en", {}), folder / "file"
+    reader = reader_for(pipeline, None, None, None, None)
+
+    def rescore(path):
+        for _, pieces in recordings([path], reader):
+            if isinstance(pieces, Exception):
+                raise pieces
+            relisten.format_transcript(pipeline.recording(pieces, 1)[0], "srt")
+
+    def of(*names):
+        return [content for name, content in foreign.FILES.items() if name.startswith(names)]
+
+    return {
+        "arpa": ([(FIXTURES / "tiny.arpa").read_bytes()], file, use_table),
+        "rlm": ([path.read_bytes() for path in sorted(FIXTURES.glob("*.rlm"))], file, use_table),
+        "sphinx": ([(folder / "tiny.lm.bin").read_bytes()], file, use_table),
+        "index": (
+            [(index := folder / "word-index.rwi").read_bytes()],
+            index,
+            lambda _: relisten.perplexity(folder, folder / "text"),
+        ),
+        "slf": (of("links", "nodes"), file, rescore),
+        "kaldi": (of("kaldi"), file, rescore),
+        "nbest": (of("nbest", "moses", "vosk"), file, rescore),
+        "ctc": ([(folder / "scores.npy").read_bytes(), json.dumps(scores.tolist()).encode()], file, rescore),
+    }
+
+
+def main(count, names):
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    faulthandler.enable()
+    logging.disable()
+    warnings.simplefilter("error", RuntimeWarning)
+    faults, summed = set(), {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, (seeds, path, use) in targets(Path(scratch)).items():
+            accepted = 0
+            for number in range(count if name in names or not names else 0):
+                chance = random.Random(number)
+                data = mutated(seed := chance.choice(seeds), chance)
+                if seed.startswith((rlm.MAGIC, rwi.MAGIC)) and chance.random() < 0.8:
+                    data = sealed(data, seed, summed)
+                path.unlink(missing_ok=True)  # the last one may still be mapped
+                path.write_bytes(data)
+                faulthandler.dump_traceback_later(MOST_SECONDS, exit=True)
+                try:
+                    use(path)
+                    accepted += 1
+                except relisten.InputError:
+                    pass
+                except Exception as error:
+                    if (place := traceback.format_tb(error.__traceback__)[-1]) not in faults:
+                        faults.add(place)
+                        print(f"{name}, input {number}: {traceback.format_exc(-3)}", flush=True)
+            if name in names or not names:
+                print(f"{name}: {count} inputs, {accepted} accepted", flush=True)
+    return len(faults)
+
+
+if __name__ == "__main__":
+    sys.exit(min(main(int(sys.argv[1]), sys.argv[2:]), 1))
