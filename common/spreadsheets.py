@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.common.errors import InputError, reading
-from relisten.common.text import read_text
+from relisten.common.decoding import decode
+from relisten.common.errors import InputError
+from relisten.common.streams import read_bytes
 
 _HEADER_WITHIN_LINES = 5
 # How XLSX and ODS start, and XLS.
@@ -21,16 +22,17 @@ class Header(NamedTuple):
     columns: dict[str, int]
 
 
-def read_sheet(path: Path) -> str:
-    """A text file as it is, or a workbook's first sheet as TSV."""
-    with reading(path), path.open("rb") as file:
-        if not file.read(4).startswith(_WORKBOOKS):
-            return read_text(path)
+def read_sheet(path: Path, encoding: str | None) -> str:
+    """A text file as it is, or a workbook's first sheet as TSV. If the encoding cannot be told, only ASCII is right."""
+    if not (data := read_bytes(path)).startswith(_WORKBOOKS):
+        try:
+            return decode(data, str(path), encoding)
+        except InputError:
+            return decode(data.decode("ascii", "replace").encode(), str(path))
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        with path.open("rb") as file:
-            rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python(skip_empty_area=False)
+        rows = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python(skip_empty_area=False)
     except CalamineError:
         raise InputError(f"{path}: is no workbook that can be read; save it as CSV, XLSX or ODS") from None
     return "".join("\t".join(" ".join(str(cell).replace('"', "'").split()) for cell in row) + "\n" for row in rows)

@@ -116,13 +116,16 @@ def build(
     terms = read_terms(lists, language, encoding)
     general, given = open_base(base, language), read_grammar(first_pass)
     sounds = _acoustic_model(acoustic, general, language)
-    teacher = None if treebank is None else read_treebank(as_paths(treebank), language, encoding, None)
+    treebanks = [one for one in paths if ".conllu" in one.suffixes] if treebank is None else as_paths(treebank)
+    teacher = read_treebank(treebanks, language, encoding, None) if treebanks and second_pass == "hybrid" else None
     corpus = read_corpus(paths, language, encoding, terms)
     known = general.lexicon if general else {}
     segmenter = None
     if counting and language == "vi" and second_pass != "individual":  # its cues are the transcript's syllables
         segmenter = segmenter_for(corpus, terms := as_words(terms), known)
         corpus = segmenter.lattice.corpus(segmenter.path(counting.method)) if segmenter else corpus
+    if not segmenter and counting not in (None, Counting()):
+        log.warning("no word has several syllables, so --segmentation does nothing; add --words")
     chosen = choose_words(corpus, known, Pronouncer.of(sounds, known, terms), terms, guess)
     if sounds:
         check_phones(chosen.lexicon, sounds.folder)
@@ -151,12 +154,13 @@ def build(
             table = Smoothing()(counts.up_to(order))
         del counts
         bases = [general.second_pass()] if general else []
-        write_rlm(_mixed(table, weight, bases, chosen.listed), model.second_pass)
+        share = 0.0
+        if hybrid := second_pass == "hybrid":
+            share = add_hybrid(scratch, corpus, teacher, order, lambda own: _mixed(own, weight, bases, ()))
+        write_rlm(_mixed(table, weight, bases, chosen.listed, 1 - share), model.second_pass)
         del table
         if individual := second_pass == "individual":
             add_individual(scratch, corpus, language, order)
-        if hybrid := second_pass == "hybrid":
-            add_hybrid(scratch, corpus, teacher, order, lambda own: _mixed(own, weight, bases, ()))
         weights = general.weights if general and general.acoustic == sounds else model.weights
         replace(model, weights=weights, individual=individual, hybrid=hybrid).write_manifest()
         _check_replaceable(folder)
@@ -179,10 +183,13 @@ def _weight(corpus: Corpus, base: Base) -> float:
     return min(weight, safe_weight(corpus, base.first_pass))
 
 
-def _mixed(own: BackoffModel, weight: float, bases: list[BackoffModel], listed: Sequence[str]) -> BackoffModel:
+def _mixed(
+    own: BackoffModel, weight: float, bases: list[BackoffModel], listed: Sequence[str], say: float = 1.0
+) -> BackoffModel:
+    """`say` is the table's share in pass 2."""
     parts, weights = [own, *bases], [weight, 1 - weight][: 1 + len(bases)]
     if listed:
-        share = min(_EACH_LISTED * len(listed), _ALL_LISTED)
+        share = min(_EACH_LISTED * len(listed) / say, _ALL_LISTED)
         parts, weights = [*parts, evenly(listed)], [*(one * (1 - share) for one in weights), share]
     return mix(parts, weights, _SHARPNESS) if len(parts) > 1 else own
 

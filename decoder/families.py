@@ -29,8 +29,9 @@ def add_individual(folder: Path, text: Corpus, language: str, order: int) -> Non
 
 def add_hybrid(
     folder: Path, text: Corpus, treebank: TaggedText | None, order: int, on_base: Callable[[BackoffModel], BackoffModel]
-) -> None:
-    """Its share is fitted beside a table like the build's own, which `on_base` mixes with any base."""
+) -> float:
+    """Returns its share, which is fitted beside a table like the build's own, which `on_base` mixes with any base."""
     (tagged,), train = tagged_texts([text], treebank), Design().train
     share = deleted_share(tagged, train, lambda part: on_base(Smoothing()(count_ngrams(part, order))))
     write_hybrid(folder, train(tagged), share)
+    return share

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import some
+from relisten.lexicon.term_lines import listed_terms
 from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, without_readings
 from relisten.lexicon.word_lists import listed_lines
 from relisten.lm.corpus import RESERVED, Corpus
@@ -31,7 +32,8 @@ class Script:
         return _corpus(read_segmented(paths, self.language, self.characters, self.encoding), paths)
 
     def listed(self, path: Path) -> frozenset[str]:
-        lines = without_readings("\n".join(listed_lines(path, self.encoding))).split("\n")
+        text = without_readings("\n".join(listed_lines(path, self.encoding)))
+        lines = [written for _, written, _ in listed_terms(text)]
         if not (words := frozenset(as_word(line, self.language, self.characters) for line in lines) - {"", *RESERVED}):
             raise InputError(f"{path}: no words found; give a word on each line")
         return words

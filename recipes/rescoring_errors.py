@@ -33,12 +33,14 @@ class RescoringErrors:
     def __init__(self, paths: Sequence[Path], reader: Reader, pipeline: Pipeline, texts: Mapping[str, str]) -> None:
         self._pipeline, kinds, unscored = pipeline, set(), []
         self._searched: dict[str, list[Scored]] = {}
-        for _, pieces in recordings(paths, reader):
+        for file, pieces in recordings(paths, reader):
             if isinstance(pieces, InputError):
                 raise pieces
             if (name := pieces[0].id) not in texts:
                 unscored.append(name)
                 continue
+            if name in self._searched:
+                raise InputError(f"{file}: the id {name!r} comes again; give each utterance an id of its own")
             found = [pipeline.scored(one, _WIDENING) for one in pieces]
             self._searched[name], self.start = [scored for scored, _ in found], found[0][1]
             kinds.add(pieces[0].kind)

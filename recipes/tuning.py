@@ -60,7 +60,7 @@ def tune(
     log.info("searching the weights")
     best, result = searched(cache(trial.errors), trial.start, trial.axes(), trial.words)
     if folder and lm is None and best != trial.start:
-        replace(folder, blends={**folder.blends, trial.kind: best}).write_manifest()
+        replace(folder, blends={**folder.blends, pipeline.tuned_as(trial.kind): best}).write_manifest()
     return result
 
 

@@ -29,8 +29,8 @@ def segment(
     ] = "best",
     nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="So many ways for each sentence.")] = 1,
     variant: Annotated[
-        Literal["pooled", "all", "boosted", "new"], typer.Option(help="How their counts join those of the best.")
-    ] = "pooled",
+        Literal["new", "all", "boosted", "pooled"], typer.Option(help="How their counts join those of the best.")
+    ] = "new",
     cutoff: Annotated[bool, typer.Option("--cutoff", help="Drop the longest n-grams that count once or less.")] = False,
     accuracy: Annotated[
         float | None, typer.Option(metavar="SHARE", help="Of the boundaries, for expected. Measured by default.")
@@ -65,8 +65,10 @@ def segment(
             **shared,
         )
         return
-    if cutoff or variant != "pooled" or accuracy or marks or weight or held_out:
+    if cutoff or variant != "new" or accuracy or marks or weight or held_out:
         raise typer.BadParameter("an option is for counting, so name a table", param_hint="--output")
+    if output and output.resolve() in [path.resolve() for path in (*texts, words, *(segmented or ())) if path]:
+        raise typer.BadParameter("it would overwrite an input", param_hint="--output")
     lines = ("\n".join(ways) + "\n" * (nbest > 1) for ways in relisten.segment(texts, **shared))
     if output:
         write_text(output, "".join(f"{line}\n" for line in lines))

@@ -26,6 +26,7 @@ from relisten.lm.mixture import Mixture
 from relisten.lm.ngrams import BackoffModel
 from relisten.lm.perplexity import Perplexity, corpus_perplexity, model_perplexity
 from relisten.lm.pruning import prune, restricted
+from relisten.lm.segmentation.lattice import SYLLABLES
 from relisten.lm.vocabulary import Limits
 
 _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
@@ -47,7 +48,9 @@ def perplexity(
     )
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
-        raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE}")
+        raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE if language else 'check the text'}")
+    if language == "vi" and any(SYLLABLES in word for word in getattr(table, "words", ())):
+        log.warning("the model has words of several syllables; give it text from `lm segment`, with --tokenized")
     if isinstance(table, PaperModel | Combined):
         result = text_perplexity(table, corpus)
     elif isinstance(table, HybridGrammar | Mixture):

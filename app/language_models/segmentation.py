@@ -1,5 +1,6 @@
 """Segment text that has no word boundaries, train word models on it, and list words in context."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,6 +21,8 @@ from relisten.lm.segmentation.segmenter import Counting, Segmenter
 from relisten.lm.smoothing.methods import DEFAULT, Smoothing
 
 _CONTEXT = {False: 6, True: 15}
+# Thai, Lao, Myanmar, Khmer, kana and Chinese characters.
+_WITHOUT_SPACES = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]")
 
 
 def segment(
@@ -52,7 +55,7 @@ def segment_lm(
     segmented: Paths | None = None,
     method: str = "best",
     nbest: int = 1,
-    variant: str = "pooled",
+    variant: str = "new",
     cutoff: bool = False,
     accuracy: float | None = None,
     marks: PathLike | None = None,
@@ -76,6 +79,8 @@ def segment_lm(
     as_counts = ".counts" in path.suffixes and not names_a_table(path)
     if not (write := None if as_counts else writer_for(path)):
         check_count_file(path)
+    if cutoff and as_counts:
+        raise InputError("a count file keeps every n-gram; leave out --cutoff, and give `lm train` --cutoffs")
     if marks is not None and method != "expected":
         raise InputError("marks fix the chances of boundaries; add --method expected")
     if (weight, held_out) != (None, None) and (segmented is None or as_counts or None not in (weight, held_out)):
@@ -84,7 +89,7 @@ def segment_lm(
         raise InputError(f"a weight of {weight:g} is out of range; give a share above 0, up to 1")
     dev = None if held_out is None else script.segmented(as_paths(held_out))
     segmenter = _segmenter(script, texts, words, segmented)
-    marked = None if marks is None else read_marks(Path(marks), segmenter.lattice.text)
+    marked = None if marks is None else read_marks(Path(marks), segmenter.lattice.text, encoding)
     if marked is not None:
         (log.info if len(marked[0]) else log.warning)("%s: %s words are marked", marks, f"{len(marked[0]):,}")
     counts = segmenter.counts(counting, order, marked)
@@ -129,9 +134,11 @@ def _segmenter(script: Script, texts: Paths, words: PathLike | None, segmented: 
     listed = () if words is None else script.listed(Path(words))
     sample = None if segmented is None else script.segmented(as_paths(segmented))
     segmenter = Segmenter(script.units(as_paths(texts)), listed, script.joiner, sample)
-    if not ((segmenter.lattice.length > 1) & (segmenter.lattice.word > END)).any():
-        names = some(list(map(str, as_paths(texts))))
-        log.warning("%s: has no known word of several units; for text without spaces, add --characters", names)
+    names, units = some(list(map(str, as_paths(texts)))), segmenter.lattice.text.words
+    if not script.characters and 2 * sum(bool(_WITHOUT_SPACES.search(unit)) for unit in units) > len(units) - END - 1:
+        log.warning("%s: is in a script without spaces; add --characters", names)
+    elif not ((segmenter.lattice.length > 1) & (segmenter.lattice.word > END)).any():
+        log.warning("%s: has no known word of several units; check the words and --language", names)
     return segmenter
 
 

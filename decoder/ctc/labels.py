@@ -1,19 +1,24 @@
 """A CTC network's labels: characters, or subword pieces as SentencePiece, GPT-2 or WordPiece mark them."""
 
 import json
+import os
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from relisten.common.errors import InputError
-from relisten.common.text import beside, read_text
+from relisten.common.text import PathLike, beside, read_text
 
 _BLANKS = ("<blank>", "<blk>", "[blank]", "<ctc_blank>", "<b>", "", "<pad>", "[pad]", "<eps>", "<epsilon>", "_", "-")
 _SPACES = (" ", "|", "<space>", "<sp>")
 _WORD_STARTS = ("▁", "Ġ", " ")
 _SPECIAL = re.compile(r"<.+>|\[.+\]|#\d+|⁇")
+_BYTE, _LETTER = re.compile(r"<0x([0-9A-F]{2})>"), re.compile("[LMN]|Cs")
+
+LabelSource = Iterable[str] | Mapping[str, int] | Mapping[int, str] | PathLike
 
 
 @dataclass(frozen=True)
@@ -32,27 +37,28 @@ class Labels:
         if blank < 0:
             raise InputError('none of the CTC labels is the blank; name it "<blank>"')
         word_pieces = any(name.startswith("##") and name.strip("#") for name in names)
-        letters, opens = [], []
+        letters, opens, spaced = [], [], word_pieces
         for name, lower in zip([*names, ""][:columns], [*folded, ""], strict=False):
-            silent, marked = lower in _SPACES or _SPECIAL.fullmatch(lower), name.startswith(_WORD_STARTS)
-            text = "" if silent else lower[1:] if marked else lower.removeprefix("##")
-            letters.append("".join(one for one in text if one in "'-" or unicodedata.category(one)[0] in "LMN"))
-            opens.append(lower in _SPACES or marked or (word_pieces and bool(text) and not name.startswith("##")))
+            if byte := _BYTE.fullmatch(name):  # part of a letter; the bytes of a word are joined when it is spelled
+                name = lower = bytes.fromhex(byte[1]).decode(errors="surrogateescape").lower()
+            starts = lower in _SPACES or name.startswith(_WORD_STARTS)
+            text = "" if lower in _SPACES or _SPECIAL.fullmatch(lower) else lower[starts:].removeprefix("##")
+            letters.append("".join(one for one in text if one in "'-" or _LETTER.match(unicodedata.category(one))))
+            # Punctuation parts words, or "10.5" would become 105.
+            starts_piece = word_pieces and bool(text) and not name.startswith("##")
+            opens.append(starts or starts_piece or text[:1] != letters[-1][:1])
+            spaced |= starts
         letters[blank], opens[blank] = "", False
-        if not any(opens):
+        if not spaced:
             raise InputError('none of the CTC labels starts a word; name the space " " or "|", or mark pieces with ▁')
         return cls(tuple(letters), tuple(opens), blank)
 
 
-def label_names(given: Sequence[str] | Mapping[str, int]) -> tuple[str, ...]:
+def label_names(given: LabelSource) -> tuple[str, ...]:
     """In the order of the columns."""
-    if isinstance(given, Mapping):
-        if not all(isinstance(n, int) for n in given.values()) or sorted(given.values()) != list(range(len(given))):
-            raise InputError("the CTC labels are not numbered from 0 without a gap; give one for each column")
-        given = sorted(given, key=given.__getitem__)
-    if not (isinstance(given, Sequence) and given and all(isinstance(name, str) for name in given)):
-        raise InputError("the CTC labels are not a list of strings; give one for each column")
-    return tuple(given)
+    if isinstance(given, str | os.PathLike):
+        return read_labels(Path(given))
+    return _in_order(given)
 
 
 def labels_beside(scores: Path) -> tuple[str, ...] | None:
@@ -65,11 +71,26 @@ def read_labels(path: Path) -> tuple[str, ...]:
     text = read_text(path)
     try:
         if re.match(r'\s*[\[{]\s*"', text):
-            return label_names(json.loads(text))
-        lines = text.removesuffix("\n").split("\n")
+            return _in_order(json.loads(text))
+        lines = [line.rstrip() or line[:1] for line in text.rstrip("\n").split("\n")]
         numbered = [re.fullmatch(r"(.*)[ \t](\d{1,9})", line) for line in lines]
-        return label_names({one[1] or " ": int(one[2]) for one in numbered if one} if all(numbered) else lines)
+        if lines[-1] == " " and not set(_SPACES).isdisjoint(lines[:-1]):
+            del lines[-1], numbered[-1]
+        return _in_order({one[1] or " ": int(one[2]) for one in numbered if one} if all(numbered) else lines)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: is not whole JSON; give the labels as a list of strings") from None
+
+
+def _in_order(given: Any) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        pairs = [(label, n) if isinstance(label, str) else (n, label) for label, n in given.items()]
+        by_column = {n: label for label, n in pairs if isinstance(n, int)}
+        if set(by_column) != set(range(len(given))):
+            raise InputError("the CTC labels are not numbered from 0 without a gap; give one for each column")
+        given = [by_column[n] for n in range(len(given))]
+    names = tuple(given) if isinstance(given, Iterable) else ()
+    if not (any(names) and all(isinstance(name, str) for name in names)):
+        raise InputError("the CTC labels are not a list of strings; give one for each column")
+    return names

@@ -63,6 +63,7 @@ class Search:
         self._vocabulary, self._graph, self._weights, self._shift = vocabulary, vocabulary.graph, weights, frame_shift
         language, word, unknown = map(float, (weights.language, weights.word, weights.unknown))
         self._settings = Settings(language, word, unknown, LETTER, beam, *margins)
+        self._guessed: tuple[Longs, tuple[Word, ...]] = np.empty(0, np.int64), ()
         start, room = vocabulary.table.start(), beam * MOST_LABELS + 1000
         self._trellis = trellis = Trellis(
             np.array([1, 1, 0, 0, 0]),
@@ -99,8 +100,11 @@ class Search:
         tokens = trellis.tokens[: trellis.sizes[TOKENS]]
         ahead = np.maximum(graph.ahead[tokens[:, NODE]], graph.unknown + self._settings.unknown)
         best = tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]
-        rows = np.vstack((trellis.arcs[best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])], best))
-        return self._words(rows, np.ones(len(rows)))
+        path, (before, words) = best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN]), self._guessed
+        same = np.count_nonzero(path[: len(before)] == before[: len(path)])  # paths that part never meet again
+        words = words[:same] + self._words(trellis.arcs[path[same:]], np.ones(len(path) - same))
+        self._guessed = path, words
+        return words + self._words(best[None], np.ones(1))
 
     def words(self) -> tuple[Word, ...]:
         """The best path if the scores end here. A confidence is the posterior of the word at its first frame."""
@@ -177,4 +181,4 @@ class Search:
         while node:
             parts.append(self._vocabulary.alphabet[graph.letter[node]])
             node = graph.parent[node]
-        return "".join(reversed(parts))
+        return "".join(reversed(parts)).encode(errors="surrogateescape").decode(errors="replace")

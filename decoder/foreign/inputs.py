@@ -35,22 +35,21 @@ def reader_for(
 
 
 def recordings(paths: Iterable[Path], reader: Reader) -> Iterator[tuple[Path, list[Source] | InputError]]:
-    """Each recording's pieces with its file, or the fault that ended a file. A folder's other files are passed over."""
+    """Each recording's pieces with its file, or a fault. A folder's other files are passed over."""
     for path in paths:
         empty = True
         for file in files_under(path) if path.is_dir() else [path]:
-            pieces: list[Source] = []
-            try:
-                for _, group in groupby(reader.sources(file), lambda source: source.id):
-                    pieces = []
-                    for source in group:
-                        pieces.append(source)  # one by one, so that a fault further on does not take them along
-                    yield file, pieces
-                    pieces, empty = [], False
-            except InputError as error:
-                if file == path or not isinstance(error, UnknownFormatError | NotTextError):
-                    yield from [(file, pieces)] if pieces else []
-                    yield file, error
-                    empty = False
+            for _, group in groupby(_read(file, reader, file == path), lambda one: getattr(one, "id", one)):
+                found, empty = list(group), False
+                pieces = [one for one in found if isinstance(one, Source)]
+                yield file, found[0] if isinstance(found[0], InputError) else pieces
         if empty:
             yield path, InputError(f"{path}: holds no lattice, n-best list or CTC matrix; check the path")
+
+
+def _read(file: Path, reader: Reader, named: bool) -> Iterator[Source | InputError]:
+    try:
+        yield from reader.sources(file)
+    except InputError as error:
+        if named or not isinstance(error, UnknownFormatError | NotTextError):
+            yield error

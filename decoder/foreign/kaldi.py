@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from relisten.common.errors import InputError
 from relisten.common.text import read_text
 from relisten.decoder.foreign.source import Source, labelled
 from relisten.decoder.lattice import PAUSE, Lattice, Scores
-from relisten.decoder.weights import Weights
+from relisten.decoder.weights import BLENDS, Weights
 from relisten.lm.arrays import Ints, Longs
 
 # The target of an arc that stands for a state's final weight.
@@ -24,7 +25,7 @@ _BLOCK = re.compile(r"^(\S[^\n]*)\n?((?:[ \t]*\S[^\n]*\n?)*)", re.MULTILINE)
 _COST = r"([-+.\deE]+|Infinity|inf)"
 # The state; the next one, with one label or two; the costs and the alignment. What is not like that comes last.
 _LINE = re.compile(
-    r"^[ \t]*+(?:(\d{1,9})(?:[ \t]++(\d{1,9})(?:[ \t]++(\d++))?[ \t]++([^\s,]++|,))??"
+    r"^[ \t]*+(?:(\d{1,9})(?:[ \t]++(\d{1,9})(?:[ \t]++(\d++)(?=[ \t]++(?![-+.\deE]++,\S*+[ \t]*+$)))?[ \t]++(\S++))??"
     rf"(?:[ \t]++{_COST},{_COST}(?:,([\d_]*+))?)?[ \t]*+$|(.+))",
     re.MULTILINE,
 )
@@ -55,6 +56,8 @@ def read_word_table(path: Path) -> dict[str, str]:
 
 def text_archive(text: str, name: str) -> Iterator[Arcs]:
     for block in _BLOCK.finditer(text):
+        if not block[2] and not text.startswith("\n", block.end()):
+            raise InputError(f"{name}: {block[1][:60].strip()}: the archive is cut short; copy it again")
         rows = np.array(_LINE.findall(block[2]), object).reshape(-1, 8)
         source, target, given, labels, _, _, alignments, faults = rows.T
         try:
@@ -69,18 +72,26 @@ def text_archive(text: str, name: str) -> Iterator[Arcs]:
         yield Arcs(block[1].strip(), int(source[:1].sum()), source, target, labels.tolist(), costs, frames)
 
 
-def kaldi_source(arcs: Arcs, words: Mapping[str, str] | None, frame_shift: float, name: str) -> Source:
+def kaldi_source(arcs: Arcs, words: Mapping[str, str] | None, frame_shift: float, name: str) -> Source | InputError:
+    """A fault of this lattice is returned, and one of the word table raised."""
+    labels, distinct, place = arcs.labels, set(arcs.labels) - {"", "0"}, f"{name}: {arcs.key[:60]}"
+    if all(map(str.isdecimal, distinct)):
+        if distinct and words is None:
+            raise InputError(f"{place}: has numbers for words; name their table, words.txt, with --words")
+        if lacking := distinct.difference(words or ()):
+            raise InputError(f"{place}: the word table lacks number {min(lacking)[:20]}; give the --words of its graph")
+        labels = list(map({"": "", "0": "", **{one: (words or {})[one] for one in distinct}}.__getitem__, labels))
     try:
-        lattice = _lattice(arcs, words)
+        lattice = _lattice(arcs, labels)
     except InputError as error:
-        raise InputError(f"{name}: {arcs.key[:60]}: {error}") from None
+        return InputError(f"{place}: {error}; copy or write the archive again")
     if not arcs.frames.any():
         return Source(arcs.key, "kaldi", lattice, timed=False)
     return Source(arcs.key, "kaldi", replace(lattice, times=lattice.times * frame_shift))
 
 
 def format_kaldi(lattice: Lattice, weights: Weights, name: str, words: Mapping[str, str] | None) -> str:
-    """A compact lattice without alignments. Its labels are numbers if there is a table of `words`."""
+    """A compact lattice without alignments, for an acoustic scale of 0.1. A table of `words` numbers the labels."""
     if words:
         numbers = {word: number for number, word in words.items()}
         if lacking := [
@@ -90,51 +101,34 @@ def format_kaldi(lattice: Lattice, weights: Weights, name: str, words: Mapping[s
         labels = [*(numbers.get(word) for word in lattice.words), "0"]
     else:
         labels = [*("_".join(word.split()) for word in lattice.words), "<eps>"]
-    graph = 0.0 - lattice.language - (lattice.word != PAUSE) * weights.word / (weights.language or 1)
-    columns = lattice.source, lattice.target, np.array(labels, object)[lattice.word], graph, 0.0 - lattice.acoustic
+    scale = weights.language or 1
+    graph = 0.0 - (weights.language * lattice.language + (lattice.word != PAUSE) * weights.word) / scale
+    acoustic = 0.0 - lattice.acoustic * BLENDS["kaldi"].language / scale
+    columns = lattice.source, lattice.target, np.array(labels, object)[lattice.word], graph, acoustic
     order = np.argsort(lattice.source, kind="stable")
     arcs = "".join(map("{}\t{}\t{}\t{:.4f},{:.4f},\n".format, *(column[order].tolist() for column in columns)))
     return f"{'_'.join(name.split())} \n{arcs}{len(lattice.times) - 1}\t0,0,\n\n"
 
 
-def _lattice(arcs: Arcs, words: Mapping[str, str] | None) -> Lattice:
+def _lattice(arcs: Arcs, labels: list[str]) -> Lattice:
     """Its times are in frames, if it has alignments. A lattice with no state at all says that nothing was heard."""
     if not len(arcs.source):
         return Lattice.silent()
     if len(dangling := np.setdiff1d(arcs.target, np.append(arcs.source, FINAL))):
-        raise InputError(f"state {dangling[0]} is dangling, so the archive may be cut short; copy or write it again")
-    labels, distinct = arcs.labels, set(arcs.labels) - {"", "0"}
-    if all(map(str.isdecimal, distinct)):
-        if distinct and words is None:
-            raise InputError("has numbers for words; name their table, words.txt, with --words")
-        if lacking := distinct.difference(words or ()):
-            raise InputError(f"the word table lacks number {min(lacking)[:20]}; give the --words of its graph")
-        labels = list(map({"": "", "0": "", **{one: (words or {})[one] for one in distinct}}.__getitem__, labels))
+        raise InputError(f"state {dangling[0]} is dangling, so the archive may be cut short")
     names, word = labelled(labels)
     states, nodes = np.unique(np.concatenate(([FINAL, arcs.start], arcs.source, arcs.target)), return_inverse=True)
     kept = np.flatnonzero(~np.isposinf(arcs.costs).any(axis=1))
     source, target = nodes[2:].reshape(2, -1)[:, kept]
-    try:
-        lattice = Lattice.from_arcs(
-            names,
-            np.full(len(states), np.nan),
-            source=source,
-            target=target,
-            word=word[kept],
-            acoustic=-arcs.costs[kept, 1],
-            language=-arcs.costs[kept, 0],
-            start=nodes[1],
-            end=nodes[0],
-        )
-    except InputError as error:
-        raise InputError(f"{error}; copy or write the archive again") from None
+    times = np.full(len(states), np.nan)
+    made = partial(
+        Lattice.from_arcs, names, times, source=source, target=target, word=word[kept], start=nodes[1], end=nodes[0]
+    )
+    lattice = made(acoustic=-arcs.costs[kept, 1], language=-arcs.costs[kept, 0])
     if not arcs.frames.any():
         return lattice
-    spans = Lattice.from_arcs(
-        names, np.zeros(len(states)), source=source, target=target, word=word[kept], acoustic=arcs.frames[kept],
-        start=nodes[1], end=nodes[0],
-    )  # fmt: skip
-    return replace(lattice, times=_frames_before(spans.source, spans.target, spans.acoustic, len(spans.times)))
+    frames = made(acoustic=arcs.frames[kept]).acoustic  # in the lattice's order
+    return replace(lattice, times=_frames_before(lattice.source, lattice.target, frames, len(lattice.times)))
 
 
 @kernel()

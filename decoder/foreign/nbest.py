@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from statistics import median
 from typing import Any, NamedTuple
@@ -10,18 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.decoder.foreign.source import Source
 from relisten.decoder.lattice import PAUSE, SECONDS_A_WORD, Lattice
 from relisten.decoder.transcript import Transcript
 
+JSON_LIST_SIGN = re.compile(
+    r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|partial)"\s*:\s*")'
+)
 MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
 _SPACE = re.compile(r"\s*")
-_LISTS, _TEXTS, _SCORES = ("hypotheses", "alternatives", "nbest"), ("text", "transcript"), ("score", "confidence")
+_LISTS, _TEXTS = ("hypotheses", "alternatives", "nbest"), ("text", "transcript")
+_SCORES = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
 _EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
 # Best scores above this are taken for means over the tokens, as Whisper's are.
 _LOWEST_MEAN = -1.5
 # What each place in a list without scores costs.
 _RANK = 0.3
+_IMPOSSIBLE = -1e6
 
 
 class Entry(NamedTuple):
@@ -36,8 +42,11 @@ Lists = list[tuple[str, list[Entry]]]
 
 
 def json_lists(text: str, name: str, stem: str) -> Lists:
-    """Objects one after another, or in an array. Those with word times and no id are a stream from one recording."""
-    found = []
+    """Objects one after another, or in an array. Those with word times and no id are a stream from one recording.
+
+    In place of a list, its hypotheses may come one by one, each with the id and a score.
+    """
+    found: list[tuple[object, list[Entry]]] = []
     for line, record in _objects(text, name):
         if isinstance(record, dict) and "partial" in record:
             continue
@@ -45,9 +54,15 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
             own = _first(record, _LISTS, [record])
             if not isinstance(own, list):
                 raise TypeError
-            found.append((_first(record, ("id", "utt_id"), None), [_entry(one) for one in own]))
+            key, entries = _first(record, ("id", "utt_id"), None), list(map(_entry, own))
         except (TypeError, KeyError, OverflowError):
             raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
+        if found and key == found[-1][0] is not None and own == [record] and entries[0].score is not None:
+            found[-1][1].extend(entries)
+        else:
+            found.append((key, entries))
+    if any(len(own) > 1 and entry.score is None for _, own in found for entry in own):
+        log.warning("%s: some hypotheses have no `score`, so their order stands in for it", name)
     whole = len(found) == 1 or any(entry.times for _, own in found for entry in own)
     return [
         (_encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
@@ -70,12 +85,32 @@ def moses_lists(text: str, name: str) -> Lists:
     return [(key, [entry for _, entry in own]) for key, own in groupby(rows, lambda row: row[0])]
 
 
-def nbest_sources(lists: Lists, name: str) -> Iterator[Source]:
-    """The scores become log probabilities of whole hypotheses, whatever the file as a whole shows them to be."""
+def given_list(hypotheses: Iterable[object]) -> list[Entry]:
+    """From a program: texts, pairs of a text and its score, or dicts as in a file."""
+    try:
+        if isinstance(hypotheses, str | dict):
+            raise TypeError
+        pairs = (
+            dict(zip(("text", "score"), one, strict=True)) if isinstance(one, tuple | list) else one
+            for one in hypotheses
+        )
+        return list(map(_entry, pairs))
+    except (TypeError, KeyError, ValueError, OverflowError):
+        raise InputError("the hypotheses are no n-best list; give pairs of a text and its score") from None
+
+
+def are_means(lists: Lists, name: str) -> bool:
+    """Whether the scores look like means over the tokens."""
+    best = [max(one.score or 0 for one in own) for _, own in lists if own]
+    if means := bool(best) and _LOWEST_MEAN < median(best) < 0:
+        log.info("%s: the scores are near 0, so they are taken for means over the tokens", name)
+    return means
+
+
+def nbest_sources(lists: Lists, name: str, means: bool) -> Iterator[Source | InputError]:
+    """The scores become log probabilities of whole hypotheses."""
     scores = [one.score for _, own in lists for one in own if one.score is not None]
     chances = bool(scores) and 0 <= min(scores) <= max(scores) <= 1 and any(scores)
-    best = [max(one.score or 0 for one in own) for _, own in lists if own]
-    means = bool(scores) and _LOWEST_MEAN < median(best) < 0
     for key, own in lists:
         entries = own or [Entry("", 0)]
         values = np.array([one.score or 0 for one in entries], np.float64)
@@ -86,11 +121,9 @@ def nbest_sources(lists: Lists, name: str) -> Iterator[Source]:
         elif means:
             values = values.clip(-1e12, 1e12) * (1 + np.mean([len(one.text.split()) for one in entries]))
         try:
-            yield _source(key, entries, values.tolist())
+            yield _source(key, entries, np.where(values < -1e9, _IMPOSSIBLE, values).tolist())
         except InputError:
-            raise InputError(
-                f"{name}: {key[:60]}: a score or a time is no number of ordinary size; correct it"
-            ) from None
+            yield InputError(f"{name}: {key[:60]}: a score or a time is no number of ordinary size; correct it")
 
 
 def format_nbest(transcript: Transcript, name: str) -> str:
@@ -126,7 +159,7 @@ def _entry(record: Any) -> Entry:
     if not isinstance(text, str):
         raise TypeError
     times = [(word["start"] + 0.0, word["end"] + 0.0) for word in record.get("result", ())]
-    return Entry(_encodable(text), None if score is None else score + 0.0, times)
+    return Entry(_encodable(text), None if score is None else float(score + 0.0), times)
 
 
 def _encodable(text: str) -> str:

@@ -25,6 +25,9 @@ from relisten.decoder.weights import BLENDS, Blend
 from relisten.lm.hashed import HashedTable
 from relisten.lm.mixture import Mixture
 
+# Runners-up are to be found even where the best path is far ahead.
+_WIDENING = 3
+
 
 class Pipeline:
     """The models and weights for sources of any kind. With no model, a source's own scores decide."""
@@ -53,15 +56,21 @@ class Pipeline:
     def blend(self, kind: str, own: tuple[float, float] | None = None) -> Blend:
         """Weights that were given come first, then tuned ones, then the file's `own`, and then the defaults."""
         blend = BLENDS[kind]
-        if self.folder and kind in self.folder.blends:
-            blend = self.folder.blends[kind]
+        if self.folder and self.tuned_as(kind) in self.folder.blends:
+            blend = self.folder.blends[self.tuned_as(kind)]
         elif self.folder and kind == "sphinx":
             blend = Blend(**asdict(self.folder.weights))
         elif own:
             blend = replace(blend, language=own[0], word=own[1])
         elif self._old:
             blend = replace(blend, keep=0.0)
+        elif not self.scorer:
+            blend = replace(blend, word=0.0)
         return replace(blend, **self._given)
+
+    def tuned_as(self, kind: str) -> str:
+        """The name under which weights are stored."""
+        return f"{kind} less its old model" if self._old else kind
 
     def scored(self, source: Source, widening: float = 1.0) -> tuple[Scored, Blend]:
         blend = self.blend(source.kind, source.weights)
@@ -87,7 +96,7 @@ class Pipeline:
         if self.scorer:
             self.scorer.second_pass.forget()
         for source in pieces:
-            searched.append(found := self.scored(source))
+            searched.append(found := self.scored(source, _WIDENING if alternatives and source.kind != "sphinx" else 1))
             decisions.append((0, self.decided(source.kind, found[0].blended(found[1]), found[1], 1 + alternatives)))
             duration = max(duration, round(float(source.lattice.times.max()), 3))
             if self.scorer:
@@ -103,6 +112,8 @@ class Pipeline:
         weights = replace(blend, language=blend.language * (1 - blend.keep), unknown=blend.unknown + self.scorer.lift)
         for chunk in chunks:
             logp = log_probabilities(chunk, (len(names), len(names) + 1))
+            if not search and logp.shape[1] > len(names) and 2 * np.count_nonzero(logp.argmax(axis=1)) < len(logp):
+                raise InputError('the first column looks like the blank, which has no label; put "<blank>" first')
             search = search or Search(self._vocabulary(names, logp.shape[1]), weights, self._beam, frame_shift)
             search.feed(logp)
             yield search

@@ -13,7 +13,7 @@ from relisten.common.text import beside
 from relisten.decoder.ctc.matrices import JSON_SIGN, NPY_SIGN, json_matrix, npy_matrix
 from relisten.decoder.foreign.kaldi import KALDI_TEXT_SIGN, kaldi_source, read_word_table, text_archive
 from relisten.decoder.foreign.kaldi_binary import KALDI_BINARY_SIGN, binary_archive
-from relisten.decoder.foreign.nbest import MOSES_SIGN, json_lists, moses_lists, nbest_sources
+from relisten.decoder.foreign.nbest import JSON_LIST_SIGN, MOSES_SIGN, are_means, json_lists, moses_lists, nbest_sources
 from relisten.decoder.foreign.slf import SLF_SIGN, read_slf
 from relisten.decoder.foreign.source import Source
 from relisten.decoder.sphinx_lattice import is_sphinx_lattice, parse_sphinx_lattice
@@ -21,7 +21,6 @@ from relisten.lm.arrays import Floats
 
 KALDI_FRAME = 0.01
 _OPENING = 20_000
-_JSON_LIST_SIGN = re.compile(r'\s*(?:\[\s*)?\{(?s:.*?)"(?:hypotheses|alternatives|nbest|text|partial)"\s*:')
 _COMPRESSED = (".gz", ".xz", ".bz2")
 
 
@@ -38,10 +37,13 @@ class Reader:
     frame_shift: float | None = None
     encoding: str | None = None
 
-    def sources(self, path: Path) -> Iterator[Source]:
+    def sources(self, path: Path) -> Iterator[Source | InputError]:
+        """A fault in one utterance takes its place. One that spoils the rest is raised."""
         data, name = read_bytes(path), str(path)
         stem = Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
         kaldi = partial(kaldi_source, frame_shift=self.frame_shift or KALDI_FRAME, name=name)
+        if not data.strip():
+            raise UnknownFormatError(f"{name}: is empty; check the step that wrote it")
         if data.startswith(NPY_SIGN):
             return iter([self.first_pass(npy_matrix(data, name), stem, path)])
         if KALDI_BINARY_SIGN.match(data):
@@ -51,10 +53,10 @@ class Reader:
         text = "" if b"\0\0\0\0" in data[:_OPENING] else decode(data, name, self.encoding)
         if JSON_SIGN.match(text):
             return iter([self.first_pass(json_matrix(text, name), stem, path)])
-        if _JSON_LIST_SIGN.match(text, 0, _OPENING):
-            return nbest_sources(json_lists(text, name, stem), name)
+        if JSON_LIST_SIGN.match(text, 0, _OPENING):
+            return nbest_sources(lists := json_lists(text, name, stem), name, are_means(lists, name))
         if MOSES_SIGN.match(text):
-            return nbest_sources(moses_lists(text, name), name)
+            return nbest_sources(moses_lists(text, name), name, means=False)
         if SLF_SIGN.search(text, 0, _OPENING):
             return read_slf(text, name, stem)
         if KALDI_TEXT_SIGN.match(_without_empty_lattices(text[:_OPENING])):

@@ -1,20 +1,20 @@
 """The rescorer as programs use it: another recogniser's hypotheses or CTC scores in, a transcript out."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
+from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.ctc.labels import label_names
+from relisten.decoder.ctc.labels import LabelSource, label_names
 from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, Search
-from relisten.decoder.foreign.nbest import Entry, nbest_sources
+from relisten.decoder.foreign.nbest import given_list, nbest_sources
 from relisten.decoder.foreign.pipeline import Pipeline
 from relisten.decoder.foreign.source import Source
 from relisten.decoder.model_folder import MANIFEST
 from relisten.decoder.transcript import Line, Transcript
-
-LabelSource = Sequence[str] | Mapping[str, int]
 
 
 class Rescorer:
@@ -38,10 +38,21 @@ class Rescorer:
         built = Path(model, MANIFEST).is_file()
         self._pipeline = Pipeline(model if built else None, None if built else model, None, language, weights, beam)
 
-    def rerank(self, hypotheses: Iterable[tuple[str, float | None] | str], *, alternatives: int = 0) -> Transcript:
-        """The best of an n-best list: pairs of a text and its score, or bare texts, best first."""
-        entries = [Entry(one, None) if isinstance(one, str) else Entry(one[0], one[1]) for one in hypotheses]
-        return self._pipeline.recording(nbest_sources([("list", entries)], "hypotheses"), alternatives)[0]
+    def rerank(
+        self,
+        hypotheses: Iterable[tuple[str, float] | str | dict[str, Any]],
+        *,
+        means: bool = False,
+        alternatives: int = 0,
+    ) -> Transcript:
+        """The best of an n-best list: pairs of a text and its score, or bare texts, best first.
+
+        With `means`, the scores are means over the tokens, as Whisper's are.
+        """
+        [source] = nbest_sources([("the list", given_list(hypotheses))], "hypotheses", means)
+        if isinstance(source, InputError):
+            raise source
+        return self._pipeline.recording([source], alternatives)[0]
 
     def decode(
         self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT, alternatives: int = 0

@@ -1,6 +1,7 @@
 """Rescore files, and give the results in any format."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -124,7 +125,12 @@ def _written(outcomes: list[Outcome], folder: Path, ending: str) -> Iterator[Out
     if any(one.file.resolve().is_relative_to(folder.resolve()) for one in outcomes):
         raise InputError(f"{folder}: holds the input; write to another folder")
     good = [one for one in outcomes if not one.error]
-    with closing(Outputs(folder, [Recording(one.file, one.id) for one in good], ending)) as outputs:
+    times: Counter[tuple[Path, str]] = Counter()
+    named = []
+    for one in good:
+        times[one.file, one.id] += 1
+        named.append(Recording(one.file, one.id + (f"~{n}" if (n := times[one.file, one.id]) > 1 else "")))
+    with closing(Outputs(folder, named, ending)) as outputs:
         for index, one in enumerate(good):
             yield replace(
                 one,

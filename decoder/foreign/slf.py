@@ -65,7 +65,7 @@ class _Fields:
         return numbers.astype(np.int64)
 
 
-def read_slf(text: str, name: str, stem: str) -> Iterator[Source]:
+def read_slf(text: str, name: str, stem: str) -> Iterator[Source | InputError]:
     """A file may hold several lattices, each after a header of its own. Only then does UTTERANCE give the id."""
     breaks, names, values = np.array(_FIELD.findall(text), object).reshape(-1, 3).T
     fields = _Fields(*(column[names != ""] for column in (names, values, 1 + np.cumsum(breaks != ""))))
@@ -76,9 +76,11 @@ def read_slf(text: str, name: str, stem: str) -> Iterator[Source]:
         header = dict(zip(own.names[in_header[start:end]], own.values[in_header[start:end]], strict=True))
         given = _unquoted(header.get("UTTERANCE") or header.get("U", "")) or f"{stem}-{number}"
         try:
+            if end == len(in_header) and _ends_in_mid_line(text):
+                raise InputError("the last line is cut short")
             yield _source(stem if len(starts) == 2 else given, header, own, bool(_SPHINX_COMMENT.match(text)))
         except InputError as error:
-            raise InputError(f"{name}: {error}; copy or write the lattice again") from None
+            yield InputError(f"{name}: {error}; copy or write the lattice again")
 
 
 def format_slf(lattice: Lattice, weights: Weights | None, name: str) -> str:
@@ -159,6 +161,11 @@ def _source(name: str, header: dict[str, str], fields: _Fields, sphinx: bool) ->
     if sphinx and not language.any():
         return Source(name, "sphinx", lattice, timed)
     return Source(name, "htk", lattice, timed, (setting("lmscale", default=1), penalty))
+
+
+def _ends_in_mid_line(text: str) -> bool:
+    before, last = f"\n{text[-2000:]}".split("\n")[-2:]
+    return last.startswith("J=") and before.startswith("J=") and last.count("=") < before.count("=")
 
 
 def _only_node_without(ends: Longs, count: int, way: str) -> int:

@@ -12,9 +12,10 @@ _UNITS = {
     "g": "grama", "l": "litro", "ha": "hectare", "h": "hora", "°": "grau",
 }  # fmt: skip
 _FEMININE = {"um": "uma", "dois": "duas"}
+_DEGREES, _AN_HOUR = re.compile(r"(?<=\d) ?[º°] ?c\b"), re.compile(r"(?<=km)/h\b")
 _DATE = re.compile(r"(?=\d)(?<!\d)(0?[1-9]|[12]\d|3[01])([/.-])(0?[1-9]|1[0-2])\2(\d{4}|\d\d)(?!\d)")
 _TIME = re.compile(r"(?=\d)(?<!\d)([01]?\d|2[0-4])[h:]([0-5]\d)(?!\w)")
-_CURRENCY_FIRST = re.compile(r"([€$]) ?(\d+(?:[.,]\d+| \d{3}(?!\d))*)")
+_CURRENCY_FIRST = re.compile(r"([€$]) ?(\d+(?:[.,]\d+| \d{3}(?!\d))*)( mil milhões| milhão| milhões| mil\b)?")
 _NUMBER = re.compile(
     r"([1-9]\d{0,2}(?:[. ]\d{3}){1,3}(?!\d)|\d+)(?:,(\d+))?"
     rf"(?:\.?([ºª])| ?(%)| ?({'|'.join(map(re.escape, _UNITS))})(?![\w-])|(?=( horas?\b)))?"
@@ -24,7 +25,15 @@ _NUMBER = re.compile(
 def spell_numbers(text: str) -> str:
     text = _DATE.sub(lambda date: f"{int(date[1])} de {_MONTHS[int(date[3]) - 1]} de {date[4]}", text)
     text = _TIME.sub(lambda time: f"{int(time[1])} h" + f" e {int(time[2])}" * (time[2] != "00"), text)
-    return _NUMBER.sub(_number, _CURRENCY_FIRST.sub(r"\2 \1", text))
+    text = _AN_HOUR.sub(" por hora", _DEGREES.sub(" ° celsius", text))
+    return _NUMBER.sub(_number, _CURRENCY_FIRST.sub(_amount, text))
+
+
+def _amount(match: re.Match[str]) -> str:
+    sign, number, scale = match.groups()
+    if not scale:
+        return f"{number} {sign}"
+    return f"{number}{scale}{' de' * (scale != ' mil')} {'euros' if sign == '€' else 'dólares'}"
 
 
 def _number(match: re.Match[str]) -> str:
@@ -36,7 +45,7 @@ def _number(match: re.Match[str]) -> str:
         return f" {words} ".replace("o ", "a " if ordinal == "ª" else "o ")
     words = _digits(digits)
     if unit == "h" or hours:
-        words = " ".join(_FEMININE.get(word, word) for word in words.split())
+        words = " ".join(_FEMININE.get(word, word.replace("entos", "entas")) for word in words.split())
     if fraction:
         words += f" vírgula {_digits(fraction)}"
     if unit:

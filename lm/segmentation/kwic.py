@@ -19,27 +19,7 @@ from relisten.lm.segmentation.lattice import SegmentLattice
 _COLUMNS = ("mark", "before", "word", "after", "place")
 # It starts with a letter, so that no spreadsheet takes it for a number or a date.
 _PLACE = re.compile(r"at(\d{1,10})n(\d{1,6})c([0-9a-f]{4})")
-_YES = {
-    "x",
-    "1",
-    "1.0",
-    "y",
-    "yes",
-    "true",
-    "ok",
-    "v",
-    "o",
-    "có",
-    "đúng",
-    "はい",
-    "○",
-    "〇",
-    "◯",
-    "✓",
-    "✔",
-    "wahr",
-    "vrai",
-}
+_YES = "x 1 1.0 y yes true ok v o có đúng はい ○ 〇 ◯ ✓ ✔ wahr vrai".split()
 _NO = {"", "0", "0.0", "n", "no", "false", "-", "?", "không", "sai", "いいえ", "×", "falsch", "faux"}
 _CHECKED_AROUND = 3
 
@@ -68,9 +48,9 @@ def write_sheet(lattice: SegmentLattice, limit: int, width: int, path: Path) -> 
     return len(arcs)
 
 
-def read_marks(path: Path, text: Corpus) -> tuple[Longs, Longs]:
+def read_marks(path: Path, text: Corpus, encoding: str | None) -> tuple[Longs, Longs]:
     """The starts and lengths of the marked words. Only `mark` and `place` are read, in any order of rows."""
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, encoding)
     if not (header := find_header(sheet, {"mark": ("mark",), "place": ("place",)}, ("mark", "place"))):
         raise InputError(f"{path}: has no columns `mark` and `place`; give a sheet from `lm kwic`, with its header")
     marked: dict[tuple[int, int], int] = {}

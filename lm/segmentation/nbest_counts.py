@@ -11,7 +11,7 @@ from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.segmentation.search import margins
 from relisten.lm.subset import counts_subset
 
-VARIANTS = ("pooled", "all", "boosted", "new")
+VARIANTS = ("new", "all", "boosted", "pooled")
 
 
 def nbest_counts(lattice: SegmentLattice, scores: Longs, count: int, order: int) -> Counts:

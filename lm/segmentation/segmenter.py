@@ -34,7 +34,7 @@ class Counting:
 
     method: str = "best"
     nbest: int = 1
-    variant: str = "pooled"
+    variant: str = VARIANTS[0]
     accuracy: float | None = None
 
     def __post_init__(self) -> None:

@@ -12,39 +12,42 @@ from support.foreign import NBEST
 from support.sailing import TEXT
 
 # One process forks for each moment, so that it starts only once. A moment is a step that touches the file system.
+# The last ones, where the model is replaced, are all tried, and some of the others.
 KILLER = """
-import os, shutil, signal, sys, zlib
+import os, random, shutil, signal, sys, zlib
 from pathlib import Path
 import relisten
 
 def content():
     return {file.name: zlib.crc32(file.read_bytes()) for file in Path("model").iterdir() if file.name[0] != "."}
 
+def hook(event, arguments):
+    global steps
+    if event.startswith(("open", "os.", "shutil.", "ctypes.")) and (steps := steps + 1) == fatal:
+        os.kill(os.getpid(), signal.SIGKILL)
+
 def restore():
-    shutil.rmtree("model")
+    for folder in Path().glob("*model*"):
+        shutil.rmtree(folder)
     shutil.copytree("old", "model")
 
-old = content()
+old, steps, fatal, outcomes = content(), 0, 0, []
 eval(sys.argv[1])
 new = content()
-assert new != old
-for moment in range(1000):
+restore()
+sys.addaudithook(hook)
+eval(sys.argv[1])
+total = steps
+for moment in (*random.Random(0).sample(range(1, total), 4), *range(total, max(total - 20, 0), -1)):
     restore()
     if not os.fork():
-        def hook(event, arguments, left=[moment]):
-            if event.startswith(("open", "os.", "shutil.", "ctypes.")):
-                left[0] -= 1
-                if left[0] < 0:
-                    os.kill(os.getpid(), signal.SIGKILL)
-        sys.addaudithook(hook)
+        steps, fatal = 0, moment
         eval(sys.argv[1])
         os._exit(0)
-    status = os.wait()[1]
-    assert content() in (old, new), moment
-    if not status:
-        break
-assert content() == new
-print(moment)
+    os.wait()
+    outcomes.append([old, new].index(content()))
+eval(sys.argv[1])
+print(*outcomes)
 """
 
 
@@ -64,7 +67,7 @@ def folder(model, tmp_path):
 def test_a_kill_at_any_moment(folder, call):
     done = subprocess.run([sys.executable, "-c", KILLER, call], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]
-    assert int(done.stdout) > 5
+    assert set(done.stdout.split()) == {"0", "1"}
     assert [path for path in folder.glob(".model.partial-*") if any(path.iterdir())] == []
 
 

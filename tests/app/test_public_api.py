@@ -23,7 +23,7 @@ ARGUMENTS = {
     relisten.rescore: "files model * lm old_lm words labels output format alternatives lm_weight word_bonus unknown "
     "keep beam frame_shift language encoding",
     relisten.Rescorer: "model * language lm_weight word_bonus unknown beam",
-    relisten.Rescorer.rerank: "self hypotheses * alternatives",
+    relisten.Rescorer.rerank: "self hypotheses * means alternatives",
     relisten.Rescorer.decode: "self scores labels * frame_shift alternatives",
     relisten.Rescorer.stream: "self chunks labels * frame_shift",
     relisten.ctc_recipe: "data output * lm peers",

@@ -34,7 +34,7 @@ def test_text_is_printed_segmented_or_becomes_a_table(run, files, tmp_path):
     ("options", "remedy"),
     [
         (("--method", "longest", "--nbest", 3), "no runners-up"),
-        (("--variant", "new"), "add --nbest"),
+        (("--variant", "pooled"), "add --nbest"),
         (("--weight", 0.5), "--segmented"),
         (("--marks", "sheet.csv"), "--method expected"),
     ],
@@ -42,6 +42,15 @@ def test_text_is_printed_segmented_or_becomes_a_table(run, files, tmp_path):
 def test_options_that_do_not_fit_are_named(run, files, tmp_path, options, remedy):
     result = run("lm", "segment", *files, *options, "-o", tmp_path / "words.rlm")
     assert (result.status, remedy in result.err) == (1, True)
+
+
+def test_lists_are_read_as_for_a_build_and_never_overwritten(run, files):
+    clean = run("lm", "segment", *files).out
+    files[2].write_text("# thuật ngữ\nhọc sinh = học sinh\nsinh học, môn học\n")
+    assert run("lm", "segment", *files).out == clean
+    assert run("lm", "segment", *files, "-o", files[0]).status == 2
+    files[0].write_text("橋を見る。川を渡る。")
+    assert "add --characters" in run("lm", "segment", *files).err
 
 
 def saved_as(rows, way, path):
@@ -57,7 +66,7 @@ def saved_as(rows, way, path):
     return path
 
 
-@pytest.mark.parametrize("way", [(",", "utf-8"), (";", "cp1252"), ("\t", "utf-16"), "xlsx"])
+@pytest.mark.parametrize("way", [(",", "utf-8"), (";", "cp1252"), (",", "cp1258"), ("\t", "utf-16"), "xlsx"])
 def test_marks_are_read_back_however_the_sheet_was_saved(run, files, tmp_path, way):
     assert run("lm", "kwic", *files, "--limit", 2, "-o", tmp_path / "sheet.csv").status == 0
     rows = list(csv.reader((tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines()))

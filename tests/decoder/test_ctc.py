@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten import InputError
-from relisten.decoder.ctc.labels import Labels, read_labels
+from relisten.decoder.ctc.labels import Labels
 from relisten.decoder.ctc.matrices import log_probabilities
 from relisten.decoder.ctc.search import LETTER, Search, Vocabulary
 from relisten.decoder.paths import best_paths
@@ -99,7 +99,12 @@ def test_a_long_recording_is_decoded_whole(model):
 )
 def test_labels_as_networks_have_them(model, tmp_path, content, said):
     (tmp_path / "labels").write_text(content)
-    assert relisten.Rescorer(model).decode(20 * np.eye(6)[said], read_labels(tmp_path / "labels")).text == "the the"
+    assert relisten.Rescorer(model).decode(20 * np.eye(6)[said], tmp_path / "labels").text == "the the"
+
+
+def test_punctuation_parts_words_and_bytes_make_letters(model):
+    labels = ["▁10", ".", "5", "▁caf", "<0xC3>", "<0xA9>", "▁a"]
+    assert relisten.Rescorer(model).decode(30 * np.eye(8)[:6], np.array(labels)).text == "10 5 café"
 
 
 @pytest.mark.parametrize(
@@ -107,9 +112,10 @@ def test_labels_as_networks_have_them(model, tmp_path, content, said):
     [
         (np.zeros((5, 7)), CHARACTERS, "frames by 29 labels"),
         (np.full((5, 29), np.nan), CHARACTERS, "frame 0"),
-        (np.zeros((5, 2)), "a ", "blank"),
-        (np.zeros((5, 3)), "ab_", "starts a word"),
-        (np.zeros((5, 3)), "я _", "no word of the model"),
+        (np.zeros((5, 2)), ["a", " "], "blank"),
+        (np.zeros((5, 3)), [*"ab_"], "starts a word"),
+        (np.zeros((5, 3)), [*"я _"], "no word of the model"),
+        (np.eye(3)[[0, 0, 1]], [*"a "], "first column looks like the blank"),
     ],
 )
 def test_scores_and_labels_that_do_not_fit_are_refused(model, scores, labels, cause):

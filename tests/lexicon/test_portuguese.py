@@ -64,3 +64,16 @@ def test_it_agrees_with_the_lisbon_dictionary(data, tmp_path):
     assert result["words"] > 3000
     assert result["phone_errors"] < 0.035
     assert min(result["written_syllables"], result["spoken_syllables"]) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [
+        ("€2 milhões", "dois milhões de euros"),
+        ("200 horas", "duzentas horas"),
+        ("25º C", "vinte e cinco graus celsius"),
+        ("100 km/h", "cem quilómetros por hora"),
+    ],
+)
+def test_amounts_and_measures(written, said):
+    assert spoken_words(written, "pt") == said.split()

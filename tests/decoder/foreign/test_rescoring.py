@@ -49,7 +49,7 @@ def test_times_and_scores_are_the_same_in_each_format(saved, name):
 @pytest.mark.parametrize("written", ["slf", "kaldi", "nbest"])
 @pytest.mark.parametrize("name", ["links", "kaldi binary", "vosk"])
 def test_what_is_written_reads_back_with_the_new_scores(model, saved, tmp_path, name, written):
-    options = {"lm_weight": 10, "alternatives": 1}
+    options = {"lm_weight": 10, "unknown": 0, "alternatives": 1}
     [first] = relisten.rescore(saved(FILES[name]), model, format=written, output=tmp_path / "out", **options)
     [again] = relisten.rescore(first.output, words=tmp_path / "in/words.txt", alternatives=1)
     assert (again.id, again.transcript.text) == ("a", first.transcript.text)
@@ -89,6 +89,10 @@ def test_hypotheses_are_scored_as_spoken(tmp_path):
     assert rescorer.rerank([("it costs zlotys", -5), ("it costs five", -25)]).text == "it costs zlotys"
     assert rescorer.rerank(["it cost five dollars", "it costs five dollars"]).text == "it costs five dollars"
     assert rescorer.rerank([]).text == ""
+    near = [{"text": "it cost five dollars", "score": -0.1}, {"text": "it costs five dollars", "score": -2.1}]
+    assert [rescorer.rerank(near, means=means).text for means in (True, False)] == [one["text"] for one in near]
+    with pytest.raises(relisten.InputError, match="pairs of a text and its score"):
+        rescorer.rerank([(-1, "it")])
 
 
 def test_a_clash_of_case_is_resolved_and_one_of_language_named(run, saved, tmp_path):
@@ -127,7 +131,9 @@ def test_every_family_serves(saved, tmp_path, family):
         (NBEST[:-9], "line 1: is not JSON"),
         (NBEST.replace("-60.0", "NaN"), "no number"),
         ("take the tiller\n", "is no lattice"),
-        (b"", "is no lattice"),
+        (b"", "is empty"),
+        (SLF_LINKS[:-7], "last line is cut short"),
+        (KALDI_TEXT.replace("\n\n", "\n3 1\n"), "line 7"),
     ],
 )
 def test_a_fault_gets_one_line(run, saved, content, cause):
@@ -140,6 +146,23 @@ def test_a_fault_gets_one_line(run, saved, content, cause):
 def test_what_comes_before_a_fault_and_other_files_are_still_rescored(saved):
     cut, whole = saved(FILES["kaldi binary"] + b"b" + FILES["kaldi binary"][:-9]), saved(SLF_LINKS, "b")
     assert [text[-6:] for text in texts([cut, whole])] == ["KILLER", " again", "KILLER"]
+
+
+def test_one_bad_lattice_does_not_take_an_archive_along(saved):
+    archive = saved(KALDI_TEXT.replace("2 3 4", "2 1 4") + KALDI_TEXT + "empty \n\n" + "cut \n")
+    assert [text[-6:] for text in texts(archive)] == [" again", "KILLER", "", " again"]
+
+
+def test_lists_as_people_write_them(saved, tmp_path):
+    rows = [("a", "yes", -10), ("a", "yes it is,", -11), ("b", "no", -float("inf")), ("a", "again", -3)]
+    path = saved("\n".join(json.dumps({"id": name, "text": text, "logprob": score}) for name, text, score in rows))
+    assert [one.output.read_text() for one in relisten.rescore(path, output=tmp_path / "out")] == [
+        "yes\n",
+        "no\n",
+        "again\n",
+    ]
+    [archive, *_] = relisten.rescore(path, format="kaldi", word_bonus=1)
+    assert texts(saved(archive.text)) == ["yes it is,"]
 
 
 def test_saved_lattices_rescore_to_the_same_transcript(run, model, tmp_path):
