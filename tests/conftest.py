@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import relisten
 from relisten.cli import main
+from relisten.common import compiling
 from relisten.common.progress import log
 from relisten.recipes.virtual_microphone import virtual_microphone
 from support import jargon
@@ -71,6 +72,8 @@ class Run:
 @pytest.fixture
 def run(capfd, monkeypatch):
     """Call the command in this process. What C libraries print is captured too."""
+
+    monkeypatch.setattr(compiling._Notice, "on_start", lambda *_: None)  # it depends on the tests that ran before
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["relisten", *map(str, arguments)])

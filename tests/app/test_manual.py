@@ -1,0 +1,79 @@
+"""The manual's commands run, its links lead somewhere, and it has the whole API."""
+
+import inspect
+import re
+import shlex
+import shutil
+
+import pytest
+import typer
+
+import relisten
+from relisten.cli import app
+from support.foreign import NBEST
+from support.outside import ROOT
+from support.sailing import CLIP, SPOKEN, TEXT
+from support.treebanks import as_conllu, as_text, sentences
+
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+# These need a microphone, a cluster, a trained acoustic model or much data. Other tests run them; here they are parsed.
+ONLY_PARSED = re.compile(r"listen |recipe |acoustic|--scheduler|--memory|shared/data")
+TEXTS = "my-texts notes.txt books.txt slides.txt small.txt dev.txt test.txt held-out.txt archive.tar.xz"
+
+
+def commands(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return re.findall(r"(?:^|\| )relisten (.*)", "".join(blocks), re.MULTILINE)
+
+
+@pytest.fixture
+def users_files(model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = f"{TEXT.read_text()}\nThe anchor lay in the harbour under the sail.\n"
+    files = dict.fromkeys([*TEXTS.split(), "manuals/a", "library/a", "books/a"], text)
+    files |= dict.fromkeys(["references.tsv", "hyp.tsv", "baseline.tsv", "my-corpus/text"], f"a\t{SPOKEN}\n")
+    files |= {"treebank.conllu": as_conllu(sentences(0, 12)), "debates/a": as_text(sentences(1, 30)), "lists.jsonl": NBEST}
+    files |= {"news.txt": "Học sinh học sinh học.", "words.txt": "học sinh\nthe\n", "more.txt": "talk.wav\n"}
+    files |= {"raw.txt": "箸を使う。", "general.txt": "橋 を 見る\n川 を 見る\n", "terms.txt": "箸\n使う\n"}
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content)
+    for name in ("talk.wav", "talk.m4a", *(f"{one}/a.flac" for one in ("my-recordings", "recordings", "chapter", "my-corpus"))):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(CLIP, tmp_path / name)
+    shutil.copytree(model, tmp_path / "my-model")
+
+
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if commands(page)])
+def test_the_commands_run(run, users_files, tmp_path, name):
+    for line in commands(PAGES[name]):
+        line, _, saved = line.partition(" > ")
+        arguments = shlex.split(line, comments=True)
+        if ONLY_PARSED.search(line):
+            command = typer.main.get_command(app)
+            while hasattr(command, "commands"):
+                command = command.commands[arguments.pop(0)]
+            command.make_context("relisten", arguments)
+            continue
+        if arguments[0] == "build" and "--base" not in arguments:
+            arguments += "--base", "none"  # the stock base takes seconds each time
+        result = run(*arguments)
+        assert result.status == 0, f"{line}: {result.err}"
+        if saved:
+            (tmp_path / saved).write_text(result.out)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name].read_text()):
+        text = (PAGES[name].parent / (file or name)).read_text()
+        headings = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in re.findall(r"^#+ (.*)", text, re.M)]
+        assert anchor in ("", *headings), f"{file}#{anchor}"
+
+
+def test_the_api_page_has_every_name_and_argument():
+    page = PAGES["api.md"].read_text()
+    for name in relisten.__all__:
+        assert re.search(rf"`{name}\b", page), name
+        if inspect.isfunction(function := getattr(relisten, name)):
+            assert all(re.search(rf"\b{one}\b", page) for one in inspect.signature(function).parameters), name
