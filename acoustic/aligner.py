@@ -10,6 +10,7 @@ import pocketsphinx
 from numpy.typing import NDArray
 
 from relisten.acoustic.phone_sets import read_phones
+from relisten.lexicon.dictionary import entries
 from relisten.lm.arrays import Doubles
 
 
@@ -61,8 +62,8 @@ class Aligner:
     def _name(self, pronunciations: tuple[str, ...]) -> str:
         if pronunciations not in self._names:
             name = self._names[pronunciations] = str(len(self._names))
-            for variant, phones in enumerate(pronunciations, 1):
-                self._decoder.add_word(f"{name}({variant})" if variant > 1 else name, phones, update=False)
+            for entry, phones in entries({name: list(pronunciations)}):
+                self._decoder.add_word(entry, phones, update=False)
         return self._names[pronunciations]
 
     def _run(self, audio: bytes | Doubles) -> Doubles:

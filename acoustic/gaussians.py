@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.acoustic.parameter_files import read_gaussians, write_gaussians
-from relisten.acoustic.phone_sets import read_phones
+from relisten.acoustic.phone_sets import binary_counts, read_phones
 from relisten.lm.arrays import Doubles
 
 _VARIANCE_FLOOR = 1e-4
@@ -41,9 +41,7 @@ class TiedMixtures:
         """The files are trusted: they come with PocketSphinx."""
         means, variances = read_gaussians(folder / "means"), read_gaussians(folder / "variances")
         _, streams, codewords, _ = means.shape
-        definition = (folder / "mdef").read_bytes()
-        counts_at = 12 + int.from_bytes(definition[8:12], "little")
-        senones = int(np.frombuffer(definition, "<i4", 10, counts_at)[4])
+        senones = binary_counts((folder / "mdef").read_bytes())[0][4]
         steps = np.fromfile(folder / "sendump", np.uint8)[-streams * codewords * senones :]
         weights = steps.reshape(streams, codewords, senones).transpose(2, 0, 1) * np.float32(-_WEIGHT_STEP)
         return cls(read_phones(folder), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), weights)

@@ -33,9 +33,7 @@ class AcousticModel:
     @classmethod
     def open(cls, folder: Path) -> "AcousticModel":
         """PocketSphinx would crash on damage rather than report it."""
-        manifest = read_manifest(path := folder / MANIFEST, _FORMAT)
-        if (version := manifest.get("version")) != _VERSION:
-            raise InputError(f"{path}: format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+        manifest = read_manifest(path := folder / MANIFEST, _FORMAT, _VERSION)
         model = cls(folder, str(manifest.get("language")), str(manifest.get("units")))
         if model.units not in UNITS.get(model.language, ()):
             raise InputError(f"{path}: this release has no {model.units!r} for {model.language!r}; upgrade relisten")

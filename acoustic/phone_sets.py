@@ -17,14 +17,19 @@ def read_phones(model: Path) -> tuple[str, ...]:
     """From the folder's `mdef`, binary or text."""
     definition = read_bytes(path := model / "mdef")
     if definition.startswith(b"BMDF"):
-        counts_at = 12 + int.from_bytes(definition[8:12], "little")
-        count = int.from_bytes(definition[counts_at : counts_at + 4], "little")
-        names = definition[counts_at + 40 :].split(b"\0", count)[:-1]
+        counts, end = binary_counts(definition)
+        names = definition[end:].split(b"\0", counts[0])[:-1]
     else:
         names = _BASE_PHONE.findall(definition)
     if not names:
         raise InputError(f"{path}: defines no phones; give the folder of a PocketSphinx acoustic model")
     return tuple(name.decode(errors="replace") for name in names)
+
+
+def binary_counts(definition: bytes) -> tuple[list[int], int]:
+    """The ten that open a binary `mdef`, and where they end. The first is of phones, and the fifth of senones."""
+    start = 12 + int.from_bytes(definition[8:12], "little")
+    return [int.from_bytes(definition[at : at + 4], "little") for at in range(start, start + 40, 4)], start + 40
 
 
 def unknown_phones(dictionary: Dictionary, model: Path) -> dict[str, list[str]]:

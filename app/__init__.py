@@ -28,42 +28,31 @@ __all__ = [
     "Tuning",
     "Word",
     "adapt_lm",
-    "adaptation_recipe",
-    "benchmark_recipe",
     "build",
     "check_lexicon",
     "convert_lm",
     "count_ngrams",
-    "ctc_recipe",
     "demo",
-    "english_recipe",
     "export_lm",
     "format_transcript",
     "generate_lexicon",
     "hybrid_lm",
-    "hybrid_recipe",
     "individual_lm",
-    "individual_word_recipe",
     "kwic_sheet",
-    "lexicons_recipe",
     "microphones",
     "mix_lm",
-    "multiple_segmentation_recipe",
     "perplexity",
     "pool_counts",
     "prune_lm",
+    "recipe",
     "rescore",
     "segment",
     "segment_lm",
-    "smoothing_recipe",
-    "streaming_recipe",
     "train_acoustic",
     "train_lm",
     "transcribe_each",
     "tune",
-    "vietnamese_recipe",
     "wer",
-    "word_list_adaptation_recipe",
     "word_pair_lm",
 ]
 
@@ -79,8 +68,9 @@ if TYPE_CHECKING:
     from relisten.decoder.recogniser import Recogniser
     from relisten.decoder.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
+    from relisten.language_models.export import export_lm
     from relisten.language_models.hybrid import adapt_lm, hybrid_lm
-    from relisten.language_models.individual import export_lm, individual_lm
+    from relisten.language_models.individual import individual_lm
     from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
     from relisten.language_models.segmentation import kwic_sheet, segment, segment_lm
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
@@ -88,22 +78,11 @@ if TYPE_CHECKING:
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
     from relisten.recipes.acoustic_training import TrainingSummary, train_acoustic
-    from relisten.recipes.adaptation import adaptation_recipe
     from relisten.recipes.alignment import Errors
-    from relisten.recipes.benchmark import benchmark_recipe
-    from relisten.recipes.ctc_benchmark import ctc_recipe
-    from relisten.recipes.english import english_recipe
-    from relisten.recipes.hybrid import hybrid_recipe
-    from relisten.recipes.individual_word import individual_word_recipe
-    from relisten.recipes.lexicons import lexicons_recipe
-    from relisten.recipes.multiple_segmentation import multiple_segmentation_recipe
+    from relisten.recipes.running import recipe
     from relisten.recipes.scoring import Comparison, Score, wer
-    from relisten.recipes.smoothing import smoothing_recipe
-    from relisten.recipes.streaming import streaming_recipe
     from relisten.recipes.tuning import tune
-    from relisten.recipes.vietnamese import vietnamese_recipe
     from relisten.recipes.weight_search import Tuning
-    from relisten.recipes.word_list_adaptation import word_list_adaptation_recipe
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
@@ -119,7 +98,8 @@ else:
         "decoder.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
         "language_models.hybrid": ("adapt_lm", "hybrid_lm"),
-        "language_models.individual": ("export_lm", "individual_lm"),
+        "language_models.individual": ("individual_lm",),
+        "language_models.export": ("export_lm",),
         "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
         "language_models.segmentation": ("kwic_sheet", "segment", "segment_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
@@ -127,22 +107,11 @@ else:
         "lm.perplexity": ("Perplexity",),
         "lm.word_pair": ("Branching",),
         "recipes.acoustic_training": ("TrainingSummary", "train_acoustic"),
-        "recipes.adaptation": ("adaptation_recipe",),
         "recipes.alignment": ("Errors",),
-        "recipes.benchmark": ("benchmark_recipe",),
-        "recipes.ctc_benchmark": ("ctc_recipe",),
-        "recipes.english": ("english_recipe",),
-        "recipes.hybrid": ("hybrid_recipe",),
-        "recipes.individual_word": ("individual_word_recipe",),
-        "recipes.lexicons": ("lexicons_recipe",),
-        "recipes.multiple_segmentation": ("multiple_segmentation_recipe",),
+        "recipes.running": ("recipe",),
         "recipes.scoring": ("Comparison", "Score", "wer"),
-        "recipes.smoothing": ("smoothing_recipe",),
-        "recipes.streaming": ("streaming_recipe",),
         "recipes.tuning": ("tune",),
         "recipes.weight_search": ("Tuning",),
-        "recipes.vietnamese": ("vietnamese_recipe",),
-        "recipes.word_list_adaptation": ("word_list_adaptation_recipe",),
     }
 
     def __getattr__(name: str) -> object:

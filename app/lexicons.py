@@ -7,7 +7,7 @@ from pathlib import Path
 
 from relisten.acoustic import stock
 from relisten.acoustic.phone_sets import unknown_phones
-from relisten.common.atomic import write_text
+from relisten.common.atomic import check_not_input, write_text
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some, track
 from relisten.common.text import PathLike
@@ -32,6 +32,8 @@ def generate_lexicon(
     None stands for every Vietnamese syllable. A word is put in lower case, with `_` for its spaces. One that cannot be
     said is left out, with a warning.
     """
+    if output is not None and isinstance(words, str | os.PathLike):
+        check_not_input(Path(output), [Path(words)])
     units, written = units_of(language, units), _written(words, language, encoding)
     pronounce = _in_english() if language == "en" else by_rule(language, units)
     found = {word: pronounce(word) for word in track(written, "Pronouncing")}
@@ -47,9 +49,11 @@ def generate_lexicon(
     return lexicon
 
 
-def check_lexicon(lexicon: PathLike | Dictionary, acoustic: PathLike | None = None) -> dict[str, list[str]]:
+def check_lexicon(
+    lexicon: PathLike | Dictionary, acoustic: PathLike | None = None, *, encoding: str | None = None
+) -> dict[str, list[str]]:
     """Each phone that the acoustic model lacks, with the words that use it. The default model is the English one."""
-    entries = lexicon if isinstance(lexicon, dict) else read_dictionary(Path(lexicon))
+    entries = lexicon if isinstance(lexicon, dict) else read_dictionary(Path(lexicon), encoding)
     if not entries:
         raise InputError(f"{lexicon}: holds no words; give a word and its phones on each line")
     return unknown_phones(entries, stock.ACOUSTIC_MODEL if acoustic is None else Path(acoustic))

@@ -1,1 +1,1 @@
-"""Errors, reading text files, atomic writes and progress."""
+"""Errors, reading files, atomic writes, progress, and compiling kernels."""

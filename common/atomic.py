@@ -6,22 +6,28 @@ import os
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from relisten.common.errors import InputError
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+# Bytes. Searching a folder for leftovers after each of many small files would take long.
+_WORTH_A_SEARCH = 1 << 20
 
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` if the block ends well."""
     with _scratch_beside(path) as (target, scratch):
-        yield scratch
-        _flush(scratch)
-        scratch.replace(target)
+        scratch.touch()
+        with _held(scratch):
+            yield scratch
+            _flush(scratch)
+            scratch.replace(target)
+        if target.stat().st_size > _WORTH_A_SEARCH:
+            _remove_abandoned(target)
 
 
 @contextmanager
@@ -51,6 +57,15 @@ def atomic_folder(path: Path) -> Iterator[Path]:
         shutil.rmtree(previous, ignore_errors=True)
 
 
+def is_scratch(path: Path) -> bool:
+    return path.match(".*.partial-*")
+
+
+def check_not_input(output: Path, inputs: Iterable[Path | None]) -> None:
+    if output.resolve() in [path.resolve() for path in inputs if path]:
+        raise InputError(f"{output}: would overwrite an input; name another file")
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
@@ -67,30 +82,34 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
         try:
             yield target, scratch
         finally:
-            if scratch.is_dir():
-                shutil.rmtree(scratch, ignore_errors=True)
-            else:
-                scratch.unlink(missing_ok=True)
+            _remove(scratch)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}); choose another place") from None
 
 
 def _remove_abandoned(target: Path) -> None:
-    """A killed process leaves its scratch folder. An empty one may be so new that it is not yet held."""
-    for folder in target.parent.glob(f".{glob.escape(target.name)}.partial-*"):
-        with suppress(OSError), _held(folder) as mine:
-            if mine and any(folder.iterdir()):
-                shutil.rmtree(folder)
+    """A killed process leaves its scratch. An empty one may be so new that it is not yet held."""
+    for scratch in target.parent.glob(f".{glob.escape(target.name)}.partial-*"):
+        with suppress(OSError), _held(scratch) as mine:
+            if mine and (any(scratch.iterdir()) if scratch.is_dir() else scratch.stat().st_size):
+                _remove(scratch)
+
+
+def _remove(scratch: Path) -> None:
+    if scratch.is_dir():
+        shutil.rmtree(scratch, ignore_errors=True)
+    else:
+        scratch.unlink(missing_ok=True)
 
 
 @contextmanager
-def _held(folder: Path) -> Iterator[bool]:
+def _held(path: Path) -> Iterator[bool]:
     """False if another process holds it, or there are no locks."""
     with ExitStack() as stack:
         try:
             import fcntl
 
-            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            stack.callback(os.close, descriptor := os.open(path, os.O_RDONLY))
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             mine = True
         except (ImportError, OSError):

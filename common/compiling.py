@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.core import event
 
-from relisten.common.progress import log
+from relisten.common.progress import announce, log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,7 +40,7 @@ class _Notice(event.Listener):
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"].py_func.__module__.startswith("relisten.") and time.monotonic() >= self._due:
             self._due = time.monotonic() + _SECONDS_BETWEEN_NOTICES
-            log.info("compiling code for its first use, which may take a minute")
+            announce("compiling code for its first use, which may take a minute")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -8,14 +8,18 @@ from relisten.common.errors import InputError, reading
 from relisten.common.text import read_text
 
 
-def read_manifest(path: Path, kind: str) -> dict[str, object]:
-    """`kind` is what its `format` must say."""
+def read_manifest(path: Path, kind: str, version: int | None) -> dict[str, object]:
+    """`kind` is what its `format` must say. A `version` of None lets any pass."""
+    text = read_text(path)
     try:
-        manifest = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: line {error.lineno}: not valid JSON; correct it or build the model again") from None
+        manifest = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = getattr(error, "lineno", 1)
+        raise InputError(f"{path}: line {line}: not valid JSON; correct it or build the model again") from None
     if not isinstance(manifest, dict) or manifest.get("format") != kind:
         raise InputError(f"{path}: not a {kind}; build the model again")
+    if version is not None and (found := manifest.get("version")) != version:
+        raise InputError(f"{path}: format {found!r}, but this release reads {version}; upgrade relisten")
     return manifest
 
 

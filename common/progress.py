@@ -15,6 +15,7 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_LINES = 30
 
 log = logging.getLogger("relisten")
+_unmuted: list[int] = []
 
 
 def track(items: Sequence[T], description: str) -> Iterable[T]:
@@ -73,11 +74,19 @@ def _bars() -> "Progress | None":
 def muted() -> Iterator[None]:
     """Hold back progress and warnings for a while."""
     level = log.level
+    _unmuted.append(log.getEffectiveLevel())
     log.setLevel(logging.ERROR)
     try:
         yield
     finally:
         log.setLevel(level)
+        _unmuted.pop()
+
+
+def announce(message: str) -> None:
+    """Progress that `muted` does not hold back."""
+    if [*_unmuted, log.getEffectiveLevel()][0] <= logging.INFO:
+        log.handle(log.makeRecord(log.name, logging.INFO, "", 0, message, (), None))
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

@@ -28,6 +28,8 @@ def read_sheet(path: Path, encoding: str | None) -> str:
         try:
             return decode(data, str(path), encoding)
         except InputError:
+            if encoding:
+                raise
             return decode(data.decode("ascii", "replace").encode(), str(path))
     from python_calamine import CalamineError, CalamineWorkbook
 

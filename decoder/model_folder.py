@@ -15,8 +15,9 @@ from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
 from relisten.decoder.weights import TRAINED_WEIGHTS, Blend, Weights
+from relisten.lm.file_names import TABLE
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
-from relisten.lm.individual.file_names import FILES, TABLE, is_individual
+from relisten.lm.individual.file_names import FILES, is_individual
 
 Stored = TypeVar("Stored", bound=Weights)
 
@@ -81,11 +82,7 @@ class ModelFolder:
 
     @classmethod
     def open(cls, folder: Path) -> "ModelFolder":
-        manifest = _read_manifest(folder)
-        path = folder / MANIFEST
-        if manifest.get("version") != _VERSION:
-            version = manifest.get("version")
-            raise InputError(f"{path}: model format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+        manifest, path = _read_manifest(folder, _VERSION), folder / MANIFEST
         files, checksums = manifest.get("files"), manifest.get("crc32")
         if not (isinstance(files, dict) and isinstance(checksums, dict) and isinstance(manifest.get("language"), str)):
             raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
@@ -128,19 +125,19 @@ def table_file(model: PathLike) -> Path:
 def files_of(folder: Path) -> set[str]:
     """The names that a build wrote in `folder`, even if the model is now damaged; none if there is no model."""
     try:
-        _read_manifest(folder)
+        _read_manifest(folder, None)
     except InputError:
         if not all((folder / name).is_file() for name in _ROLES.values()):
             return set()
     return {MANIFEST, _ACOUSTIC, *_ROLES.values(), *FILES, *HYBRID_FILES}
 
 
-def _read_manifest(folder: Path) -> dict[str, object]:
+def _read_manifest(folder: Path, version: int | None) -> dict[str, object]:
     path = folder / MANIFEST
     with reading(folder):
         if not path.is_file():
             raise InputError(f"{folder}: not a model folder (no {MANIFEST}); make one with `relisten build`")
-    return read_manifest(path, _FORMAT)
+    return read_manifest(path, _FORMAT, version)
 
 
 def _acoustic(folder: Path, manifest: dict[str, object]) -> AcousticModel | None:

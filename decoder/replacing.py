@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from relisten.common.atomic import is_scratch
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import some
 
@@ -14,7 +15,7 @@ def check_replaceable(folder: Path, own: set[str]) -> None:
             raise InputError(f"{folder}: is the current folder, which a build would replace; name a new folder")
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file; name a new folder for the model")
-        names = {path.name for path in folder.iterdir()} if folder.exists() else set()
+        names = {path.name for path in folder.iterdir() if not is_scratch(path)} if folder.exists() else set()
     if foreign := sorted(names - own - ({".DS_Store"} if own else set())):
         raise InputError(f"{folder}: holds files that no such build wrote ({some(foreign)}); name a new folder")
 

@@ -18,12 +18,12 @@ from relisten.decoder.transcript import Decision, Word
 from relisten.decoder.weights import Weights
 from relisten.lexicon.dictionary import read_dictionary
 from relisten.lm.arrays import Longs
+from relisten.lm.file_names import TABLE
 from relisten.lm.formats.tables import open_table
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.cue_model import CueModel
-from relisten.lm.individual.file_names import TABLE
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.parameters import LONGEST_CACHE
 from relisten.lm.interface import LanguageModel

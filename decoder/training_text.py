@@ -1,6 +1,6 @@
 """Users' text as a corpus: where the normaliser meets the language models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
@@ -11,7 +11,11 @@ from relisten.lm.corpus import RESERVED, Corpus
 
 
 def read_corpus(paths: list[Path], language: str | None, encoding: str | None, terms: Sequence[Term] = ()) -> Corpus:
-    corpus = Corpus.from_tokenised(joined(text, terms) for text in read_tokenised(paths, language, encoding))
-    if len(corpus.words) == len(RESERVED):
+    return corpus_of((joined(text, terms) for text in read_tokenised(paths, language, encoding)), paths)
+
+
+def corpus_of(pieces: Iterable[str], paths: list[Path]) -> Corpus:
+    """From tokenised `pieces` of those files."""
+    if len((corpus := Corpus.from_tokenised(pieces)).words) == len(RESERVED):
         raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
     return corpus

@@ -1,11 +1,10 @@
 """Users' unsegmented text, word lists and segmented samples: where the readers meet the segmenter."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.common.progress import some
+from relisten.decoder.training_text import corpus_of
 from relisten.lexicon.term_lines import listed_terms
 from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, without_readings
 from relisten.lexicon.word_lists import listed_lines
@@ -26,10 +25,10 @@ class Script:
         return CHARACTERS if self.characters else SYLLABLES
 
     def units(self, paths: list[Path]) -> Corpus:
-        return _corpus(read_units(paths, self.language, self.characters, self.encoding), paths)
+        return corpus_of(read_units(paths, self.language, self.characters, self.encoding), paths)
 
     def segmented(self, paths: list[Path]) -> Corpus:
-        return _corpus(read_segmented(paths, self.language, self.characters, self.encoding), paths)
+        return corpus_of(read_segmented(paths, self.language, self.characters, self.encoding), paths)
 
     def listed(self, path: Path) -> frozenset[str]:
         text = without_readings("\n".join(listed_lines(path, self.encoding)))
@@ -37,9 +36,3 @@ class Script:
         if not (words := frozenset(as_word(line, self.language, self.characters) for line in lines) - {"", *RESERVED}):
             raise InputError(f"{path}: no words found; give a word on each line")
         return words
-
-
-def _corpus(pieces: Iterable[str], paths: list[Path]) -> Corpus:
-    if len((corpus := Corpus.from_tokenised(pieces)).words) == len(RESERVED):
-        raise InputError(f"{some(list(map(str, paths)))}: no words found; give plain text")
-    return corpus

@@ -18,10 +18,10 @@ def base_word(entry: str) -> str:
     return word if word and variant.endswith(")") and variant[:-1].isdigit() else entry
 
 
-def read_dictionary(path: Path) -> Dictionary:
+def read_dictionary(path: Path, encoding: str | None = None) -> Dictionary:
     dictionary: Dictionary = {}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        fields = line.split(None, 1)
+    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
+        fields = [] if line.startswith((";;", "##")) else line.split(None, 1)
         if len(fields) == 1:
             raise InputError(f"{path}: line {number}: {fields[0]!r} has no phones; write them after the word")
         if fields:

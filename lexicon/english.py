@@ -3,12 +3,11 @@
 No rule looks at letter case, so the same text gives the same words however it is capitalised.
 """
 
-import html
 import re
 import unicodedata
 
 from relisten.lexicon.english_numbers import number_words, spell_numbers
-from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
+from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescaped
 
 # Never a sentence end, and expanded with or without their full stop.
 _TITLES = {"mr": "mister", "mrs": "missus", "dr": "doctor", "messrs": "messieurs", "mme": "madame",
@@ -25,7 +24,7 @@ _ABBREVIATIONS = {
 }  # fmt: skip
 _SYMBOLS = {"&": " and ", "%": " percent ", "@": " at ", "+": " plus ", "=": " equals ", "°": " degrees "}
 _CHARACTERS = str.maketrans(
-    {"’": "'", "‘": "'", "ʼ": "'", "´": "'", "æ": "ae", "œ": "oe", "\u00ad": None, "\u200b": None, "⁄": "/"}
+    {"’": "'", "‘": "'", "ʼ": "'", "´": "'", "æ": "ae", "œ": "oe", "⁄": "/"}
     | dict.fromkeys("™®©¹²³", " ")
     | {vulgar: " " + unicodedata.normalize("NFKC", vulgar).replace("⁄", "/") for vulgar in "¼½¾⅓⅔⅛"}
 )
@@ -35,8 +34,8 @@ _NUMBERED = "chapter|book|volume|part|act|scene|section|canto|article|war"
 _MONARCHS = "henry|edward|george|charles|louis|james|william|richard|philip|elizabeth|frederick|napoleon|pius|leo"
 
 _MARKUP = re.compile(
-    r"<[^<>\s]{1,30}>|<[a-z]\w{0,9} [^<>]{0,200}=[^<>]{0,300}>|(?<=\])\([^()\s]{1,300}\)|[=+|-]{3,}"
-    r"|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?|https?://\S*[\w/]"
+    MARKUP + r"|(?<=\])\([^()\s]{1,300}\)|[=+|-]{3,}"
+    r"|\[(?:\d{1,4}|illustration[^\]]{0,200}|footnote[^:\]]{0,9}:)\]?"
 )
 _STREET = re.compile(
     r"(?:(?<=\dst )|(?<=\dnd )|(?<=\drd )|(?<=\dth ))st\b\.?"
@@ -62,7 +61,7 @@ def sentences(passage: str) -> list[list[str]]:
 
 
 def _spoken(text: str) -> str:
-    text = ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
+    text = unescaped(text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.lower().translate(_CHARACTERS))
     text = " ".join(_MARKUP.sub(" ", text.lower()).replace("_", " ").split())

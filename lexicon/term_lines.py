@@ -19,15 +19,27 @@ _LATEST_CUT = 12
 
 def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:
     """The line number, the term as written, and what stands for its pronunciation."""
-    lines = [_COMMENT.sub("", line).strip(" ") for line in text.split("\n")]
+    if (terms := tabled_terms(text)) is not None:
+        yield from terms
+        return
+    for number, line in enumerate(bare_lines(text), 1):
+        yield from ((number, written, said) for written, said in _entries(line))
+
+
+def bare_lines(text: str) -> list[str]:
+    """Without comments and bullets."""
+    return [_MARKER.sub("", line) for line in _uncommented(text)]
+
+
+def tabled_terms(text: str) -> list[tuple[int, str, str]] | None:
+    """As `listed_terms`, if there is a header."""
+    lines = _uncommented(text)
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
         for delimiter in "\t,;":
             heads = [cell.strip(' "').lower() for cell in line.split(delimiter)]
             if len(heads) > 1 and not _TERM_HEADS.isdisjoint(heads) and (not at or _SOUND_HEADS.intersection(heads)):
-                yield from _table(lines, at, delimiter, heads)
-                return
-    for number, line in enumerate(lines, 1):
-        yield from ((number, written, said) for written, said in _entries(_MARKER.sub("", line)))
+                return list(_table(lines, at, delimiter, heads))
+    return None
 
 
 def phone_of(field: str) -> str:
@@ -42,6 +54,10 @@ def resembles_phones(said: str) -> bool:
     if said.islower():
         return len(known) == len(phones) > 1 and not VOWELS.isdisjoint(known)
     return said.isupper() and 3 * len(known) >= 2 * len(phones) and any(len(phone) > 1 for phone in known)
+
+
+def _uncommented(text: str) -> list[str]:
+    return [_COMMENT.sub("", line).strip(" ") for line in text.split("\n")]
 
 
 def _table(lines: list[str], header: int, delimiter: str, heads: list[str]) -> Iterator[tuple[int, str, str]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from relisten.common.text import read_texts
 from relisten.lexicon.conllu import is_conllu, parse_conllu
-from relisten.lexicon.normalise import read_tokenised, spoken_words
+from relisten.lexicon.normalise import read_tokenised, refuse_arpa, spoken_words
 
 _FULL_STOP = re.compile(r"(?<=[。!?])(?![。!?」』)\n])")
 _OPENING = 5000
@@ -33,6 +33,7 @@ def read_segmented(
     """From CoNLL-U, or a sentence a line with spaces between the words."""
     word = cache(lambda written: as_word(written, language, characters))
     for name, text in read_texts(paths, encoding):
+        refuse_arpa(name, text)
         if is_conllu(name, text):
             sentences = [[token.form for token in sentence] for sentence in parse_conllu(name, text)]
         else:

@@ -7,6 +7,7 @@ from relisten.common.errors import InputError
 from relisten.common.text import read_text
 from relisten.lexicon.dictionary import base_word
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
+from relisten.lexicon.term_lines import bare_lines, tabled_terms
 from relisten.lexicon.vietnamese.syllable import parse
 
 # A word with its count or id after it, or before it as `uniq -c` prints.
@@ -23,19 +24,27 @@ def read_word_list(path: Path, language: str | None, encoding: str | None = None
 
 
 def listed_lines(path: Path, encoding: str | None = None) -> list[str]:
-    """What follows a tab is ignored, as are numbers or phones if nearly every line has them."""
+    """What follows a tab or `=` is ignored, as are numbers or phones if nearly every line has them."""
     refuse_arpa(str(path), text := read_text(path, encoding))
-    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    if (terms := tabled_terms(text)) is not None:
+        return [written for _, written, _ in terms]
+    lines = [line for line in map(str.strip, bare_lines(text)) if line]
     numbered = [_NUMBERED.fullmatch(line.replace("\t", " ")) for line in lines]
     if sum(map(bool, numbered)) > 0.9 * len(lines):
         lines = [match[1] or match[2] if match else line for match, line in zip(numbered, lines, strict=True)]
-    lines = [line.partition("\t")[0] for line in lines]
+    lines = [re.split(r"\t| = ", line)[0] for line in lines]
+    return [base_word(line.split()[0]) for line in lines] if _have_phones(lines) else lines
+
+
+def _have_phones(lines: list[str]) -> bool:
+    """Of any language. Short words are no phones if nearly all are of several letters and in lower or title case."""
     rests = [line.split()[1:] for line in lines]
     phones = {phone for rest in rests for phone in rest}
-    spelled_out = sum(len(rest) > 1 for rest in rests) > 0.8 * len(lines)
-    spelled_out &= not any(
-        len(phone) > 1 and not phone.isascii() and parse(phone) for phone in phones
-    )  # Vietnamese words
-    if spelled_out and len(phones) <= _MOST_PHONES and max(map(len, phones)) <= _LONGEST_PHONE:
-        lines = [base_word(line.split()[0]) for line in lines]
-    return lines
+    wordlike = sum(len(one) > 1 and one.isalpha() and one[1:].islower() for one in phones)
+    return (
+        sum(len(rest) > 1 for rest in rests) > 0.8 * len(lines)
+        and len(phones) <= _MOST_PHONES
+        and max(map(len, phones)) <= _LONGEST_PHONE
+        and wordlike < 0.7 * len(phones)
+        and not any(len(phone) > 1 and not phone.isascii() and parse(phone) for phone in phones)
+    )

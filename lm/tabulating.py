@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Floats, Ints
+from relisten.lm.arrays import Doubles, Floats, Ints, runs
 from relisten.lm.assemble import arrange
 from relisten.lm.corpus import END, START
 from relisten.lm.interface import Forgetful
@@ -70,5 +70,5 @@ def _likeliest(contexts: Ngrams, chances: Doubles, unigrams: Floats) -> Ints:
         middle = (low + high) / 2
         low, high = (middle, high) if costs.searchsorted(room + middle).sum() <= _TRIED else (low, middle)
     reach = costs.searchsorted(room + low)
-    rank = np.arange(reach.sum()) - np.repeat(np.cumsum(reach) - reach, reach)
+    rank = runs(np.zeros_like(reach), reach)
     return np.column_stack((contexts.spell(contexts.order, rows.repeat(reach)), ranked[rank]))

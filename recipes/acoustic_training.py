@@ -46,6 +46,7 @@ def train_acoustic(
     gaussians: int = 8,
     speeds: Sequence[float] = (1.0,),
     jobs: int = 2,
+    encoding: str | None = None,
 ) -> TrainingSummary:
     """Write a PocketSphinx model for `build`'s `acoustic`. `corpus` is a folder, or a list of paths and texts.
 
@@ -61,7 +62,7 @@ def train_acoustic(
     check_jobs(jobs)
     find_sphinxtrain()
     _check_replaceable(folder)
-    speech, pronouncer = read_speech_corpus(Path(corpus)), Pronouncer({}, language=language, units=units)
+    speech, pronouncer = read_speech_corpus(Path(corpus), encoding), Pronouncer({}, language=language, units=units)
     said = {name: spoken_words(text, language) for name, text in speech.texts.items()}
     usable = {name: words for name, words in said.items() if words and all(map(pronouncer.word, words))}
     if not usable:

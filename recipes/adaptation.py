@@ -14,18 +14,16 @@ from relisten.decoder.model_folder import MANIFEST, STOCK
 from relisten.decoder.pronouncing import bundled_dictionary
 from relisten.lexicon.normalise import read_tokenised, spoken_words
 from relisten.lm.formats.tables import read_model
-from relisten.recipes.adaptation_report import report
 from relisten.recipes.confidence_quality import confidence_quality
 from relisten.recipes.english_data import AdaptationData, find_adaptation_data
 from relisten.recipes.guess_quality import guess_quality
 from relisten.recipes.hotword_trial import hits, targets_and_decoys
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.scoring import wer
+from relisten.recipes.systems import System
 from relisten.recipes.timed_commands import timed
-from relisten.recipes.timed_decoding import System, decode_all
+from relisten.recipes.timed_decoding import decode_all
 
-_RESULTS_VERSION = 1
 # The smaller amounts of related text, as one sentence in so many.
 _THINNINGS = (16, 4)
 _PRESET = "balanced"
@@ -39,8 +37,8 @@ _AGAINST = {
 }
 
 
-def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
-    """Build, decode and score; write `results.json` and `report.html` to `output`; return the results.
+def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
+    """Build, decode and score.
 
     `data` holds `speech/test/` and `text/test-related.txt`. A rerun skips the builds and decodings that are done.
     """
@@ -52,27 +50,25 @@ def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
     targets, decoys = targets_and_decoys(said, read_model(stock.LANGUAGE_MODEL), bundled_dictionary())
     related = str(folder / "models/related")
     systems = {
-        "stock": System(None, {}),
-        "unadapted": System(None, {}, _PRESET, lm=str(stock.LANGUAGE_MODEL)),
-        **{name: System(str(folder / "models" / name), {}, _PRESET) for name in builds},
-        "hotwords": System(related, {}, _PRESET, hotwords=sorted(targets + decoys)),
-        "continuous": System(related, {}, _PRESET, continuous=True),
+        "stock": System(None),
+        "unadapted": System(None, preset=_PRESET, lm=str(stock.LANGUAGE_MODEL)),
+        **{name: System(str(folder / "models" / name), preset=_PRESET) for name in builds},
+        "hotwords": System(related, preset=_PRESET, hotwords=sorted(targets + decoys)),
+        "continuous": System(related, preset=_PRESET, continuous=True),
     }
     if "both" in builds:
-        systems["both-continuous"] = System(str(folder / "models/both"), {}, _PRESET, continuous=True)
+        systems["both-continuous"] = System(str(folder / "models/both"), preset=_PRESET, continuous=True)
     decodings, rows = decode_all(systems, speech, folder / "test", jobs), {}
     for name, decoding in decodings.items():
         baseline = _AGAINST.get(name, "unadapted")
         score = wer(speech.texts, decoding.texts, against=decodings[baseline].texts)
-        rows[name] = {key: score.as_json()[key] for key in ("wer", "interval", "against")} | {
+        rows[name] = score.headline() | {
             "baseline": baseline,
             "cpu_seconds": decoding.cpu_seconds,
             "hotwords": hits(score.alignments.values(), targets, decoys),
             "confidence": confidence_quality(speech.texts, decoding.texts, decoding.confidences, "en"),
         }
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "jobs": jobs,
         "sources": found.sources,
         "test": {"utterances": len(speech.texts), "seconds": speech.seconds},
@@ -81,8 +77,6 @@ def adaptation_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
         "systems": rows,
         "guesses": guess_quality(bundled_dictionary()),
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 def _build_all(data: AdaptationData, folder: Path) -> dict[str, dict[str, float]]:

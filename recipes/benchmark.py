@@ -2,8 +2,6 @@
 
 import filecmp
 import json
-import os
-import platform
 import re
 import shutil
 import sys
@@ -17,13 +15,10 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
-from relisten.recipes.benchmark_report import report
-from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.text_corpus import tokenised_splits
 from relisten.recipes.timed_commands import RELISTEN, CommandError, Timed, timed
 
-_RESULTS_VERSION = 1
 _PEERS = ("lmplz", "build_binary", "kenlm_benchmark", "query")
 _PUBLIC_SOURCES = "The public set is Project Gutenberg books, collected by S. Lahiri."
 _SHARES = (0.1, 0.2, 0.5, 1.0)
@@ -35,10 +30,10 @@ _QUERIES = 5_000_000
 Figures = dict[str, dict[str, float]]
 
 
-def benchmark_recipe(
+def run(
     data: PathLike, output: PathLike, *, order: int = 4, rounds: int = 3, language: str | None = "en"
 ) -> dict[str, Any]:
-    """Time every job `rounds` times, taking turns with KenLM; write `results.json` and `report.html` to `output`.
+    """Time every job `rounds` times, taking turns with KenLM.
 
     `data` holds `train/`, `dev/` and `test/`, or `en/text/books.tar.xz`. KenLM's programs are looked for on the PATH.
     """
@@ -53,18 +48,14 @@ def benchmark_recipe(
     with tempfile.TemporaryDirectory(prefix=".tables-", dir=folder) as scratch:
         bench = _Bench(texts.files, order, peers, Path(scratch))
         for number in range(1, rounds + 1):
-            (step := folder / f"round-{number}").mkdir(exist_ok=True)
+            step = folder / f"round-{number}"
             measured.append(once(step, inputs, bench.round))
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
+    return {
         "sources": _PUBLIC_SOURCES if texts.public else "The text is the user's own.",
         "order": order,
         "memory": _MEMORY,
         "rounds": measured,
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 class _Bench:

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from relisten.common.errors import InputError, last_words, reading
 from relisten.common.streams import read_bytes
 from relisten.common.text import PathLike, files_under, read_text
 from relisten.decoder.ctc.labels import Labels, labels_beside
 from relisten.decoder.ctc.matrices import json_matrix, log_probabilities, npy_matrix
-from relisten.decoder.ctc.search import BEAM, FRAME_SHIFT, LETTER, MARGINS
+from relisten.decoder.ctc.search import BEAM, LETTER, MARGINS
 from relisten.decoder.foreign.rescorer import Rescorer
 from relisten.decoder.foreign.scoring import unknown_lift
 from relisten.decoder.model_folder import table_file
@@ -26,19 +25,13 @@ from relisten.lm.formats.arpa_write import write_arpa
 from relisten.lm.formats.tables import read_model
 from relisten.lm.hashed import HashedTable
 from relisten.recipes import ctc_peers
-from relisten.recipes.reports import Report, Table, machine, write_results
 from relisten.recipes.resuming import claim
 
-_RESULTS_VERSION = 1
 _WEIGHTS = BLENDS["ctc"]
 
 
-def ctc_recipe(
-    data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: PathLike | None = None
-) -> dict[str, Any]:
-    """Write `results.json` and `report.html` to `output`; return the results.
-
-    `data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
+def run(data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: PathLike | None = None) -> dict[str, Any]:
+    """`data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
     `peers` is a Python that has pyctcdecode, kenlm and flashlight-text.
     """
     root, folder = Path(data), Path(output)
@@ -63,31 +56,11 @@ def ctc_recipe(
     table = HashedTable.from_model(model)
     for row in rows.values():
         row["score"] = sum(_score(*pair, labels, table) for pair in zip(row["texts"], matrices, strict=True))
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "sources": "The logits are pyctcdecode's sample (Apache-2.0)." if public else "The logits are the user's own.",
         "frames": sum(map(len, matrices)),
         "decoders": rows,
     }
-    write_results(results, report(results), folder)
-    return results
-
-
-def report(results: dict[str, Any]) -> Report:
-    decoders, figure = results["decoders"], Figure(figsize=(7, 2), layout="constrained")
-    own = decoders["relisten"]["seconds"]
-    rows = [
-        (name, f"{1000 * row['seconds']:.2f}", f"{row['seconds'] / own:.1f}", f"{row['score']:.2f}")
-        for name, row in decoders.items()
-    ]
-    note = "The score is the log probability of the text over all its alignments, plus the weighted language score."
-    table = Table(f"With a beam of {BEAM}", ("", "CPU ms", "times ours", "score"), rows, note)
-    axes = figure.subplots()
-    axes.barh(list(decoders), [1000 * row["seconds"] for row in decoders.values()])
-    axes.set(xlabel="CPU ms")
-    summary = f"{results['frames']:,} frames, or {results['frames'] * FRAME_SHIFT:.1f} s, on {results['machine']}."
-    return Report("CTC decoding", [summary], [table], {"Time to decode": figure}, results["sources"])
 
 
 def _read(folder: Path) -> tuple[list[str], list[Floats]]:

@@ -21,15 +21,13 @@ from relisten.lm.corpus import RESERVED, UNKNOWN
 from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.hashed import HashedTable
 from relisten.recipes.english_data import EnglishData, find_english_data
-from relisten.recipes.english_report import report
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.timed_decoding import Decoding, System, decode_all
+from relisten.recipes.systems import System
+from relisten.recipes.timed_decoding import Decoding, decode_all
 
-_RESULTS_VERSION = 1
 # PocketSphinx's usual ways to save time, for comparison with the presets.
 _PLAIN_SETTINGS: dict[str, Settings] = {
     "trigram": {},
@@ -41,8 +39,8 @@ _WORD_WEIGHTS = (0.0, -5.0, -10.0, -15.0)
 _WIDE_SEARCH = (400.0, 10_000)
 
 
-def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
-    """Build, decode and score; write `results.json` and `report.html` to `output`; return the results.
+def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
+    """Build, decode and score.
 
     `data` holds `text/`, `speech/dev/` and `speech/test/`. A rerun skips the builds and decodings that are done.
     """
@@ -54,9 +52,7 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
     others = {name: _build(found, folder / f"{name}-model", 3, name) for name in GRAMMARS if name != "trigram"}
     table = open_rlm(model.second_pass)
     dev = _on_dev(found.dev, model, table, open_rlm(others["bigram"].second_pass), folder, jobs)
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "jobs": jobs,
         "sources": found.sources,
         "vocabulary": len(table.words) - len(RESERVED),
@@ -64,8 +60,6 @@ def english_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[s
         "dev": _describe(found.dev, table) | dev,
         "test": _describe(found.test, table) | _on_test(found.test, others | {"trigram": model}, table, folder, jobs),
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 def _build(data: EnglishData, folder: Path, order: int, first_pass: str = "trigram") -> ModelFolder:
@@ -117,18 +111,17 @@ def _on_test(
     path = str(model.folder)
     # The last job ends with the machine to itself. It is the slowest, so that flatters none of the fast ones.
     systems = {
-        "stock": System(None, {}),
-        "fast": System(path, settings_for("fast", rescored=True), "fast"),
-        "balanced": System(path, balanced, "balanced"),
-        "no-model": System(None, settings_for("balanced", rescored=False), "balanced"),
+        "stock": System(None),
+        "fast": System(path, preset="fast"),
+        "balanced": System(path, preset="balanced"),
+        "no-model": System(None, preset="balanced"),
         **{name: System(str(one.folder), balanced, keep_lattices=True) for name, one in models.items()},
-        "accurate": System(path, settings_for("accurate", rescored=True), "accurate"),
+        "accurate": System(path, preset="accurate"),
     }
     decodings = decode_all(systems, corpus, folder / "test", jobs)
     rows = {}
     for name in ("stock", "no-model", *PRESETS):
-        score = wer(corpus.texts, decodings[name].texts, against=decodings["stock"].texts).as_json()
-        rows[name] = {key: score[key] for key in ("wer", "interval", "against")}
+        rows[name] = wer(corpus.texts, decodings[name].texts, against=decodings["stock"].texts).headline()
         rows[name]["cpu_seconds"] = decodings[name].cpu_seconds
     started = time.process_time()
     lattices = SavedLattices(decodings["trigram"].lattices, corpus.texts, "en")
@@ -149,7 +142,7 @@ def _grammar(
     model: ModelFolder, decoding: Decoding, corpus: SpeechCorpus, table: HashedTable, baseline: dict[str, str]
 ) -> dict[str, Any]:
     lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
-    score = wer(corpus.texts, lattices.rescored(table, model.weights), against=baseline).as_json()
+    score = wer(corpus.texts, lattices.rescored(table, model.weights), against=baseline)
     started = time.perf_counter()
     FirstPass(ModelFolder.open(model.folder), {})
     return {
@@ -158,5 +151,5 @@ def _grammar(
         "cpu_seconds": decoding.cpu_seconds,
         "first_pass_wer": lattices.wer(decoding.texts),
         "oracle_wer": lattices.oracle_wer(),
-        **{key: score[key] for key in ("wer", "interval", "against")},
+        **score.headline(),
     }

@@ -18,13 +18,10 @@ from relisten.recipes.corpus_files import find_one
 from relisten.recipes.english_data import find_english_data
 from relisten.recipes.feature_ranking import rankings
 from relisten.recipes.hybrid_adaptation import adaptations
-from relisten.recipes.hybrid_report import report
 from relisten.recipes.hybrid_speech import on_speech
 from relisten.recipes.hybrid_text import Texts, accuracy, by_features, class_histories, grammars
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import claim, once
 
-_RESULTS_VERSION = 1
 _PARTS = ("train", "dev", "test")
 _PUBLIC = (*(f"pt/bosque-{part}.conllu*" for part in _PARTS), "pt/parliament*")
 _OWN = (*(f"*{part}.conllu*" for part in _PARTS), "large*")
@@ -36,10 +33,8 @@ _PUBLIC_SOURCES = (
 )
 
 
-def hybrid_recipe(data: PathLike, output: PathLike, *, language: str | None = "pt", jobs: int = 2) -> dict[str, Any]:
-    """Write `results.json` and `report.html` to `output`; return the results. A rerun skips the steps that are done.
-
-    `data` is the public set, or holds `train.conllu`, `dev.conllu`, `test.conllu` and raw text in `large/`, and for
+def run(data: PathLike, output: PathLike, *, language: str | None = "pt", jobs: int = 2) -> dict[str, Any]:
+    """`data` is the public set, or holds `train.conllu`, `dev.conllu`, `test.conllu` and raw text in `large/`, and for
     English maybe `text/`, `speech/dev/` and `speech/test/`.
     """
     check_jobs(jobs)
@@ -47,8 +42,7 @@ def hybrid_recipe(data: PathLike, output: PathLike, *, language: str | None = "p
     public = any(root.glob(_PUBLIC[0]))
     *treebanks, large = (find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN))
     claim(folder)
-    results = {"version": _RESULTS_VERSION, "machine": machine(), "speech": None}
-    results |= _on_text(treebanks, large, "pt" if public else language, folder)
+    results = _on_text(treebanks, large, "pt" if public else language, folder) | {"speech": None}
     sources = _PUBLIC_SOURCES if public else "The treebank and the text are the user's own."
     if (root / "en/speech").is_dir() if public else language == "en" and (root / "speech").is_dir():
         english, related = find_english_data(root, folder / "en"), sorted(root.glob("en/text/*-related.txt"))
@@ -56,7 +50,6 @@ def hybrid_recipe(data: PathLike, output: PathLike, *, language: str | None = "p
         results["speech"] = on_speech(english, related, teacher, folder / "en", jobs)
         sources += f" {english.sources}"
     results["sources"] = sources
-    write_results(results, report(results), folder)
     return results
 
 
@@ -89,7 +82,6 @@ def _on_text(treebanks: list[Path], large: Path, language: str | None, folder: P
     }
     inputs, results = [digest_of([*treebanks, *(files_under(large) if large.is_dir() else [large])]), language], {}
     for name, work in steps.items():
-        (folder / name).mkdir(exist_ok=True)
         results[name] = once(folder / name, inputs, work)
     return results
 

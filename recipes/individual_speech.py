@@ -42,8 +42,8 @@ def on_speech(corpora: Sequence[SpeechCorpus], work: Path, tuned: dict[str, Any]
     said, rows = _pooled([one.texts for one in corpora]), {}
     for name, own in heard.items():
         baseline = "katz" if name in ("katz", NO_CUES, *POSTERIOR) else "5-gram"
-        score = wer(said, _pooled(own["texts"]), against=_pooled(heard[baseline]["texts"])).as_json()
-        rows[name] = {key: score[key] for key in ("wer", "interval", "against")} | {
+        score = wer(said, _pooled(own["texts"]), against=_pooled(heard[baseline]["texts"]))
+        rows[name] = score.headline() | {
             "baseline": baseline,
             "parts": own["wer"],
             "weights": own["weights"],

@@ -7,15 +7,12 @@ from typing import Any
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.decoder.batch.local import check_jobs
-from relisten.recipes.individual_report import report
 from relisten.recipes.individual_speech import on_speech
 from relisten.recipes.individual_text import on_text
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import claim, once
 from relisten.recipes.speech_corpus import read_speech_corpus
 from relisten.recipes.text_corpus import tokenised_splits
 
-_RESULTS_VERSION = 1
 _ARCHIVES = {"en": "en/text/books.tar.xz", "vi": "vi/text/news.tar.xz"}
 _PUBLIC_SOURCES = (
     "The public English text is Project Gutenberg books, collected by S. Lahiri, and the speech is from LibriSpeech "
@@ -24,10 +21,8 @@ _PUBLIC_SOURCES = (
 )
 
 
-def individual_word_recipe(
-    data: PathLike, output: PathLike, *, language: str | None = "en", jobs: int = 2
-) -> dict[str, Any]:
-    """Tune and score every model; write `results.json` and `report.html` to `output`; return the results.
+def run(data: PathLike, output: PathLike, *, language: str | None = "en", jobs: int = 2) -> dict[str, Any]:
+    """Tune and score every model.
 
     `data` is the public set, or holds `train/`, `dev/` and `test/` in `language`, and for English maybe `speech/dev/`
     and `speech/test/`. A rerun skips the steps that are done.
@@ -43,14 +38,9 @@ def individual_word_recipe(
     for one in public or [language]:
         work = folder / (name := one or "tokenised")
         files = tokenised_splits(root, _ARCHIVES.get(name, _ARCHIVES["en"]), one, work, documents=True).files
-        (work / "scores").mkdir(exist_ok=True)
         texts[name] = once(work / "scores", digest_of(files), partial(on_text, files, one, work))
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "sources": _PUBLIC_SOURCES if public else "The text and any speech are the user's own.",
         "texts": texts,
         "speech": on_speech(corpora, folder / "en", texts["en"]["models"], jobs) if corpora else None,
     }
-    write_results(results, report(results), folder)
-    return results

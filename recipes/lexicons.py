@@ -18,11 +18,8 @@ from relisten.lexicon.normalise import tokenised
 from relisten.lexicon.portuguese.spelling import written_syllables
 from relisten.lexicon.tree import lexicon_tree
 from relisten.lexicon.vietnamese.syllable import all_syllables, canonical, parse
-from relisten.recipes.lexicons_report import report
-from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import claim
 
-_RESULTS_VERSION = 1
 _LINEAR = (0, 100, 1000)
 _SOURCES = (
     "The public set's Vietnamese pronunciations are from Wiktionary through WikiPron (CC BY-SA), its words from "
@@ -36,8 +33,8 @@ _PORTUGUESE_SYMBOLS = {"ɛ̃": "ɐ̃", "w̃": "w", "j̃": "j", "ɨ": "ə", "ŋ":
 _SEEN = (1, 2, 3)
 
 
-def lexicons_recipe(data: PathLike, output: PathLike) -> dict[str, Any]:
-    """Compare with whichever references `data` holds; write `results.json` and `report.html`; return the results."""
+def run(data: PathLike, output: PathLike) -> dict[str, Any]:
+    """Compare with whichever references `data` holds."""
     root, results = Path(data), dict[str, Any]()
     for name, units in (("hanoi", "ipa"), ("saigon", "ipa-south")):
         if (path := root / f"vi/pronunciations-{name}.tsv").is_file():
@@ -50,9 +47,7 @@ def lexicons_recipe(data: PathLike, output: PathLike) -> dict[str, Any]:
     if not results:
         raise InputError(f"{root}: holds no reference pronunciations and no news; see docs/results.md")
     claim(Path(output))
-    results = {"version": _RESULTS_VERSION, "sources": _SOURCES, **results}
-    write_results(results, report(results), Path(output))
-    return results
+    return {"sources": _SOURCES, **results}
 
 
 def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:

@@ -24,13 +24,10 @@ from relisten.lm.segmentation.lattice import SYLLABLES
 from relisten.lm.segmentation.nbest_counts import combined
 from relisten.lm.segmentation.segmenter import Counting, Segmenter, in_units, word_f1
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.recipes.multiple_segmentation_report import report
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.second_passes import Trial
 from relisten.recipes.vietnamese_data import find_text, held_out_speech, longest_matched, sources, word_list_of
 
-_RESULTS_VERSION = 1
 _ORDER, _NBEST, _TIMED = 3, (2, 5, 10, 50, 100, 1000), 10
 # Each variant, and whether the trigrams that count once are cut off.
 _VARIANTS = (("all", False), ("boosted", False), ("new", False), ("pooled", False), ("all", True), ("pooled", True))
@@ -38,12 +35,8 @@ _LINES = (100_000, 1_000_000)
 _SCRIPT = Script("vi")
 
 
-def multiple_segmentation_recipe(
-    data: PathLike, output: PathLike, *, acoustic: PathLike | None = None, jobs: int = 2
-) -> dict[str, Any]:
-    """Write `results.json` and `report.html` to `output`; return the results. A rerun skips the steps that are done.
-
-    `data` is the public set, or holds `train/`, `dev/`, `test/`, `words.txt`, and maybe `train.conllu` and
+def run(data: PathLike, output: PathLike, *, acoustic: PathLike | None = None, jobs: int = 2) -> dict[str, Any]:
+    """`data` is the public set, or holds `train/`, `dev/`, `test/`, `words.txt`, and maybe `train.conllu` and
     `test.conllu`. With an `acoustic` model it also needs `speech/dev/` and `speech/test/`.
     """
     check_jobs(jobs)
@@ -60,25 +53,20 @@ def multiple_segmentation_recipe(
     models = _Models(text.files[0], listed, text.files[2])
     rows, heard = {}, {}
     for name, make_table in models.each():
-        (step := folder / name.replace(", ", "-").replace(" ", "-")).mkdir(exist_ok=True)
+        step = folder / name.replace(", ", "-").replace(" ", "-")
         rows[name] = once(step, inputs[0], partial(models.measure, make_table))
         if trials:
             heard[name] = trials["words"].heard_once(partial(_second_pass, make_table), step / "speech", inputs)
     if trials:
         own = partial(SecondPass.open, trials["syllables"].model, trials["syllables"].model.rescorer)
         heard["syllables"] = trials["syllables"].heard_once(own, folder / "syllables/speech", inputs)
-    (folder / "speed").mkdir(exist_ok=True)
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "sources": sources(text),
         "models": rows,
         "speech": trials["words"].compared(heard) if trials else None,
         "speed": once(folder / "speed", inputs[0], partial(_speed, text.files[0], listed)),
         "word_f1": _segmenters(words.parent, listed),
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 class _Models:

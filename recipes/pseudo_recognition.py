@@ -10,9 +10,10 @@ from relisten.decoder.lattice import Lattice
 from relisten.decoder.paths import best_paths
 from relisten.decoder.rescore import rescore
 from relisten.decoder.weights import Weights
+from relisten.lm.arrays import runs
 from relisten.lm.corpus import UNKNOWN
 from relisten.lm.interface import LanguageModel
-from relisten.lm.segmentation.lattice import CHARACTERS, SegmentLattice, runs, spelled_out
+from relisten.lm.segmentation.lattice import CHARACTERS, SegmentLattice, spelled_out
 
 _WEIGHTS, _BEAM = Weights(language=1.0, word=0.0, sentence_break=None), 15.0
 

@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,10 +43,6 @@ class Report:
 
     def as_text(self) -> str:
         return "\n\n".join(["\n".join(self.summary), *(table.as_text() for table in self.tables)])
-
-
-def machine() -> str:
-    return f"{platform.system()} {platform.machine()}, Python {platform.python_version()}"
 
 
 def write_results(results: object, report: Report, folder: Path) -> None:

@@ -23,7 +23,7 @@ def claim(folder: Path) -> None:
 
 
 def once(product: Path, inputs: object, work: Callable[[], object]) -> Any:
-    """Call `work`, which makes the folder `product`, unless it finished before on equal `inputs`.
+    """Call `work`, which may fill the folder `product`, unless it finished before on equal `inputs`.
 
     Returns its result, by way of JSON. The record is kept beside the folder.
     """
@@ -38,5 +38,6 @@ def once(product: Path, inputs: object, work: Callable[[], object]) -> Any:
     log.info("making %s", product)
     write_text(record, "{}")  # the old record must not vouch for a half-replaced product
     text = json.dumps({"inputs": wanted, "result": work()})
+    product.mkdir(exist_ok=True)
     write_text(record, text)
     return json.loads(text)["result"]

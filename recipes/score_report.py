@@ -1,28 +1,31 @@
 """A `Score` for people to read, as text or HTML."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relisten.common.progress import some
 from relisten.recipes.alignment import Errors, Pair
 from relisten.recipes.reports import Table, percent_range, write_page
-from relisten.recipes.scoring import Score
+
+if TYPE_CHECKING:
+    from relisten.recipes.scoring import Score
 
 _TOP_CONFUSIONS = 10
 _LINE_WIDTH = 100
 
 
-def score_text(score: Score, *, utterances: bool = False, alignments: bool = False) -> str:
+def score_text(score: "Score", *, utterances: bool = False, alignments: bool = False) -> str:
     parts = ["\n".join(_summary(score)), *(table.as_text() for table in _tables(score, utterances))]
     if alignments:
         parts += (f"{name}\n{_alignment(pairs)}" for name, pairs in score.alignments.items())
     return "\n\n".join(parts)
 
 
-def write_score_html(score: Score, path: Path) -> None:
+def write_score_html(score: "Score", path: Path) -> None:
     write_page("score.html", path, summary=_summary(score), tables=_tables(score, utterances=False), score=score)
 
 
-def _summary(score: Score) -> list[str]:
+def _summary(score: "Score") -> list[str]:
     def interval(bounds: tuple[float, float], sign: str = "") -> str:
         return (
             f"95% interval {percent_range(bounds, sign)}" if len(score.utterances) > 1 else "one utterance, no interval"
@@ -47,7 +50,7 @@ def _summary(score: Score) -> list[str]:
     return lines
 
 
-def _tables(score: Score, utterances: bool) -> list[Table]:
+def _tables(score: "Score", utterances: bool) -> list[Table]:
     tables = []
     if 1 < len(score.speakers) < len(score.utterances):
         tables.append(_breakdown("speaker", score.speakers))

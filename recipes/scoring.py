@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from relisten.acoustic import stock
+from relisten.common.atomic import check_not_input
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
 from relisten.common.text import PathLike
@@ -15,6 +16,7 @@ from relisten.lexicon.dictionary import read_dictionary
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.syllables import english_syllables, written_syllables
 from relisten.recipes.alignment import Errors, Pair, align, error_rate
+from relisten.recipes.score_report import write_score_html
 from relisten.recipes.significance import bootstrap_interval, paired_p_value
 from relisten.recipes.transcript_lists import Utterance, read_transcripts, speaker_of
 
@@ -47,6 +49,10 @@ class Score(Errors):
     extra: list[str]
     against: Comparison | None
 
+    def headline(self) -> dict[str, Any]:
+        """The part of `as_json` that a table of results needs."""
+        return {"wer": self.wer, "interval": self.interval, "against": self.against and vars(self.against).copy()}
+
     def as_json(self) -> dict[str, Any]:
         data = {"wer": self.wer, **asdict(self)}
         for group, parts in (("speakers", self.speakers), ("utterances", self.utterances)):
@@ -61,11 +67,16 @@ def wer(
     against: Transcripts | None = None,
     language: str | None = "en",
     encoding: str | None = None,
+    html: PathLike | None = None,
 ) -> Score:
     """Score `hypothesis`, after both sides pass through the normaliser of `language` (None: compare as written).
 
-    A missing hypothesis counts as empty, and one without a reference is left out; both are listed.
+    A missing hypothesis counts as empty, and one without a reference is left out; both are listed. `html`
+    names a report to write.
     """
+    if html is not None:
+        sources = reference, hypothesis, against
+        check_not_input(Path(html), [Path(one) for one in sources if isinstance(one, str | os.PathLike)])
     references = _load(reference, encoding)
     if not references:
         raise InputError(f"{_name(reference)}: holds no utterances; give lines of an id and its text")
@@ -83,7 +94,7 @@ def wer(
     def syllables(words: list[str]) -> list[str]:
         return [syllable for word in words for syllable in split(word)]
 
-    return Score(
+    score = Score(
         **asdict(Errors.of(every_pair)),
         interval=bootstrap_interval([u.errors for u in utterances.values()], [len(words) for words in said.values()]),
         syllable_error_rate=error_rate((syllables(said[name]), syllables(heard[name])) for name in said),
@@ -96,6 +107,9 @@ def wer(
         extra=extra,
         against=None if against is None else _compare(utterances, said, _matched(against, said, language, encoding)[0]),
     )
+    if html is not None:
+        write_score_html(score, Path(html))
+    return score
 
 
 def _compare(ours: dict[str, Errors], said: dict[str, list[str]], heard: dict[str, list[str]]) -> Comparison:

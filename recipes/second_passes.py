@@ -16,7 +16,8 @@ from relisten.recipes.resuming import once
 from relisten.recipes.saved_lattices import SavedLattices
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.timed_decoding import System, decode_each
+from relisten.recipes.systems import System
+from relisten.recipes.timed_decoding import decode_each
 
 # Steps from the model's own weights. The first of equally good ones is taken.
 _LANGUAGE_STEPS, _WORD_STEPS = (0.0, -1.0, 1.0), (0.0, 5.0, -5.0)
@@ -52,7 +53,6 @@ class Trial:
 
         If `continuous`, the utterances of a folder are one recording. `inputs` are what `make` depends on.
         """
-        step.mkdir(exist_ok=True)
         inputs = [inputs, [one.texts for one in self.corpora], self.first_pass, asdict(self.model.weights)]
         return dict(once(step, inputs, partial(self._heard, make, continuous)))
 
@@ -62,8 +62,7 @@ class Trial:
         for name, own in systems.items():
             scores = {}
             for part, speech, heard, other in zip(self.names, self.corpora, own["texts"], first, strict=True):
-                score = wer(speech.texts, heard, against=other, language=self.model.language).as_json()
-                scores[part] = {key: score[key] for key in ("wer", "interval", "against")}
+                scores[part] = wer(speech.texts, heard, against=other, language=self.model.language).headline()
             rows[name] = {key: value for key, value in own.items() if key not in ("texts", "wer")} | {"scores": scores}
         return rows
 

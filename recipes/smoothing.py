@@ -16,13 +16,11 @@ from relisten.lm.ngrams import Counts
 from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.vocabulary import Limits
-from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import once
-from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences, report
+from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences
 from relisten.recipes.text_corpus import tokenised_splits
 from relisten.recipes.vietnamese_data import longest_matched, word_list_of
 
-_RESULTS_VERSION = 1
 _ORDERS = (1, 2, 3)
 # The paper's. Add-k's perplexity depends on the size of the vocabulary far more than the others' does.
 PAPER_VOCABULARY = 6898
@@ -47,10 +45,10 @@ _TUNED: dict[str, tuple[float | None, ...]] = {
 }
 
 
-def smoothing_recipe(
+def run(
     data: PathLike, output: PathLike, *, language: str | None = "vi", max_words: int = PAPER_VOCABULARY
 ) -> dict[str, Any]:
-    """Compare the smoothing methods; write `results.json` and `report.html` to `output`; return the results.
+    """Compare the smoothing methods.
 
     `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. Every model has the same `max_words` words.
     With a `words.txt` of Vietnamese words beside them, there is a table for words too.
@@ -60,10 +58,8 @@ def smoothing_recipe(
     train, dev, test = (read_corpus([file], None, None) for file in texts.files)
     counts = count_ngrams(train.limited_to(limits.choose(train.words, train.frequencies())), max(_ORDERS))
     scores, inputs = folder / "scores", [digest_of(texts.files), max_words]
-    scores.mkdir(exist_ok=True)
     measured = once(scores, inputs, lambda: _measure(counts, dev, test))
     results = {
-        "version": _RESULTS_VERSION,
         "sources": _PUBLIC_SOURCES if texts.public else "The text is the user's own.",
         "vocabulary": len(counts.words) - len(RESERVED),
         "train_tokens": int((train.tokens != START).sum()),
@@ -73,12 +69,11 @@ def smoothing_recipe(
         "words": None,
     }
     if (word_list := word_list_of(Path(data))).is_file():
-        (step := folder / "word-scores").mkdir(exist_ok=True)
+        step = folder / "word-scores"
         listed = Script(language).listed(word_list)
         results["words"] = once(
             step, [inputs, sorted(listed)], lambda: _of_words(train, dev, test, listed, counts.words)
         )
-    write_results(results, report(results), folder)
     return results
 
 

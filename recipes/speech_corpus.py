@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relisten.acoustic import stock
-from relisten.acoustic.audio import find_audio, read_audio
+from relisten.acoustic.audio import read_audio
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
 from relisten.decoder.batch.recordings import find_recordings
-from relisten.recipes.transcript_lists import read_transcripts
+from relisten.recipes.transcript_lists import plain_id, read_transcripts
 
 # How transcribers mark noise, and line ends that were escaped by mistake.
 _ANNOTATION = re.compile(r"(?<!\S)-N(?!\w)|\\r\\n")
@@ -24,21 +24,19 @@ class SpeechCorpus:
     seconds: float
 
 
-def read_speech_corpus(folder: Path) -> SpeechCorpus:
+def read_speech_corpus(folder: Path, encoding: str | None = None, transcripts: Path | None = None) -> SpeechCorpus:
     """Every recording is read through, so that a bad one fails now rather than deep into an experiment.
 
-    In place of a folder, a table may give each recording's path and text.
+    In place of a folder, a table may give each recording's path and text. `transcripts` may lie elsewhere.
     """
     if not folder.exists():
         raise InputError(f"{folder}: no such folder; put recordings and their transcripts there")
-    utterances = read_transcripts(folder)
+    utterances = read_transcripts(transcripts or folder, encoding)
     texts = {name: _ANNOTATION.sub(" ", utterance.text).strip() for name, utterance in utterances.items()}
     audio: dict[str, Path] = {}
-    for file in (
-        find_audio([folder]) if folder.is_dir() else [one.file for one in find_recordings([folder], False, None)]
-    ):
-        if audio.setdefault(file.stem, file) != file:
-            raise InputError(f"{file}: has the same id as {audio[file.stem]}; rename one")
+    for one in find_recordings([folder], False, encoding):
+        if (first := audio.setdefault(plain_id(one.id), one.file)) != one.file:
+            raise InputError(f"{one.file}: has the same id as {first}; rename one")
     if silent := [name for name in texts if name not in audio]:
         raise InputError(f"{folder}: no recording for {some(silent)}; name each file after its id")
     if untranscribed := [name for name in audio if name not in texts]:

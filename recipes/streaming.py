@@ -15,16 +15,13 @@ from relisten.decoder.model_folder import MANIFEST, ModelFolder
 from relisten.decoder.transcript import Word, later
 from relisten.recipes.english_data import find_streaming_data
 from relisten.recipes.joined_speech import JoinedSpeech, lateness
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.scoring import wer
 from relisten.recipes.speech_corpus import SpeechCorpus
-from relisten.recipes.streaming_report import report
 from relisten.recipes.timed_commands import RELISTEN, timed
 from relisten.recipes.timed_listening import listen_to, seconds_to_first_partial
 from relisten.recipes.virtual_microphone import check_pulseaudio
 
-_RESULTS_VERSION = 1
 _ROUNDS = 3
 # A round of batches has one file in so many, to be short beside the swings in a machine's speed.
 _THINNING = 3
@@ -32,10 +29,8 @@ _THINNING = 3
 _WINDOW, _NEAR, _NEAR_LIVE = 300, 1.0, 10.0
 
 
-def streaming_recipe(
-    data: PathLike, output: PathLike, *, model: PathLike | None = None, hours: float = 3.0
-) -> dict[str, Any]:
-    """Measure; write `results.json` and `report.html` to `output`; return the results.
+def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hours: float = 3.0) -> dict[str, Any]:
+    """Measure.
 
     `data` holds `speech/test/`, and `text/` unless a `model` is given. A rerun skips the measurements that are done.
     """
@@ -56,12 +51,10 @@ def streaming_recipe(
     texts = {"joined": runs.speech.texts(_words(*joined["lines"])), "live": runs.speech.texts(live_words)}
     baseline = {name: " ".join(word.text for word in words) for name, words in cut.items()}
     scores = {name: wer(test.texts, heard, against=baseline) for name, heard in {"cut": baseline, **texts}.items()}
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "sources": sources,
         "test": {"utterances": len(test.texts), "seconds": test.seconds},
-        "wer": {name: {key: one.as_json()[key] for key in ("wer", "against")} for name, one in scores.items()},
+        "wer": {name: one.headline() for name, one in scores.items()},
         "live": live | {"first_partial": runs.starts()},
         "long": {
             "hours": hours,
@@ -71,8 +64,6 @@ def streaming_recipe(
         },
         "batch": runs.batches(),
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 class _Runs:

@@ -5,43 +5,19 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from relisten.acoustic import stock
-from relisten.acoustic.audio import read_audio
-from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.errors import InputError, last_words
 from relisten.common.streams import digest_of
-from relisten.decoder.first_pass import FirstPass
-from relisten.decoder.model_folder import MANIFEST, ModelFolder
-from relisten.decoder.presets import Settings
-from relisten.decoder.transcript import Word
+from relisten.decoder.model_folder import MANIFEST
 from relisten.recipes.resuming import once
 from relisten.recipes.speech_corpus import SpeechCorpus
-
-
-@dataclass(frozen=True)
-class System:
-    """With a `preset`, the recogniser as users run it; without, PocketSphinx alone. No `model` means the stock one."""
-
-    model: str | None
-    settings: Settings
-    preset: str | None = None
-    keep_lattices: bool = False
-    lm: str | None = None
-    hotwords: Sequence[str] = ()
-    continuous: bool = False
-
-
-class Heard(NamedTuple):
-    words: Sequence[Word]
-    lattices: list[str]
+from relisten.recipes.systems import System, transcriber
 
 
 @dataclass(frozen=True)
@@ -91,40 +67,6 @@ def decode_each(tasks: Sequence[tuple[System, SpeechCorpus, Path]], jobs: int) -
         return list(pool.map(partial(_decode, jobs=jobs), *zip(*tasks, strict=True)))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def transcriber(system: System, folder: Path) -> Callable[[Path], Heard]:
-    """Any lattices go to `folder`."""
-    if system.preset:
-        return _recogniser(system, system.preset)
-    first_pass = FirstPass(ModelFolder.open(Path(system.model)) if system.model else None, system.settings)
-
-    def transcribe(audio: Path) -> Heard:
-        words: list[Word] = []
-        lattices = []
-        for index, piece in enumerate(cut_at_pauses(read_audio(audio, stock.SAMPLE_RATE), stock.SAMPLE_RATE)):
-            first_pass.decode(piece)
-            words += first_pass.words()
-            lattice = folder / f"{audio.stem}.{index}.lat"
-            if system.keep_lattices and first_pass.write_lattice(lattice):
-                lattices.append(lattice.name)
-        return Heard(words, lattices)
-
-    return transcribe
-
-
-def _recogniser(system: System, preset: str) -> Callable[[Path], Heard]:
-    from relisten.decoder.recogniser import Recogniser  # the baseline must not pay for importing numba
-
-    recogniser = Recogniser(system.model, preset=preset, lm=system.lm, hotwords=system.hotwords or None)
-    previous = None
-
-    def transcribe(audio: Path) -> Heard:
-        nonlocal previous
-        continuous, previous = system.continuous and audio.parent == previous, audio.parent
-        return Heard(recogniser.transcribe(audio, continuous=continuous).words, [])
-
-    return transcribe
 
 
 def _main() -> None:

@@ -32,9 +32,7 @@ def read_transcripts(path: Path, encoding: str | None = None) -> dict[str, Utter
     utterances: dict[str, Utterance] = {}
     for file in _lists_in(path) if path.is_dir() else [path]:
         for line, name, text, speaker in _rows(read_text(file, encoding), file):
-            audio = PurePosixPath(name.replace("\\", "/"))
-            name = audio.stem if audio.suffix.lower() in AUDIO_ENDINGS else name
-            if not name:
+            if not (name := plain_id(name)):
                 raise InputError(f"{file}: line {line}: there is text but no id; put the id first")
             if name in utterances:
                 raise InputError(
@@ -42,6 +40,11 @@ def read_transcripts(path: Path, encoding: str | None = None) -> dict[str, Utter
                 )
             utterances[name] = Utterance(text, speaker or speaker_of(name))
     return utterances
+
+
+def plain_id(name: str) -> str:
+    audio = PurePosixPath(name.replace("\\", "/"))
+    return audio.stem if audio.suffix.lower() in AUDIO_ENDINGS else name
 
 
 def speaker_of(name: str) -> str:
@@ -71,7 +74,10 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
     if lines and all(line.strip().count("\t") > 1 for _, line in lines):
         raise InputError(f"{path}: line 1: three or more columns and no header; name the columns `id` and `text`")
     trn = [_TRN_LINE.fullmatch(line.strip()) for _, line in lines]
-    is_trn = all(trn) and (path.suffix.lower() == ".trn" or (not tabbed and len({m[2] for m in trn if m}) == len(trn)))
+    is_trn = all(trn) and (
+        path.suffix.lower() == ".trn"
+        or (not tabbed and path.name != "text" and len({m[2] for m in trn if m}) == len(trn))
+    )
     if not (tabbed or is_trn) and lines and all(line.split()[0].isalpha() for _, line in lines):
         log.warning("%s: each line's first word is taken as its id; if it is none, put an id before it", path)
     for (number, line), match in zip(lines, trn, strict=True):

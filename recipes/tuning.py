@@ -17,8 +17,8 @@ from relisten.decoder.presets import settings_for
 from relisten.decoder.second_pass import SecondPass
 from relisten.recipes.rescoring_errors import RescoringErrors
 from relisten.recipes.saved_lattices import SavedLattices
-from relisten.recipes.speech_corpus import read_speech_corpus
-from relisten.recipes.timed_decoding import System, transcriber
+from relisten.recipes.speech_corpus import SpeechCorpus, read_speech_corpus
+from relisten.recipes.systems import System, transcriber
 from relisten.recipes.transcript_lists import LIST_NAMES, read_transcripts
 from relisten.recipes.weight_search import Axes, Tuning, searched
 
@@ -39,22 +39,25 @@ def tune(
     language: str | None = "en",
     encoding: str | None = None,
 ) -> Tuning:
-    """Search the weights on a corpus, and store them in `model`, unless an `lm` serves in its place.
+    """Search the weights on a corpus, and store any better ones in `model`, unless an `lm` serves in its place.
 
     `corpus` is a folder of transcribed recordings, which are decoded once. Or it is what `rescore` takes, with the
-    arguments from `lm` on; its `references` are then found in the folder or beside the file, unless they are named.
+    arguments from `lm` on. The `references` are found in the folder or beside the file, unless they are named.
     """
     paths, folder = as_paths(corpus), None if model is None else ModelFolder.open(Path(model))
     if not (paths and (folder or lm is not None)):
         raise InputError("there is nothing to tune; give a corpus, and --model or --lm")
     if folder and lm is None and not os.access(folder.folder, os.W_OK):
         raise InputError(f"{model}: cannot be written; tune a copy of the model")
-    if references is None and _is_speech(paths[0]):
+    given = None if references is None else Path(references)
+    if _is_speech(paths[0]):
         if not folder or len(paths) > 1 or any(one is not None for one in (lm, old_lm, words, labels)):
-            raise InputError(f"{paths[0]}: holds recordings; give one such corpus, with just --model and --preset")
-        return _on_speech(paths[0], folder, preset)
+            raise InputError(
+                f"{paths[0]}: holds recordings; give one such corpus, with --model, and no option of `rescore`"
+            )
+        return _on_speech(read_speech_corpus(paths[0], encoding, given), folder, preset)
     pipeline = Pipeline(model, lm, old_lm, language, {})
-    listed = read_transcripts(_references(paths[0]) if references is None else Path(references), encoding)
+    listed = read_transcripts(given or _references(paths[0]), encoding)
     reader = reader_for(pipeline, words, labels, None, encoding)
     trial = RescoringErrors(paths, reader, pipeline, {name: one.text for name, one in listed.items()})
     log.info("searching the weights")
@@ -64,9 +67,9 @@ def tune(
     return result
 
 
-def _on_speech(corpus: Path, folder: ModelFolder, preset: str) -> Tuning:
+def _on_speech(speech: SpeechCorpus, folder: ModelFolder, preset: str) -> Tuning:
     settings = settings_for(preset, rescored=True)
-    speech, second_pass = read_speech_corpus(corpus), SecondPass.open(folder, folder.rescorer)
+    second_pass = SecondPass.open(folder, folder.rescorer)
     log.info("decoding %.1f minutes of speech", speech.seconds / 60)
     with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
         decode = transcriber(System(str(folder.folder), settings, keep_lattices=True), Path(scratch))

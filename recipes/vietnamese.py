@@ -32,14 +32,11 @@ from relisten.lm.smoothing.methods import DEFAULT, Smoothing
 from relisten.recipes.acoustic_training import states_for, train_acoustic
 from relisten.recipes.individual_speech import NO_CUES, POSTERIOR
 from relisten.recipes.individual_text import LONG, SHORT
-from relisten.recipes.reports import machine, write_results
 from relisten.recipes.resuming import once
 from relisten.recipes.second_passes import Trial
 from relisten.recipes.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.recipes.vietnamese_data import find_speech, find_text, held_out_speech, sources
-from relisten.recipes.vietnamese_report import report
 
-_RESULTS_VERSION = 1
 _ORDER = 4
 # The units, the share of the usual number of states, and the speeds. The first is what the others are compared with.
 _ACOUSTIC_MODELS = {
@@ -50,8 +47,8 @@ _ACOUSTIC_MODELS = {
 }
 
 
-def vietnamese_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
-    """Write `results.json`, `report.html` and the best `model/` to `output`; return the results.
+def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
+    """Also leaves the best `model/` in `output`.
 
     `data` is the public set, or holds text in `train/`, `dev/` and `test/`, and the same three in `speech/`. A rerun
     skips the steps that are done.
@@ -83,9 +80,7 @@ def vietnamese_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
         for number, (name, make) in enumerate(_second_passes(trials[best], texts).items())
     }
     known = set(said)
-    results = {
-        "version": _RESULTS_VERSION,
-        "machine": machine(),
+    return {
         "sources": sources(text),
         "training_hours": speech.seconds / 3600,
         "corpora": {
@@ -98,8 +93,6 @@ def vietnamese_recipe(data: PathLike, output: PathLike, *, jobs: int = 2) -> dic
             grammars | {f"{_ORDER}-gram, mixed": _own(trials[best], folder / best, digest)}
         ),
     }
-    write_results(results, report(results), folder)
-    return results
 
 
 def _sentences(speech: SpeechCorpus) -> list[str]:

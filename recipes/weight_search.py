@@ -25,7 +25,7 @@ class Axes:
 
 @dataclass(frozen=True)
 class Tuning:
-    """The corpus's WER `before` and `after`, and the weights now stored.
+    """The corpus's WER `before` and `after`, and the weights chosen.
 
     `after` flatters, as the weights were fitted to it. In `held_out`, each fifth of the corpus has the weights that the
     rest would choose; it is None for fewer than five recordings.

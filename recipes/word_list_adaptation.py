@@ -24,15 +24,12 @@ from relisten.lm.segmentation.segmenter import Segmenter, in_units, word_f1
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.recipes.corpus_files import find_one
 from relisten.recipes.pseudo_recognition import reading_lattices, recognised
-from relisten.recipes.reports import write_results
 from relisten.recipes.resuming import claim, once
 from relisten.recipes.scoring import wer
-from relisten.recipes.word_list_adaptation_report import report
 
 # Each word with its reading.
 Sentences = list[list[tuple[str, str]]]
 
-_RESULTS_VERSION = 1
 _ORDER, _RARE_MARKS, _DONE = 2, 2, 0.45
 _PARTS = ("train", "dev", "test")
 _PUBLIC = ("ja/web.txt*", *(f"ja/wikipedia-{part}.txt*" for part in _PARTS))
@@ -43,24 +40,19 @@ _PUBLIC_SOURCES = (
 )
 
 
-def word_list_adaptation_recipe(data: PathLike, output: PathLike) -> dict[str, Any]:
-    """Write `results.json` and `report.html` to `output`; return the results.
-
-    `data` is the public set, or holds `general.txt`, and the target's `train.txt`, `dev.txt` and `test.txt`. Each has a
-    sentence a line, of `surface/reading` words.
+def run(data: PathLike, output: PathLike) -> dict[str, Any]:
+    """`data` is the public set, or holds `general.txt`, and the target's `train.txt`, `dev.txt` and `test.txt`. Each
+    has a sentence a line, of `surface/reading` words.
     """
     root, folder = Path(data), Path(output)
     public = any(root.glob(_PUBLIC[0]))
     files = [find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN)]
     texts = list(map(_read, files))
     claim(folder)
-    (folder / "scores").mkdir(exist_ok=True)
     results: dict[str, Any] = {
-        "version": _RESULTS_VERSION,
         "sources": _PUBLIC_SOURCES if public else "The texts are the user's own.",
     }
     results["segmenters"] = once(folder / "scores", digest_of(files), partial(_measure, *texts))
-    write_results(results, report(results), folder)
     return results
 
 
@@ -104,19 +96,19 @@ def _measure(general: Sentences, train: Sentences, dev: Sentences, test: Sentenc
                 model = base.adapted(counts, estimate, None, _corpus(dev)) if counts else base.table(_ORDER, estimate)
             table = HashedTable.from_model(model)
             heard[name] = {str(n): " ".join(recognised(one, table)) for n, one in enumerate(lattices)}
-            score = wer(said, heard[name], against=heard.get(before), language=None).as_json()
+            score = wer(said, heard[name], against=heard.get(before), language=None)
             rows[name] = {
                 "perplexity": (measured := corpus_perplexity(table, _corpus(test))).perplexity,
-                "cer": score["wer"],
+                "cer": score.wer,
                 "checked": checked,
                 "compared_with": before,
-                **{key: score.get(key) for key in ("interval", "against")},
+                **score.headline(),
             }
         results[title] = {
             "listed": int(listed.sum()),
             "accuracy": {"general": segmenter.accuracy, "target": segmenter.agreement(truth)},
             "word_f1": word_f1(segmenter.lattice.start[segmenter.best], truth, raw),
-            "test": {"characters": score["reference_words"], "oov_rate": measured.oov_rate},
+            "test": {"characters": score.reference_words, "oov_rate": measured.oov_rate},
             "models": rows,
         }
     return results

@@ -96,7 +96,7 @@ def _questions(phones: Sequence[str], base: Longs, contexts: Longs, moments: Dou
 
 
 def _clusters(moments: Doubles) -> list[list[int]]:
-    """Every group on the way from single rows to one, when the two that lose least by it are merged each time."""
+    """Every group on the way from single rows to two, when the two that lose least by it are merged each time."""
     groups = [[row] for row in range(len(moments))]
     found = list(groups)
     while len(groups) > 2:

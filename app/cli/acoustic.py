@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import relisten
-from relisten.cli.options import Language
+from relisten.cli.options import Encoding, Language
 from relisten.common.progress import log
 
 app = typer.Typer(help="Train acoustic models.", no_args_is_help=True)
@@ -29,6 +29,7 @@ def train(
         list[float] | None, typer.Option(min=0.5, max=2, help="Use each recording at this speed; repeat for more.")
     ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Processes; no more than cores.")] = 2,
+    encoding: Encoding = None,
 ) -> None:
     """Make an acoustic model for `build --acoustic` from transcribed speech. It needs sphinxtrain."""
     done = relisten.train_acoustic(
@@ -40,5 +41,6 @@ def train(
         gaussians=gaussians,
         speeds=speed or (1.0,),
         jobs=jobs,
+        encoding=encoding,
     )
     log.info("wrote %s: %s tied states from %.1f hours of speech", output, f"{done.states:,}", done.seconds / 3600)

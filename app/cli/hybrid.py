@@ -49,7 +49,7 @@ def hybrid(
         texts,
         output,
         treebank=treebank or None,
-        features=_names(features),
+        features=features,
         classes=classes,
         form=form,
         history=history,
@@ -98,12 +98,8 @@ def adapt(
         smoothing=smoothing,
         hybrid=as_hybrid,
         treebank=treebank or None,
-        features=_names(features),
+        features=features,
         share=share,
         language=None if tokenized else language,
         encoding=encoding,
     )
-
-
-def _names(features: str | None) -> list[str] | None:
-    return None if features is None else [name for name in features.replace(",", " ").split() if name != "none"]

@@ -37,8 +37,6 @@ def generate(
     """Print each word with its phones."""
     from relisten.lexicon.dictionary import as_text
 
-    if words and output and words.resolve() == output.resolve():
-        raise typer.BadParameter("it would overwrite the input", param_hint="--output")
     found = relisten.generate_lexicon(
         words, output, language=language, units=units, format=output_format, encoding=encoding
     )
@@ -52,9 +50,10 @@ def check(
     acoustic: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A PocketSphinx acoustic model. The default is the English one.")
     ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Name the phones that an acoustic model lacks, and the words that use them."""
-    unknown = relisten.check_lexicon(lexicon, acoustic)
+    unknown = relisten.check_lexicon(lexicon, acoustic, encoding=encoding)
     for phone, words in unknown.items():
         print(f"{phone}\t{some(words)}")
     if unknown:

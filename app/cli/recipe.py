@@ -26,9 +26,7 @@ def english(
     Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
     LibriSpeech dev-clean (openslr.org/12).
     """
-    from relisten.recipes.english_report import report
-
-    print(report(relisten.english_recipe(data, output, jobs=jobs)).as_text())
+    _run("english", data, output, jobs=jobs)
 
 
 @app.command()
@@ -44,9 +42,7 @@ def adaptation(
     Use your own text and transcribed speech, or the public set: LibriSpeech dev-clean (openslr.org/12), Project
     Gutenberg books (collected by S. Lahiri) and ATIS (from HyPoradise).
     """
-    from relisten.recipes.adaptation_report import report
-
-    print(report(relisten.adaptation_recipe(data, output, jobs=jobs)).as_text())
+    _run("adaptation", data, output, jobs=jobs)
 
 
 @app.command()
@@ -61,9 +57,7 @@ def streaming(
     Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
     LibriSpeech dev-clean (openslr.org/12).
     """
-    from relisten.recipes.streaming_report import report
-
-    print(report(relisten.streaming_recipe(data, output, model=model, hours=hours)).as_text())
+    _run("streaming", data, output, model=model, hours=hours)
 
 
 @app.command()
@@ -76,9 +70,7 @@ def lexicons(
     Use your own references, or the public set: Wiktionary through WikiPron (github.com/CUNY-CL/wikipron), the Portal
     da Língua Portuguesa through tugalex, and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    from relisten.recipes.lexicons_report import report
-
-    print(report(relisten.lexicons_recipe(data, output)).as_text())
+    _run("lexicons", data, output)
 
 
 @app.command()
@@ -94,9 +86,7 @@ def vietnamese(
     Use your own text and transcribed speech, or the public set: news from VNTC (github.com/duyvuleo/VNTC), the FPT
     Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
     """
-    from relisten.recipes.vietnamese_report import report
-
-    print(report(relisten.vietnamese_recipe(data, output, jobs=jobs)).as_text())
+    _run("vietnamese", data, output, jobs=jobs)
 
 
 @app.command()
@@ -111,10 +101,7 @@ def smoothing(
 
     Use your own text, or the public set: Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    from relisten.recipes.smoothing_report import report
-
-    results = relisten.smoothing_recipe(data, output, language=None if tokenized else language, max_words=max_words)
-    print(report(results).as_text())
+    _run("smoothing", data, output, language=None if tokenized else language, max_words=max_words)
 
 
 @app.command()
@@ -131,12 +118,8 @@ def benchmark(
     Its lmplz, build_binary, kenlm_benchmark and query are used if they are on the PATH. Use your own text, or the
     public set: Project Gutenberg books (collected by S. Lahiri).
     """
-    from relisten.recipes.benchmark_report import report
-
     language_or_none = None if tokenized else language
-    print(
-        report(relisten.benchmark_recipe(data, output, order=order, rounds=rounds, language=language_or_none)).as_text()
-    )
+    _run("benchmark", data, output, order=order, rounds=rounds, language=language_or_none)
 
 
 @app.command()
@@ -148,10 +131,7 @@ def individual_word(
     Use your own data, or the public set: Project Gutenberg books (collected by S. Lahiri), LibriSpeech dev-clean
     (openslr.org/12) and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    from relisten.recipes.individual_report import report
-
-    results = relisten.individual_word_recipe(data, output, language=None if tokenized else language, jobs=jobs)
-    print(report(results).as_text())
+    _run("individual-word", data, output, language=None if tokenized else language, jobs=jobs)
 
 
 @app.command()
@@ -170,9 +150,7 @@ def hybrid(
     Use your own data, or the public set: UD Portuguese-Bosque and English-EWT (universaldependencies.org), Portuguese
     parliamentary debates, Project Gutenberg books (collected by S. Lahiri) and LibriSpeech dev-clean (openslr.org/12).
     """
-    from relisten.recipes.hybrid_report import report
-
-    print(report(relisten.hybrid_recipe(data, output, language=None if tokenized else language, jobs=jobs)).as_text())
+    _run("hybrid", data, output, language=None if tokenized else language, jobs=jobs)
 
 
 @app.command()
@@ -191,9 +169,7 @@ def multiple_segmentation(
     Use your own data, or the public set: news from VNTC (github.com/duyvuleo/VNTC), duyet/vietnamese-wordlist, UD
     Vietnamese-VTB, the FPT Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
     """
-    from relisten.recipes.multiple_segmentation_report import report
-
-    print(report(relisten.multiple_segmentation_recipe(data, output, acoustic=acoustic, jobs=jobs)).as_text())
+    _run("multiple-segmentation", data, output, acoustic=acoustic, jobs=jobs)
 
 
 @app.command()
@@ -209,9 +185,7 @@ def word_list_adaptation(
     Use your own text as `surface/reading` words, or the public set: Kyoto University's Web Document Leads Corpus and
     Wikipedia Annotated Corpus (github.com/ku-nlp).
     """
-    from relisten.recipes.word_list_adaptation_report import report
-
-    print(report(relisten.word_list_adaptation_recipe(data, output)).as_text())
+    _run("word-list-adaptation", data, output)
 
 
 @app.command()
@@ -227,6 +201,10 @@ def ctc(
 
     Use your own logits, or the public ones, which are pyctcdecode's sample (github.com/kensho-technologies).
     """
-    from relisten.recipes.ctc_benchmark import report
+    _run("ctc", data, output, lm=lm, peers=peers)
 
-    print(report(relisten.ctc_recipe(data, output, lm=lm, peers=peers)).as_text())
+
+def _run(name: str, data: Path, output: Path, **options: object) -> None:
+    from relisten.recipes.running import report_of
+
+    print(report_of(name, relisten.recipe(name, data, output, **options)).as_text())

@@ -23,13 +23,9 @@ def wer(
     encoding: Encoding = None,
 ) -> None:
     """Measure the word error rate of transcripts."""
-    from relisten.recipes.score_report import score_text, write_score_html
+    from relisten.recipes.score_report import score_text
 
-    if html and html.resolve() in [path.resolve() for path in (reference, hypothesis, against) if path]:
-        raise typer.BadParameter("it would overwrite an input", param_hint="--html")
     score = relisten.wer(
-        reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding
+        reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding, html=html
     )
-    if html:
-        write_score_html(score, html)
     print(json.dumps(score.as_json()) if as_json else score_text(score, utterances=utterances, alignments=alignments))

@@ -7,7 +7,7 @@ import typer
 
 import relisten
 from relisten.cli.options import Encoding, Language, Texts, Tokenized
-from relisten.common.atomic import write_text
+from relisten.common.atomic import check_not_input, write_text
 
 Characters = Annotated[bool, typer.Option("--characters", help="The units are characters, as in Japanese.")]
 _WORDS_HELP = "A list with a word on each line."
@@ -65,10 +65,11 @@ def segment(
             **shared,
         )
         return
-    if cutoff or variant != "new" or accuracy or marks or weight or held_out:
+    counting = cutoff, variant, accuracy, marks, weight, held_out or None, order, smoothing
+    if counting != (False, "new", None, None, None, None, 3, "modified-kneser-ney"):
         raise typer.BadParameter("an option is for counting, so name a table", param_hint="--output")
-    if output and output.resolve() in [path.resolve() for path in (*texts, words, *(segmented or ())) if path]:
-        raise typer.BadParameter("it would overwrite an input", param_hint="--output")
+    if output:
+        check_not_input(output, [*texts, words, *(segmented or ())])
     lines = ("\n".join(ways) + "\n" * (nbest > 1) for ways in relisten.segment(texts, **shared))
     if output:
         write_text(output, "".join(f"{line}\n" for line in lines))

@@ -13,6 +13,7 @@ from relisten.decoder.tagged_text import read_sources, read_treebank
 from relisten.decoder.training_text import read_corpus
 from relisten.lm.corpus import RESERVED, Corpus
 from relisten.lm.counting import count_ngrams
+from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import write_rlm
 from relisten.lm.formats.tables import names_a_table, writer_for
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
@@ -22,7 +23,6 @@ from relisten.lm.hybrid.share import deleted_share
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagging import tagged_texts
 from relisten.lm.hybrid.training import Design
-from relisten.lm.individual.file_names import TABLE
 from relisten.lm.ngrams import BackoffModel, check_order
 from relisten.lm.selective import Selection, adapted_model
 from relisten.lm.smoothing.methods import DEFAULT, Smoothing
@@ -98,7 +98,7 @@ def adapt_lm(
         )
 
     if hybrid:
-        design = Design(history=max(order - 1, 1), smoothing=smoothing)
+        design = Design(history=order - 1, smoothing=smoothing)
         _check(Path(output), texts, share)
         small, big = _read(texts, treebank, large, features, None, language, encoding)
         assert big
@@ -122,7 +122,8 @@ def _read(
     language: str | None,
     encoding: str | None,
 ) -> tuple[TaggedText, TaggedText | None]:
-    features = features.replace(",", " ").split() if isinstance(features, str) else features
+    if isinstance(features, str):
+        features = [name for name in features.replace(",", " ").split() if name != "none"]
     if classes is not None and not 1 <= classes <= _MOST_INDUCED:
         raise InputError(f"{classes} classes is out of range; choose from 1 to {_MOST_INDUCED:,}")
     own, raw = read_sources(as_paths(texts), language, encoding, features)

@@ -1,4 +1,4 @@
-"""Make individual-word models, and tables from them."""
+"""Make individual-word models."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,37 +7,23 @@ import numpy as np
 
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
-from relisten.common.progress import log, muted, some
+from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.training_text import read_corpus
-from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.stop_words import LISTED, bundled_stop_words
 from relisten.lexicon.word_lists import read_word_list
-from relisten.lm.arrays import Ints
 from relisten.lm.corpus import RESERVED, Corpus
-from relisten.lm.counting import count_ngrams
+from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
-from relisten.lm.formats.tables import writer_for
-from relisten.lm.hybrid.export import static_table
-from relisten.lm.hybrid.file_names import is_hybrid
-from relisten.lm.hybrid.folder import open_hybrid
-from relisten.lm.individual.combined import Combined, compact_table
+from relisten.lm.individual.combined import compact_table
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.export import by_cue_words, by_own_words, topic_words
-from relisten.lm.individual.file_names import FILES, TABLE, is_individual
-from relisten.lm.individual.folder import open_individual, write_individual
+from relisten.lm.individual.file_names import FILES, is_individual
+from relisten.lm.individual.folder import write_individual
 from relisten.lm.individual.index import TextIndex
-from relisten.lm.individual.parameters import COMBINED, MOST_WORD_MODELS, Parameters, with_defaults
+from relisten.lm.individual.parameters import COMBINED, Parameters, with_defaults
 from relisten.lm.individual.search import sampled_evidence, search_combined, search_paper
 from relisten.lm.individual.stop_list import commonest
-from relisten.lm.mixing import evenly, mix
-from relisten.lm.ngrams import check_order
-from relisten.lm.smoothing.methods import Smoothing
-
-_TOPIC_WORDS = 50
-# In a table from the combined model, these stand in for its cache: the weight of a topic text, and of each cue word.
-_TOPIC_WEIGHT, _CUE_WEIGHT = 0.2, 2e-4
 
 
 def individual_lm(
@@ -90,58 +76,6 @@ def individual_lm(
     return parameters.in_use()
 
 
-def export_lm(
-    model: PathLike,
-    output: PathLike,
-    *,
-    cues: Iterable[str] | None = None,
-    topic: Paths | None = None,
-    order: int = 3,
-    language: str | None = "en",
-    encoding: str | None = None,
-    quantize: bool = False,
-) -> tuple[str, ...]:
-    """Write an individual-word model as a table, for some `cues` or for a `topic` text, and return the cue words used.
-
-    With neither, each n-gram's own words are its cues. A hybrid grammar is exported too, and takes neither.
-    """
-    write = writer_for(Path(output), quantize)
-    check_order(order)
-    if cues is not None and topic is not None:
-        raise InputError("cue words are either given or found; leave out --cues or --topic")
-    if is_hybrid(Path(model)):
-        if cues is not None or topic is not None:
-            raise InputError(f"{model}: a hybrid grammar has no cue words; leave out --cues and --topic")
-        write(table := static_table(open_hybrid(Path(model)), order), Path(output))
-        log.info("wrote %s: %s", output, table.describe())
-        return ()
-    source = open_individual(Path(model))
-    if len(source.words) > len(source.index.words):
-        log.warning("%s: only the build's own text is indexed; for its base and word lists, use `lm mix` after", model)
-    text = None if topic is None else read_corpus(as_paths(topic), language, encoding)
-    if text:
-        words = topic_words(source.index, text, _TOPIC_WORDS)
-    elif cues is not None:
-        words = _cue_words(source.index, [cues] if isinstance(cues, str) else list(cues), language)
-    elif isinstance(source, Combined):
-        raise InputError(f"{model}: the combined model makes a table only for a subject; give --cues or --topic")
-    else:
-        write(table := by_own_words(source, order), Path(output))
-        log.info("wrote %s: %s", output, table.describe())
-        return ()
-    if not len(words):
-        raise InputError(f"{model}: has no word model for any of these words; give words of its text, not stop words")
-    table, names = by_cue_words(source, words, order), tuple(source.index.words[word] for word in words)
-    if isinstance(source, Combined):
-        with muted():  # a small text's discounts hardly matter
-            recent = Smoothing()(count_ngrams(text, order)) if text else evenly(names)
-        share = _TOPIC_WEIGHT if text else _CUE_WEIGHT * len(names)
-        table = mix([table, recent], [1 - share, share])
-    write(table, Path(output))
-    log.info("wrote %s for %s: %s", output, some(names), table.describe())
-    return names
-
-
 def _searched(models: WordModels, start: Parameters, table: Path, dev: Corpus, fixed: Iterable[str]) -> Parameters:
     log.info("searching the parameters")
     if start.model == COMBINED:
@@ -157,19 +91,6 @@ def _stop_list(
     if source is None or isinstance(source, int):
         return source
     return bundled_stop_words(str(source)) if source in LISTED else read_word_list(Path(source), language, encoding)
-
-
-def _cue_words(index: TextIndex, lines: list[str], language: str | None) -> Ints:
-    words = list(dict.fromkeys(word for line in lines for word in spoken_words(line.replace(",", " "), language)))
-    ids = index.word_ids(words)
-    known = index.sizes[ids] > 0
-    if known.any() and not known.all():
-        log.warning(
-            "no word model, so left out: %s", some([word for word, has in zip(words, known, strict=True) if not has])
-        )
-    if known.sum() > MOST_WORD_MODELS:
-        raise InputError(f"{known.sum():,} cue words are over the limit of {MOST_WORD_MODELS}; give them as --topic")
-    return ids[known]
 
 
 def _check_replaceable(folder: Path) -> None:

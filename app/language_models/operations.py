@@ -41,10 +41,14 @@ def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = Non
 def perplexity(
     model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
 ) -> Perplexity:
-    """Score text with a table, a model of another family, or a model folder's second pass. `encoding` is the text's."""
+    """Score text with a table, a model of another family, or a model folder's second pass."""
     source = model_source(model)
     table = (
-        open_hybrid(source) if is_hybrid(source) else open_individual(source) if source.is_dir() else open_table(source)
+        open_hybrid(source)
+        if is_hybrid(source)
+        else open_individual(source)
+        if source.is_dir()
+        else open_table(source, encoding)
     )
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
@@ -76,14 +80,14 @@ def mix_lm(
 ) -> tuple[float, ...]:
     """Write the linear mixture of tables, over all their words, and return the weights.
 
-    These are `weights` scaled to sum to one, or fitted on `held_out` text, or else equal. `encoding` is that text's.
+    These are `weights` scaled to sum to one, or fitted on `held_out` text, or else equal.
     """
     paths, write = as_paths(models), writer_for(Path(output), quantize)
     if weights is not None and held_out is not None:
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
     shares = checked_weights(weights, len(paths))
     text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
-    parts = [_read(path, None) for path in paths]
+    parts = [_read(path, encoding) for path in paths]
     words = [set(part.words[len(RESERVED) :]) for part in parts]
     for path, own in zip(paths, words, strict=True):
         if text and own.isdisjoint(text.words):

@@ -6,7 +6,6 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 
 from relisten.acoustic.audio import AUDIO_ENDINGS, find_audio
@@ -45,8 +44,7 @@ def find_recordings(paths: Iterable[Path], continuous: bool, encoding: str | Non
     found: list[Recording] = []
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112  (Path's own raises if it has no access)
-            for _, files in groupby(find_audio([path]), lambda file: file.parent):
-                found += map(Recording, sorted(files, key=_by_number if continuous else None))
+            found += map(Recording, sorted(find_audio([path]), key=_by_number if continuous else None))
         elif str(path) == "-" or _MANIFEST_ENDINGS.intersection(
             Path(path.name.lower().removesuffix(".gz")).suffixes[-1:]
         ):
@@ -56,8 +54,9 @@ def find_recordings(paths: Iterable[Path], continuous: bool, encoding: str | Non
     return found
 
 
-def _by_number(file: Path) -> list[str | int]:
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", file.name))]
+def _by_number(file: Path) -> tuple[Path, list[str | int]]:
+    parts = enumerate(re.split(r"([0-9]+)", file.name))
+    return file.parent, [int(part) if index % 2 else part for index, part in parts]
 
 
 def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:

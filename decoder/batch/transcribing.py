@@ -1,12 +1,5 @@
-"""Transcribe a batch's files in this process. As a program, given its scratch folder, it serves a `Worker`."""
+"""Transcribe a batch's files in this process."""
 
-import logging
-import os
-import pickle
-import shutil
-import signal
-import sys
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,7 +7,6 @@ from relisten.acoustic import stock
 from relisten.acoustic.audio import read_audio, stated_seconds
 from relisten.acoustic.pieces import cut_at_pauses
 from relisten.common.errors import InputError
-from relisten.common.progress import log
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import Job, Progress, SetupError, Task
 from relisten.decoder.foreign.slf import write_first_pass
@@ -58,33 +50,3 @@ class InProcess:
             return Passes(self._job.configuration)
         except InputError as error:
             raise SetupError(str(error)) from None
-
-
-def _serve() -> None:
-    """A job and then tasks come in. A closed pipe at either end means that the run is over."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-
-    def send(*message: object) -> None:
-        output.write(pickle.dumps(message))
-        output.flush()
-
-    class Forward(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            send("log", record.levelno, record.getMessage())
-
-    log.addHandler(Forward())
-    log.setLevel(logging.INFO)
-    transcriber = InProcess(pickle.load(sys.stdin.buffer))
-    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        try:
-            send("done", transcriber.transcribe(pickle.load(sys.stdin.buffer), lambda *at: send("progress", *at)))
-        except InputError as error:
-            send("failed", error)
-
-
-if __name__ == "__main__":
-    with suppress(BrokenPipeError):
-        _serve()
-    shutil.rmtree(sys.argv[1], ignore_errors=True)  # the run has died, or it would have killed us and done this

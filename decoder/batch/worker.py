@@ -15,7 +15,7 @@ from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, SetupEr
 from relisten.decoder.transcript import Transcript
 
 # Not multiprocessing: its pools lose all their work to one death, and it imports the user's script again.
-_COMMAND = (sys.executable, "-P", "-m", "relisten.decoder.batch.transcribing")
+_COMMAND = (sys.executable, "-P", "-m", "relisten.decoder.batch.serving")
 
 
 class Worker:

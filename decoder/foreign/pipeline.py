@@ -96,6 +96,8 @@ class Pipeline:
         if self.scorer:
             self.scorer.second_pass.forget()
         for source in pieces:
+            if not source.timed:
+                source = replace(source, lattice=replace(source.lattice, times=source.lattice.times + duration))
             searched.append(found := self.scored(source, _WIDENING if alternatives and source.kind != "sphinx" else 1))
             decisions.append((0, self.decided(source.kind, found[0].blended(found[1]), found[1], 1 + alternatives)))
             duration = max(duration, round(float(source.lattice.times.max()), 3))

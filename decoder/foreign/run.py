@@ -131,9 +131,10 @@ def _written(outcomes: list[Outcome], folder: Path, ending: str) -> Iterator[Out
         times[one.file, one.id] += 1
         named.append(Recording(one.file, one.id + (f"~{n}" if (n := times[one.file, one.id]) > 1 else "")))
     with closing(Outputs(folder, named, ending)) as outputs:
-        for index, one in enumerate(good):
-            yield replace(
-                one,
-                output=outputs.write(index, hashlib.sha256(one.text.encode(errors="replace")).hexdigest(), one.text),
-            )
-    yield from (one for one in outcomes if one.error)
+        indexes = iter(range(len(good)))
+        for one in outcomes:
+            key = hashlib.sha256(one.text.encode(errors="replace")).hexdigest()
+            try:
+                yield one if one.error else replace(one, output=outputs.write(next(indexes), key, one.text))
+            except InputError as error:
+                yield Outcome(one.id, one.file, None, None, str(error))

@@ -10,7 +10,7 @@ from relisten.decoder.lattice import PAUSE, Lattice
 from relisten.lexicon.dictionary import base_word
 
 _NO_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "sil", "sp", "#0"))
-_UNKNOWN_WORDS = frozenset(("<unk>", "[unk]"))
+UNKNOWN_WORDS = frozenset(("<unk>", "[unk]"))
 
 
 @dataclass(frozen=True)
@@ -42,4 +42,4 @@ def labelled(labels: Iterable[str]) -> tuple[list[str], NDArray[np.int64]]:
 
 def _is_pause(label: str) -> bool:
     bracketed = label[:1] + label[-1:] in ("<>", "[]") or label.startswith("++")
-    return label in _NO_WORDS or (bracketed and label not in _UNKNOWN_WORDS)
+    return label in _NO_WORDS or (bracketed and label not in UNKNOWN_WORDS)

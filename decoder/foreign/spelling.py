@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from relisten.common.progress import log
-from relisten.decoder.foreign.source import Source
+from relisten.decoder.foreign.source import UNKNOWN_WORDS, Source
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.corpus import END
 from relisten.lm.interface import LanguageModel
@@ -35,7 +35,7 @@ class Speller:
         return spellings
 
     def _alone(self, word: str) -> Spelling:
-        if word.lower() in ("<unk>", "[unk]"):
+        if word.lower() in UNKNOWN_WORDS:
             return ("<unk>",)
         return (cased,) if self._knows(cased := self._cased(word)) else tuple(map(self._cased, self._spoken(word)))
 

@@ -1,11 +1,10 @@
 """European Portuguese text as the lower-case words that a reader would say. No rule looks at letter case."""
 
-import html
 import re
 import unicodedata
 
 from relisten.lexicon.portuguese.numbers import spell_numbers
-from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
+from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescaped
 
 # Expanded before a full stop, which then ends no sentence. An ending such as the ª of "Sr.ª" is part of the key.
 _ABBREVIATIONS = {
@@ -21,7 +20,7 @@ _ABBREVIATION = re.compile(
 _REWRITES = [
     (re.compile(pattern), result)
     for pattern, result in (
-        (r"<[^<>\s]{1,30}>|https?://\S*[\w/]|[_\u00ad\u200b]", " "), ("’", "'"), (r"\bvv\. ?(?=ex)", "vossas "),
+        (f"{MARKUP}|_", " "), ("’", "'"), (r"\bvv\. ?(?=ex)", "vossas "),
         (r"\bv\. ?(?=ex)", "vossa "), (r"\betc\b", "etcétera"), ("&", " e "), ("@", " arroba "),
     )
 ]  # fmt: skip
@@ -31,9 +30,7 @@ _WORD = re.compile(r"[^\W\d_ºª]+(?:['-][^\W\d_ºª]+)*")
 
 
 def sentences(passage: str) -> list[list[str]]:
-    text = " ".join(
-        unicodedata.normalize("NFC", ENTITY.sub(lambda one: html.unescape(one[0]), passage).lower()).split()
-    )
+    text = " ".join(unicodedata.normalize("NFC", unescaped(passage).lower()).split())
     for pattern, result in _REWRITES:
         text = pattern.sub(result, text)
     text = spell_numbers(_INITIAL.sub(" ", _ABBREVIATION.sub(_expanded, text)))

@@ -18,7 +18,6 @@ _VISEMES = {
     }.items()
     for phoneme in phonemes.split()
 }  # fmt: skip
-PHONEMES = frozenset(_VISEMES)
 
 UNITS: dict[str, Callable[[Syllables], str]] = {
     "ipa": lambda syllables: " ".join(_IPA.get(one, one) for syllable in syllables for one in syllable),

@@ -1,11 +1,10 @@
 """Vietnamese text as the lower-case syllables that a reader would say. No rule looks at letter case."""
 
-import html
 import re
 import unicodedata
 from functools import lru_cache
 
-from relisten.lexicon.punctuation import ENTITY, SENTENCE_END
+from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescaped
 from relisten.lexicon.vietnamese.numbers import number_words, spell_numbers
 from relisten.lexicon.vietnamese.syllable import canonical
 
@@ -30,8 +29,8 @@ _ROMAN = {
     "x" * (number // 10) + ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")[number % 10]: number
     for number in range(1, 30)
 }
-_CHARACTERS = {"ð": "đ", "’": "'", "\u00ad": "", "\u200b": "", "²": "2", "³": "3"}
-_MARKUP = re.compile(r"<[^<>\s]{1,30}>|https?://\S*[\w/]|\[\d{1,4}\]|\\r\\n")
+_CHARACTERS = {"ð": "đ", "’": "'", "²": "2", "³": "3"}
+_MARKUP = re.compile(MARKUP + r"|\[\d{1,4}\]|\\r\\n")
 # Each starts with a literal, which is far quicker to search for.
 _REWRITES = [
     (re.compile(pattern), result)
@@ -47,8 +46,7 @@ _SYLLABLE = re.compile(r"[^\W\d_]+")
 
 
 def sentences(passage: str) -> list[list[str]]:
-    text = ENTITY.sub(lambda entity: html.unescape(entity[0]), passage)
-    text = unicodedata.normalize("NFC", text.lower())
+    text = unicodedata.normalize("NFC", unescaped(passage).lower())
     for character, result in _CHARACTERS.items():
         text = text.replace(character, result)
     text = _NUMERAL.sub(_numeral, " ".join(_MARKUP.sub(" ", text).replace("_", " ").split()))

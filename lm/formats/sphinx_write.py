@@ -1,4 +1,4 @@
-"""Write PocketSphinx's binary trie (`.lm.bin`), which it loads a hundred times faster than ARPA.
+"""Write PocketSphinx's binary trie (`.lm.bin`), which it loads far faster than ARPA.
 
 The trie is keyed by the last word, then the history from newest to oldest. Records are bit-packed, and scores are
 16-bit indexes into tables of logs to base 1.0001.

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from relisten.common.errors import reading
-from relisten.lm.individual.file_names import TABLE
+from relisten.lm.file_names import TABLE
 
 MANIFEST, CLASSES, WORDS, MEMBERS = "hybrid.json", "hybrid-classes.rlm", "hybrid-words.rlm", "hybrid-members.bin"
 HYBRID_FILES = MANIFEST, CLASSES, WORDS, MEMBERS, TABLE

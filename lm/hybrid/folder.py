@@ -9,10 +9,10 @@ from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.lm.corpus import RESERVED
+from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.hybrid.file_names import CLASSES, MANIFEST, MEMBERS, WORDS
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.individual.file_names import TABLE
 from relisten.lm.mixture import Mixture
 
 _FORMAT, _VERSION = "relisten hybrid grammar", 1
@@ -36,9 +36,7 @@ def write_hybrid(folder: Path, grammar: HybridGrammar, share: float) -> None:
 
 
 def open_hybrid(folder: Path) -> HybridGrammar | Mixture:
-    manifest = read_manifest(path := folder / MANIFEST, _FORMAT)
-    if (version := manifest.get("version")) != _VERSION:
-        raise InputError(f"{path}: format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+    manifest = read_manifest(path := folder / MANIFEST, _FORMAT, _VERSION)
     if not (isinstance(share := manifest.get("share"), int | float) and 0 < share <= 1):
         raise InputError(f"{path}: `share` is {share!r}; make it a number above 0, up to 1")
     whole = manifest.get("crc32") == {name: checksum(folder / name) for name in _CHECKSUMMED}

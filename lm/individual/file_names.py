@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from relisten.common.errors import reading
+from relisten.lm.file_names import TABLE
 
-FILES = PARAMETERS, INDEX, TABLE = "individual.json", "word-index.rwi", "second-pass.rlm"
+PARAMETERS, INDEX = "individual.json", "word-index.rwi"
+FILES = PARAMETERS, INDEX, TABLE
 
 
 def is_individual(path: Path) -> bool:

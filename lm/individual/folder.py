@@ -7,11 +7,12 @@ from pathlib import Path
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError
 from relisten.common.manifests import read_manifest
+from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.formats.rwi import open_rwi, write_rwi
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.file_names import INDEX, PARAMETERS, TABLE, is_individual
+from relisten.lm.individual.file_names import INDEX, PARAMETERS, is_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, Parameters, with_defaults
@@ -41,9 +42,7 @@ def open_individual(folder: Path) -> PaperModel | Combined:
 
 
 def _read_parameters(path: Path) -> Parameters:
-    manifest = read_manifest(path, _FORMAT)
-    if (version := manifest.get("version")) != _VERSION:
-        raise InputError(f"{path}: format {version!r}, but this release reads {_VERSION}; upgrade relisten")
+    manifest = read_manifest(path, _FORMAT, _VERSION)
     stored, names = manifest.get("parameters"), [field.name for field in fields(Parameters)]
     if not (isinstance(stored, dict) and "model" in stored and set(stored) <= set(names)):
         raise InputError(f"{path}: `parameters` must hold model, and may hold {', '.join(names[1:])}; correct it")

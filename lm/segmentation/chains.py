@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Ints, Longs
+from relisten.lm.arrays import Doubles, Ints, Longs, runs
 from relisten.lm.assemble import arrange
 from relisten.lm.corpus import END
 from relisten.lm.ngrams import Counts, Ngrams
-from relisten.lm.segmentation.lattice import SegmentLattice, runs
+from relisten.lm.segmentation.lattice import SegmentLattice
 
 
 class Chains(NamedTuple):

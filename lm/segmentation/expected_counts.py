@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Ints, Longs
+from relisten.lm.arrays import Doubles, Ints, Longs, runs
 from relisten.lm.corpus import END, START, UNKNOWN
 from relisten.lm.ngrams import Counts
 from relisten.lm.segmentation.chains import arranged, chains, summed
-from relisten.lm.segmentation.lattice import SegmentLattice, runs
+from relisten.lm.segmentation.lattice import SegmentLattice
 
 # The log of less than a float64 can add to anything, and what is left of 0 after subtracting sums.
 _NEGLIGIBLE, _ROUNDING = -60.0, 1e-9

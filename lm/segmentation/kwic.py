@@ -57,6 +57,8 @@ def read_marks(path: Path, text: Corpus, encoding: str | None) -> tuple[Longs, L
     for line, cells in named_cells(sheet, path, header):
         if (mark := unicodedata.normalize("NFKC", cells.get("mark", "")).lower()) in _NO:
             continue
+        if "\ufffd" in mark:
+            raise InputError(f"{path}: line {line}: the mark cannot be read; name the sheet's --encoding")
         if mark not in _YES:
             raise InputError(f"{path}: line {line}: {mark[:20]!r} is no mark; write x for a word, and else nothing")
         if not (place := _PLACE.fullmatch(cells.get("place", "").lower())):

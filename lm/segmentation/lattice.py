@@ -20,12 +20,6 @@ def spelled_out(words: Iterable[str], joiner: str) -> Corpus:
     return Corpus.from_tokenised(["\n".join(" ".join(word.split(joiner) if joiner else word) for word in words)])
 
 
-def runs(first: Longs, lengths: Longs | Ints) -> Longs:
-    """From each `first`, so many numbers in a row."""
-    numbers: Longs = np.repeat(first - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-    return numbers
-
-
 @dataclass(frozen=True)
 class SegmentLattice:
     """The arcs from token `i` of `text` are `first[i]` up to `first[i + 1]`, shortest first.

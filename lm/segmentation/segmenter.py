@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.lm.arrays import Bools, Longs
+from relisten.lm.arrays import Bools, Longs, runs
 from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus
 from relisten.lm.counting import count_ngrams
 from relisten.lm.ngrams import Counts
 from relisten.lm.segmentation.expected_counts import boundaries, expected_counts, fix_words
 from relisten.lm.segmentation.general import General
-from relisten.lm.segmentation.lattice import SYLLABLES, SegmentLattice, runs, spelled_out
+from relisten.lm.segmentation.lattice import SYLLABLES, SegmentLattice, spelled_out
 from relisten.lm.segmentation.nbest_counts import VARIANTS, combined, nbest_counts
 from relisten.lm.segmentation.search import MOST_PATHS, best_path, longest_matching, maximum_matching
 

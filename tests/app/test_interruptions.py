@@ -47,6 +47,7 @@ for moment in (*random.Random(0).sample(range(1, total), 4), *range(total, max(t
     os.wait()
     outcomes.append([old, new].index(content()))
 eval(sys.argv[1])
+relisten.build('text', 'model', base='none', guess=False)
 print(*outcomes)
 """
 

@@ -13,7 +13,10 @@ from support.sailing import CLIP, SPOKEN, TEXT
 KERNEL = """
 import logging, runpy
 logging.basicConfig(level=logging.INFO)
-print(runpy.run_path("a.py", run_name="relisten.a")["twice"](21))
+from relisten.common.progress import muted
+twice = runpy.run_path("a.py", run_name="relisten.a")["twice"]
+with muted():
+    print(twice(21))
 """
 SOURCE = "from relisten.common.compiling import kernel\n@kernel()\ndef twice(x):\n    return 2 * x\n"
 

@@ -32,13 +32,21 @@ def users_files(model, tmp_path, monkeypatch):
     text = f"{TEXT.read_text()}\nThe anchor lay in the harbour under the sail.\n"
     files = dict.fromkeys([*TEXTS.split(), "manuals/a", "library/a", "books/a"], text)
     files |= dict.fromkeys(["references.tsv", "hyp.tsv", "baseline.tsv", "my-corpus/text"], f"a\t{SPOKEN}\n")
-    files |= {"treebank.conllu": as_conllu(sentences(0, 12)), "debates/a": as_text(sentences(1, 30)), "lists.jsonl": NBEST}
+    files |= {
+        "treebank.conllu": as_conllu(sentences(0, 12)),
+        "debates/a": as_text(sentences(1, 30)),
+        "lists.jsonl": NBEST,
+    }
     files |= {"news.txt": "Học sinh học sinh học.", "words.txt": "học sinh\nthe\n", "more.txt": "talk.wav\n"}
     files |= {"raw.txt": "箸を使う。", "general.txt": "橋 を 見る\n川 を 見る\n", "terms.txt": "箸\n使う\n"}
     for name, content in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(content)
-    for name in ("talk.wav", "talk.m4a", *(f"{one}/a.flac" for one in ("my-recordings", "recordings", "chapter", "my-corpus"))):
+    for name in (
+        "talk.wav",
+        "talk.m4a",
+        *(f"{one}/a.flac" for one in ("my-recordings", "recordings", "chapter", "my-corpus")),
+    ):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(CLIP, tmp_path / name)
     shutil.copytree(model, tmp_path / "my-model")
@@ -67,7 +75,9 @@ def test_the_commands_run(run, users_files, tmp_path, name):
 def test_links_lead_somewhere(name):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name].read_text()):
         text = (PAGES[name].parent / (file or name)).read_text()
-        headings = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in re.findall(r"^#+ (.*)", text, re.M)]
+        headings = [
+            re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in re.findall(r"^#+ (.*)", text, re.M)
+        ]
         assert anchor in ("", *headings), f"{file}#{anchor}"
 
 

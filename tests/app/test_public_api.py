@@ -26,15 +26,11 @@ ARGUMENTS = {
     relisten.Rescorer.rerank: "self hypotheses * means alternatives",
     relisten.Rescorer.decode: "self scores labels * frame_shift alternatives",
     relisten.Rescorer.stream: "self chunks labels * frame_shift",
-    relisten.ctc_recipe: "data output * lm peers",
     relisten.format_transcript: "transcript format * file id",
-    relisten.streaming_recipe: "data output * model hours",
     relisten.generate_lexicon: "words output * language units format encoding",
-    relisten.check_lexicon: "lexicon acoustic *",
-    relisten.lexicons_recipe: "data output *",
-    relisten.vietnamese_recipe: "data output * jobs",
-    relisten.train_acoustic: "corpus output * language units states gaussians speeds jobs",
-    relisten.wer: "reference hypothesis * against language encoding",
+    relisten.check_lexicon: "lexicon acoustic * encoding",
+    relisten.train_acoustic: "corpus output * language units states gaussians speeds jobs encoding",
+    relisten.wer: "reference hypothesis * against language encoding html",
     relisten.train_lm: "texts output * order language encoding smoothing discount cutoffs held_out vocabulary "
     "max_words min_count closed counts quantize memory",
     relisten.count_ngrams: "texts output * order language encoding memory",
@@ -42,13 +38,8 @@ ARGUMENTS = {
     relisten.word_pair_lm: "texts output * floor language encoding",
     relisten.mix_lm: "models output * weights held_out language encoding quantize",
     relisten.prune_lm: "source output * threshold size vocabulary max_words encoding quantize",
-    relisten.smoothing_recipe: "data output * language max_words",
-    relisten.benchmark_recipe: "data output * order rounds language",
     relisten.convert_lm: "source output * encoding quantize",
     relisten.perplexity: "model texts * language encoding",
-    relisten.english_recipe: "data output * jobs",
-    relisten.adaptation_recipe: "data output * jobs",
-    relisten.individual_word_recipe: "data output * language jobs",
     relisten.individual_lm: "texts output * model order held_out stop_words cache word_models weight decay function "
     "ordering language encoding",
     relisten.export_lm: "model output * cues topic order language encoding quantize",
@@ -56,14 +47,12 @@ ARGUMENTS = {
     "share language encoding",
     relisten.adapt_lm: "texts output * large rule weak weight unseen order smoothing hybrid treebank features share "
     "language encoding",
-    relisten.hybrid_recipe: "data output * language jobs",
     relisten.segment: "texts * words segmented method nbest characters language encoding",
     relisten.segment_lm: "texts output * words segmented method nbest variant cutoff accuracy marks weight held_out "
     "order smoothing characters language encoding",
     relisten.kwic_sheet: "texts output * words limit characters language encoding",
-    relisten.multiple_segmentation_recipe: "data output * acoustic jobs",
-    relisten.word_list_adaptation_recipe: "data output *",
     relisten.tune: "corpus model * preset references lm old_lm words labels language encoding",
+    relisten.recipe: "name data output *",
     relisten.demo: "*",
 }
 ATTRIBUTES = {

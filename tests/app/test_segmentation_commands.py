@@ -48,7 +48,7 @@ def test_lists_are_read_as_for_a_build_and_never_overwritten(run, files):
     clean = run("lm", "segment", *files).out
     files[2].write_text("# thuật ngữ\nhọc sinh = học sinh\nsinh học, môn học\n")
     assert run("lm", "segment", *files).out == clean
-    assert run("lm", "segment", *files, "-o", files[0]).status == 2
+    assert run("lm", "segment", *files, "-o", files[0]).status == 1
     files[0].write_text("橋を見る。川を渡る。")
     assert "add --characters" in run("lm", "segment", *files).err
 

@@ -132,6 +132,6 @@ def test_the_benchmark_scores_a_text_over_all_its_alignments(run, model, tmp_pat
     (tmp_path / "data").mkdir()
     np.save(tmp_path / "data/a.npy", logits_for("take the tiller"))
     (tmp_path / "data/labels.txt").write_text("\n".join(CHARACTERS))
-    row = relisten.ctc_recipe(tmp_path / "data", tmp_path / "out", lm=model)["decoders"]["relisten"]
+    row = relisten.recipe("ctc", tmp_path / "data", tmp_path / "out", lm=model)["decoders"]["relisten"]
     language = sum(word_scores(open_table(model / "second-pass.rlm"), ["take", "the", "tiller", "</s>"]))
     assert row["score"] == pytest.approx(BLENDS["ctc"].language * language + 3 * BLENDS["ctc"].word, abs=1e-2)

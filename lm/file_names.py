@@ -1,0 +1,3 @@
+"""What the folders of all model families call their n-gram table."""
+
+TABLE = "second-pass.rlm"
