@@ -108,7 +108,6 @@ def test_bad_input_gets_one_line_and_leaves_nothing(run, tmp_path, monkeypatch, 
     "arguments",
     [
         ("sing",),
-        ("wer", "a", "b", "--html", "a"),
         ("build", TEXT),
         ("transcribe", CLIP, "--preset", "x"),
         ("transcribe", CLIP, "--alternatives", 1),
@@ -126,3 +125,8 @@ def test_bad_usage_exits_with_2(run, arguments):
 @pytest.mark.parametrize("module", ["relisten.cli", "relisten.decoder.batch.run", "relisten.recipes.timed_decoding"])
 def test_help_a_batchs_parent_and_the_timed_baseline_do_not_import_numba(module):
     subprocess.run([sys.executable, "-c", f"import sys, {module}; assert 'numba' not in sys.modules"], check=True)
+
+
+def test_a_report_never_replaces_an_input(run, tmp_path):
+    (path := tmp_path / "ref").write_text("u1 hello\n")
+    assert (run("wer", path, path, "--html", path).status, path.read_text()) == (1, "u1 hello\n")
