@@ -100,3 +100,8 @@ def test_vietnamese_becomes_syllables():
             "còn một nghìn người".split(),
         ]
     ]
+
+
+@pytest.mark.parametrize("language", ["en", "vi", "pt"])
+def test_markup_is_passed_over_alike(language):
+    assert spoken_words('<A HREF="u">ba\u00adna</A>&NBSP;la https://a.b/c', language) == ["bana", "la"]

@@ -41,3 +41,11 @@ def test_a_manifest_that_cannot_be_followed_is_refused(tmp_path, name, content, 
     (tmp_path / name).write_text(content)
     with pytest.raises(InputError, match=message):
         find_recordings([tmp_path / name], False, None)
+
+
+def test_a_subfolder_does_not_part_a_continuous_recording(tmp_path):
+    (tmp_path / "1b").mkdir()
+    names = ["1.wav", "2.wav", "10.wav", "1b/x.wav"]
+    for name in names:
+        (tmp_path / name).touch()
+    assert [one.file for one in find_recordings([tmp_path], True, None)] == [tmp_path / name for name in names]

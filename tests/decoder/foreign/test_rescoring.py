@@ -6,10 +6,11 @@ from xml.etree import ElementTree
 import kaldifst
 import numpy as np
 import pytest
+import soundfile
 
 import relisten
 from support.foreign import FILES, KALDI_TEXT, LISTED, NBEST, SLF_LINKS, WORDS, plain_archive
-from support.sailing import CLIP, TEXT
+from support.sailing import CLIP, RATE, SAMPLES, TEXT
 
 
 @pytest.fixture
@@ -166,8 +167,11 @@ def test_lists_as_people_write_them(saved, tmp_path):
 
 
 def test_saved_lattices_rescore_to_the_same_transcript(run, model, tmp_path):
-    heard = run("transcribe", CLIP, "--model", model, "--format", "ctm", "--lattices", tmp_path / "lattices").out
-    assert run("rescore", tmp_path / "lattices", "--model", model, "--format", "ctm").out == heard != ""
+    soundfile.write(long := tmp_path / "long.wav", np.tile(np.pad(SAMPLES, (0, 2 * RATE)), 6), RATE)
+    heard = run("transcribe", CLIP, long, "--model", model, "--format", "tsv", "--lattices", tmp_path / "lattices").out
+    assert gzip.decompress((tmp_path / "lattices/long.slf.gz").read_bytes()).count(b"VERSION") > 1
+    again = run("rescore", tmp_path / "lattices", "--model", model, "--format", "tsv").out
+    assert sorted(again.splitlines()) == sorted(heard.splitlines()) != []
     assert "--lm stock" in run("rescore", tmp_path / "lattices").err
 
 
