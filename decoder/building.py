@@ -30,6 +30,7 @@ from relisten.decoder.replacing import check_outside, check_replaceable
 from relisten.decoder.tagged_text import read_treebank
 from relisten.decoder.training_text import read_corpus
 from relisten.decoder.word_level import as_words, counting_for, segmenter_for
+from relisten.lexicon.conllu import TREEBANK_NAME
 from relisten.lexicon.dictionary import write_dictionary
 from relisten.lexicon.terms import TermSource, as_lists, read_terms
 from relisten.lm.corpus import END, Corpus
@@ -116,7 +117,7 @@ def build(
     terms = read_terms(lists, language, encoding)
     general, given = open_base(base, language), read_grammar(first_pass)
     sounds = _acoustic_model(acoustic, general, language)
-    treebanks = [one for one in paths if ".conllu" in one.suffixes] if treebank is None else as_paths(treebank)
+    treebanks = [one for one in paths if TREEBANK_NAME.search(one.name)] if treebank is None else as_paths(treebank)
     teacher = read_treebank(treebanks, language, encoding, None) if treebanks and second_pass == "hybrid" else None
     corpus = read_corpus(paths, language, encoding, terms)
     known = general.lexicon if general else {}
@@ -159,6 +160,7 @@ def build(
             share = add_hybrid(scratch, corpus, teacher, order, lambda own: _mixed(own, weight, bases, ()))
         write_rlm(_mixed(table, weight, bases, chosen.listed, 1 - share), model.second_pass)
         del table
+        bases.clear()
         if individual := second_pass == "individual":
             add_individual(scratch, corpus, language, order)
         weights = general.weights if general and general.acoustic == sounds else model.weights

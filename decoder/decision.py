@@ -75,12 +75,9 @@ def _likely_part(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
 
 def _sections(lattice: Lattice, posteriors: Scores) -> Iterator[tuple[Lattice, Scores]]:
     """Cut at nodes that every path meets, as aligning takes time and memory by the square of the length."""
-    if len(lattice.word) > _SECTION_ARCS:
-        earliest = np.minimum.accumulate(lattice.source[::-1])[::-1]
-        cuts = 1 + np.flatnonzero(earliest[1:] >= lattice.target[:-1])
-        cuts = cuts[np.diff(cuts // _SECTION_ARCS, prepend=0) > 0]
-    else:
-        cuts = np.empty(0, np.int64)
+    earliest = np.minimum.accumulate(lattice.source[::-1])[::-1]
+    cuts = 1 + np.flatnonzero(earliest[1:] >= lattice.target[:-1])
+    cuts = cuts[np.diff(cuts // _SECTION_ARCS, prepend=0) > 0]
     for arcs in map(slice, [0, *cuts], [*cuts, len(lattice.word)]):
         source, target = lattice.source[arcs], lattice.target[arcs]
         first, scores = source.min(), (lattice.acoustic[arcs], lattice.language[arcs])

@@ -1,6 +1,6 @@
 """The word lattice: what every first pass produces and pass 2 consumes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.decoder.weights import Weights
-from relisten.lm.arrays import Ints
+from relisten.lexicon.dictionary import base_word
+from relisten.lm.arrays import Ints, Longs
 
 Scores = NDArray[np.float64]
 
@@ -98,6 +99,17 @@ class Lattice:
     def incoming(self) -> NDArray[np.int64]:
         """The arcs into node `n` are `incoming[n]` up to `incoming[n + 1]`."""
         return np.searchsorted(self.target, np.arange(len(self.times) + 1, dtype=np.int32))
+
+
+def labelled(labels: Iterable[str], is_pause: Callable[[str], bool]) -> tuple[list[str], Longs]:
+    """The distinct words among a file's `labels`, and each label's index in them, or PAUSE."""
+    labels = list(labels)
+    words: dict[str, int] = {}
+    ids = {
+        label: PAUSE if is_pause(label) else words.setdefault(base_word(label), len(words))
+        for label in dict.fromkeys(labels)
+    }
+    return list(words), np.fromiter(map(ids.__getitem__, labels), np.int64, len(labels))
 
 
 @kernel()

@@ -12,9 +12,8 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
-from relisten.decoder.lattice import PAUSE, Lattice
+from relisten.decoder.lattice import Lattice, labelled
 from relisten.decoder.sphinx_words import FRAMES_PER_SECOND, is_filler
-from relisten.lexicon.dictionary import base_word
 
 _HEAD = re.compile(rb"# -logbase (\S+)\s.*?Frames (\d+)\s.*?Nodes (\d+)[^\n]*\n", re.DOTALL)
 _MIDDLE = re.compile(rb"Initial (\d+)\s+Final (\d+)\s.*?Edges[^\n]*\n", re.DOTALL)
@@ -46,12 +45,7 @@ def _parse(data: bytes) -> Lattice:
     entries, start, final = fields[1::_NODE_FIELDS], int(middle[1]), int(middle[2])
     if len(fields) != _NODE_FIELDS * int(head[3]) or max(start, final) >= len(entries):
         raise ValueError("the nodes are not as announced")
-    words: dict[str, int] = {}
-    ids = {
-        entry: PAUSE if is_filler(entry) else words.setdefault(base_word(entry), len(words))
-        for entry in dict.fromkeys(entries)
-    }
-    word = np.array([ids[entry] for entry in entries])
+    words, word = labelled(entries, is_filler)
     # The final node may be an ordinary word, so it too gets an edge, to a node of our own.
     last_edge = f"{final} {len(entries)} 0".encode()
     edges = np.loadtxt(io.BytesIO(data[middle.end() : -len(b"End")] + last_edge), np.int64, ndmin=2)
@@ -62,7 +56,7 @@ def _parse(data: bytes) -> Lattice:
     restarts[[start, final]] = False
     source, target, score = edges[~restarts[edges[:, 0]]].T
     return Lattice.from_arcs(
-        list(words),
+        words,
         np.array([*fields[2::_NODE_FIELDS], int(head[2])], np.float64) / FRAMES_PER_SECOND,
         source=source,
         target=target,

@@ -10,7 +10,7 @@ from relisten.common.errors import InputError
 _COLUMNS = 10
 _ID = re.compile(r"(\d{1,9})(?:([-.])(\d{1,9}))?")
 _WORD_LINE = re.compile(r"^\d+(?:\t[^\t\n]*){7}", re.MULTILINE)
-_TREEBANK_NAME = re.compile(r"\.conllu(?:\.\w+)?$", re.IGNORECASE)
+TREEBANK_NAME = re.compile(r"\.conllu(?:\.\w+)?$", re.IGNORECASE)
 
 
 class Token(NamedTuple):
@@ -23,7 +23,7 @@ class Token(NamedTuple):
 
 def is_conllu(name: str, text: str) -> bool:
     return bool(
-        _TREEBANK_NAME.search(name) or len(_WORD_LINE.findall(text, 0, 20_000)) > text.count("\n", 0, 20_000) / 3
+        TREEBANK_NAME.search(name) or len(_WORD_LINE.findall(text, 0, 20_000)) > text.count("\n", 0, 20_000) / 3
     )
 
 

@@ -65,8 +65,12 @@ class HashedTable(NumberedWords):
         """The first arguments of `probing.score`, for a kernel that calls it."""
         return self._data, self._plan, self._codes
 
+    def blank(self) -> Ints:
+        """The state of no history."""
+        return np.full(self.order - 1, EMPTY, np.int32)
+
     def start(self) -> Ints:
-        state = np.full(self.order - 1, EMPTY, np.int32)
+        state = self.blank()
         state[:1] = START
         return state
 
@@ -101,7 +105,7 @@ class HashedTable(NumberedWords):
     @cached_property
     def _unigrams(self) -> Floats:
         words = np.arange(len(self.words), dtype=np.int32)
-        return self.score(np.full((len(words), self.order - 1), EMPTY, np.int32), words)[0]
+        return self.score(np.tile(self.blank(), (len(words), 1)), words)[0]
 
     def damaged(self) -> InputError:
         return InputError(f"{self.name}: the table is damaged; copy or build it again")

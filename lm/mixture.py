@@ -8,7 +8,6 @@ from relisten.lm.arrays import Floats, Ints
 from relisten.lm.corpus import UNKNOWN
 from relisten.lm.hashed import HashedTable
 from relisten.lm.interface import Forgetful
-from relisten.lm.probing import EMPTY
 
 
 class Mixture:
@@ -27,7 +26,7 @@ class Mixture:
         return np.concatenate((self.table.start(), self.other.start()))
 
     def blank(self) -> Ints:
-        return np.concatenate((np.full(self.table.order - 1, EMPTY, np.int32), self.other.blank()))
+        return np.concatenate((self.table.blank(), self.other.blank()))
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
         width = self.table.order - 1

@@ -1,12 +1,9 @@
 """The adaptation experiment's results as tables and plots."""
 
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table, difference
-
-Results = dict[str, Any]
+from relisten.recipes.reports import Report, Results, Table, difference
 
 
 def report(results: Results) -> Report:

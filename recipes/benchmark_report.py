@@ -1,13 +1,10 @@
 """The benchmark's results. Every figure is the median over the rounds."""
 
 from statistics import median
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table
-
-Results = dict[str, Any]
+from relisten.recipes.reports import Report, Results, Table
 
 _GB = 1e9
 _ABSENT = "-"

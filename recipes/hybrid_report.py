@@ -1,14 +1,11 @@
 """The hybrid-grammar experiment's results, for reading."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table
+from relisten.recipes.reports import Report, Results, Table
 from relisten.recipes.speech_tables import systems_table
-
-Results = dict[str, Any]
 
 _BIGRAM, _TRIGRAM = "Witten-Bell bigram", "Kneser-Ney trigram"
 # Each table of the report: its title, the words that it covers, and its rankings.

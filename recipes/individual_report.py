@@ -1,15 +1,12 @@
 """The individual-word experiment's results as tables and plots, beside the figures of Ha et al."""
 
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from relisten.lm.individual.parameters import FORMS, Parameters
 from relisten.recipes.individual_text import LONG, ORDERS, SHORT
-from relisten.recipes.reports import Report, Table, difference
-
-Results = dict[str, Any]
+from relisten.recipes.reports import Report, Results, Table, difference
 
 # The paper's gains in percent on its global trigram: English trigram and 9-gram, then Vietnamese.
 _PAPER = {

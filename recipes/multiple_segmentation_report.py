@@ -1,13 +1,10 @@
 """The multiple-segmentation experiment's results, in the tables of Abate et al."""
 
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table
+from relisten.recipes.reports import Report, Results, Table
 from relisten.recipes.speech_tables import systems_table
-
-Results = dict[str, Any]
 
 _FIRST = "best"
 # Each table, by how the names of its rows end.

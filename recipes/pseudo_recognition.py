@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from relisten.decoder.lattice import Lattice
-from relisten.decoder.paths import best_paths
+from relisten.decoder.paths import best_text
 from relisten.decoder.rescore import rescore
 from relisten.decoder.weights import Weights
 from relisten.lm.arrays import runs
@@ -54,4 +54,4 @@ def reading_lattices(sentences: Sequence[str], lexicon: Counter[tuple[str, str]]
 
 
 def recognised(lattice: Lattice, model: LanguageModel) -> str:
-    return "".join(word.text for word in best_paths(rescore(lattice, model, _WEIGHTS, _BEAM), _WEIGHTS)[0].words)
+    return best_text(rescore(lattice, model, _WEIGHTS, _BEAM), _WEIGHTS).replace(" ", "")

@@ -14,6 +14,9 @@ from relisten.common.progress import log
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# What a recipe's `run` gives, or a part of it.
+Results = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Table:

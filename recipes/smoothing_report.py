@@ -5,9 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table
-
-Results = dict[str, Any]
+from relisten.recipes.reports import Report, Results, Table
 
 # Each column of the paper's Table 2: our method and its discount, and the paper's perplexities for orders 1 to 3.
 PAPER_COLUMNS: dict[str, tuple[tuple[str, float | None], tuple[float, ...]]] = {

@@ -30,7 +30,7 @@ _WINDOW, _NEAR, _NEAR_LIVE = 300, 1.0, 10.0
 
 
 def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hours: float = 3.0) -> dict[str, Any]:
-    """Measure.
+    """Transcribe the test speech in each way, and time it.
 
     `data` holds `speech/test/`, and `text/` unless a `model` is given. A rerun skips the measurements that are done.
     """

@@ -1,15 +1,12 @@
 """The Vietnamese experiment's results, for reading."""
 
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from relisten.recipes.individual_report import PAPER_WER
-from relisten.recipes.reports import Report, percent_range
+from relisten.recipes.reports import Report, Results, percent_range
 from relisten.recipes.speech_tables import systems_table
-
-Results = dict[str, Any]
 
 
 def report(results: Results) -> Report:

@@ -49,11 +49,10 @@ def run(data: PathLike, output: PathLike) -> dict[str, Any]:
     files = [find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN)]
     texts = list(map(_read, files))
     claim(folder)
-    results: dict[str, Any] = {
+    return {
         "sources": _PUBLIC_SOURCES if public else "The texts are the user's own.",
+        "segmenters": once(folder / "scores", digest_of(files), partial(_measure, *texts)),
     }
-    results["segmenters"] = once(folder / "scores", digest_of(files), partial(_measure, *texts))
-    return results
 
 
 def _read(path: Path) -> Sentences:
@@ -86,19 +85,19 @@ def _measure(general: Sentences, train: Sentences, dev: Sentences, test: Sentenc
     listed = base.shares[ids_in(base.words, target.words)] > 0
     lattices = list(reading_lattices(["".join(reading for _, reading in one) for one in test], lexicon))
     said = {str(n): " ".join("".join(word for word, _ in one)) for n, one in enumerate(test)}
-    results = {}
+    held_out, scored, results = _corpus(dev), _corpus(test), {}
     for title, segmenter in (("without the list", plain), ("with the list", informed)):
         heard: dict[str, dict[str, str]] = {}
         rows = {}
         for name, counts, checked, before in _usages(informed.lattice, segmenter, target, listed, truth):
             with muted():
                 estimate = Smoothing()
-                model = base.adapted(counts, estimate, None, _corpus(dev)) if counts else base.table(_ORDER, estimate)
+                model = base.adapted(counts, estimate, None, held_out) if counts else base.table(_ORDER, estimate)
             table = HashedTable.from_model(model)
             heard[name] = {str(n): " ".join(recognised(one, table)) for n, one in enumerate(lattices)}
             score = wer(said, heard[name], against=heard.get(before), language=None)
             rows[name] = {
-                "perplexity": (measured := corpus_perplexity(table, _corpus(test))).perplexity,
+                "perplexity": (measured := corpus_perplexity(table, scored)).perplexity,
                 "cer": score.wer,
                 "checked": checked,
                 "compared_with": before,

@@ -1,12 +1,9 @@
 """The word-list experiment's results, beside Mori's."""
 
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.reports import Report, Table, difference
-
-Results = dict[str, Any]
+from relisten.recipes.reports import Report, Results, Table, difference
 
 _PAPER = {
     "Base": 37.26,

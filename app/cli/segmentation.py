@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Language, Texts, Tokenized
+from relisten.cli.options import Encoding, Language, Order, Texts, Tokenized
 from relisten.common.atomic import check_not_input, write_text
 
 Characters = Annotated[bool, typer.Option("--characters", help="The units are characters, as in Japanese.")]
@@ -40,7 +40,7 @@ def segment(
         float | None, typer.Option(metavar="SHARE", help="The text's, beside the segmented one.  [default: 0.8]")
     ] = None,
     held_out: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Segmented, to fit that on.")] = None,
-    order: Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")] = 3,
+    order: Order = 3,
     smoothing: Annotated[str, typer.Option(metavar="NAME", help="As in `lm train`.")] = "modified-kneser-ney",
     characters: Characters = False,
     language: Language = "vi",

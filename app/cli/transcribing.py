@@ -1,6 +1,6 @@
 """`transcribe`."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
@@ -74,19 +74,15 @@ def transcribe(
 
 def report(outcomes: Generator["relisten.Outcome"], output: Path | None) -> None:
     """Print the results, or say where they are. Exits with 1 if any failed."""
-    with closing(outcomes):
-        _report(outcomes, output)
-
-
-def _report(outcomes: Iterator["relisten.Outcome"], output: Path | None) -> None:
     failed, total = [], 0
-    for one in outcomes:
-        total += 1
-        if not one.transcript:
-            log.error("%s", one.error)
-            failed.append(one.file)
-        elif not output:
-            print(one.text, end="")
+    with closing(outcomes):
+        for one in outcomes:
+            total += 1
+            if not one.transcript:
+                log.error("%s", one.error)
+                failed.append(one.file)
+            elif not output:
+                print(one.text, end="")
     if output and total > len(failed):
         log.info("%s holds the transcript%s", output, f"s of {total - len(failed):,} files" if total > 1 else "")
     if failed and total > 1:

@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import timedelta
 from functools import cache
 from itertools import groupby
@@ -85,7 +85,7 @@ def transcribe_each(
             job = Job(configuration, alternatives, None, "", saved)
             if output is not None:
                 outputs = stack.enter_context(closing(Outputs(Path(output), recordings, style.ending)))
-                job = Job(configuration, alternatives, outputs.journals, _key(configuration, alternatives), saved)
+                job = replace(job, journals=outputs.journals, key=_key(configuration, alternatives))
             results = stack.enter_context(closing(_run(job, work, jobs, scheduler, meters)))
             early: dict[int, Outcome] = {}
             due = 0

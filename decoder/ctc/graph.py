@@ -10,7 +10,6 @@ from relisten.lexicon.tree import LexiconTree, lexicon_tree
 from relisten.lm.arrays import Bools, Doubles, Ints
 from relisten.lm.corpus import RESERVED, UNKNOWN
 from relisten.lm.hashed import HashedTable
-from relisten.lm.probing import EMPTY
 
 
 class Graph(NamedTuple):
@@ -31,7 +30,7 @@ class Graph(NamedTuple):
 
 def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, ...]]:
     """Also the alphabet. Of words that differ only in letter case, the likeliest is found."""
-    unigrams = table.distribution(np.full(table.order - 1, EMPTY, np.int32)).tolist()
+    unigrams = table.distribution(table.blank()).tolist()
     spoken = set("".join(labels.letters))
     words = {word: [" ".join(word.lower())] for word in table.words[len(RESERVED) :] if spoken.issuperset(word.lower())}
     if not words:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ import numpy as np
 from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.common.text import read_text
-from relisten.decoder.foreign.source import Source, labelled
-from relisten.decoder.lattice import PAUSE, Lattice, Scores
+from relisten.decoder.foreign.source import Source, is_pause
+from relisten.decoder.lattice import PAUSE, Lattice, Scores, labelled
 from relisten.decoder.weights import BLENDS, Weights
 from relisten.lm.arrays import Ints, Longs
 
@@ -43,15 +43,25 @@ class Arcs(NamedTuple):
     frames: Longs
 
 
-def read_word_table(path: Path) -> dict[str, str]:
-    """Each word by its number."""
+@dataclass(frozen=True)
+class WordTable:
+    """Kaldi's words.txt. `words` has each by its number."""
+
+    words: Mapping[str, str]
+
+    @cached_property
+    def numbers(self) -> dict[str, str]:
+        return {word: number for number, word in self.words.items()}
+
+
+def read_word_table(path: Path) -> WordTable:
     table = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if len(fields := line.split()) == 2 and fields[1].isdecimal():
             table[fields[1]] = fields[0]
         elif fields:
             raise InputError(f"{path}: line {number}: is not a word and its number; give Kaldi's words.txt")
-    return table
+    return WordTable(table)
 
 
 def text_archive(text: str, name: str) -> Iterator[Arcs]:
@@ -72,15 +82,16 @@ def text_archive(text: str, name: str) -> Iterator[Arcs]:
         yield Arcs(block[1].strip(), int(source[:1].sum()), source, target, labels.tolist(), costs, frames)
 
 
-def kaldi_source(arcs: Arcs, words: Mapping[str, str] | None, frame_shift: float, name: str) -> Source | InputError:
+def kaldi_source(arcs: Arcs, table: WordTable | None, frame_shift: float, name: str) -> Source | InputError:
     """A fault of this lattice is returned, and one of the word table raised."""
     labels, distinct, place = arcs.labels, set(arcs.labels) - {"", "0"}, f"{name}: {arcs.key[:60]}"
     if all(map(str.isdecimal, distinct)):
-        if distinct and words is None:
+        if distinct and table is None:
             raise InputError(f"{place}: has numbers for words; name their table, words.txt, with --words")
-        if lacking := distinct.difference(words or ()):
+        words = table.words if table else {}
+        if lacking := distinct.difference(words):
             raise InputError(f"{place}: the word table lacks number {min(lacking)[:20]}; give the --words of its graph")
-        labels = list(map({"": "", "0": "", **{one: (words or {})[one] for one in distinct}}.__getitem__, labels))
+        labels = list(map({"": "", "0": "", **{one: words[one] for one in distinct}}.__getitem__, labels))
     try:
         lattice = _lattice(arcs, labels)
     except InputError as error:
@@ -90,10 +101,9 @@ def kaldi_source(arcs: Arcs, words: Mapping[str, str] | None, frame_shift: float
     return Source(arcs.key, "kaldi", replace(lattice, times=lattice.times * frame_shift))
 
 
-def format_kaldi(lattice: Lattice, weights: Weights, name: str, words: Mapping[str, str] | None) -> str:
-    """A compact lattice without alignments, for an acoustic scale of 0.1. A table of `words` numbers the labels."""
-    if words:
-        numbers = {word: number for number, word in words.items()}
+def format_kaldi(lattice: Lattice, weights: Weights, name: str, table: WordTable | None) -> str:
+    """A compact lattice without alignments, for an acoustic scale of 0.1. A `table` numbers the labels."""
+    if table and (numbers := table.numbers):
         if lacking := [
             lattice.words[i] for i in np.unique(lattice.word) if i != PAUSE and lattice.words[i] not in numbers
         ]:
@@ -116,7 +126,7 @@ def _lattice(arcs: Arcs, labels: list[str]) -> Lattice:
         return Lattice.silent()
     if len(dangling := np.setdiff1d(arcs.target, np.append(arcs.source, FINAL))):
         raise InputError(f"state {dangling[0]} is dangling, so the archive may be cut short")
-    names, word = labelled(labels)
+    names, word = labelled(labels, is_pause)
     states, nodes = np.unique(np.concatenate(([FINAL, arcs.start], arcs.source, arcs.target)), return_inverse=True)
     kept = np.flatnonzero(~np.isposinf(arcs.costs).any(axis=1))
     source, target = nodes[2:].reshape(2, -1)[:, kept]

@@ -1,9 +1,9 @@
 """Tell what a file of another recogniser holds by its content, and read it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 
 from relisten.common.decoding import decode
@@ -11,7 +11,7 @@ from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 from relisten.common.text import beside
 from relisten.decoder.ctc.matrices import JSON_SIGN, NPY_SIGN, json_matrix, npy_matrix
-from relisten.decoder.foreign.kaldi import KALDI_TEXT_SIGN, kaldi_source, read_word_table, text_archive
+from relisten.decoder.foreign.kaldi import KALDI_TEXT_SIGN, Arcs, WordTable, kaldi_source, read_word_table, text_archive
 from relisten.decoder.foreign.kaldi_binary import KALDI_BINARY_SIGN, binary_archive
 from relisten.decoder.foreign.nbest import JSON_LIST_SIGN, MOSES_SIGN, are_means, json_lists, moses_lists, nbest_sources
 from relisten.decoder.foreign.slf import SLF_SIGN, read_slf
@@ -41,13 +41,12 @@ class Reader:
         """A fault in one utterance takes its place. One that spoils the rest is raised."""
         data, name = read_bytes(path), str(path)
         stem = Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
-        kaldi = partial(kaldi_source, frame_shift=self.frame_shift or KALDI_FRAME, name=name)
-        if not data.strip():
+        if not data or data.isspace():
             raise UnknownFormatError(f"{name}: is empty; check the step that wrote it")
         if data.startswith(NPY_SIGN):
             return iter([self.first_pass(npy_matrix(data, name), stem, path)])
         if KALDI_BINARY_SIGN.match(data):
-            return (kaldi(arcs, self.word_table(path)) for arcs in binary_archive(data, name))
+            return self._kaldi(binary_archive(data, name), path)
         if is_sphinx_lattice(data):
             return iter([Source(stem, "sphinx", parse_sphinx_lattice(data, name))])
         text = "" if b"\0\0\0\0" in data[:_OPENING] else decode(data, name, self.encoding)
@@ -60,19 +59,25 @@ class Reader:
         if SLF_SIGN.search(text, 0, _OPENING):
             return read_slf(text, name, stem)
         if KALDI_TEXT_SIGN.match(_without_empty_lattices(text[:_OPENING])):
-            return (kaldi(arcs, self.word_table(path)) for arcs in text_archive(text, name))
+            return self._kaldi(text_archive(text, name), path)
         raise UnknownFormatError(
             f"{name}: is no lattice, n-best list or CTC matrix; give one, or use `transcribe` for audio"
         )
 
-    def word_table(self, archive: Path) -> Mapping[str, str] | None:
+    def word_table(self, archive: Path) -> WordTable | None:
         """The one that was named, or else one that lies beside the archive."""
         path = self.words or beside(archive, ["words.txt"])
         return _word_table(path, path.stat().st_mtime_ns if path.exists() else 0) if path else None
 
+    def _kaldi(self, archive: Iterator[Arcs], path: Path) -> Iterator[Source | InputError]:
+        table = self.word_table(path)
+        for arcs in archive:
+            yield kaldi_source(arcs, table, self.frame_shift or KALDI_FRAME, str(path))
+
 
 @lru_cache(1)
-def _word_table(path: Path, changed: int) -> Mapping[str, str]:
+def _word_table(path: Path, changed: int) -> WordTable:
+    """The many archives of one decoding share a table."""
     return read_word_table(path)
 
 

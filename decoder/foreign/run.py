@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
@@ -19,7 +19,7 @@ from relisten.decoder.ctc.search import BEAM
 from relisten.decoder.decision import likely_arcs
 from relisten.decoder.foreign.drawing import draw_lattice
 from relisten.decoder.foreign.inputs import reader_for, recordings
-from relisten.decoder.foreign.kaldi import format_kaldi
+from relisten.decoder.foreign.kaldi import WordTable, format_kaldi
 from relisten.decoder.foreign.nbest import format_nbest
 from relisten.decoder.foreign.pipeline import Pipeline
 from relisten.decoder.foreign.reading import Reader
@@ -108,7 +108,7 @@ def _outcomes(paths: list[Path], pipeline: Pipeline, reader: Reader, format: str
         log.warning("the model lacks %.0f%% of the words; check its language, and --words", 100 * unknown / spoken)
 
 
-def _lattices(searched: Sequence[tuple[Scored, Blend]], format: str, name: str, words: Mapping[str, str] | None) -> str:
+def _lattices(searched: Sequence[tuple[Scored, Blend]], format: str, name: str, table: WordTable | None) -> str:
     texts = []
     if format == "svg" and len(searched) > 1:
         log.warning("%s: only the first of its %d pieces is drawn", name, len(searched))
@@ -117,7 +117,7 @@ def _lattices(searched: Sequence[tuple[Scored, Blend]], format: str, name: str, 
         if format == "svg":
             return draw_lattice(lattice, blend, name)
         lattice = pruned(lattice, likely_arcs(lattice, blend), _LEAST_WRITTEN)[0]
-        texts.append(format_slf(lattice, blend, name) if format == "slf" else format_kaldi(lattice, blend, name, words))
+        texts.append(format_slf(lattice, blend, name) if format == "slf" else format_kaldi(lattice, blend, name, table))
     return "".join(texts)
 
 

@@ -69,7 +69,7 @@ class Scorer:
         passive = Blend(0, blend.word, None, 0)
         found = self._search(replace(source, lattice=whole), passive, BEAM * max(blend.language, 1), _OLD_MODEL_PATHS)
         own = found.lattice
-        return replace(source, lattice=replace(own, acoustic=own.acoustic - blend.language * own.language), lengths=())
+        return replace(source, lattice=replace(own, acoustic=own.acoustic - blend.language * own.language))
 
     def _search(self, source: Source, blend: Blend, beam: float, most_paths: int) -> Scored:
         written = source.lattice

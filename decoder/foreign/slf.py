@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError
-from relisten.decoder.foreign.source import Source, labelled
-from relisten.decoder.lattice import PAUSE, Lattice, Scores
+from relisten.decoder.foreign.source import Source, is_pause
+from relisten.decoder.lattice import PAUSE, Lattice, Scores, labelled
 from relisten.decoder.weights import Weights
 from relisten.lm.arrays import Longs
 
@@ -140,7 +140,7 @@ def _source(name: str, header: dict[str, str], fields: _Fields, sphinx: bool) ->
     on_links, odd = links.texts("W", "WORD"), end if sphinx else start
     labels = np.append(np.where(on_links != "", on_links, on_nodes[source if sphinx else target]), on_nodes[odd])
     plain = {label: _unquoted(label) for label in set(labels)}
-    words, word = labelled(map(plain.__getitem__, labels))
+    words, word = labelled(map(plain.__getitem__, labels), is_pause)
     penalty = setting("wdpenalty", default=0) * math.log(base or math.e)
     with np.errstate(all="ignore"):
         acoustic = setting("acscale", default=1) * logs("a", "acoustic") + setting("prscale", default=1) * logs("r")

@@ -1,13 +1,8 @@
 """What a reader makes of another recogniser's output."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from relisten.decoder.lattice import PAUSE, Lattice
-from relisten.lexicon.dictionary import base_word
+from relisten.decoder.lattice import Lattice
 
 _NO_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "sil", "sp", "#0"))
 UNKNOWN_WORDS = frozenset(("<unk>", "[unk]"))
@@ -29,17 +24,8 @@ class Source:
     lengths: tuple[int, ...] = ()
 
 
-def labelled(labels: Iterable[str]) -> tuple[list[str], NDArray[np.int64]]:
-    """The distinct words among `labels`, and each label's index in them; PAUSE for silence, noise and marks."""
-    labels = list(labels)
-    words: dict[str, int] = {}
-    ids = {
-        label: PAUSE if _is_pause(label.lower()) else words.setdefault(base_word(label), len(words))
-        for label in dict.fromkeys(labels)
-    }
-    return list(words), np.fromiter(map(ids.__getitem__, labels), np.int64, len(labels))
-
-
-def _is_pause(label: str) -> bool:
+def is_pause(label: str) -> bool:
+    """Silence, noise and marks, as any recogniser spells them."""
+    label = label.lower()
     bracketed = label[:1] + label[-1:] in ("<>", "[]") or label.startswith("++")
     return label in _NO_WORDS or (bracketed and label not in UNKNOWN_WORDS)

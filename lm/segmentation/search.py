@@ -8,7 +8,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.corpus import UNKNOWN
 from relisten.lm.segmentation.lattice import SegmentLattice
-from relisten.lm.workspace import results
+from relisten.lm.workspace import each
 
 MOST_PATHS = 1000
 _PARTS = 16
@@ -50,7 +50,7 @@ def margins(lattice: SegmentLattice, scores: Longs, count: int) -> tuple[Doubles
         openings = lattice.openings[cuts[at] : cuts[at + 1] + 1]
         _margins(lattice.first, lattice.length, scores, openings, count, longest, tokens, arcs)
 
-    list(results(part, range(len(cuts) - 1)))
+    each(part, range(len(cuts) - 1))
     return tokens, arcs
 
 
