@@ -12,6 +12,7 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
 from relisten.lexicon import english
+from relisten.lexicon.captions import is_captions, said_in
 from relisten.lexicon.conllu import Token, is_conllu, parse_conllu, spoken_tokens
 from relisten.lexicon.paragraphs import split_documents
 from relisten.lexicon.portuguese import normaliser as portuguese
@@ -43,12 +44,12 @@ def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | 
 
 def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
     """As `read_tokenised`, but a piece of a treebank comes as its sentences, with their tags."""
-    unchecked, lines, previous, treebank = language == "en", 0, "", False
+    unchecked, lines, previous, treebank, captions = language == "en", 0, "", False, False
     for name, text in read_texts(paths, encoding):
         if name != previous:
-            lines, previous, treebank = 0, name, is_conllu(name, text)
+            lines, previous, treebank, captions = 0, name, is_conllu(name, text), is_captions(text)
         if unchecked and (other := _other_language(text, 20_000 if treebank else 1000)):
-            log.warning("%s: looks %s, but is read as English; `lm` commands take --language %s", name, *other)
+            log.warning("%s: looks %s, but is read as English; add --language %s", name, *other)
             unchecked = False
         if treebank:
             yield list(spoken_tokens(parse_conllu(name, text, lines), partial(spoken_words, language=language)))
@@ -57,7 +58,7 @@ def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | Non
         refuse_arpa(name, text)
         if _COUNT_FILE.match(text, 0, 10_000):
             raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
-        yield tokenised(text, language)
+        yield tokenised(said_in(text) if captions and language else text, language)
 
 
 def _other_language(text: str, opening: int) -> tuple[str, str] | None:

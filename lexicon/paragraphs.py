@@ -22,11 +22,15 @@ def split_documents(text: str) -> Iterator[list[str]]:
     passage and a blank line ends a document.
     """
     blocks = [[line.strip() for line in block.strip().split("\n")] for block in _BLANK_LINES.split(text)]
-    sample = text[:200_000]
-    if len(_SENTENCE_END.findall(sample)) * _MOST_WORDS_PER_STOP < len(sample.split()):
-        yield from ([_without_marker(line) for line in lines] for lines in blocks)
-    else:
+    if is_punctuated(text):
         yield [passage for lines in blocks for passage in _unwrap(lines)]
+    else:
+        yield from ([_without_marker(line) for line in lines] for lines in blocks)
+
+
+def is_punctuated(text: str) -> bool:
+    sample = text[:200_000]
+    return len(_SENTENCE_END.findall(sample)) * _MOST_WORDS_PER_STOP >= len(sample.split())
 
 
 def _unwrap(lines: list[str]) -> Iterator[str]:

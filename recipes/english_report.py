@@ -1,6 +1,5 @@
 """The English experiment's results as tables and plots."""
 
-
 from matplotlib.figure import Figure
 
 from relisten.recipes.reports import Report, Results, Table, difference

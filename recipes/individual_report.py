@@ -1,6 +1,5 @@
 """The individual-word experiment's results as tables and plots, beside the figures of Ha et al."""
 
-
 import numpy as np
 from matplotlib.figure import Figure
 

@@ -1,6 +1,5 @@
 """The multiple-segmentation experiment's results, in the tables of Abate et al."""
 
-
 from matplotlib.figure import Figure
 
 from relisten.recipes.reports import Report, Results, Table

@@ -1,6 +1,5 @@
 """The Vietnamese experiment's results, for reading."""
 
-
 import numpy as np
 from matplotlib.figure import Figure
 

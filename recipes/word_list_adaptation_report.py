@@ -1,6 +1,5 @@
 """The word-list experiment's results, beside Mori's."""
 
-
 from matplotlib.figure import Figure
 
 from relisten.recipes.reports import Report, Results, Table, difference
