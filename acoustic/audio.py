@@ -131,12 +131,13 @@ def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
     except soundfile.SoundFileError:
         sound = None
     # A recorder that was interrupted, or wrote to a pipe, leaves no length in the header.
-    if sound is None or not 0 < sound.frames < _UNKNOWN_LENGTH:
+    unfinished = sound is not None and not 0 < sound.frames < _UNKNOWN_LENGTH
+    if signature == b"RIFF" and not unfinished and abs(declared_bytes - path.stat().st_size) > _SLACK_BYTES:
+        log.warning("%s: its header gives another length than it has; the end may be missing", path)
+    if sound is None or unfinished:
         yield from _decode_with_ffmpeg(file, path)
         return
     with sound:
-        if signature == b"RIFF" and abs(declared_bytes - path.stat().st_size) > _SLACK_BYTES:
-            log.warning("%s: its header gives another length than it has; the end may be missing", path)
         try:
             while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
                 yield block, sound.samplerate
@@ -154,7 +155,14 @@ def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, i
         with _media(file) as media:
             if not media.streams.audio:
                 raise InputError(f"{path}: has no audio track; give a recording such as WAV, FLAC, MP3 or M4A")
-            for packet in media.demux(stream := media.streams.audio[0]):
+            stream = max(
+                tracks := media.streams.audio, key=lambda one: av.stream.Disposition.default in one.disposition
+            )
+            if len(tracks) > 1:
+                log.warning(
+                    "%s: only track %d of its %d audio tracks is heard", path, tracks.index(stream) + 1, len(tracks)
+                )
+            for packet in media.demux(stream):
                 try:
                     frames = stream.decode(packet)
                 except av.InvalidDataError:

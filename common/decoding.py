@@ -18,7 +18,7 @@ _BYTE_ORDER_MARKS = [
 BINARY_MODELS = (b"\x89RLM", b"Trie Language Model", b"mmap lm http")
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF document; save it as plain text",
-    b"PK\x03\x04": "a zip archive or an Office document; save it as plain text",
+    b"PK\x03\x04": "a zip archive or an Office document; unpack it, or save it as plain text",
     b"{\\rtf": "an RTF document; save it as plain text",
 } | dict.fromkeys(BINARY_MODELS, "a binary language model where text is expected; give the text itself")
 # Bytes that Windows-1252 lacks or hardly uses; UTF-8 sequences; runs as in Cyrillic and East Asian code pages.
@@ -54,9 +54,13 @@ def decode(data: bytes, name: str, encoding: str | None = None, lines_before: in
     text = text.rstrip("\0\x1a")
     if not lines_before:
         _refuse_binary(text, name)
+    return cleaned(text)
+
+
+def cleaned(text: str) -> str:
     text = text.replace("\ufeff", "")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # a program that writes its own CRLF on Windows ends its lines in two CRs
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text) if "\x1b" in text else text)
 
 
@@ -93,6 +97,8 @@ def _detect_encoding(data: bytes, name: str, lines_before: int) -> str:
         return "utf-8"
     if not lines_before:
         _refuse_binary(data[:65536].decode("latin-1"), name)
+    if _is_shift_jis(data):
+        return "cp932"
     if code_page := vietnamese_code_page(data):
         return code_page
     if _is_western(data):
@@ -113,6 +119,15 @@ def _utf8_ends(data: bytes) -> int:
     except UnicodeDecodeError as error:
         return error.start
     return len(data)
+
+
+def _is_shift_jis(data: bytes) -> bool:
+    """Japanese is full of hiragana, whose bytes are next to unused in other code pages."""
+    try:
+        wide = [letter for letter in data.decode("cp932")[:20_000] if not letter.isascii()]
+    except UnicodeDecodeError:
+        return False
+    return sum("ぁ" <= letter <= "ん" for letter in wide) >= max(len(wide) / 8, 2)
 
 
 def _is_western(data: bytes) -> bool:

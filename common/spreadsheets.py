@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.common.decoding import decode
+from relisten.common.decoding import cleaned, decode
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 
+TEXT_COLUMNS = ("text", "sentence", "transcript", "transcription")
 _HEADER_WITHIN_LINES = 5
 # How XLSX and ODS start, and XLS.
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -22,13 +23,16 @@ class Header(NamedTuple):
     columns: dict[str, int]
 
 
-def read_sheet(path: Path, encoding: str | None) -> str:
-    """A text file as it is, or a workbook's first sheet as TSV. If the encoding cannot be told, only ASCII is right."""
+def read_sheet(path: Path, encoding: str | None, ascii_will_do: bool = False) -> str:
+    """A text file as it is, or a workbook's first sheet as TSV.
+
+    If `ascii_will_do`, an encoding that cannot be told is no fault, and the other letters are lost.
+    """
     if not (data := read_bytes(path)).startswith(_WORKBOOKS):
         try:
             return decode(data, str(path), encoding)
         except InputError:
-            if encoding:
+            if encoding or not ascii_will_do:
                 raise
             return decode(data.decode("ascii", "replace").encode(), str(path))
     from python_calamine import CalamineError, CalamineWorkbook
@@ -37,7 +41,13 @@ def read_sheet(path: Path, encoding: str | None) -> str:
         rows = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python(skip_empty_area=False)
     except CalamineError:
         raise InputError(f"{path}: is no workbook that can be read; save it as CSV, XLSX or ODS") from None
-    return "".join("\t".join(" ".join(str(cell).replace('"', "'").split()) for cell in row) + "\n" for row in rows)
+    return cleaned("".join("\t".join(map(_as_shown, row)) + "\n" for row in rows))
+
+
+def _as_shown(cell: object) -> str:
+    """A workbook has all numbers as floats."""
+    text = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return " ".join(text.replace('"', "'").split())
 
 
 def find_header(text: str, known: Mapping[str, Sequence[str]], needed: Sequence[str]) -> Header | None:
@@ -54,12 +64,12 @@ def find_header(text: str, known: Mapping[str, Sequence[str]], needed: Sequence[
     return None
 
 
-def named_cells(text: str, path: Path, found: Header) -> Iterator[tuple[int, dict[str, str]]]:
+def named_cells(text: str, path: Path | str, found: Header) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row's line number, and its cells by field."""
     header, delimiter, columns = found
     body = text.split("\n", header)[-1]
     try:
-        rows = _cells(body, delimiter)
+        rows = quoted_rows(body, delimiter)
     except csv.Error as error:
         if delimiter != "\t":
             raise InputError(f"{path}: the quoting is broken ({error}); save the table again") from None
@@ -76,7 +86,8 @@ def named_cells(text: str, path: Path, found: Header) -> Iterator[tuple[int, dic
             yield header + number, cell
 
 
-def _cells(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+def quoted_rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Each with the number of its last line. Broken quoting raises `csv.Error`."""
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # one cell may hold a whole talk
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     return [(reader.line_num, row) for row in reader]

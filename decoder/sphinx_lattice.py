@@ -41,7 +41,7 @@ def _parse(data: bytes) -> Lattice:
     data = data.rstrip()
     if not head or not middle or not data.endswith(b"End"):
         raise ValueError("a section is missing")
-    fields = data[head.end() : middle.start()].rstrip(b"#\r\n").decode().split()
+    fields = data[head.end() : middle.start()].rstrip(b"# \t\r\n").decode().split()
     entries, start, final = fields[1::_NODE_FIELDS], int(middle[1]), int(middle[2])
     if len(fields) != _NODE_FIELDS * int(head[3]) or max(start, final) >= len(entries):
         raise ValueError("the nodes are not as announced")

@@ -12,11 +12,11 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
 from relisten.lexicon import english
-from relisten.lexicon.captions import is_captions, said_in
 from relisten.lexicon.conllu import Token, is_conllu, parse_conllu, spoken_tokens
 from relisten.lexicon.paragraphs import split_documents
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
+from relisten.lexicon.wrappings import unwrapper
 
 _NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {
     "en": english.sentences,
@@ -44,21 +44,22 @@ def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | 
 
 def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
     """As `read_tokenised`, but a piece of a treebank comes as its sentences, with their tags."""
-    unchecked, lines, previous, treebank, captions = language == "en", 0, "", False, False
+    unchecked, lines, previous, treebank, plain = language == "en", 0, "", False, None
     for name, text in read_texts(paths, encoding):
         if name != previous:
-            lines, previous, treebank, captions = 0, name, is_conllu(name, text), is_captions(text)
+            lines, previous, treebank = 0, name, is_conllu(name, text)
+            plain = unwrapper(name, text) if language else None
         if unchecked and (other := _other_language(text, 20_000 if treebank else 1000)):
             log.warning("%s: looks %s, but is read as English; add --language %s", name, *other)
             unchecked = False
         if treebank:
             yield list(spoken_tokens(parse_conllu(name, text, lines), partial(spoken_words, language=language)))
-            lines += text.count("\n")
-            continue
-        refuse_arpa(name, text)
-        if _COUNT_FILE.match(text, 0, 10_000):
-            raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
-        yield tokenised(said_in(text) if captions and language else text, language)
+        else:
+            refuse_arpa(name, text)
+            if _COUNT_FILE.match(text, 0, 10_000):
+                raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
+            yield tokenised(plain(text, lines) if plain else text, language)
+        lines += text.count("\n") if treebank or plain else 0
 
 
 def _other_language(text: str, opening: int) -> tuple[str, str] | None:

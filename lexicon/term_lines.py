@@ -4,17 +4,24 @@ import csv
 import re
 from collections.abc import Iterator
 
+from relisten.common.progress import log
+from relisten.common.spreadsheets import quoted_rows
 from relisten.lexicon.dictionary import base_word
 from relisten.lexicon.english_phones import PHONES, VOWELS
 
 _TERM_HEADS = {"word", "words", "term", "terms", "phrase", "phrases", "hotword", "hotwords", "keyword", "keywords"}
 _SOUND_HEADS = {"pronunciation", "pronunciations", "phones", "phonemes", "sounds like", "soundslike", "sounds_like"}
+_OTHER_HEADS = {"definition", "meaning", "description", "category", "notes", "count", "weight"}
 _HEADER_WITHIN_LINES = 5
 _COMMENT = re.compile(r"(?:^|\s)#(?:\s|#|$).*|^;;.*|^```.*|^sep=.$")
 _MARKER = re.compile(r"^(?:[-*+•·]\s+(?:\[[ x]\]\s+)?|\(?\d+[.)]\s+|[a-z]\)\s+|[a-z]\.\t|o\t)(?!=)")
 _NEXT_CELL = re.compile(r"(?<!\d),|,(?!\d{3})|[;\t]")
 _PROBABILITY = re.compile(r"[01]\.\d+")
-_LATEST_CUT = 12
+# A word with its count or id after it, or before it as `uniq -c` prints.
+_NUMBERED = re.compile(r"(\S+?)[ ,;]+[\d.]+|\d+ +(\S+)")
+# As other recognisers' lists have it, and unlike "John 3:16".
+_BOOST = re.compile(r"(?:(?<!\d)[:|] ?\d+(?:\.\d+)?|[:|] ?\d+\.\d+| /[\de.+-]+/)$")
+_LATEST_CUT, _FEWEST_COUNTED = 12, 5
 
 
 def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:
@@ -22,7 +29,12 @@ def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:
     if (terms := tabled_terms(text)) is not None:
         yield from terms
         return
-    for number, line in enumerate(bare_lines(text), 1):
+    lines = [_BOOST.sub("", line) for line in bare_lines(text)]
+    if (bare := without_counts(lines)) and len(set(bare) - {""}) == sum(map(bool, bare)) >= _FEWEST_COUNTED:
+        if not re.search(r"[\t,;]", text):
+            log.warning("the numbers in the list of words are taken for counts; if they are said, write them as words")
+        lines = bare
+    for number, line in enumerate(lines, 1):
         yield from ((number, written, said) for written, said in _entries(line))
 
 
@@ -31,13 +43,22 @@ def bare_lines(text: str) -> list[str]:
     return [_MARKER.sub("", line) for line in _uncommented(text)]
 
 
+def without_counts(lines: list[str]) -> list[str] | None:
+    """If nearly every line is one word with a number."""
+    numbered = [_NUMBERED.fullmatch(line.replace("\t", " ").strip()) for line in lines]
+    if sum(map(bool, numbered)) <= 0.9 * sum(map(bool, lines)):
+        return None
+    return [match[1] or match[2] if match else line for match, line in zip(numbered, lines, strict=True)]
+
+
 def tabled_terms(text: str) -> list[tuple[int, str, str]] | None:
     """As `listed_terms`, if there is a header."""
     lines = _uncommented(text)
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for delimiter in "\t,;":
+        for delimiter in "\t,;|":
             heads = [cell.strip(' "').lower() for cell in line.split(delimiter)]
-            if len(heads) > 1 and not _TERM_HEADS.isdisjoint(heads) and (not at or _SOUND_HEADS.intersection(heads)):
+            sure = not at or not (_SOUND_HEADS | _OTHER_HEADS).isdisjoint(heads)
+            if len(heads) > 1 and not _TERM_HEADS.isdisjoint(heads) and sure:
                 return list(_table(lines, at, delimiter, heads))
     return None
 
@@ -61,12 +82,16 @@ def _uncommented(text: str) -> list[str]:
 
 
 def _table(lines: list[str], header: int, delimiter: str, heads: list[str]) -> Iterator[tuple[int, str, str]]:
-    for number, line in enumerate(lines[header + 1 :], header + 2):
-        cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True), [])
-        row = list(zip(heads, map(str.strip, cells), strict=False))
+    body = lines[header + 1 :]
+    try:
+        rows = quoted_rows("\n".join(body), delimiter)
+    except csv.Error:
+        rows = [(number, line.split(delimiter)) for number, line in enumerate(body, 1)]
+    for number, cells in rows:
+        row = list(zip(heads, (" ".join(cell.split()).strip('"') for cell in cells), strict=False))
         written, said = (next((cell for head, cell in row if head in kind), "") for kind in (_TERM_HEADS, _SOUND_HEADS))
-        if written:
-            yield number, written, said
+        if written.strip("-:"):  # Markdown rules off its header
+            yield header + 1 + number, written, said
 
 
 def _entries(line: str) -> list[tuple[str, str]]:
@@ -85,9 +110,13 @@ def _entries(line: str) -> list[tuple[str, str]]:
 
 
 def _with_phones(fields: list[str]) -> tuple[str, str]:
-    """A dictionary's line, or else a phrase. One phone counts only after a word in lower case, unlike "Keflex ER"."""
+    """A dictionary's line, or else a phrase. One phone needs a stress mark or a lower-case word, unlike "Keflex ER"."""
     for cut in range(1, min(len(fields), _LATEST_CUT)):
         said = " ".join(fields[cut:])
-        if phone_of(fields[cut]) in PHONES and resembles_phones(said) and (" " in said or fields[0].islower()):
+        if (
+            phone_of(fields[cut]) in PHONES
+            and resembles_phones(said)
+            and (" " in said or fields[0].islower() or said[-1].isdigit())
+        ):
             return " ".join(fields[: cut - (cut > 1 and bool(_PROBABILITY.fullmatch(fields[cut - 1])))]), said
     return " ".join(fields), ""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
-from relisten.common.text import read_text
+from relisten.common.spreadsheets import read_sheet
 from relisten.lexicon.dictionary import without_accents
 from relisten.lexicon.english_phones import PHONES
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
@@ -60,7 +60,7 @@ def as_lists(source: TermSource) -> list[str | Path]:
 
 def _texts(lists: list[str | Path], encoding: str | None) -> Iterator[tuple[str, str]]:
     for path in (item for item in lists if isinstance(item, Path)):
-        refuse_arpa(str(path), text := read_text(path, encoding))
+        refuse_arpa(str(path), text := read_sheet(path, encoding))
         yield str(path), text
     if lines := [item for item in lists if isinstance(item, str)]:
         yield "the list of words", "\n".join(lines)

@@ -4,14 +4,12 @@ import re
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.common.text import read_text
+from relisten.common.spreadsheets import read_sheet
 from relisten.lexicon.dictionary import base_word
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
-from relisten.lexicon.term_lines import bare_lines, tabled_terms
+from relisten.lexicon.term_lines import bare_lines, tabled_terms, without_counts
 from relisten.lexicon.vietnamese.syllable import parse
 
-# A word with its count or id after it, or before it as `uniq -c` prints.
-_NUMBERED = re.compile(r"(\S+?)[ ,;]+[\d.]+|\d+ +(\S+)")
 _MOST_PHONES, _LONGEST_PHONE = 500, 6
 
 
@@ -25,14 +23,11 @@ def read_word_list(path: Path, language: str | None, encoding: str | None = None
 
 def listed_lines(path: Path, encoding: str | None = None) -> list[str]:
     """What follows a tab or `=` is ignored, as are numbers or phones if nearly every line has them."""
-    refuse_arpa(str(path), text := read_text(path, encoding))
+    refuse_arpa(str(path), text := read_sheet(path, encoding))
     if (terms := tabled_terms(text)) is not None:
         return [written for _, written, _ in terms]
     lines = [line for line in map(str.strip, bare_lines(text)) if line]
-    numbered = [_NUMBERED.fullmatch(line.replace("\t", " ")) for line in lines]
-    if sum(map(bool, numbered)) > 0.9 * len(lines):
-        lines = [match[1] or match[2] if match else line for match, line in zip(numbered, lines, strict=True)]
-    lines = [re.split(r"\t| = ", line)[0] for line in lines]
+    lines = [re.split(r"\t| = ", line)[0] for line in without_counts(lines) or lines]
     return [base_word(line.split()[0]) for line in lines] if _have_phones(lines) else lines
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from relisten.acoustic import stock
 from relisten.common.atomic import check_not_input
+from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
 from relisten.common.progress import log, some
 from relisten.common.text import PathLike
@@ -129,7 +130,7 @@ def _matched(
     source: Transcripts, said: dict[str, list[str]], language: str | None, encoding: str | None
 ) -> tuple[dict[str, list[str]], list[str], list[str]]:
     """The words heard for each reference id, the missing ids and the extra ones."""
-    given = _load(source, encoding)
+    given = _load(source, encoding, heard=True)
     missing, extra = [name for name in said if name not in given], [name for name in given if name not in said]
     if given and len(extra) == len(given):
         raise InputError(
@@ -143,12 +144,12 @@ def _matched(
     return {name: spoken_words(given[name].text, language) if name in given else [] for name in said}, missing, extra
 
 
-def _load(source: Transcripts, encoding: str | None) -> dict[str, Utterance]:
+def _load(source: Transcripts, encoding: str | None, heard: bool = False) -> dict[str, Utterance]:
     if isinstance(source, Mapping):
-        return {str(name): Utterance(text, speaker_of(str(name))) for name, text in source.items()}
+        return {(name := cleaned(str(key))): Utterance(text, speaker_of(name)) for key, text in source.items()}
     if not isinstance(source, str | os.PathLike):
         raise InputError("transcripts need ids; give the path of a list, or a dict from id to text")
-    return read_transcripts(Path(source), encoding)
+    return read_transcripts(Path(source), encoding, heard)
 
 
 def _name(source: Transcripts) -> str:

@@ -1,22 +1,22 @@
-"""Read transcripts by utterance id: Kaldi `text`, TSV, CSV, `trn`, and LibriSpeech folders."""
+"""Read transcripts by utterance id: Kaldi `text`, tables, JSON Lines, `trn`, and LibriSpeech folders."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from relisten.acoustic.audio import AUDIO_ENDINGS
+from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
+from relisten.common.json_lines import JSON_LINES_SIGN, json_cells
 from relisten.common.progress import log
-from relisten.common.spreadsheets import find_header, named_cells
-from relisten.common.text import files_under, read_text
+from relisten.common.spreadsheets import TEXT_COLUMNS, find_header, named_cells, read_sheet
+from relisten.common.text import files_under
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
-_COLUMNS = {
-    "id": (*ID_COLUMNS, *PATH_COLUMNS),
-    "text": ("text", "sentence", "transcript", "transcription", "reference", "hypothesis", "ref", "hyp", "words"),
-    "speaker": ("speaker", "speaker_id", "spk", "client_id"),
-}
+_COLUMNS = {"id": (*ID_COLUMNS, *PATH_COLUMNS), "speaker": ("speaker", "speaker_id", "spk", "client_id")}
+_SAID, _HEARD = ("reference", "ref"), ("hypothesis", "hyp", "prediction", "pred_text")
+_TIMED_LINE = re.compile(r"\S+ +\S+ +(?:\S+ +)?\d+\.\d+ +\d+\.\d+(?: |$)")
 LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
 
@@ -27,11 +27,13 @@ class Utterance:
     speaker: str
 
 
-def read_transcripts(path: Path, encoding: str | None = None) -> dict[str, Utterance]:
-    """An id that is an audio file's path becomes its stem."""
+def read_transcripts(path: Path, encoding: str | None = None, heard: bool = False) -> dict[str, Utterance]:
+    """An id that is an audio file's path becomes its stem. Of a table with both sides, `heard` takes the hypotheses."""
+    own, other = (_HEARD, _SAID) if heard else (_SAID, _HEARD)
+    columns = _COLUMNS | {"text": (*own, *TEXT_COLUMNS, *other, "words")}
     utterances: dict[str, Utterance] = {}
     for file in _lists_in(path) if path.is_dir() else [path]:
-        for line, name, text, speaker in _rows(read_text(file, encoding), file):
+        for line, name, text, speaker in _rows(read_sheet(file, encoding), file, columns):
             if not (name := plain_id(name)):
                 raise InputError(f"{file}: line {line}: there is text but no id; put the id first")
             if name in utterances:
@@ -43,7 +45,7 @@ def read_transcripts(path: Path, encoding: str | None = None) -> dict[str, Utter
 
 
 def plain_id(name: str) -> str:
-    audio = PurePosixPath(name.replace("\\", "/"))
+    audio = PurePosixPath((name := cleaned(name)).replace("\\", "/"))
     return audio.stem if audio.suffix.lower() in AUDIO_ENDINGS else name
 
 
@@ -61,15 +63,23 @@ def _lists_in(folder: Path) -> list[Path]:
     return lists
 
 
-def _rows(text: str, path: Path) -> Iterator[tuple[int, str, str, str]]:
+def _rows(text: str, path: Path, columns: Mapping[str, Sequence[str]]) -> Iterator[tuple[int, str, str, str]]:
     """Line number, id, text and speaker."""
-    if header := find_header(text, _COLUMNS, ("id", "text")):
+    if JSON_LINES_SIGN.match(text):
+        for number, cell in json_cells(text, path, columns):
+            if "id" not in cell or "text" not in cell:
+                raise InputError(f"{path}: line {number}: has no `id` or no `text`; give each object both")
+            yield number, cell["id"], cleaned(cell["text"]), cell.get("speaker", "")
+        return
+    if header := find_header(text, columns, ("id", "text")):
         for number, cell in named_cells(text, path, header):
             yield number, cell.get("id", ""), cell.get("text", ""), cell.get("speaker", "")
         return
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if ".csv" in map(str.lower, path.suffixes) and lines:
         raise InputError(f"{path}: line 1: no known header; name the columns `id` and `text`")
+    if lines and all(_TIMED_LINE.match(line) or line.startswith(";;") for _, line in lines):
+        raise InputError(f"{path}: has times, as CTM and STM do; give an id and its text on each line, as in TSV")
     tabbed = path.suffix.lower() == ".tsv" or 2 * sum("\t" in line.strip() for _, line in lines) >= len(lines)
     if lines and all(line.strip().count("\t") > 1 for _, line in lines):
         raise InputError(f"{path}: line 1: three or more columns and no header; name the columns `id` and `text`")

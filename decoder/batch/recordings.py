@@ -1,15 +1,16 @@
 """The recordings of a batch, from files, folders and manifests."""
 
-import json
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from relisten.acoustic.audio import AUDIO_ENDINGS, find_audio
 from relisten.common.errors import InputError
+from relisten.common.json_lines import json_cells
 from relisten.common.spreadsheets import find_header, named_cells
 from relisten.common.text import read_text
 
@@ -18,7 +19,7 @@ PATH_COLUMNS = (
     "path", "file", "filename", "file_name", "audio", "wav", "wav_filename", "recording", "clip", "audio_filepath",
     "audio_path", "filepath", "file_path",
 )  # fmt: skip
-_MANIFEST_ENDINGS = frozenset((".csv", ".json", ".jsonl", ".list", ".lst", ".scp", ".tsv", ".txt"))
+_MANIFEST_NAME = re.compile(r"\.(?:csv|jsonl?|li?st|scp|tsv|txt)(?:\.(?:gz|xz|bz2))?$", re.IGNORECASE)
 _FIELDS = {"path": PATH_COLUMNS, "id": ID_COLUMNS, "offset": ("offset", "start", "start_time", "begin")}
 _NO_PATH = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
 _LEADING_PATH = re.compile(rf'(?i)"?([^\t]+?(?:{"|".join(map(re.escape, sorted(AUDIO_ENDINGS)))}))"? *[\t,;]')
@@ -45,9 +46,7 @@ def find_recordings(paths: Iterable[Path], continuous: bool, encoding: str | Non
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112  (Path's own raises if it has no access)
             found += map(Recording, sorted(find_audio([path]), key=_by_number if continuous else None))
-        elif str(path) == "-" or _MANIFEST_ENDINGS.intersection(
-            Path(path.name.lower().removesuffix(".gz")).suffixes[-1:]
-        ):
+        elif str(path) == "-" or _MANIFEST_NAME.search(path.name):
             found += _read_manifest(path, encoding)
         else:
             found.append(Recording(path))
@@ -68,7 +67,10 @@ def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:
             raise InputError(f"{path}: line {line}: has no usable path; name an audio file, or remove the line")
         recordings.append(Recording(_located(written, path), name))
     if not any(os.path.isfile(one.file) for one in recordings):  # noqa: PTH113
-        raise InputError(f"{path}: lists no audio file that exists; give a path on each line, or a column `path`")
+        first = f" (the first is {str(recordings[0].file)[-200:]!r})" if recordings else ""
+        raise InputError(
+            f"{path}: lists no audio file that exists{first}; give a path on each line, or a column `path`"
+        )
     return recordings
 
 
@@ -78,20 +80,11 @@ def _entries(text: str, path: Path) -> Iterator[_Entry]:
     if re.match(r"\s*\[\s*\{", text):
         raise InputError(f"{path}: is a JSON array; give one object on each line instead")
     if lines and lines[0][1].startswith("{"):
-        yield from (_json_entry(number, line, path) for number, line in lines)
+        yield from (_entry(number, cells, path) for number, cells in json_cells(text, path, _FIELDS))
     elif (header := find_header(text, _FIELDS, ("path",))) and not _names_audio(text, header.lines_before):
         yield from (_entry(number, cells, path) for number, cells in named_cells(text, path, header))
     else:
         yield from (_plain_entry(number, line, path) for number, line in lines)
-
-
-def _json_entry(number: int, line: str, path: Path) -> _Entry:
-    try:
-        fields = dict(json.loads(line))
-    except (ValueError, TypeError, RecursionError):
-        raise InputError(f"{path}: line {number}: not a JSON object; give a whole one on each line") from None
-    given = {field: [str(fields[k]) for k in keys if fields.get(k) is not None] for field, keys in _FIELDS.items()}
-    return _entry(number, {field: values[0] for field, values in given.items() if values}, path)
 
 
 def _entry(number: int, cells: dict[str, str], path: Path) -> _Entry:
@@ -117,9 +110,10 @@ def _plain_entry(number: int, line: str, path: Path) -> _Entry:
 
 
 def _located(written: str, manifest: Path) -> Path:
-    """A relative path starts at the manifest's folder, or else at the working one."""
+    """A relative path starts at the manifest's folder, or else at the working one, or at Common Voice's `clips`."""
+    spellings = [written, os.path.expanduser(written.replace("\\", "/"))]  # noqa: PTH111
+    spellings.append(unicodedata.normalize("NFD", spellings[-1]))  # as a Mac may have named the file
     if sys.getfilesystemencoding() == "ascii":  # the C locale, where the names on disk are UTF-8 all the same
-        written = os.fsdecode(written.encode(errors="replace"))
-    spellings = (written, os.path.expanduser(written.replace("\\", "/")))  # noqa: PTH111
-    places = [folder / spelling for folder in (manifest.parent, Path()) for spelling in spellings]
+        spellings = [os.fsdecode(one.encode(errors="replace")) for one in spellings]
+    places = [folder / one for folder in (manifest.parent, Path(), manifest.parent / "clips") for one in spellings]
     return next(filter(os.path.exists, places), places[0])

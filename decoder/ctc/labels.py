@@ -71,16 +71,28 @@ def read_labels(path: Path) -> tuple[str, ...]:
     text = read_text(path)
     try:
         if re.match(r'\s*[\[{]\s*"', text):
-            return _in_order(json.loads(text))
+            return _in_order(_unwrapped(json.loads(text), path))
         lines = [line.rstrip() or line[:1] for line in text.rstrip("\n").split("\n")]
-        numbered = [re.fullmatch(r"(.*)[ \t](\d{1,9})", line) for line in lines]
-        if lines[-1] == " " and not set(_SPACES).isdisjoint(lines[:-1]):
-            del lines[-1], numbered[-1]
-        return _in_order({one[1] or " ": int(one[2]) for one in numbered if one} if all(numbered) else lines)
+        if all(numbered := [re.fullmatch(r"(.*)[ \t](\d{1,9})", line) for line in lines if line.strip()]):
+            return _in_order({one[1] or " ": int(one[2]) for one in numbered if one})
+        return _in_order(lines[:-1] if lines[-1] == " " and not set(_SPACES).isdisjoint(lines[:-1]) else lines)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: is not whole JSON; give the labels as a list of strings") from None
+
+
+def _unwrapped(given: Any, path: Path) -> Any:
+    """From pyctcdecode's alphabet, or a vocabulary with the tokens that fine-tuning added beside it."""
+    if not isinstance(given, dict):
+        return given
+    if isinstance(given.get("labels"), list):
+        return given["labels"]
+    if not all(isinstance(column, int) for column in given.values()):
+        raise InputError("is no table of labels and their columns; save what the tokenizer's get_vocab() gives")
+    added = beside(path, ["added_tokens.json"])
+    more = json.loads(read_text(added)) if added else None
+    return given | more if isinstance(more, dict) else given
 
 
 def _in_order(given: Any) -> tuple[str, ...]:

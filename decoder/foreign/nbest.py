@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from pathlib import PurePosixPath
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -11,16 +12,17 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
+from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 from relisten.decoder.foreign.source import Source
 from relisten.decoder.lattice import PAUSE, SECONDS_A_WORD, Lattice
 from relisten.decoder.transcript import Transcript
 
 JSON_LIST_SIGN = re.compile(
-    r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|partial)"\s*:\s*")'
+    r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|pred_text|partial)"\s*:\s*")'
 )
 MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
 _SPACE = re.compile(r"\s*")
-_LISTS, _TEXTS = ("hypotheses", "alternatives", "nbest"), ("text", "transcript")
+_LISTS, _TEXTS = ("hypotheses", "alternatives", "nbest"), ("pred_text", "text", "transcript")
 _SCORES = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
 _EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
 # Best scores above this are taken for means over the tokens, as Whisper's are.
@@ -44,7 +46,7 @@ Lists = list[tuple[str, list[Entry]]]
 def json_lists(text: str, name: str, stem: str) -> Lists:
     """Objects one after another, or in an array. Those with word times and no id are a stream from one recording.
 
-    In place of a list, its hypotheses may come one by one, each with the id and a score.
+    In place of a list, its hypotheses may come one by one, each with the id and a score or a rank.
     """
     found: list[tuple[object, list[Entry]]] = []
     for line, record in _objects(text, name):
@@ -54,15 +56,20 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
             own = _first(record, _LISTS, [record])
             if not isinstance(own, list):
                 raise TypeError
-            key, entries = _first(record, ("id", "utt_id"), None), list(map(_entry, own))
+            key, entries = _key(record), list(map(_entry, own))
         except (TypeError, KeyError, OverflowError):
             raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
-        if found and key == found[-1][0] is not None and own == [record] and entries[0].score is not None:
+        rival = own == [record] and (entries[0].score is not None or "rank" in record)
+        if found and key == found[-1][0] is not None and rival:
             found[-1][1].extend(entries)
         else:
             found.append((key, entries))
     if any(len(own) > 1 and entry.score is None for _, own in found for entry in own):
         log.warning("%s: some hypotheses have no `score`, so their order stands in for it", name)
+    if found and all(len(own) < 2 for _, own in found):
+        log.warning(
+            "%s: has one hypothesis for each utterance, so nothing can change; ask the recogniser for more", name
+        )
     whole = len(found) == 1 or any(entry.times for _, own in found for entry in own)
     return [
         (_encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
@@ -150,6 +157,11 @@ def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
     if not isinstance(record, dict):
         raise TypeError
     return next((record[key] for key in keys if key in record), otherwise)
+
+
+def _key(record: object) -> object:
+    path = _first(record, PATH_COLUMNS, None)
+    return _first(record, ID_COLUMNS, PurePosixPath(path).stem if isinstance(path, str) else None)
 
 
 def _entry(record: Any) -> Entry:

@@ -47,9 +47,9 @@ class Reader:
             return iter([self.first_pass(npy_matrix(data, name), stem, path)])
         if KALDI_BINARY_SIGN.match(data):
             return self._kaldi(binary_archive(data, name), path)
-        if is_sphinx_lattice(data):
-            return iter([Source(stem, "sphinx", parse_sphinx_lattice(data, name))])
         text = "" if b"\0\0\0\0" in data[:_OPENING] else decode(data, name, self.encoding)
+        if is_sphinx_lattice(text[:_OPENING].encode()):
+            return iter([Source(stem, "sphinx", parse_sphinx_lattice(text.encode(), name))])
         if JSON_SIGN.match(text):
             return iter([self.first_pass(json_matrix(text, name), stem, path)])
         if JSON_LIST_SIGN.match(text, 0, _OPENING):

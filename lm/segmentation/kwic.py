@@ -50,7 +50,7 @@ def write_sheet(lattice: SegmentLattice, limit: int, width: int, path: Path) -> 
 
 def read_marks(path: Path, text: Corpus, encoding: str | None) -> tuple[Longs, Longs]:
     """The starts and lengths of the marked words. Only `mark` and `place` are read, in any order of rows."""
-    sheet = read_sheet(path, encoding)
+    sheet = read_sheet(path, encoding, ascii_will_do=True)
     if not (header := find_header(sheet, {"mark": ("mark",), "place": ("place",)}, ("mark", "place"))):
         raise InputError(f"{path}: has no columns `mark` and `place`; give a sheet from `lm kwic`, with its header")
     marked: dict[tuple[int, int], int] = {}

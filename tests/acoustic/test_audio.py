@@ -50,6 +50,18 @@ def test_containers(tmp_path, name):
     assert_is_the_tone(read_audio(tmp_path / name, RATE))
 
 
+def test_of_several_tracks_the_default_is_heard(tmp_path, caplog):
+    with av.open(tmp_path / "a.mkv", "w") as container:
+        streams = [container.add_stream("aac", rate=44_100, layout="stereo") for _ in range(2)]
+        streams[0].disposition, streams[1].disposition = 0, av.stream.Disposition.default.value
+        for loudness, stream in enumerate(streams):
+            frame = av.AudioFrame.from_ndarray(loudness * tone(44_100, 2).T.copy(), format="fltp", layout="stereo")
+            frame.sample_rate = 44_100
+            container.mux([*stream.encode(frame), *stream.encode(None)])
+    assert_is_the_tone(read_audio(tmp_path / "a.mkv", RATE))
+    assert "only track 2 of its 2" in caplog.text
+
+
 def test_channels_that_cancel_are_not_mixed():
     assert_is_the_tone(from_chunks([tone(RATE, 2) * [1, -1]], RATE, RATE))
 
@@ -65,6 +77,10 @@ def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
     caplog.clear()
     path.write_bytes(whole + whole[44:])
     assert_is_the_tone(read_audio(path, RATE))
+    assert "the end may be missing" in caplog.text
+    caplog.clear()
+    path.write_bytes(whole + whole)
+    list(read_audio(path, RATE))
     assert "the end may be missing" in caplog.text
 
 

@@ -20,6 +20,7 @@ SAVED = {
     "utf-32": TEXT.encode("utf-32"),
     "windows-1252": TEXT.encode("cp1252"),
     "crlf": TEXT.replace("\n", "\r\n").encode(),
+    "crlf through a Windows text stream": TEXT.replace("\n", "\r\r\n").encode(),
     "cr": TEXT.replace("\n", "\r").encode(),
     "nfd": unicodedata.normalize("NFD", TEXT).encode(),
     "coloured": TEXT.replace("door", "\x1b[1;31mdoor\x1b[0m").encode(),
@@ -122,3 +123,17 @@ def test_vietnamese_code_pages_are_told(data, legacy, plain):
 def test_too_little_tcvn3_to_tell_can_be_named(tmp_path):
     (path := tmp_path / "text").write_bytes(b"Vi\xd6t Nam")
     assert read_text(path, "TCVN3") == "Việt Nam"
+
+
+def test_shift_jis_is_told_or_asked_for_and_never_misread(tmp_path, data):
+    lines = [
+        "".join(word.split("/")[0] for word in line.split()) for line in read_text(data / "ja/web.txt.xz").split("\n")
+    ]
+    asked = 0
+    for line in [line for line in lines if len(line) > 10][:300]:
+        (path := tmp_path / "text").write_bytes(saved := line.encode("cp932", "ignore"))
+        try:
+            assert read_text(path) == saved.decode("cp932")
+        except InputError as error:
+            asked += "--encoding" in str(error)
+    assert asked < 30

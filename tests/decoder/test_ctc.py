@@ -93,6 +93,8 @@ def test_a_long_recording_is_decoded_whole(model):
     [
         ('{"<pad>": 0, "<s>": 1, "|": 2, "T": 3, "H": 4, "E": 5}', [3, 4, 5, 2, 1, 3, 4, 5]),
         ("<blk> 0\n▁th 1\ne 2\n▁the 3\n, 4\n<unk> 5\n", [1, 2, 4, 3]),
+        ("<blk> 0\n\n▁th 1\ne 2\n \n▁the 3\n, 4\n<unk> 5\n", [1, 2, 4, 3]),
+        ('{"labels": ["", " ", "t", "h", "e", "x"], "is_bpe": false}', [2, 3, 4, 1, 2, 3, 4]),
         ("[PAD]\nth\n##e\nthe\n[UNK]\nx\n", [1, 2, 3]),
         ('["Ġthe", "Ġt", "he", "x", "y"]', [0, 5, 1, 2]),
     ],
@@ -100,6 +102,12 @@ def test_a_long_recording_is_decoded_whole(model):
 def test_labels_as_networks_have_them(model, tmp_path, content, said):
     (tmp_path / "labels").write_text(content)
     assert relisten.Rescorer(model).decode(20 * np.eye(6)[said], tmp_path / "labels").text == "the the"
+
+
+def test_tokens_that_fine_tuning_added_are_found_beside_the_vocabulary(model, tmp_path):
+    (tmp_path / "vocab.json").write_text('{"|": 0, "t": 1, "h": 2, "e": 3, "[PAD]": 4}')
+    (tmp_path / "added_tokens.json").write_text('{"</s>": 6, "<s>": 5}')
+    assert relisten.Rescorer(model).decode(20 * np.eye(7)[[1, 2, 4, 3]], tmp_path / "vocab.json").text == "the"
 
 
 def test_punctuation_parts_words_and_bytes_make_letters(model):

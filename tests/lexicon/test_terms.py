@@ -29,6 +29,10 @@ from relisten.lexicon.terms import joined, read_terms
         ("hmm 0.5 HH M", [("hmm", "HH M")]),
         ("Tan Ah Ng, Keflex ER", [("tan ah ng", ""), ("keflex er", "")]),
         ("Category;Term;Sounds like\nweb;nginx;engine x\nlogs;Loki", [("nginx", "engine x"), ("loki", "")]),
+        ("Loki:2.5\nTempo|5\nketch /1e-20/", [("loki", ""), ("tempo", ""), ("ketch", "")]),
+        ("EYE  AY1", [("eye", "AY")]),
+        ('Glossary\nTerm,Definition\nketch,"a boat\nwith masts"\njib,a sail', [("ketch", ""), ("jib", "")]),
+        ("| Term | Meaning |\n|:--|---|\n| ketch | a boat |", [("ketch", "")]),
         ("(k8s)=kates", [("k8s", "kates")]),
     ],
 )
@@ -64,3 +68,16 @@ def test_files_lines_and_mappings_all_serve(tmp_path):
 def test_a_term_that_is_heard_whole_is_joined_in_the_text():
     terms = read_terms(["k8s = kates", "GPT-4"], "en")
     assert joined("k eight s runs gpt four\nok eight s\n", terms) == "k8s runs gpt four\nok eight s\n"
+
+
+def test_numbers_are_counts_only_in_a_list_of_counted_words(caplog):
+    words = "ketch jib sloop yawl boom".split()
+    assert [term.written for term in read_terms([f"Boeing {n}" for n in range(5)] + ["John 3:16"], "en")][4:] == [
+        "Boeing 4",
+        "John 3:16",
+    ]
+    assert [term.written for term in read_terms([f"Boeing {n}" for n in range(5)], "en")][-1] == "Boeing 4"
+    assert not caplog.text
+    for form in ("{} 12", "     12 {}"):
+        assert [term.written for term in read_terms(map(form.format, words), "en")] == words
+    assert "taken for counts" in caplog.text

@@ -1,6 +1,7 @@
+import openpyxl
 import pytest
 
-from relisten import InputError
+from relisten import InputError, wer
 from relisten.recipes.transcript_lists import Utterance, read_transcripts
 
 LISTS = {
@@ -9,6 +10,7 @@ LISTS = {
     "header.tsv": "sentence\tpath\nwell, hello\tclips/s-1.mp3\n\ts-2.mp3\n",
     "sheet.csv": '\ufeffID,Text\r\ns-1,"well, hello"\r\n,\r\ns-2,\r\n',
     "titled.csv": "My recordings;;\nfile name;notes;transcript\nC:\\audio\\s-1.wav;loud;well, hello\ns-2;;",
+    "nemo.json": '{"audio_filepath": "s-1.wav", "text": "well, hello"}\n{"id": "s-2", "text": ""}\n',
     "ref.trn": "well, hello (s-1)\n(s-2)\n",
 }
 
@@ -52,6 +54,9 @@ def test_a_librispeech_folder(data):
         ("list.csv", "a,one\n", "no known header"),
         ("list.csv", "id,text\na,one, two\n", "line 2: more cells"),
         ("list.csv", 'id,text\na,"one\n', "quoting"),
+        ("hyp.ctm", "a 1 0.0 0.3 one\na 1 0.3 0.2 two\n", "CTM and STM"),
+        ("ref.stm", ";; times\na 1 ann 0.0 0.5 one two\n", "CTM and STM"),
+        ("list.jsonl", '{"text": "one"}', "line 1: has no `id`"),
         ("ref.trn", "one (a)\ntwo\n", "line 2: a trn line"),
     ],
 )
@@ -59,3 +64,18 @@ def test_a_bad_list_is_explained(tmp_path, name, content, cause):
     (tmp_path / name).write_text(content)
     with pytest.raises(InputError, match=cause):
         read_transcripts(tmp_path / name)
+
+
+@pytest.mark.parametrize("header", ["id,reference,hypothesis", "id,text,prediction", "id,ref,text"])
+def test_a_table_with_both_sides_gives_each_its_own(tmp_path, header):
+    (path := tmp_path / "both.csv").write_text(f"{header}\na,reef the jib now,leaf the jib\n")
+    assert (wer(path, path).wer, wer(path, path).deletions) == (0.5, 1)
+
+
+def test_a_workbook_and_an_id_as_a_mac_spells_it(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("ID", "Text"), (7, "one"), ("café", "two")]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    score = wer(tmp_path / "a.xlsx", {"7": "one", "cafe\u0301": "two"})
+    assert (score.wer, score.reference_words) == (0, 2)

@@ -1,3 +1,5 @@
+import lzma
+
 import pytest
 
 from relisten import InputError
@@ -49,3 +51,10 @@ def test_a_subfolder_does_not_part_a_continuous_recording(tmp_path):
     for name in names:
         (tmp_path / name).touch()
     assert [one.file for one in find_recordings([tmp_path], True, None)] == [tmp_path / name for name in names]
+
+
+def test_common_voices_layout_compressed_and_a_name_as_a_mac_spells_it(tmp_path):
+    (tmp_path / "clips").mkdir()
+    (file := tmp_path / "clips/e\u0301.mp3").touch()
+    (tmp_path / "test.tsv.xz").write_bytes(lzma.compress(f"client_id\tpath\nab\t{file.name}\n".encode()))
+    assert [one.file for one in find_recordings([tmp_path / "test.tsv.xz"], False, None)] == [file]

@@ -222,3 +222,14 @@ def test_atis(data, tmp_path):
     assert error_rate() <= 0.069
     relisten.tune(folder / "atis-dev.jsonl", tmp_path / "model")
     assert error_rate() <= 0.063
+
+
+def test_ranked_rows_are_rivals_and_a_lone_hypothesis_is_remarked_on(saved, caplog):
+    rows = [{"utterance_id": "u", "rank": n, "text": text} for n, text in enumerate(("reef it", "leaf it"))]
+    assert [(one.id, one.text) for one in relisten.rescore(saved("\n".join(map(json.dumps, rows))))] == [
+        ("u", "reef it\n")
+    ]
+    assert "nothing can change" not in caplog.text
+    nemo = saved('{"audio_filepath": "in/b.wav", "text": "reef it", "pred_text": "leaf it"}')
+    assert [(one.id, one.text) for one in relisten.rescore(nemo)] == [("b", "leaf it\n")]
+    assert "nothing can change" in caplog.text

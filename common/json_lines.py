@@ -1,0 +1,30 @@
+"""JSON Lines as a table: an object on each line, whose keys name the columns."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from relisten.common.errors import InputError
+
+JSON_LINES_SIGN = re.compile(r'\s*\{\s*"')
+
+
+def json_cells(
+    text: str, name: object, known: Mapping[str, Sequence[str]], lines_before: int = 0
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each line's number, and its values by field. `known` has the keys that each field may have, likeliest first."""
+    for number, line in enumerate(text.split("\n"), lines_before + 1):
+        if line.strip() and not line.startswith("# "):
+            try:
+                record = dict(json.loads(line))
+            except (ValueError, TypeError, RecursionError):
+                raise InputError(f"{name}: line {number}: not a JSON object; give a whole one on each line") from None
+            yield (
+                number,
+                {
+                    field: str(record[k])
+                    for field, keys in known.items()
+                    for k in keys[::-1]
+                    if record.get(k) is not None
+                },
+            )
