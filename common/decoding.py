@@ -25,6 +25,7 @@ _OTHER_FORMATS = {
 _NOT_WESTERN = re.compile(
     rb"[\x81\x83\x88\x8d\x8f\x90\x98\x9d]|[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}"
 )
+_JAPANESE_FIRST_BYTE = re.compile(rb"[\x81-\x84\x86-\x90\x98-\x9f]")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19]")
 
@@ -97,9 +98,12 @@ def _detect_encoding(data: bytes, name: str, lines_before: int) -> str:
         return "utf-8"
     if not lines_before:
         _refuse_binary(data[:65536].decode("latin-1"), name)
-    if _is_shift_jis(data):
+    # Japanese is full of hiragana, whose bytes are next to unused in other code pages.
+    letters = _in_shift_jis(data)
+    if sum("ぁ" <= letter <= "ん" for letter in letters) >= max(len(letters) / 8, 2):
         return "cp932"
-    if code_page := vietnamese_code_page(data):
+    # The second bytes of other Japanese letters would pass for Vietnamese words of one vowel.
+    if not (letters and _JAPANESE_FIRST_BYTE.search(data)) and (code_page := vietnamese_code_page(data)):
         return code_page
     if _is_western(data):
         return "cp1252"
@@ -121,13 +125,12 @@ def _utf8_ends(data: bytes) -> int:
     return len(data)
 
 
-def _is_shift_jis(data: bytes) -> bool:
-    """Japanese is full of hiragana, whose bytes are next to unused in other code pages."""
+def _in_shift_jis(data: bytes) -> list[str]:
+    """The first letters beyond ASCII, if all of it can be read so."""
     try:
-        wide = [letter for letter in data.decode("cp932")[:20_000] if not letter.isascii()]
+        return [letter for letter in data.decode("cp932")[:20_000] if not letter.isascii()]
     except UnicodeDecodeError:
-        return False
-    return sum("ぁ" <= letter <= "ん" for letter in wide) >= max(len(wide) / 8, 2)
+        return []
 
 
 def _is_western(data: bytes) -> bool:

@@ -14,17 +14,11 @@ def json_cells(
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each line's number, and its values by field. `known` has the keys that each field may have, likeliest first."""
     for number, line in enumerate(text.split("\n"), lines_before + 1):
-        if line.strip() and not line.startswith("# "):
+        if line.strip() and not line.lstrip().startswith("# "):
             try:
                 record = dict(json.loads(line))
             except (ValueError, TypeError, RecursionError):
                 raise InputError(f"{name}: line {number}: not a JSON object; give a whole one on each line") from None
-            yield (
-                number,
-                {
-                    field: str(record[k])
-                    for field, keys in known.items()
-                    for k in keys[::-1]
-                    if record.get(k) is not None
-                },
-            )
+            plain = {key: value for key, value in record.items() if not isinstance(value, dict | list)}
+            found = {field: plain[key] for field, keys in known.items() for key in keys[::-1] if key in plain}
+            yield number, {field: "" if value is None else str(value) for field, value in found.items()}

@@ -40,7 +40,7 @@ def read_sheet(path: Path, encoding: str | None, ascii_will_do: bool = False) ->
     try:
         rows = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python(skip_empty_area=False)
     except CalamineError:
-        raise InputError(f"{path}: is no workbook that can be read; save it as CSV, XLSX or ODS") from None
+        raise InputError(f"{path}: is no workbook that can be read; save it as plain text, CSV, XLSX or ODS") from None
     return cleaned("".join("\t".join(map(_as_shown, row)) + "\n" for row in rows))
 
 

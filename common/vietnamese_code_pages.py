@@ -13,9 +13,7 @@ _TCVN_NAME = re.compile(r"(?i)abc|tcvn.?(3|5712(.?1)?)?")
 _MARKS = re.compile("[\u0300-\u036f]")
 _SYLLABLE = re.compile(r"(?:ngh?|[cgknpt]h|tr|[b-dđghk-np-tvx])?[aeiouy]{1,3}(?:n[gh]?|ch?|[mpt])?")
 _WORD = re.compile(rb"[A-Za-z\xa1-\xff]+")
-# First bytes in Shift-JIS, without Windows' punctuation. Their second bytes would pass for words of one vowel.
-_EAST_ASIAN = re.compile(rb"[\x81-\x84\x86-\x90\x98-\x9f]")
-_FEWEST_WORDS, _LEAST_MARKED, _LEAST_SYLLABLES, _MOST_EAST_ASIAN = 5, 0.25, 0.9, 0.02
+_FEWEST_WORDS, _LEAST_MARKED, _LEAST_SYLLABLES = 5, 0.25, 0.9
 _SAMPLE = 1 << 14
 
 
@@ -25,8 +23,6 @@ def decoded(data: bytes, encoding: str) -> str:
 
 
 def vietnamese_code_page(data: bytes) -> str | None:
-    if len(_EAST_ASIAN.findall(data, 0, _SAMPLE)) > _MOST_EAST_ASIAN * min(len(data), _SAMPLE):
-        return None
     words = _WORD.findall(data[:_SAMPLE])
     marked = {word for word in words if not word.isascii()}
     if len(marked) < _FEWEST_WORDS or sum(word in marked for word in words) < _LEAST_MARKED * len(words):

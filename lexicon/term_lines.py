@@ -18,10 +18,10 @@ _MARKER = re.compile(r"^(?:[-*+•·]\s+(?:\[[ x]\]\s+)?|\(?\d+[.)]\s+|[a-z]\)\s
 _NEXT_CELL = re.compile(r"(?<!\d),|,(?!\d{3})|[;\t]")
 _PROBABILITY = re.compile(r"[01]\.\d+")
 # A word with its count or id after it, or before it as `uniq -c` prints.
-_NUMBERED = re.compile(r"(\S+?)[ ,;]+[\d.]+|\d+ +(\S+)")
+_NUMBERED = re.compile(r"(\S{1,99}?)[ ,;]+[\d.]+|\d+ +(\S+)")
 # As other recognisers' lists have it, and unlike "John 3:16".
-_BOOST = re.compile(r"(?:(?<!\d)[:|] ?\d+(?:\.\d+)?|[:|] ?\d+\.\d+| /[\de.+-]+/)$")
-_LATEST_CUT, _FEWEST_COUNTED = 12, 5
+_BOOST = re.compile(r"(?:(?<!\d)[:|]\d{1,2}|[:|] ?\d+\.\d+| /[\de.+-]+/)$")
+_LATEST_CUT, _FEWEST_COUNTED, _FEWEST_WITH_CAPITALS = 12, 5, 50
 
 
 def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:
@@ -30,9 +30,8 @@ def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:
         yield from terms
         return
     lines = [_BOOST.sub("", line) for line in bare_lines(text)]
-    if (bare := without_counts(lines)) and len(set(bare) - {""}) == sum(map(bool, bare)) >= _FEWEST_COUNTED:
-        if not re.search(r"[\t,;]", text):
-            log.warning("the numbers in the list of words are taken for counts; if they are said, write them as words")
+    if not any(map(_NEXT_CELL.search, lines)) and (bare := without_counts(lines)) and _are_counted(bare):
+        log.warning("the numbers in the list of words are taken for counts; if they are said, write them as words")
         lines = bare
     for number, line in enumerate(lines, 1):
         yield from ((number, written, said) for written, said in _entries(line))
@@ -57,7 +56,7 @@ def tabled_terms(text: str) -> list[tuple[int, str, str]] | None:
     for at, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
         for delimiter in "\t,;|":
             heads = [cell.strip(' "').lower() for cell in line.split(delimiter)]
-            sure = not at or not (_SOUND_HEADS | _OTHER_HEADS).isdisjoint(heads)
+            sure = not any(lines[:at]) or not (_SOUND_HEADS | _OTHER_HEADS).isdisjoint(heads)
             if len(heads) > 1 and not _TERM_HEADS.isdisjoint(heads) and sure:
                 return list(_table(lines, at, delimiter, heads))
     return None
@@ -77,6 +76,12 @@ def resembles_phones(said: str) -> bool:
     return said.isupper() and 3 * len(known) >= 2 * len(phones) and any(len(phone) > 1 for phone in known)
 
 
+def _are_counted(lines: list[str]) -> bool:
+    """Names such as "Windows 11" have capitals, and come in short lists or with a word repeated."""
+    words = [line for line in lines if line]
+    return len(set(words)) == len(words) >= (_FEWEST_COUNTED if "".join(words).islower() else _FEWEST_WITH_CAPITALS)
+
+
 def _uncommented(text: str) -> list[str]:
     return [_COMMENT.sub("", line).strip(" ") for line in text.split("\n")]
 
@@ -86,10 +91,13 @@ def _table(lines: list[str], header: int, delimiter: str, heads: list[str]) -> I
     try:
         rows = quoted_rows("\n".join(body), delimiter)
     except csv.Error:
-        rows = [(number, line.split(delimiter)) for number, line in enumerate(body, 1)]
+        readers = (csv.reader([line], delimiter=delimiter, skipinitialspace=True) for line in body)
+        rows = [(number, next(reader, [])) for number, reader in enumerate(readers, 1)]
     for number, cells in rows:
         row = list(zip(heads, (" ".join(cell.split()).strip('"') for cell in cells), strict=False))
         written, said = (next((cell for head, cell in row if head in kind), "") for kind in (_TERM_HEADS, _SOUND_HEADS))
+        if delimiter == "|" and len(cells) == 1:  # a line after the table
+            written = _MARKER.sub("", cells[0])
         if written.strip("-:"):  # Markdown rules off its header
             yield header + 1 + number, written, said
 
@@ -113,10 +121,11 @@ def _with_phones(fields: list[str]) -> tuple[str, str]:
     """A dictionary's line, or else a phrase. One phone needs a stress mark or a lower-case word, unlike "Keflex ER"."""
     for cut in range(1, min(len(fields), _LATEST_CUT)):
         said = " ".join(fields[cut:])
+        stressed = said[-1].isdigit() and fields[0].isupper()
         if (
             phone_of(fields[cut]) in PHONES
             and resembles_phones(said)
-            and (" " in said or fields[0].islower() or said[-1].isdigit())
+            and (" " in said or fields[0].islower() or stressed)
         ):
             return " ".join(fields[: cut - (cut > 1 and bool(_PROBABILITY.fullmatch(fields[cut - 1])))]), said
     return " ".join(fields), ""

@@ -2,42 +2,58 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 from relisten.common.decoding import cleaned
+from relisten.common.errors import InputError
 from relisten.common.json_lines import JSON_LINES_SIGN, json_cells
-from relisten.common.spreadsheets import TEXT_COLUMNS, find_header, named_cells
-from relisten.lexicon.markup import is_captions, is_web_page, said_in, shown_in
+from relisten.common.progress import log
+from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells
+from relisten.lexicon.captions import is_captions, said_in
+from relisten.lexicon.web_pages import is_web_page, shown_in
+
+# From a piece of a file and the number of lines before it, to its plain text.
+Unwrapper = Callable[[str, int], str]
 
 _FIELDS = {"text": (*TEXT_COLUMNS, "content", "body")}
-_TEXT_KEY = re.compile(rf'"(?:{"|".join(_FIELDS["text"])})"\s*:\s*"')
 _TABLE_NAME = re.compile(r"\.[ct]sv(?:\.\w+)?$", re.IGNORECASE)
-# Like 1272-128104-0000 or spk1_utt002, and unlike "A320" or "COVID-19".
-_ID = re.compile(r"^(?=[\w.-]{0,99}\d{3})[\w.]{1,99}[-_][\w.-]{1,99}(?:[ \t]+|$)", re.MULTILINE)
+# Ids look much like product codes, so only these files are taken to have them.
+_TRANSCRIPTS_NAME = re.compile(r"(?:(?:^|[/\\])text|\.trans\.txt)(?:\.(?:gz|xz|bz2))?$")
+_ID = re.compile(r"^(?=\S{0,99}\d)[\w.-]{1,200}(?:[ \t]+|$)", re.MULTILINE)
 _OPENING = 20_000
 
 
-def unwrapper(name: str, first: str) -> Callable[[str, int], str]:
-    """From a file's `first` piece, what gives the plain text of each piece, which comes after so many lines."""
+def unwrapper(name: str, first: str) -> Unwrapper | None:
+    """For a file with this `first` piece; None if it is plain text."""
     if is_captions(first):
         return lambda piece, _: said_in(piece)
     if is_web_page(first):
         return lambda piece, _: shown_in(piece)
-    if JSON_LINES_SIGN.match(first) and _TEXT_KEY.search(first.lstrip().partition("\n")[0]):
-        return lambda piece, lines: _column(json_cells(piece, name, _FIELDS, lines))
-    if _TABLE_NAME.search(name) and (header := find_header(first, _FIELDS, ("text",))):
-        head = first.split("\n", header.lines_before + 1)[header.lines_before]
-
-        def cells(piece: str, lines: int) -> str:
-            if not lines:
-                return _column(named_cells(piece, name, header))
-            # The header is put on the line above, so that a fault has its true line number.
-            table = "\n" * (lines - 1) + f"{head}\n{piece}"
-            return _column(named_cells(table, name, header._replace(lines_before=lines - 1)))
-
-        return cells
-    if _has_ids(first):
+    if JSON_LINES_SIGN.match(first):
+        return partial(_or_whole, name, lambda piece, lines: _column(json_cells(piece, name, _FIELDS, lines)))
+    if _TABLE_NAME.search(name) and (header := find_header(head := first.partition("\n")[0], _FIELDS, ("text",))):
+        log.info("%s: only the column %s is read", name, head.split(header.delimiter)[header.columns["text"]])
+        return partial(_or_whole, name, partial(_cells, name, head, header))
+    if _TRANSCRIPTS_NAME.search(name) and _has_ids(first):
         return lambda piece, _: _ID.sub("", piece)
-    return lambda piece, _: piece
+    return None
+
+
+def _or_whole(name: str, unwrap: Unwrapper, piece: str, lines: int) -> str:
+    """Text with some noise is better than none."""
+    try:
+        if (text := unwrap(piece, lines)).strip():
+            return text
+        log.warning("%s: has no field `text`, so all of it is read as text", name)
+    except InputError as error:
+        log.warning("%s; for now, all of it is read as text", error)
+    return piece
+
+
+def _cells(name: str, head: str, header: Header, piece: str, lines: int) -> str:
+    if lines:  # the header is put on the line above, so that a fault has its true line number
+        piece, header = "\n" * (lines - 1) + f"{head}\n{piece}", header._replace(lines_before=lines - 1)
+    return _column(named_cells(piece, name, header))
 
 
 def _column(rows: Iterable[tuple[int, Mapping[str, str]]]) -> str:
@@ -47,5 +63,4 @@ def _column(rows: Iterable[tuple[int, Mapping[str, str]]]) -> str:
 
 def _has_ids(text: str) -> bool:
     lines = [line.split(None, 1) for line in text[:_OPENING].split("\n")[:-1] if line.strip()]
-    distinct = len({line[0] for line in lines if _ID.fullmatch(line[0])})
-    return distinct == len(lines) > 1 and 2 * sum(len(line) > 1 for line in lines) > len(lines)
+    return len({line[0] for line in lines if _ID.fullmatch(line[0])}) == len(lines) > 1

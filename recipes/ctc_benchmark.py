@@ -12,7 +12,7 @@ import numpy as np
 from relisten.common.errors import InputError, last_words, reading
 from relisten.common.streams import read_bytes
 from relisten.common.text import PathLike, files_under, read_text
-from relisten.decoder.ctc.labels import Labels, labels_beside
+from relisten.decoder.ctc.labels import Labels, labels_beside, widths
 from relisten.decoder.ctc.matrices import json_matrix, log_probabilities, npy_matrix
 from relisten.decoder.ctc.search import BEAM, LETTER, MARGINS
 from relisten.decoder.foreign.rescorer import Rescorer
@@ -72,7 +72,7 @@ def _read(folder: Path) -> tuple[list[str], list[Floats]]:
         npy_matrix(read_bytes(file), str(file)) if file.suffix == ".npy" else json_matrix(read_text(file), str(file))
         for file in files
     ]
-    matrices = [log_probabilities(one, (len(names), len(names) + 1)) for one in matrices]
+    matrices = [log_probabilities(one, widths(names)) for one in matrices]
     labels = Labels.of(names, matrices[0].shape[1])
     if max(map(len, labels.letters)) > 1:
         raise InputError(f"{folder}: the labels are subword pieces; the benchmark needs characters")

@@ -15,7 +15,7 @@ from relisten.common.text import files_under
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
 _COLUMNS = {"id": (*ID_COLUMNS, *PATH_COLUMNS), "speaker": ("speaker", "speaker_id", "spk", "client_id")}
-_SAID, _HEARD = ("reference", "ref"), ("hypothesis", "hyp", "prediction", "pred_text")
+_SAID, _HEARD = ("reference", "ref", "ground_truth"), ("hypothesis", "hyp", "prediction", "pred_text")
 _TIMED_LINE = re.compile(r"\S+ +\S+ +(?:\S+ +)?\d+\.\d+ +\d+\.\d+(?: |$)")
 LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")
@@ -29,8 +29,8 @@ class Utterance:
 
 def read_transcripts(path: Path, encoding: str | None = None, heard: bool = False) -> dict[str, Utterance]:
     """An id that is an audio file's path becomes its stem. Of a table with both sides, `heard` takes the hypotheses."""
-    own, other = (_HEARD, _SAID) if heard else (_SAID, _HEARD)
-    columns = _COLUMNS | {"text": (*own, *TEXT_COLUMNS, *other, "words")}
+    texts = (*_HEARD, *TEXT_COLUMNS, *_SAID) if heard else (*TEXT_COLUMNS, *_SAID, *_HEARD[:2])
+    columns = _COLUMNS | {"text": (*texts, "words"), "plain": TEXT_COLUMNS, "said": _SAID}
     utterances: dict[str, Utterance] = {}
     for file in _lists_in(path) if path.is_dir() else [path]:
         for line, name, text, speaker in _rows(read_sheet(file, encoding), file, columns):
@@ -72,6 +72,8 @@ def _rows(text: str, path: Path, columns: Mapping[str, Sequence[str]]) -> Iterat
             yield number, cell["id"], cleaned(cell["text"]), cell.get("speaker", "")
         return
     if header := find_header(text, columns, ("id", "text")):
+        if header.columns.get("plain") == header.columns["text"] and "said" in header.columns:
+            log.warning("%s: its text column is scored, not its reference column; rename it if that is wrong", path)
         for number, cell in named_cells(text, path, header):
             yield number, cell.get("id", ""), cell.get("text", ""), cell.get("speaker", "")
         return

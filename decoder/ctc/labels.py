@@ -54,6 +54,11 @@ class Labels:
         return cls(tuple(letters), tuple(opens), blank)
 
 
+def widths(names: Sequence[str]) -> tuple[int, ...]:
+    """The columns that scores may have: also a blank with no name, or none for the marks that a tokenizer adds last."""
+    return len(names), len(names) + 1, *([len(names) - 2] if set(names[-2:]) == {"<s>", "</s>"} else [])
+
+
 def label_names(given: LabelSource) -> tuple[str, ...]:
     """In the order of the columns."""
     if isinstance(given, str | os.PathLike):
@@ -91,7 +96,7 @@ def _unwrapped(given: Any, path: Path) -> Any:
     if not all(isinstance(column, int) for column in given.values()):
         raise InputError("is no table of labels and their columns; save what the tokenizer's get_vocab() gives")
     added = beside(path, ["added_tokens.json"])
-    more = json.loads(read_text(added)) if added else None
+    more = json.loads(read_text(added).strip() or "{}") if added else None
     return given | more if isinstance(more, dict) else given
 
 

@@ -49,6 +49,7 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
     In place of a list, its hypotheses may come one by one, each with the id and a score or a rank.
     """
     found: list[tuple[object, list[Entry]]] = []
+    stems = []
     for line, record in _objects(text, name):
         if isinstance(record, dict) and "partial" in record:
             continue
@@ -56,7 +57,7 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
             own = _first(record, _LISTS, [record])
             if not isinstance(own, list):
                 raise TypeError
-            key, entries = _key(record), list(map(_entry, own))
+            key, entries = _first(record, ID_COLUMNS, None), list(map(_entry, own))
         except (TypeError, KeyError, OverflowError):
             raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
         rival = own == [record] and (entries[0].score is not None or "rank" in record)
@@ -64,6 +65,11 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
             found[-1][1].extend(entries)
         else:
             found.append((key, entries))
+            stems.append(
+                PurePosixPath(path).stem if isinstance(path := _first(record, PATH_COLUMNS, None), str) else None
+            )
+    if len(set(stems)) == len(stems):
+        found = [(other if key is None else key, own) for (key, own), other in zip(found, stems, strict=True)]
     if any(len(own) > 1 and entry.score is None for _, own in found for entry in own):
         log.warning("%s: some hypotheses have no `score`, so their order stands in for it", name)
     if found and all(len(own) < 2 for _, own in found):
@@ -157,11 +163,6 @@ def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
     if not isinstance(record, dict):
         raise TypeError
     return next((record[key] for key in keys if key in record), otherwise)
-
-
-def _key(record: object) -> object:
-    path = _first(record, PATH_COLUMNS, None)
-    return _first(record, ID_COLUMNS, PurePosixPath(path).stem if isinstance(path, str) else None)
 
 
 def _entry(record: Any) -> Entry:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.configuration import check_alternatives
-from relisten.decoder.ctc.labels import Labels
+from relisten.decoder.ctc.labels import Labels, widths
 from relisten.decoder.ctc.matrices import log_probabilities
 from relisten.decoder.ctc.search import BEAM, MOST_BEAM, Search, Vocabulary
 from relisten.decoder.decision import decide, decide_by_path
@@ -113,7 +113,7 @@ class Pipeline:
         search, blend = None, self.blend("ctc")
         weights = replace(blend, language=blend.language * (1 - blend.keep), unknown=blend.unknown + self.scorer.lift)
         for chunk in chunks:
-            logp = log_probabilities(chunk, (len(names), len(names) + 1))
+            logp = log_probabilities(chunk, widths(names))
             if not search and logp.shape[1] > len(names) and 2 * np.count_nonzero(logp.argmax(axis=1)) < len(logp):
                 raise InputError('the first column looks like the blank, which has no label; put "<blank>" first')
             search = search or Search(self._vocabulary(names, logp.shape[1]), weights, self._beam, frame_shift)

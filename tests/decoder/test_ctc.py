@@ -107,7 +107,8 @@ def test_labels_as_networks_have_them(model, tmp_path, content, said):
 def test_tokens_that_fine_tuning_added_are_found_beside_the_vocabulary(model, tmp_path):
     (tmp_path / "vocab.json").write_text('{"|": 0, "t": 1, "h": 2, "e": 3, "[PAD]": 4}')
     (tmp_path / "added_tokens.json").write_text('{"</s>": 6, "<s>": 5}')
-    assert relisten.Rescorer(model).decode(20 * np.eye(7)[[1, 2, 4, 3]], tmp_path / "vocab.json").text == "the"
+    for scores in (np.eye(7), np.eye(5)):
+        assert relisten.Rescorer(model).decode(20 * scores[[1, 2, 4, 3]], tmp_path / "vocab.json").text == "the"
 
 
 def test_punctuation_parts_words_and_bytes_make_letters(model):

@@ -32,7 +32,8 @@ from relisten.lexicon.terms import joined, read_terms
         ("Loki:2.5\nTempo|5\nketch /1e-20/", [("loki", ""), ("tempo", ""), ("ketch", "")]),
         ("EYE  AY1", [("eye", "AY")]),
         ('Glossary\nTerm,Definition\nketch,"a boat\nwith masts"\njib,a sail', [("ketch", ""), ("jib", "")]),
-        ("| Term | Meaning |\n|:--|---|\n| ketch | a boat |", [("ketch", "")]),
+        ("# Boats\n\n| Term | Owner |\n|:--|---|\n| ketch | Ann |\n- jib", [("ketch", ""), ("jib", "")]),
+        ('term,notes,phones\nnginx,"big, fast",engine x\nLoki,"see # 3",', [("nginx", "engine x"), ("loki", "")]),
         ("(k8s)=kates", [("k8s", "kates")]),
     ],
 )
@@ -72,11 +73,9 @@ def test_a_term_that_is_heard_whole_is_joined_in_the_text():
 
 def test_numbers_are_counts_only_in_a_list_of_counted_words(caplog):
     words = "ketch jib sloop yawl boom".split()
-    assert [term.written for term in read_terms([f"Boeing {n}" for n in range(5)] + ["John 3:16"], "en")][4:] == [
-        "Boeing 4",
-        "John 3:16",
-    ]
-    assert [term.written for term in read_terms([f"Boeing {n}" for n in range(5)], "en")][-1] == "Boeing 4"
+    odd = ["John 3:16", "Space: 1999", "Nikon AW1"]
+    for names in ([f"boeing {n}" for n in range(5)], [f"{word.title()} 11" for word in words], odd):
+        assert [term.written for term in read_terms(names, "en")] == names
     assert not caplog.text
     for form in ("{} 12", "     12 {}"):
         assert [term.written for term in read_terms(map(form.format, words), "en")] == words

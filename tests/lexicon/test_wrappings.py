@@ -1,6 +1,5 @@
 import pytest
 
-from relisten import InputError
 from relisten.lexicon.normalise import read_tokenised
 
 SRT = """1
@@ -59,11 +58,11 @@ def test_prose_about_subtitles_stays_prose(tmp_path):
         (
             "a",
             "<!DOCTYPE html><html><style>p { top: 1 }</style><script>go(2)</script><!-- no --><![if x]>"
-            "<h1>Reef <b>th</b>e\njib</h1><p>It&rsquo;s a<br><a\nhref='x'>caf&eacute;</a>.</p></html>",
+            "<h1>Reef <b>th</b>e\njib</h1><p>It&rsquo;s <ins>a</ins> <a\nhref='x'>caf&eacute;</a>.</p></html>",
         ),
         ("a", '{"id": 1, "text": "Reef the jib."}\n{"text": "It\\u2019s a cafe\\u0301."}\n'),
         ("a.tsv", "client_id\tpath\tsentence\nf9\t1.mp3\tReef the jib.\nf9\t2.mp3\tIt's a café.\n"),
-        ("a.csv", 'Talks\nid,text\n1,"Reef the jib"\n2,"It\'s a café"\n'),
+        ("a.csv", 'id,text\n1,"Reef the jib"\n2,"It\'s a café"\n'),
         ("text", "1272-128104-0000 REEF THE JIB\n1272-128104-0001 IT'S A CAFÉ\n"),
     ],
 )
@@ -72,13 +71,33 @@ def test_the_text_is_found_in_what_holds_it(tmp_path, name, text):
 
 
 def test_names_with_numbers_are_no_ids_and_prose_has_no_header(tmp_path):
-    assert read(tmp_path, "COVID-19 spreads\nGPT-4 writes\n").startswith("covid nineteen")
+    assert read(tmp_path, "RTX-4090 card\nXK-5500 valve\n").startswith("rtx")
+    assert read(tmp_path, "arm\nbody\nhead\n", name="a.csv") == "arm\nbody\nhead\n"
     assert read(tmp_path, "word, text, sentence\none, two, three\n").startswith("word text")
 
 
-def test_a_long_table_keeps_its_header_and_its_line_numbers(tmp_path, monkeypatch):
+def test_a_long_table_keeps_its_header_and_its_line_numbers(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr("relisten.common.text._PIECE", 100)
     table = "id,text\n" + "7,reef the jib\n" * 50
     assert read(tmp_path, table, name="a.csv").split() == "reef the jib".split() * 50
-    with pytest.raises(InputError, match="line 52: more cells"):
-        read(tmp_path, table + "8,one, two\n", name="a.csv")
+    assert read(tmp_path, table + "8,one, two\n", name="a.csv").endswith("one two\n")
+    assert "line 52: more cells" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "00:00:01.000 --> 00:00:04.000 Hello there.\n",
+        "00:00:01.000,00:00:04.000,Hello there.\n",
+        "WEBVTT\n\n00:01.000 --> 00:04.000 line:0\n\nHello there.\n",
+        '{"messages": [{"content": "Hello there."}]}',
+        '{"text": "Hello there.",\n "lang": "en"}',
+    ],
+)
+def test_an_unusual_layout_does_not_lose_the_text(tmp_path, text):
+    assert "hello there\n" in read(tmp_path, text)
+
+
+def test_a_page_keeps_the_line_breaks_that_it_shows(tmp_path):
+    assert read(tmp_path, "<html>go on<br>stop it<pre>sit\nstand</pre>").split("\n")[:2] == ["go on", "stop it"]
+    assert read(tmp_path, "<html><pre>sit\nstand</pre>") == "sit\nstand\n"

@@ -66,7 +66,7 @@ def test_a_bad_list_is_explained(tmp_path, name, content, cause):
         read_transcripts(tmp_path / name)
 
 
-@pytest.mark.parametrize("header", ["id,reference,hypothesis", "id,text,prediction", "id,ref,text"])
+@pytest.mark.parametrize("header", ["id,reference,hypothesis", "id,text,prediction", "id,Ground Truth,pred_text"])
 def test_a_table_with_both_sides_gives_each_its_own(tmp_path, header):
     (path := tmp_path / "both.csv").write_text(f"{header}\na,reef the jib now,leaf the jib\n")
     assert (wer(path, path).wer, wer(path, path).deletions) == (0.5, 1)
@@ -79,3 +79,8 @@ def test_a_workbook_and_an_id_as_a_mac_spells_it(tmp_path):
     book.save(tmp_path / "a.xlsx")
     score = wer(tmp_path / "a.xlsx", {"7": "one", "cafe\u0301": "two"})
     assert (score.wer, score.reference_words) == (0, 2)
+
+
+def test_a_reference_column_beside_the_text_is_remarked_on(tmp_path, caplog):
+    (path := tmp_path / "list.csv").write_text("id,text,reference\na,hello,doc-17\n")
+    assert (read_transcripts(path)["a"].text, "not its reference column" in caplog.text) == ("hello", True)

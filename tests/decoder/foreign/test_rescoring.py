@@ -233,3 +233,5 @@ def test_ranked_rows_are_rivals_and_a_lone_hypothesis_is_remarked_on(saved, capl
     nemo = saved('{"audio_filepath": "in/b.wav", "text": "reef it", "pred_text": "leaf it"}')
     assert [(one.id, one.text) for one in relisten.rescore(nemo)] == [("b", "leaf it\n")]
     assert "nothing can change" in caplog.text
+    parts = [{"audio_filepath": "talk.wav", "offset": n, "text": f"part {n}", "score": -2} for n in range(2)]
+    assert texts(saved("\n".join(map(json.dumps, parts)))) == ["part 0", "part 1"]
