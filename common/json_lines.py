@@ -4,9 +4,20 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
 
 JSON_LINES_SIGN = re.compile(r'\s*\{\s*"')
+
+
+def encodable(text: str) -> str:
+    """JSON's escapes can spell half of a surrogate pair, which no file can hold."""
+    return text.encode(errors="replace").decode()
+
+
+def as_read(value: str) -> str:
+    """As if it came from a text file: the escapes hid it from `decode`."""
+    return cleaned(encodable(value))
 
 
 def json_cells(

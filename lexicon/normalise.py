@@ -59,7 +59,7 @@ def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | Non
             if _COUNT_FILE.match(text, 0, 10_000):
                 raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
             yield tokenised(plain(text, lines) if plain else text, language)
-        lines += text.count("\n") if treebank or plain else 0
+        lines += text.count("\n")
 
 
 def _other_language(text: str, opening: int) -> tuple[str, str] | None:

@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
-from relisten.common.json_lines import JSON_LINES_SIGN, json_cells
+from relisten.common.json_lines import JSON_LINES_SIGN, as_read, json_cells
 from relisten.common.progress import log
 from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells
 from relisten.lexicon.captions import is_captions, said_in
@@ -57,10 +56,9 @@ def _cells(name: str, head: str, header: Header, piece: str, lines: int) -> str:
 
 
 def _column(rows: Iterable[tuple[int, Mapping[str, str]]]) -> str:
-    """JSON's escapes may hide what a reader of text would have cleaned."""
-    return cleaned("\n".join(cells.get("text", "") for _, cells in rows).encode(errors="replace").decode())
+    return as_read("\n".join(cells.get("text", "") for _, cells in rows))
 
 
 def _has_ids(text: str) -> bool:
-    lines = [line.split(None, 1) for line in text[:_OPENING].split("\n")[:-1] if line.strip()]
-    return len({line[0] for line in lines if _ID.fullmatch(line[0])}) == len(lines) > 1
+    firsts = [line.split()[0] for line in text[:_OPENING].split("\n")[:-1] if line.strip()]
+    return len(set(filter(_ID.fullmatch, firsts))) == len(firsts) > 1

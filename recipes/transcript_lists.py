@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from relisten.acoustic.audio import AUDIO_ENDINGS
 from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
-from relisten.common.json_lines import JSON_LINES_SIGN, json_cells
+from relisten.common.json_lines import JSON_LINES_SIGN, as_read, json_cells
 from relisten.common.progress import log
 from relisten.common.spreadsheets import TEXT_COLUMNS, find_header, named_cells, read_sheet
 from relisten.common.text import files_under
@@ -69,7 +69,7 @@ def _rows(text: str, path: Path, columns: Mapping[str, Sequence[str]]) -> Iterat
         for number, cell in json_cells(text, path, columns):
             if "id" not in cell or "text" not in cell:
                 raise InputError(f"{path}: line {number}: has no `id` or no `text`; give each object both")
-            yield number, cell["id"], cleaned(cell["text"]), cell.get("speaker", "")
+            yield number, as_read(cell["id"]), as_read(cell["text"]), as_read(cell.get("speaker", ""))
         return
     if header := find_header(text, columns, ("id", "text")):
         if header.columns.get("plain") == header.columns["text"] and "said" in header.columns:

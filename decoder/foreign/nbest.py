@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relisten.common.errors import InputError
+from relisten.common.json_lines import encodable
 from relisten.common.progress import log
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 from relisten.decoder.foreign.source import Source
@@ -78,7 +79,7 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
         )
     whole = len(found) == 1 or any(entry.times for _, own in found for entry in own)
     return [
-        (_encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
+        (encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
         for number, (key, own) in enumerate(found, 1)
     ]
 
@@ -167,16 +168,12 @@ def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
 
 def _entry(record: Any) -> Entry:
     if isinstance(record, str):
-        return Entry(_encodable(record), None)
+        return Entry(encodable(record), None)
     text, score = _first(record, _TEXTS, None), _first(record, _SCORES, None)
     if not isinstance(text, str):
         raise TypeError
     times = [(word["start"] + 0.0, word["end"] + 0.0) for word in record.get("result", ())]
-    return Entry(_encodable(text), None if score is None else float(score + 0.0), times)
-
-
-def _encodable(text: str) -> str:
-    return text.encode(errors="replace").decode()
+    return Entry(encodable(text), None if score is None else float(score + 0.0), times)
 
 
 def _source(key: str, entries: Sequence[Entry], scores: list[float]) -> Source:

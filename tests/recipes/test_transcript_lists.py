@@ -84,3 +84,8 @@ def test_a_workbook_and_an_id_as_a_mac_spells_it(tmp_path):
 def test_a_reference_column_beside_the_text_is_remarked_on(tmp_path, caplog):
     (path := tmp_path / "list.csv").write_text("id,text,reference\na,hello,doc-17\n")
     assert (read_transcripts(path)["a"].text, "not its reference column" in caplog.text) == ("hello", True)
+
+
+def test_half_a_surrogate_pair_in_json_does_not_stop_the_report(tmp_path):
+    (path := tmp_path / "list.jsonl").write_text('{"id": "a\\ud800", "text": "hi \\ud800"}')
+    assert wer(path, path, language=None, html=tmp_path / "a.html").alignments == {"a?": [("hi", "hi"), ("?", "?")]}
