@@ -55,6 +55,7 @@ def test_an_encoding_for_other_files_leaves_utf8_alone(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [(b"%PDF-1.7", "PDF"), (bytes(range(256)) * 9, "binary"), (gzip.compress(b"text " * 99)[:-9], "cut short")],
+    ids=["pdf", "binary", "gzip"],  # gzip's bytes hold the time, and the workers must agree on the names
 )
 def test_what_is_not_text_is_named(tmp_path, content, cause):
     (path := tmp_path / "text").write_bytes(content)
