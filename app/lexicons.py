@@ -62,7 +62,7 @@ def check_lexicon(
 def _written(words: PathLike | Iterable[str] | None, language: str, encoding: str | None) -> list[str]:
     if words is None:
         if language != "vi":
-            raise InputError("only Vietnamese has a list of all its syllables; give a list of words")
+            raise InputError("only Vietnamese has a list of all its syllables; give a list of words, or --language vi")
         return all_syllables()
     lines = listed_lines(Path(words), encoding) if isinstance(words, str | os.PathLike) else words
     parts = (unicodedata.normalize("NFC", line.lower()).replace("_", " ").split() for line in lines)

@@ -7,7 +7,7 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.model_folder import MANIFEST, model_source, table_file
+from relisten.decoder.model_folder import MANIFEST, ModelFolder, model_source, table_file
 from relisten.decoder.training_text import read_corpus
 from relisten.lexicon.word_lists import read_word_list
 from relisten.lm.corpus import RESERVED
@@ -50,6 +50,8 @@ def perplexity(
         if source.is_dir()
         else open_table(source, encoding)
     )
+    if language and (folder := _model_folder(model)) and folder.language != language:
+        log.warning("%s was built for another language; add --language %s", model, folder.language)
     corpus = read_corpus(as_paths(texts), language, encoding)
     if not table.word_ids(corpus.words[len(RESERVED) :]).any():
         raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE if language else 'check the text'}")
@@ -136,6 +138,13 @@ def prune_lm(
 
 def _read(source: PathLike, encoding: str | None) -> BackoffModel:
     """A hybrid grammar stands for its static form, unless it is part of a model folder."""
-    if is_hybrid(Path(source)) and not Path(source, MANIFEST).exists():
+    folder = _model_folder(source)
+    if not folder and is_hybrid(Path(source)):
         return static_table(open_hybrid(Path(source)))
+    if folder and folder.rescorer != folder.second_pass:
+        log.warning("%s: only its n-gram table is taken; `lm export` makes a table of its other model", source)
     return read_model(table_file(source), encoding)
+
+
+def _model_folder(model: PathLike) -> ModelFolder | None:
+    return ModelFolder.open(Path(model)) if Path(model, MANIFEST).exists() else None

@@ -79,6 +79,9 @@ def test_it_rescores_in_a_model_folder_and_as_another_model(run, here, model):
         == 0
     )
     assert relisten.perplexity("m", TEXT) != relisten.perplexity("m/second-pass.rlm", TEXT)
+    assert "only its n-gram table" in run("lm", "convert", "m", "table.arpa").err
+    assert "only its n-gram table" not in run("lm", "convert", model, "table.arpa").err
+    assert run("lm", "export", "m", "-o", "table.arpa").status == 0
     assert (
         relisten.wer({"a": SPOKEN}, {"a": relisten.Recogniser("m", hotwords=["jib"]).transcribe(CLIP).text}).wer < 0.1
     )

@@ -114,3 +114,8 @@ def test_a_mistake_gets_one_line_and_no_file(run, here, command, cause):
     result = run("lm", *command.split(), "-o", "out.arpa")
     assert (result.status, result.err.count("\n")) == (1, 1) and cause in result.err
     assert not (here / "out.arpa").exists()
+
+
+def test_perplexity_names_a_model_folders_language(run, model):
+    assert "add --language en" in run("lm", "perplexity", model, TEXT, "--language", "pt").err
+    assert "built for another language" not in run("lm", "perplexity", model, TEXT).err
