@@ -13,18 +13,19 @@ from relisten.acoustic.devices import choose
 from relisten.acoustic.piped_pcm import piped_format
 from support.waiting import wait_until
 
-# A sound card that delivers 40 s at once, and then carries on in real time.
+# A sound card that delivers 40 s at once, and then carries on in real time. A sample holds its block's number, from 1.
 HASTY = """
-import threading, time, types
+import sys, threading, time, types
 default = types.SimpleNamespace(device=[0, 0])
 PortAudioError = RuntimeError
 query_hostapis = lambda _: {"name": "ALSA"}
 query_devices = lambda: [dict(index=0, name="card (hw:0,0)", hostapi=0, max_input_channels=4, default_samplerate=8e3)]
 def RawInputStream(rate, frames, device, channels, *_, callback):
     def deliver():
-        for block in range(10**5):
-            callback(bytes([1, 0]) * frames * channels, frames, 0, types.SimpleNamespace(input_overflow=block == 5))
-            if block >= 1999:
+        for block in range(1, 30_000):
+            status = types.SimpleNamespace(input_overflow=block == 6)
+            callback(block.to_bytes(2, sys.byteorder) * frames * channels, frames, 0, status)
+            if block >= 2000:
                 open(__file__ + ".done", "w").close()
                 time.sleep(0.02)
     return threading.Thread(target=deliver, daemon=True)
@@ -58,13 +59,16 @@ def test_overflows_are_reported_and_keep_the_clock(tmp_path, sound_library, capl
     assert frames.shape[1] == 4
     assert source.overflows >= 2  # the card's own, and the relay's
     assert "overflow" in caplog.text
-    assert frames[: 30 * 8000].all()
-    assert not frames[36 * 8000 : 40 * 8000].any()
-    assert frames[-1].all()
+    # Which blocks are lost after the first 30 s depends on how the relay's threads take turns.
+    kept = frames.any(axis=1)
+    assert kept[: 30 * 8000].all()
+    assert np.count_nonzero(~kept) > 4 * 8000
+    assert kept[-1]
+    assert np.array_equal(frames[kept, 0], np.flatnonzero(kept) // 160 + 1)
 
 
 def test_an_overflow_that_lasts_until_the_end_is_reported(tmp_path, sound_library):
-    sound_library(HASTY.replace("10**5", "2000"))
+    sound_library(HASTY.replace("30_000", "2001"))
     with relisten.Microphone() as source:
         wait_until((tmp_path / "sounddevice.py.done").exists)
         source.stop()
