@@ -10,6 +10,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import psutil
+import pytest
 import soundfile
 import soxr
 
@@ -18,6 +19,12 @@ from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 
 LISTEN = [sys.executable, "-m", "relisten", "listen"]
 FIRST_WORDS = "reef the jib take the tiller"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _compiled(recogniser):
+    """With the kernels not yet in the cache, a listener falls behind the clip, and says so."""
+    list(recogniser.stream([SAMPLES], RATE))
 
 
 @contextmanager
