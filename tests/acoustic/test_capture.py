@@ -64,7 +64,7 @@ def test_overflows_are_reported_and_keep_the_clock(tmp_path, sound_library, capl
     assert kept[: 30 * 8000].all()
     assert np.count_nonzero(~kept) > 4 * 8000
     assert kept[-1]
-    assert np.array_equal(frames[kept, 0], np.flatnonzero(kept) // 160 + 1)
+    assert (frames[kept] == np.flatnonzero(kept)[:, None] // 160 + 1).all()
 
 
 def test_an_overflow_that_lasts_until_the_end_is_reported(tmp_path, sound_library):
