@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from relisten.common.errors import InputError
-from relisten.common.progress import some
+from relisten.common.progress import first_few
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,6 @@ def choose(devices: list[Device], wanted: int | str | None) -> Device:
     exact = [one for one in devices if text in (str(one.number), one.name.casefold())]
     matches = exact[:1] or [one for one in devices if text in one.name.casefold() and not text.isdigit()]
     if len(matches) != 1:
-        choices = some([f"{one.number} ({one.name})" for one in matches or devices], 10)
+        choices = first_few([f"{one.number} ({one.name})" for one in matches or devices], 10)
         raise InputError(f"{'several microphones match' if matches else 'no microphone is'} {wanted!r}; try {choices}")
     return matches[0]

@@ -8,12 +8,12 @@ import numpy as np
 
 from relisten.acoustic.audio import Samples
 
-STEPS_PER_SECOND = 50
+VAD_FRAMES_PER_SECOND = 50
 # Fewer loud steps in a row are a click.
-ONSET_STEPS = 3
+ONSET_FRAMES = 3
 
 # The background is the quietest stretch of this length in the last few seconds.
-_STRETCH_STEPS, _MEMORY_STEPS = 3, 4 * STEPS_PER_SECOND
+_STRETCH_STEPS, _MEMORY_STEPS = 3, 4 * VAD_FRAMES_PER_SECOND
 # Speech stands above the background by so many dB, and by a share of the way to the loudest stretch.
 _ABOVE_BACKGROUND = 7.0
 _HIGH_SHARE, _LOW_SHARE = 0.25, 0.45
@@ -26,14 +26,14 @@ _FLOOR, _LEAST_RANGE = -85.0, 30.0
 _DITHER = 2.5 / 32768
 
 
-def steps(blocks: Iterable[Samples], rate: int, cautious: bool = False) -> Iterator[tuple[Samples, bool]]:
+def vad_frames(blocks: Iterable[Samples], rate: int, cautious: bool = False) -> Iterator[tuple[Samples, bool]]:
     """The same samples in steps of equal length but for the last, and whether each is loud enough for speech.
 
     If `cautious`, all that rises above the background is, however faint it is beside the loudest.
     """
-    size, held = rate // STEPS_PER_SECOND, np.empty(0, np.float32)
+    size, held = rate // VAD_FRAMES_PER_SECOND, np.empty(0, np.float32)
     high, low = (_Band(0.0 if cautious else share) for share in (_HIGH_SHARE, _LOW_SHARE))
-    window, bins = np.hanning(size), slice(*(hertz // STEPS_PER_SECOND for hertz in _LOW_BAND))
+    window, bins = np.hanning(size), slice(*(hertz // VAD_FRAMES_PER_SECOND for hertz in _LOW_BAND))
     for block in blocks:
         held = np.concatenate((held, block))
         whole, held = np.split(held, [len(held) // size * size])

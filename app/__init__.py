@@ -59,15 +59,18 @@ __all__ = [
 if TYPE_CHECKING:
     from relisten.acoustic.capture import Microphone
     from relisten.acoustic.devices import Device, microphones
+    from relisten.acoustic_training import TrainingSummary, train_acoustic
+    from relisten.building.build import BuildSummary, build
     from relisten.common.errors import InputError
     from relisten.decoder.batch.run import Outcome, transcribe_each
-    from relisten.decoder.building import BuildSummary, build
-    from relisten.decoder.foreign.rescorer import Rescorer
-    from relisten.decoder.foreign.run import rescore
-    from relisten.decoder.output_formats import format_transcript
+    from relisten.decoder.external.rescorer import Rescorer
+    from relisten.decoder.external.run import rescore
+    from relisten.decoder.output.formats import format_transcript
+    from relisten.decoder.output.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.decoder.recogniser import Recogniser
-    from relisten.decoder.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.demonstration import Demo, demo
+    from relisten.evaluation.alignment import Errors
+    from relisten.evaluation.scoring import Comparison, Score, wer
     from relisten.language_models.export import export_lm
     from relisten.language_models.hybrid import adapt_lm, hybrid_lm
     from relisten.language_models.individual import individual_lm
@@ -77,12 +80,9 @@ if TYPE_CHECKING:
     from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
-    from relisten.recipes.acoustic_training import TrainingSummary, train_acoustic
-    from relisten.recipes.alignment import Errors
-    from relisten.recipes.running import recipe
-    from relisten.recipes.scoring import Comparison, Score, wer
-    from relisten.recipes.tuning import tune
-    from relisten.recipes.weight_search import Tuning
+    from relisten.recipes.harness.running import recipe
+    from relisten.tuning.tune import tune
+    from relisten.tuning.weight_search import Tuning
 else:
     # Imported on first use: numba alone would make `relisten --help` take a second.
     _HOMES = {
@@ -90,12 +90,12 @@ else:
         "acoustic.devices": ("Device", "microphones"),
         "common.errors": ("InputError",),
         "decoder.batch.run": ("Outcome", "transcribe_each"),
-        "decoder.building": ("BuildSummary", "build"),
-        "decoder.foreign.rescorer": ("Rescorer",),
-        "decoder.foreign.run": ("rescore",),
-        "decoder.output_formats": ("format_transcript",),
+        "building.build": ("BuildSummary", "build"),
+        "decoder.external.rescorer": ("Rescorer",),
+        "decoder.external.run": ("rescore",),
+        "decoder.output.formats": ("format_transcript",),
         "decoder.recogniser": ("Recogniser",),
-        "decoder.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
+        "decoder.output.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),
         "demonstration": ("Demo", "demo"),
         "language_models.hybrid": ("adapt_lm", "hybrid_lm"),
         "language_models.individual": ("individual_lm",),
@@ -106,12 +106,12 @@ else:
         "lexicons": ("check_lexicon", "generate_lexicon"),
         "lm.perplexity": ("Perplexity",),
         "lm.word_pair": ("Branching",),
-        "recipes.acoustic_training": ("TrainingSummary", "train_acoustic"),
-        "recipes.alignment": ("Errors",),
-        "recipes.running": ("recipe",),
-        "recipes.scoring": ("Comparison", "Score", "wer"),
-        "recipes.tuning": ("tune",),
-        "recipes.weight_search": ("Tuning",),
+        "acoustic_training": ("TrainingSummary", "train_acoustic"),
+        "evaluation.alignment": ("Errors",),
+        "recipes.harness.running": ("recipe",),
+        "evaluation.scoring": ("Comparison", "Score", "wer"),
+        "tuning.tune": ("tune",),
+        "tuning.weight_search": ("Tuning",),
     }
 
     def __getattr__(name: str) -> object:

@@ -55,7 +55,7 @@ def _modules(names: tuple[str, ...], remedy: str) -> str:
 
 def _recogniser() -> str:
     versions = _modules(("pocketsphinx", "numpy", "numba"), _REINSTALL)
-    from relisten.acoustic import stock
+    from relisten.acoustic.sphinx import stock
 
     for path in (stock.ACOUSTIC_MODEL, stock.DICTIONARY, stock.LANGUAGE_MODEL):
         if not path.exists():
@@ -65,7 +65,7 @@ def _recogniser() -> str:
 
 def _compiled_code() -> str:
     _modules(("numba",), _REINSTALL)
-    from relisten.lm.probing import score
+    from relisten.lm.table.probing import score
 
     if not (folder := score.stats.cache_path):  # type: ignore[attr-defined]
         raise InputError("no folder can hold it, so every run compiles anew; set NUMBA_CACHE_DIR to one")

@@ -4,8 +4,8 @@ import tempfile
 from dataclasses import dataclass
 from importlib.resources import as_file, files
 
+from relisten.building.build import build
 from relisten.common.progress import log, muted
-from relisten.decoder.building import build
 from relisten.decoder.recogniser import Recogniser
 
 

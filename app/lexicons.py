@@ -5,17 +5,17 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from relisten.acoustic import stock
-from relisten.acoustic.phone_sets import unknown_phones
+from relisten.acoustic.sphinx import stock
+from relisten.acoustic.sphinx.phone_sets import unknown_phones
 from relisten.common.atomic import check_not_input, write_text
 from relisten.common.errors import InputError
-from relisten.common.progress import log, some, track
+from relisten.common.progress import first_few, log, track
 from relisten.common.text import PathLike
-from relisten.lexicon.dictionary import Dictionary, as_text, read_dictionary
-from relisten.lexicon.generating import by_rule, units_of
 from relisten.lexicon.normalise import spoken_words
+from relisten.lexicon.pronunciation.dictionary import Dictionary, as_text, read_dictionary
+from relisten.lexicon.pronunciation.generating import by_rule, units_of
+from relisten.lexicon.terms.word_lists import listed_lines
 from relisten.lexicon.vietnamese.syllable import all_syllables, canonical
-from relisten.lexicon.word_lists import listed_lines
 
 
 def generate_lexicon(
@@ -38,7 +38,7 @@ def generate_lexicon(
     pronounce = _in_english() if language == "en" else by_rule(language, units)
     found = {word: pronounce(word) for word in track(written, "Pronouncing")}
     if unsaid := [word for word in found if not found[word]]:
-        log.warning("no pronunciation, so left out: %s", some(unsaid))
+        log.warning("no pronunciation, so left out: %s", first_few(unsaid))
     if len(unsaid) == len(found):
         name = words if isinstance(words, str | os.PathLike) else "the list"
         raise InputError(f"{name}: no word in it can be said; give one on each line")
@@ -70,7 +70,7 @@ def _written(words: PathLike | Iterable[str] | None, language: str, encoding: st
 
 
 def _in_english() -> Callable[[str], list[str]]:
-    from relisten.decoder.pronouncing import Pronouncer  # the others need no numba
+    from relisten.decoder.model.pronouncing import Pronouncer  # the others need no numba
 
     pronouncer = Pronouncer({})
     return lambda word: pronouncer.phrase(spoken_words(word, "en"))

@@ -24,6 +24,6 @@ def reading(name: object) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read ({error.strerror or error}); check the file") from None
 
 
-def last_words(stderr: bytes, otherwise: str = "it was killed") -> str:
+def last_error_line(stderr: bytes, otherwise: str = "it was killed") -> str:
     """The cause that a failed process gave."""
     return stderr.decode(errors="replace").strip().rpartition("\n")[2] or otherwise

@@ -89,6 +89,6 @@ def announce(message: str) -> None:
         log.handle(log.makeRecord(log.name, logging.INFO, "", 0, message, (), None))
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
+def first_few(names: Sequence[str], most: int = 5) -> str:
     """The first few names, for a message."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -9,7 +9,7 @@ from typing import IO
 
 from relisten.common.decoding import NotTextError, decode, wide_encoding
 from relisten.common.errors import InputError, reading
-from relisten.common.progress import log, some, track
+from relisten.common.progress import first_few, log, track
 from relisten.common.streams import decompressed, open_file, read_bytes, spooled
 
 PathLike = str | os.PathLike[str]
@@ -43,7 +43,7 @@ def read_texts(paths: Iterable[Path], encoding: str | None = None) -> Iterator[t
                     raise
                 skipped.append(name)
     if skipped:
-        log.warning("skipped what is not plain text: %s", some(skipped))
+        log.warning("skipped what is not plain text: %s", first_few(skipped))
 
 
 def beside(path: Path, names: Iterable[str]) -> Path | None:

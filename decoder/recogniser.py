@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic import stock
 from relisten.acoustic.audio import Chunk, Samples, from_chunks, read_audio
-from relisten.acoustic.pieces import cut_at_pauses
+from relisten.acoustic.segmenting import cut_at_pauses
+from relisten.acoustic.sphinx import stock
 from relisten.common.text import PathLike
-from relisten.decoder.configuration import configure
-from relisten.decoder.joining import joined
-from relisten.decoder.live import Listener
-from relisten.decoder.passes import Passes
-from relisten.decoder.transcript import Line, Transcript
-from relisten.lexicon.terms import TermSource
+from relisten.decoder.first_pass.sphinx.streaming import Listener
+from relisten.decoder.options import configure
+from relisten.decoder.output.joining import join_segments
+from relisten.decoder.output.transcript import Line, Transcript
+from relisten.decoder.pipeline import Passes
+from relisten.lexicon.terms.term_lists import TermSource
 
 
 class Recogniser:
@@ -66,4 +66,6 @@ class Recogniser:
         if not continuous:
             self._passes.forget()
         pieces = cut_at_pauses(blocks, stock.SAMPLE_RATE)
-        return joined(((len(piece), self._passes.decode(piece, 1 + alternatives)) for piece in pieces), alternatives)
+        return join_segments(
+            ((len(piece), self._passes.decode(piece, 1 + alternatives)) for piece in pieces), alternatives
+        )

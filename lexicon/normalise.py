@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
+from relisten.common.documents.paragraphs import split_documents
+from relisten.common.documents.wrappings import unwrapper
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
-from relisten.lexicon import english
 from relisten.lexicon.conllu import Token, is_conllu, parse_conllu, spoken_tokens
-from relisten.lexicon.paragraphs import split_documents
+from relisten.lexicon.english import normaliser as english
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
-from relisten.lexicon.wrappings import unwrapper
 
 _NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {
     "en": english.sentences,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from relisten.lexicon.dictionary import Dictionary
-from relisten.lexicon.english_phones import VOWELS
+from relisten.lexicon.english.phones import VOWELS
+from relisten.lexicon.pronunciation.dictionary import Dictionary
 
 _CLUSTERS = (
     "P R,P L,P Y,B R,B L,B Y,T R,T W,D R,D W,K R,K L,K W,K Y,G R,G L,G W,G Y,F R,F L,F Y,V Y,M Y,HH Y,TH R,TH W,SH R,"

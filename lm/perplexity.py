@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.corpus import END, START, UNKNOWN, Corpus
 from relisten.lm.interface import LanguageModel, Table
-from relisten.lm.ngrams import FORBIDDEN
+from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus
+from relisten.lm.ngram.trie import FORBIDDEN
 from relisten.lm.workspace import gather
 
 
@@ -42,7 +42,7 @@ def model_perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
     return _perplexity(ids, followed(model, ids)[0][ids != UNKNOWN], np.empty(0))
 
 
-def model_chances(model: LanguageModel, corpus: Corpus) -> Doubles:
+def model_probabilities(model: LanguageModel, corpus: Corpus) -> Doubles:
     """Of each word and sentence end; 0 for a word that the model lacks."""
     ids = predicted_ids(model, corpus)
     return np.where(ids == UNKNOWN, 0.0, np.exp(followed(model, ids)[0], dtype=np.float64))

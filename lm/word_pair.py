@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN
-from relisten.lm.ngrams import NEVER, BackoffModel, Counts
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN
+from relisten.lm.ngram.trie import NEVER, BackoffModel, Counts
 from relisten.lm.smoothing.discounting import relative_frequency
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.steps import Step, counts_of_counts, plain_counts
@@ -41,7 +41,7 @@ def word_pair(counts: Counts, floor: float | None = None, cutoffs: tuple[int, ..
     A floor of 0 makes the grammar strict. The default is the chance of a new pair.
     """
     pairs, unigrams = counts.up_to(2), plain_counts(counts, 0)
-    floor = new_pair_chance(counts) if floor is None else floor
+    floor = new_pair_probability(counts) if floor is None else floor
     kept = 1 - floor
     successors = Step(unigrams[pairs.levels[1].word], lambda rows: kept * rows.counts / rows.totals, interpolated=False)
     model = estimate(pairs, [relative_frequency(unigrams), successors], cutoffs)
@@ -50,7 +50,7 @@ def word_pair(counts: Counts, floor: float | None = None, cutoffs: tuple[int, ..
     return model
 
 
-def new_pair_chance(counts: Counts) -> float:
+def new_pair_probability(counts: Counts) -> float:
     """The share of the text's pairs that occur once, kept clear of 0 and 1."""
     total, singletons = counts_of_counts(counts.counts[1])[:2]
     return float((singletons + 1) / (total + 2))

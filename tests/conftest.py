@@ -12,7 +12,7 @@ import relisten
 from relisten.cli import main
 from relisten.common import compiling
 from relisten.common.progress import log
-from relisten.recipes.virtual_microphone import virtual_microphone
+from relisten.recipes.streaming.virtual_microphone import virtual_microphone
 from support import jargon
 from support.outside import DATA, require
 from support.sailing import TEXT

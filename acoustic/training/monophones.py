@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.aligner import Aligner, with_differences
-from relisten.acoustic.parameter_files import write_array
+from relisten.acoustic.sphinx.aligner import Aligner, with_differences
+from relisten.acoustic.sphinx.parameter_files import write_array
 from relisten.acoustic.training.definition import SILENCE, STATES, Definition, toneless
 from relisten.acoustic.training.sphinxtrain import Reestimator
 from relisten.acoustic.training.work import CEPSTRA, read_cepstra, start_model

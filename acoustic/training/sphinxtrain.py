@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.parameter_files import read_gaussians, write_gaussians
+from relisten.acoustic.sphinx.parameter_files import read_gaussians, write_gaussians
 from relisten.acoustic.training.definition import SILENCE
-from relisten.common.errors import InputError, last_words
+from relisten.common.errors import InputError, last_error_line
 from relisten.common.progress import track
 
 _PLACES = ("/usr/lib/sphinxtrain", "/usr/libexec/sphinxtrain", "/usr/local/libexec/sphinxtrain")
@@ -96,5 +96,5 @@ class Reestimator:
         ]
         done = subprocess.run(command, cwd=self._folder, stdin=subprocess.DEVNULL, capture_output=True)
         if done.returncode:
-            cause = last_words(done.stderr)
+            cause = last_error_line(done.stderr)
             raise InputError(f"sphinxtrain's {tool} stopped ({cause}); check the free space and memory")

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from relisten.acoustic import stock
-from relisten.acoustic.aligner import Aligner
 from relisten.acoustic.audio import read_audio
-from relisten.acoustic.pcm import audible_pcm
+from relisten.acoustic.sphinx import stock
+from relisten.acoustic.sphinx.aligner import Aligner
+from relisten.acoustic.sphinx.pcm import audible_pcm
 from relisten.acoustic.training.definition import SILENCE
 from relisten.acoustic.training.monophones import Monophones
 from relisten.acoustic.training.triphones import Triphones
 from relisten.acoustic.training.work import write_cepstra
 from relisten.common.errors import InputError
 from relisten.common.progress import log, track
-from relisten.lexicon.dictionary import Dictionary
+from relisten.lexicon.pronunciation.dictionary import Dictionary
 
 # Aligning takes memory in proportion to the square of the length.
 _LONGEST_SECONDS = 60

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.aligner import centred
-from relisten.acoustic.parameter_files import write_array
+from relisten.acoustic.sphinx.aligner import centred
+from relisten.acoustic.sphinx.parameter_files import write_array
 from relisten.acoustic.training.definition import SILENCE, STATES, Definition, in_context, possible_triphones
 from relisten.acoustic.training.monophones import Aligned
 from relisten.acoustic.training.sphinxtrain import Reestimator

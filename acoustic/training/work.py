@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.parameter_files import write_array, write_gaussians
+from relisten.acoustic.sphinx.parameter_files import write_array, write_gaussians
 from relisten.acoustic.training.definition import SILENCE
 from relisten.lm.arrays import Doubles
 

@@ -7,7 +7,7 @@ import typer
 
 import relisten
 from relisten.cli.options import Encoding, Language
-from relisten.common.progress import log, some
+from relisten.common.progress import first_few, log
 
 app = typer.Typer(help="Generate and check pronunciation lexicons.", no_args_is_help=True)
 
@@ -35,7 +35,7 @@ def generate(
     encoding: Encoding = None,
 ) -> None:
     """Print each word with its phones."""
-    from relisten.lexicon.dictionary import as_text
+    from relisten.lexicon.pronunciation.dictionary import as_text
 
     found = relisten.generate_lexicon(
         words, output, language=language, units=units, format=output_format, encoding=encoding
@@ -55,7 +55,7 @@ def check(
     """Name the phones that an acoustic model lacks, and the words that use them."""
     unknown = relisten.check_lexicon(lexicon, acoustic, encoding=encoding)
     for phone, words in unknown.items():
-        print(f"{phone}\t{some(words)}")
+        print(f"{phone}\t{first_few(words)}")
     if unknown:
         raise relisten.InputError(f"{lexicon}: the model lacks {len(unknown)} of its phones; use the model's own units")
     log.info("%s: the model has all its phones", lexicon)

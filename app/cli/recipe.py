@@ -205,6 +205,6 @@ def ctc(
 
 
 def _run(name: str, data: Path, output: Path, **options: object) -> None:
-    from relisten.recipes.running import report_of
+    from relisten.recipes.harness.running import report_of
 
     print(report_of(name, relisten.recipe(name, data, output, **options)).as_text())

@@ -23,7 +23,7 @@ def wer(
     encoding: Encoding = None,
 ) -> None:
     """Measure the word error rate of transcripts."""
-    from relisten.recipes.score_report import score_text
+    from relisten.evaluation.score_report import score_text
 
     score = relisten.wer(
         reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding, html=html

@@ -4,24 +4,24 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.common.progress import log, muted, some
+from relisten.common.progress import first_few, log, muted
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.training_text import read_corpus
+from relisten.corpora.training_text import read_corpus
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.arrays import Ints
-from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.tables import writer_for
 from relisten.lm.hybrid.export import static_table
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.individual.combined import Combined
-from relisten.lm.individual.export import by_cue_words, by_own_words, topic_words
+from relisten.lm.individual.export import by_own_words, by_trigger_words, topic_words
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import MOST_WORD_MODELS
-from relisten.lm.mixing import evenly, mix
-from relisten.lm.ngrams import check_order
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.trie import check_order
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.transforms.mixing import mix, uniform_model
 
 _TOPIC_WORDS = 50
 # In a table from the combined model, these stand in for its cache: the weight of a topic text, and of each cue word.
@@ -69,14 +69,14 @@ def export_lm(
         return ()
     if not len(words):
         raise InputError(f"{model}: has no word model for any of these words; give words of its text, not stop words")
-    table, names = by_cue_words(source, words, order), tuple(source.index.words[word] for word in words)
+    table, names = by_trigger_words(source, words, order), tuple(source.index.words[word] for word in words)
     if isinstance(source, Combined):
         with muted():  # a small text's discounts hardly matter
-            recent = Smoothing()(count_ngrams(text, order)) if text else evenly(names)
+            recent = Smoothing()(count_ngrams(text, order)) if text else uniform_model(names)
         share = _TOPIC_WEIGHT if text else _CUE_WEIGHT * len(names)
         table = mix([table, recent], [1 - share, share])
     write(table, Path(output))
-    log.info("wrote %s for %s: %s", output, some(names), table.describe())
+    log.info("wrote %s for %s: %s", output, first_few(names), table.describe())
     return names
 
 
@@ -86,7 +86,8 @@ def _cue_words(index: TextIndex, lines: list[str], language: str | None) -> Ints
     known = index.sizes[ids] > 0
     if known.any() and not known.all():
         log.warning(
-            "no word model, so left out: %s", some([word for word, has in zip(words, known, strict=True) if not has])
+            "no word model, so left out: %s",
+            first_few([word for word, has in zip(words, known, strict=True) if not has]),
         )
     if known.sum() > MOST_WORD_MODELS:
         raise InputError(f"{known.sum():,} cue words are over the limit of {MOST_WORD_MODELS}; give them as --topic")

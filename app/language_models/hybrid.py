@@ -7,25 +7,25 @@ from pathlib import Path
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted
+from relisten.common.replacing import check_outside, check_replaceable
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.replacing import check_outside, check_replaceable
-from relisten.decoder.tagged_text import read_sources, read_treebank
-from relisten.decoder.training_text import read_corpus
-from relisten.lm.corpus import RESERVED, Corpus
-from relisten.lm.counting import count_ngrams
+from relisten.corpora.tagged_text import read_sources, read_treebank
+from relisten.corpora.training_text import read_corpus
 from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import write_rlm
 from relisten.lm.formats.tables import names_a_table, writer_for
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
 from relisten.lm.hybrid.folder import write_hybrid
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.hybrid.share import deleted_share
+from relisten.lm.hybrid.interpolation import deleted_interpolation_weight
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagging import tagged_texts
 from relisten.lm.hybrid.training import Design
-from relisten.lm.ngrams import BackoffModel, check_order
-from relisten.lm.selective import Selection, adapted_model
+from relisten.lm.ngram.corpus import RESERVED, Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.trie import BackoffModel, check_order
 from relisten.lm.smoothing.methods import DEFAULT, Smoothing
+from relisten.lm.transforms.selective import Selection, adapted_model
 
 _MOST_INDUCED = 1000
 _ORDER = 3
@@ -147,7 +147,7 @@ def _write(
     table: Callable[[Corpus], BackoffModel],
     share: float | None,
 ) -> float:
-    grammar, share = train(tagged), share or deleted_share(tagged, train, table)
+    grammar, share = train(tagged), share or deleted_interpolation_weight(tagged, train, table)
     with atomic_folder(folder) as scratch:
         write_hybrid(scratch, grammar, share)
         if share < 1:

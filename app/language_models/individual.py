@@ -8,12 +8,11 @@ import numpy as np
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import log
+from relisten.common.replacing import check_outside, check_replaceable
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.replacing import check_outside, check_replaceable
-from relisten.decoder.training_text import read_corpus
+from relisten.corpora.training_text import read_corpus
 from relisten.lexicon.stop_words import LISTED, bundled_stop_words
-from relisten.lexicon.word_lists import read_word_list
-from relisten.lm.corpus import RESERVED, Corpus
+from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.individual.combined import compact_table
@@ -24,6 +23,7 @@ from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import COMBINED, Parameters, with_defaults
 from relisten.lm.individual.search import sampled_evidence, search_combined, search_paper
 from relisten.lm.individual.stop_list import commonest
+from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 
 def individual_lm(

@@ -7,10 +7,9 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.model_folder import MANIFEST, ModelFolder, model_source, table_file
-from relisten.decoder.training_text import read_corpus
-from relisten.lexicon.word_lists import read_word_list
-from relisten.lm.corpus import RESERVED
+from relisten.corpora.training_text import read_corpus
+from relisten.decoder.model.folder import MANIFEST, ModelFolder, model_source, table_file
+from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.formats.tables import open_table, read_model, writer_for
 from relisten.lm.hybrid.export import static_table
 from relisten.lm.hybrid.file_names import is_hybrid
@@ -20,14 +19,15 @@ from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.scoring import text_perplexity
-from relisten.lm.merging import checked_weights
-from relisten.lm.mixing import fit_weights, mix
-from relisten.lm.mixture import Mixture
-from relisten.lm.ngrams import BackoffModel
+from relisten.lm.ngram.corpus import RESERVED
+from relisten.lm.ngram.merging import checked_weights
+from relisten.lm.ngram.trie import BackoffModel
+from relisten.lm.ngram.vocabulary import Limits
 from relisten.lm.perplexity import Perplexity, corpus_perplexity, model_perplexity
-from relisten.lm.pruning import prune, restricted
 from relisten.lm.segmentation.lattice import SYLLABLES
-from relisten.lm.vocabulary import Limits
+from relisten.lm.transforms.mixing import fit_weights, mix
+from relisten.lm.transforms.mixture import Mixture
+from relisten.lm.transforms.pruning import prune, restricted
 
 _UPPER_CASE = "if it is in upper case, give such text with --tokenized"
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.common.progress import log, some
+from relisten.common.progress import first_few, log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.unsegmented_text import Script
-from relisten.lm.corpus import END
+from relisten.corpora.unsegmented_text import Script
 from relisten.lm.formats.count_files import check_count_file, write_counts
 from relisten.lm.formats.tables import names_a_table, writer_for
-from relisten.lm.ngrams import check_order
+from relisten.lm.ngram.corpus import END
+from relisten.lm.ngram.trie import check_order
 from relisten.lm.segmentation.kwic import read_marks, write_sheet
 from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.segmentation.search import nbest_paths
@@ -134,7 +134,7 @@ def _segmenter(script: Script, texts: Paths, words: PathLike | None, segmented: 
     listed = () if words is None else script.listed(Path(words))
     sample = None if segmented is None else script.segmented(as_paths(segmented))
     segmenter = Segmenter(script.units(as_paths(texts)), listed, script.joiner, sample)
-    names, units = some(list(map(str, as_paths(texts)))), segmenter.lattice.text.words
+    names, units = first_few(list(map(str, as_paths(texts)))), segmenter.lattice.text.words
     if not script.characters and 2 * sum(bool(_WITHOUT_SPACES.search(unit)) for unit in units) > len(units) - END - 1:
         log.warning("%s: is in a script without spaces; add --characters", names)
     elif not ((segmenter.lattice.length > 1) & (segmenter.lattice.word > END)).any():

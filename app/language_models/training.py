@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.common.progress import log, some
+from relisten.common.progress import first_few, log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.training_text import read_corpus
-from relisten.lexicon.word_lists import read_word_list
-from relisten.lm import counting
+from relisten.corpora.training_text import read_corpus
+from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.formats import sphinx_write
 from relisten.lm.formats.count_files import check_count_file, read_counts, write_counts
 from relisten.lm.formats.tables import names_a_table, writer_for
-from relisten.lm.merging import checked_weights, pool
-from relisten.lm.ngrams import Counts, check_order
+from relisten.lm.ngram import counting
+from relisten.lm.ngram.merging import checked_weights, pool
+from relisten.lm.ngram.trie import Counts, check_order
+from relisten.lm.ngram.vocabulary import Limits
 from relisten.lm.smoothing.methods import DEFAULT, Smoothing
-from relisten.lm.vocabulary import Limits
 from relisten.lm.word_pair import Branching, branching, check_floor, word_pair
 from relisten.lm.workspace import bounded
 
@@ -129,7 +129,7 @@ def _read(paths: list[Path], order: int, encoding: str | None, limits: Limits) -
     counts = pool(parts, ones) if len(parts) > 1 else parts[0]
     if counts.order < order:
         short = [str(path) for path, part in zip(paths, parts, strict=True) if part.order == counts.order]
-        log.warning("%s: the counts stop at order %s, and so does the model", some(short), counts.order)
+        log.warning("%s: the counts stop at order %s, and so does the model", first_few(short), counts.order)
     return counts if limits == Limits() else pool([counts], [1], limits.choose(counts.words, counts.counts[0]))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from relisten.decoder.batch.records import append_record, read_records
-from relisten.decoder.transcript import Decision, Hypothesis, Slot, Word
+from relisten.decoder.output.transcript import Decision, Hypothesis, Slot, Word
 
 
 class Journal:

@@ -13,7 +13,7 @@ from pathlib import Path
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum
-from relisten.common.progress import log, some
+from relisten.common.progress import first_few, log
 from relisten.decoder.batch.recordings import Recording
 from relisten.decoder.batch.records import append_record, read_records
 
@@ -91,7 +91,7 @@ class Outputs:
                         break
                     foreign.append(name)
         if foreign:
-            log.warning("%s: already holds %s, so other names are used", self._folder, some(foreign))
+            log.warning("%s: already holds %s, so other names are used", self._folder, first_few(foreign))
         return [named[source] for source in self._sources]
 
 

@@ -11,9 +11,9 @@ from functools import cache
 from itertools import groupby
 from pathlib import Path
 
-from relisten.acoustic.model import MANIFEST
+from relisten.acoustic.sphinx.model import MANIFEST
 from relisten.common.errors import InputError
-from relisten.common.progress import Meters, log, some
+from relisten.common.progress import Meters, first_few, log
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.batch.cluster import run_on_cluster
@@ -21,10 +21,10 @@ from relisten.decoder.batch.local import check_jobs, run_locally
 from relisten.decoder.batch.outputs import Outputs, name_of
 from relisten.decoder.batch.recordings import Recording, find_recordings
 from relisten.decoder.batch.tasks import Job, Result, Series
-from relisten.decoder.configuration import Configuration, configure
-from relisten.decoder.output_formats import Format, format_named
-from relisten.decoder.transcript import Transcript
-from relisten.lexicon.terms import TermSource
+from relisten.decoder.options import Configuration, configure
+from relisten.decoder.output.formats import Format, format_named
+from relisten.decoder.output.transcript import Transcript
+from relisten.lexicon.terms.term_lists import TermSource
 from relisten.lm.hybrid.file_names import HYBRID_FILES
 from relisten.lm.individual.file_names import FILES
 
@@ -106,13 +106,15 @@ def _check_printable(recordings: Sequence[Recording], format: str) -> None:
         raise InputError(f"the subtitles of {len(recordings):,} recordings need a file each; add -o DIR")
     repeated = [name for name, times in Counter(one.id for one in recordings).items() if times > 1]
     if repeated and format in ("tsv", "ctm"):
-        log.warning("several files share an id, which -o or --format json would tell apart: %s", some(repeated))
+        log.warning("several files share an id, which -o or --format json would tell apart: %s", first_few(repeated))
 
 
 def _lattice_files(folder: Path, recordings: Sequence[Recording], files: Sequence[Path]) -> dict[Path, Path]:
     names = [name_of(one) for one in recordings]
     if repeated := [name for name, times in Counter(map(str.casefold, names)).items() if times > 1]:
-        raise InputError(f"several recordings would share a lattice file: {some(repeated)}; give ids in a manifest")
+        raise InputError(
+            f"several recordings would share a lattice file: {first_few(repeated)}; give ids in a manifest"
+        )
     return {file: folder.absolute() / f"{name}.slf.gz" for file, name in zip(files, names, strict=True)}
 
 

@@ -10,7 +10,7 @@ from relisten.common.errors import InputError, reading
 from relisten.common.streams import digest_of
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, Result, Series, SetupError, Task, Transcriber
-from relisten.decoder.joining import joined
+from relisten.decoder.output.joining import join_segments
 
 
 def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Progress) -> Iterator[Result]:
@@ -44,7 +44,7 @@ def _all_done(job: Job, series: Series, key_of: Callable[[str, Path], str]) -> l
             pieces = None
         if pieces is None:
             return []
-        results.append(Result(index, joined(pieces, job.alternatives), key=key))
+        results.append(Result(index, join_segments(pieces, job.alternatives), key=key))
     return results
 
 

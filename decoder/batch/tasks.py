@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Protocol
 
 from relisten.common.errors import InputError
-from relisten.decoder.configuration import Configuration
-from relisten.decoder.transcript import Transcript
+from relisten.decoder.options import Configuration
+from relisten.decoder.output.transcript import Transcript
 
 # Is told a file, the seconds of it that are done, and its length if that is known.
 Progress = Callable[[Path, float, float | None], None]

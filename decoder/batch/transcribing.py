@@ -3,16 +3,16 @@
 from dataclasses import replace
 from functools import cached_property
 
-from relisten.acoustic import stock
 from relisten.acoustic.audio import read_audio, stated_seconds
-from relisten.acoustic.pieces import cut_at_pauses
+from relisten.acoustic.segmenting import cut_at_pauses
+from relisten.acoustic.sphinx import stock
 from relisten.common.errors import InputError
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import Job, Progress, SetupError, Task
-from relisten.decoder.foreign.slf import write_first_pass
-from relisten.decoder.joining import joined
-from relisten.decoder.passes import Passes
-from relisten.decoder.transcript import Decision, Transcript
+from relisten.decoder.lattice.formats.slf import write_first_pass
+from relisten.decoder.output.joining import join_segments
+from relisten.decoder.output.transcript import Decision, Transcript
+from relisten.decoder.pipeline import Passes
 
 
 class InProcess:
@@ -42,7 +42,7 @@ class InProcess:
         journal.finish([length for length, _ in pieces])
         if saved:
             write_first_pass(lattices, saved)
-        return joined(pieces, self._job.alternatives)
+        return join_segments(pieces, self._job.alternatives)
 
     @cached_property
     def _passes(self) -> Passes:

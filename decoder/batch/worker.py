@@ -10,9 +10,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from relisten.common.errors import last_words
+from relisten.common.errors import last_error_line
 from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, SetupError, Task
-from relisten.decoder.transcript import Transcript
+from relisten.decoder.output.transcript import Transcript
 
 # Not multiprocessing: its pools lose all their work to one death, and it imports the user's script again.
 _COMMAND = (sys.executable, "-P", "-m", "relisten.decoder.batch.serving")
@@ -81,4 +81,4 @@ class Worker:
     def _cause(self, status: int) -> str:
         if status < 0 or self._closed:
             return f"signal {-status}"
-        return last_words(self._errors.read_bytes(), f"status {status}")
+        return last_error_line(self._errors.read_bytes(), f"status {status}")

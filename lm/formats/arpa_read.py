@@ -12,10 +12,10 @@ from relisten.common.decoding import BINARY_MODELS, decode, wide_encoding
 from relisten.common.errors import InputError, reading
 from relisten.common.streams import open_file
 from relisten.lm.arrays import Doubles, Floats
-from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import RESERVED, UNKNOWN
-from relisten.lm.fields import Fields, WordIndex
-from relisten.lm.ngrams import LN_10, MAX_ORDER, NEVER, BackoffModel
+from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
+from relisten.lm.ngram.fields import Fields, WordIndex
+from relisten.lm.ngram.trie import LN_10, MAX_ORDER, NEVER, BackoffModel
 from relisten.lm.workspace import results
 
 _HEADER = re.compile(rb"(?m)^(?:\xef\xbb\xbf)?[ \t]*\\data\\\s+((?:ngram\s+\d+\s*=\s*\d+\s+)+)")

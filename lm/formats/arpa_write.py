@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from relisten.lm.formats.printing import NO_NUMBERS, Printer, write_lines
-from relisten.lm.ngrams import LN_10, BackoffModel
+from relisten.lm.ngram.trie import LN_10, BackoffModel
 from relisten.lm.workspace import blocks, results
 
 

@@ -12,11 +12,11 @@ from relisten.common.progress import log
 from relisten.common.streams import open_file
 from relisten.common.text import read_texts
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.assemble import arrange
-from relisten.lm.corpus import END, RESERVED, START, ids_in, numbered
-from relisten.lm.fields import Fields, WordIndex
 from relisten.lm.formats.printing import NO_NUMBERS, Printer, write_lines
-from relisten.lm.ngrams import MAX_ORDER, Counts
+from relisten.lm.ngram.assemble import arrange
+from relisten.lm.ngram.corpus import END, RESERVED, START, ids_in, numbered
+from relisten.lm.ngram.fields import Fields, WordIndex
+from relisten.lm.ngram.trie import MAX_ORDER, Counts
 from relisten.lm.workspace import blocks, results
 
 _MOST = 1e15

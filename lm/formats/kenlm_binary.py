@@ -9,8 +9,8 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bytes, Floats, Ints
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN
-from relisten.lm.ngrams import LN_10
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN
+from relisten.lm.ngram.trie import LN_10
 
 MAGIC = b"mmap lm http"
 _NO_WORD = -1

@@ -10,11 +10,11 @@ import numpy as np
 
 from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError, reading
-from relisten.lm.corpus import RESERVED
-from relisten.lm.hashed import HashedTable
-from relisten.lm.hashing import MOST_CODE_BITS, Layout
-from relisten.lm.ngrams import MAX_ORDER, BackoffModel
-from relisten.lm.slots import FLOAT_BITS, PADDING, Shape, level_offsets
+from relisten.lm.ngram.corpus import RESERVED
+from relisten.lm.ngram.trie import MAX_ORDER, BackoffModel
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.table.hashing import MOST_CODE_BITS, Layout
+from relisten.lm.table.slots import FLOAT_BITS, PADDING, Shape, level_offsets
 
 MAGIC = b"\x89RLM\r\n\x1a\n"
 _VERSION = 2

@@ -10,8 +10,8 @@ import numpy as np
 from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError, reading
 from relisten.lm.arrays import Ints
-from relisten.lm.corpus import END, RESERVED, START
 from relisten.lm.individual.index import TextIndex
+from relisten.lm.ngram.corpus import END, RESERVED, START
 
 MAGIC = b"\x89RWI\r\n\x1a\n"
 _VERSION = 1

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from relisten.common.errors import InputError, reading
 from relisten.lm.arrays import Bytes, Floats, Ints
-from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import RESERVED, ids_in, numbered
 from relisten.lm.formats.sphinx_write import LOG_BASE, MAGIC, MAX_ORDER, SCORE_BITS, UNIGRAM
-from relisten.lm.ngrams import NEVER, BackoffModel
+from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.corpus import RESERVED, ids_in, numbered
+from relisten.lm.ngram.trie import NEVER, BackoffModel
 
 
 def read_sphinx_binary(path: Path) -> BackoffModel:

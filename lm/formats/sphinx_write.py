@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from relisten.common.atomic import atomic_file
 from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
-from relisten.lm.ngrams import BackoffModel
+from relisten.lm.ngram.trie import BackoffModel
 
 MAGIC = b"Trie Language Model"
 # PocketSphinx reads pointers of at most 25 bits.

@@ -9,9 +9,9 @@ from relisten.lm.formats import kenlm_binary, rlm, sphinx_write
 from relisten.lm.formats.arpa_read import read_arpa
 from relisten.lm.formats.arpa_write import write_arpa
 from relisten.lm.formats.sphinx_read import read_sphinx_binary
-from relisten.lm.hashed import HashedTable
 from relisten.lm.interface import Table
-from relisten.lm.ngrams import BackoffModel
+from relisten.lm.ngram.trie import BackoffModel
+from relisten.lm.table.hashed import HashedTable
 
 Writer = Callable[[BackoffModel, Path], None]
 

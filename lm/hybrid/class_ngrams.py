@@ -3,14 +3,14 @@
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats
-from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import START, Corpus
-from relisten.lm.counting import count_ngrams
 from relisten.lm.hybrid.tagged import parts_of
-from relisten.lm.mixing import fit_weights, mix, scores_of
-from relisten.lm.ngrams import BackoffModel
-from relisten.lm.normalising import logarithm, renormalised
+from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.corpus import START, Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.transforms.mixing import fit_weights, mix, scores_of
 
 COMBINATIONS = ("interpolation", "backoff", "normalised-backoff")
 _FOLDS = 10

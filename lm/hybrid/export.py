@@ -1,9 +1,9 @@
 """A hybrid grammar as a static table."""
 
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.mixture import Mixture
-from relisten.lm.ngrams import BackoffModel
-from relisten.lm.tabulating import tabulated
+from relisten.lm.ngram.trie import BackoffModel
+from relisten.lm.transforms.mixture import Mixture
+from relisten.lm.transforms.tabulating import tabulated
 
 
 def static_table(model: HybridGrammar | Mixture, order: int = 3) -> BackoffModel:

@@ -8,12 +8,12 @@ import numpy as np
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
-from relisten.lm.corpus import RESERVED
 from relisten.lm.file_names import TABLE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.hybrid.file_names import CLASSES, MANIFEST, MEMBERS, WORDS
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.mixture import Mixture
+from relisten.lm.ngram.corpus import RESERVED
+from relisten.lm.transforms.mixture import Mixture
 
 _FORMAT, _VERSION = "relisten hybrid grammar", 1
 _CHECKSUMMED = (CLASSES, MEMBERS)

@@ -4,11 +4,11 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints, Longs
-from relisten.lm.corpus import END, START, UNKNOWN, NumberedWords, numbered
-from relisten.lm.hashed import HashedTable
 from relisten.lm.hybrid.tagged import parts_of
 from relisten.lm.hybrid.word_ngrams import symbols
-from relisten.lm.probing import EMPTY
+from relisten.lm.ngram.corpus import END, START, UNKNOWN, NumberedWords, numbered
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.table.probing import EMPTY
 
 
 class HybridGrammar(NumberedWords):

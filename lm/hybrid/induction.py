@@ -7,9 +7,9 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
-from relisten.lm.counting import count_ngrams
 from relisten.lm.hybrid.tagged import TaggedText
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.counting import count_ngrams
 
 _ROUNDS = 10
 # A rarer word would fit its class to its few neighbours, so it moves together with the others that end as it does.

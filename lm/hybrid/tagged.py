@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.lm.arrays import Bools, Ints
-from relisten.lm.corpus import END, RESERVED, Corpus, concatenated, ids_in, numbered
+from relisten.lm.ngram.corpus import END, RESERVED, Corpus, concatenated, ids_in, numbered
 
 # A class is named by its head, which is a part of speech, and then the value of each feature: NOUN|Fem|Sing.
 _BETWEEN, NO_VALUE = "|", "_"

@@ -10,9 +10,9 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints, Longs
-from relisten.lm.corpus import END, START, Corpus, concatenated, ids_in
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagged import TaggedText, parts_of
+from relisten.lm.ngram.corpus import END, START, Corpus, concatenated, ids_in
 from relisten.lm.workspace import each
 
 _ROWS = 1 << 20

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from relisten.common.progress import log
-from relisten.lm.corpus import UNKNOWN, Corpus, concatenated
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagger import Tagger
+from relisten.lm.ngram.corpus import UNKNOWN, Corpus, concatenated
 
 _FEWEST_CLASSES, _MOST_CLASSES = 5, 300
 

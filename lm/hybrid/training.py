@@ -6,15 +6,15 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.common.progress import muted
-from relisten.lm.corpus import END, START, Corpus
-from relisten.lm.hashed import HashedTable
 from relisten.lm.hybrid.class_ngrams import COMBINATIONS, agreement, class_ngrams, from_two
 from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.word_ngrams import word_ngrams
-from relisten.lm.selective import Selection
+from relisten.lm.ngram.corpus import END, START, Corpus
+from relisten.lm.ngram.vocabulary import Limits
 from relisten.lm.smoothing.methods import DEFAULT
-from relisten.lm.vocabulary import Limits
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.selective import Selection
 
 FORMS = ("joint", "factored", "pos")
 MOST_CLASSES, _LONGEST_HISTORY, _MOST_OWN = 3000, 4, 500

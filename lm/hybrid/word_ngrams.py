@@ -9,16 +9,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from relisten.lm.arrays import Bools, Doubles, Ints
-from relisten.lm.corpus import END, START, UNKNOWN, Corpus, ids_in, numbered
-from relisten.lm.counting import count_ngrams
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.merging import paired
-from relisten.lm.ngrams import BackoffModel, Counts
-from relisten.lm.selective import Selection
+from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.merging import paired
+from relisten.lm.ngram.subset import counts_subset
+from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.smoothing.steps import Rows, Step
-from relisten.lm.subset import counts_subset
+from relisten.lm.transforms.selective import Selection
 
 # `<unk>` has the classes with the most rare words, and this share of those words' probability. That is about as little
 # as it has in an n-gram table, and enough to choose its class.

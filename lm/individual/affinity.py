@@ -6,8 +6,8 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.individual.cues import NO_CUE, Cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
+from relisten.lm.individual.triggers import NO_TRIGGER, Triggers
 
 # Added to the count that is seen and to the one that is expected, so that rare pairs say little. Chosen on dev.
 _PRIOR = 0.3
@@ -22,12 +22,12 @@ class Affinities:
         self.shares = (np.diff(self._index.buckets) / len(self._index.ranks)).astype(np.float32)
         self.with_all = lru_cache(_KEPT_BYTES // self.shares.nbytes)(self._with_all)
 
-    def of(self, previous: Ints, words: Ints, cues: Cues) -> Doubles:
+    def of(self, previous: Ints, words: Ints, cues: Triggers) -> Doubles:
         """Targets x cues x 2: for the word in general, and for the word after the `previous` one."""
         contexts = np.column_stack((self._index.buckets[previous], self._index.buckets[previous + 1]))[:, None]
         _, whole, cued = self._models.evidence(contexts, self._index.extend(contexts, words), cues)
         expected = cued[..., CONTEXT] * (whole[..., NGRAM] / np.maximum(whole[..., CONTEXT], 1))[:, None]
-        others = (cues.word != NO_CUE) & (cues.word != words[:, None])
+        others = (cues.word != NO_TRIGGER) & (cues.word != words[:, None])
         return np.where(others[..., None], np.log((cued[..., NGRAM] + _PRIOR) / (expected + _PRIOR)), 0.0)
 
     def _with_all(self, cue: int) -> Floats:

@@ -7,16 +7,16 @@ Multiplying leaves the grammar to the table, and lets a cue speak against a word
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.corpus import END, Corpus
-from relisten.lm.counting import count_ngrams
-from relisten.lm.hashed import HashedTable
 from relisten.lm.individual.affinity import Affinities
-from relisten.lm.individual.cues import NO_CUE, Cues, Heard, Places, Rule, choose_cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
 from relisten.lm.individual.parameters import Parameters
 from relisten.lm.individual.recent import ORDER, recent_counts
-from relisten.lm.ngrams import BackoffModel
+from relisten.lm.individual.triggers import NO_TRIGGER, Heard, Places, Rule, Triggers, choose_triggers
+from relisten.lm.ngram.corpus import END, Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.table.hashed import HashedTable
 
 # For each order of the cache: its greatest weight beside the table's 1, and the count at which it has half of that.
 _CACHE_WEIGHTS, _CACHE_HALVES = np.array([0.4, 0.35, 0.3]), np.array([200.0, 1.0, 0.1])
@@ -79,22 +79,22 @@ class Combined:
         scale += again * np.log(_RECENT_SHARE / np.clip(shares, _RECENT_SHARE / _MOST_RAISED, _RECENT_SHARE))
         return np.asarray(np.exp(self.table.score(self.table_states(states), words)[0] + scale))
 
-    def pulls(self, cues: Cues) -> Doubles:
+    def pulls(self, cues: Triggers) -> Doubles:
         """The power to which each cue's ratio is raised."""
         return np.asarray(self.parameters.weight * cues.weight / (1 + cues.distance / self.parameters.decay))
 
     def scales(self, cues: Ints, pulls: Doubles) -> Floats:
         """Targets x the index's words: what the cues add to each log probability."""
-        distinct, columns = np.unique(cues[cues != NO_CUE], return_inverse=True)
+        distinct, columns = np.unique(cues[cues != NO_TRIGGER], return_inverse=True)
         matrix, affinities = np.zeros((len(cues), len(distinct)), np.float32), self._affinities
-        matrix[np.nonzero(cues != NO_CUE)[0], columns] = pulls[cues != NO_CUE]
+        matrix[np.nonzero(cues != NO_TRIGGER)[0], columns] = pulls[cues != NO_TRIGGER]
         rows = np.array([affinities.with_all(cue) for cue in distinct.tolist()], np.float32)
         return np.asarray(matrix @ rows.reshape(len(distinct), len(self.index.words)))
 
-    def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Cues:
+    def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Triggers:
         heard, chosen = heard._replace(word=self._in_index[heard.word]), self.parameters
         rule = Rule(chosen.cache, chosen.word_models, ordering, distinct=True)
-        return choose_cues(self.index, heard, places, self._in_index[words], rule)
+        return choose_triggers(self.index, heard, places, self._in_index[words], rule)
 
     @staticmethod
     def table_states(states: Ints) -> Ints:

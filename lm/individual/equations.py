@@ -10,10 +10,10 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.individual.cues import Cues
 from relisten.lm.individual.evidence import CONTEXT, NGRAM, Evidence
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
+from relisten.lm.individual.triggers import Triggers
 
 
 def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) -> Doubles:
@@ -23,7 +23,7 @@ def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) 
     return combine(evidence.whole, evidence.cued, weights, parameters.order, 1 / index.unseen if index.unseen else 0.0)
 
 
-def _relative_weights(index: TextIndex, cues: Cues, parameters: Parameters) -> Doubles:
+def _relative_weights(index: TextIndex, cues: Triggers, parameters: Parameters) -> Doubles:
     """Each cue's weight, where that of the whole text is 1."""
     form, first = FORMS[parameters.model], np.s_[:, : parameters.word_models]
     word, distance = cues.word[first], cues.distance[first]

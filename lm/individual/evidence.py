@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Ints, Longs
-from relisten.lm.individual.cues import NO_CUE, Cues
 from relisten.lm.individual.index import TextIndex, first_at_least
+from relisten.lm.individual.triggers import NO_TRIGGER, Triggers
 
 CONTEXT, NGRAM = 0, 1
 _CELL = 1 << 32
@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     `cued[i, j, k]` does so in the sentences of its cue `j`. The empty context counts all tokens.
     """
 
-    cues: Cues
+    cues: Triggers
     whole: Ints
     cued: Ints
 
@@ -33,13 +33,13 @@ class WordModels:
         self.index = index
         self.ranks = lru_cache(kept)(index.word_model)
 
-    def evidence(self, contexts: Ints, ngrams: Ints, cues: Cues) -> Evidence:
+    def evidence(self, contexts: Ints, ngrams: Ints, cues: Triggers) -> Evidence:
         """`contexts` and `ngrams` are what `TextIndex.extend` takes and gives."""
         everything = np.tile(np.array([0, len(self.index.ranks)], np.int32), (len(contexts), 1, 1))
         ranges = np.stack((np.hstack((everything, contexts)), ngrams), axis=2)
         cued = np.zeros((*cues.word.shape, *ranges.shape[1:3]), np.int32)
         words, cells = np.divmod(np.sort(cues.word.ravel() * np.int64(_CELL) + np.arange(cues.word.size)), _CELL)
-        firsts = np.flatnonzero(np.diff(words, prepend=NO_CUE)).tolist()
+        firsts = np.flatnonzero(np.diff(words, prepend=NO_TRIGGER)).tolist()
         for first, last in zip(firsts, [*firsts[1:], len(cells)], strict=False):
             _count(self.ranks(int(words[first])), ranges, cells[first:last], cued)
         return Evidence(cues, ranges[..., 1] - ranges[..., 0], cued)

@@ -11,16 +11,16 @@ import numpy as np
 
 from relisten.common.progress import track
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.corpus import END, START, Corpus
-from relisten.lm.counting import count_ngrams
 from relisten.lm.individual.combined import Combined
-from relisten.lm.individual.cues import Cues, Heard, Places
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, LONGEST_CACHE, Parameters
-from relisten.lm.ngrams import BackoffModel
-from relisten.lm.normalising import logarithm, renormalised
+from relisten.lm.individual.triggers import Heard, Places, Triggers
+from relisten.lm.ngram.corpus import END, START, Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
 
 # About this share of running words is significant.
@@ -51,7 +51,7 @@ def by_own_words(model: PaperModel, order: int) -> BackoffModel:
     )
 
 
-def by_cue_words(model: PaperModel | Combined, words: Ints, order: int) -> BackoffModel:
+def by_trigger_words(model: PaperModel | Combined, words: Ints, order: int) -> BackoffModel:
     """With these significant words as the cues throughout."""
     if isinstance(model, Combined):
         cues = standing_cues(words, model.parameters, 1)
@@ -59,19 +59,22 @@ def by_cue_words(model: PaperModel | Combined, words: Ints, order: int) -> Backo
         return _scaled(table, np.exp(model.scales(cues.word, model.pulls(cues))[0], dtype=np.float64))
     parameters = replace(model.parameters, cache=LONGEST_CACHE, word_models=len(words))
     return _tabulated(
-        model.index, parameters, order, lambda one, states, ngrams: under_cues(one, states, ngrams[:, -1].copy(), words)
+        model.index,
+        parameters,
+        order,
+        lambda one, states, ngrams: under_triggers(one, states, ngrams[:, -1].copy(), words),
     )
 
 
-def under_cues(model: PaperModel, states: Ints, words: Ints, cue_words: Ints) -> Doubles:
-    """What `by_cue_words` tabulates. A posteriori, a word is still no cue for itself."""
+def under_triggers(model: PaperModel, states: Ints, words: Ints, cue_words: Ints) -> Doubles:
+    """What `by_trigger_words` tabulates. A posteriori, a word is still no cue for itself."""
     cues = standing_cues(cue_words, model.parameters, len(words))
     if model.parameters.is_posterior:
         cues.weight[cues.word == words[:, None]] = 0
     return model.given(states, words, cues)
 
 
-def standing_cues(words: Ints, parameters: Parameters, targets: int) -> Cues:
+def standing_cues(words: Ints, parameters: Parameters, targets: int) -> Triggers:
     """All at one distance: that at which, after any decay, they weigh about what the cues of running text do."""
     crowding = len(words) / (_DENSITY * parameters.decay)
     if parameters.model == COMBINED:
@@ -79,7 +82,7 @@ def standing_cues(words: Ints, parameters: Parameters, targets: int) -> Cues:
     else:
         distance = parameters.decay * math.log(crowding)
     shape = targets, len(words)
-    return Cues(np.tile(words, (targets, 1)), np.full(shape, max(round(distance), 1), np.int32), np.ones(shape))
+    return Triggers(np.tile(words, (targets, 1)), np.full(shape, max(round(distance), 1), np.int32), np.ones(shape))
 
 
 def _tabulated(

@@ -14,9 +14,9 @@ import numpy as np
 from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bools, Ints
-from relisten.lm.corpus import END, RESERVED, START, Corpus, NumberedWords, ids_in
 from relisten.lm.intrinsics import choose, prefetch
-from relisten.lm.ngrams import MAX_ORDER
+from relisten.lm.ngram.corpus import END, RESERVED, START, Corpus, NumberedWords, ids_in
+from relisten.lm.ngram.trie import MAX_ORDER
 
 _AHEAD = 32
 

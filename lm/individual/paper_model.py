@@ -1,11 +1,11 @@
 """Any of the paper's 14 models, as a `CueModel`."""
 
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.corpus import END
-from relisten.lm.individual.cues import Cues, Heard, Places, Rule, choose_cues
 from relisten.lm.individual.equations import probabilities
 from relisten.lm.individual.evidence import Evidence, WordModels
 from relisten.lm.individual.parameters import Parameters
+from relisten.lm.individual.triggers import Heard, Places, Rule, Triggers, choose_triggers
+from relisten.lm.ngram.corpus import END
 
 
 class PaperModel:
@@ -31,15 +31,15 @@ class PaperModel:
 
     in_speech = in_text
 
-    def cues(self, words: Ints, heard: Heard, places: Places) -> Cues:
+    def cues(self, words: Ints, heard: Heard, places: Places) -> Triggers:
         chosen = self.parameters
         ordering = chosen.ordering if chosen.is_posterior else None
-        return choose_cues(self.index, heard, places, words, Rule(chosen.cache, chosen.word_models, ordering))
+        return choose_triggers(self.index, heard, places, words, Rule(chosen.cache, chosen.word_models, ordering))
 
-    def given(self, states: Ints, words: Ints, cues: Cues) -> Doubles:
+    def given(self, states: Ints, words: Ints, cues: Triggers) -> Doubles:
         return probabilities(self.index, self.evidence(states, words, cues), self.parameters)
 
-    def evidence(self, states: Ints, words: Ints, cues: Cues) -> Evidence:
+    def evidence(self, states: Ints, words: Ints, cues: Triggers) -> Evidence:
         contexts = self._contexts(states)
         return self._models.evidence(contexts, self.index.extend(contexts, words), cues)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Doubles
-from relisten.lm.individual.cues import ORDERINGS
-from relisten.lm.ngrams import MAX_ORDER
+from relisten.lm.individual.triggers import ORDERINGS
+from relisten.lm.ngram.trie import MAX_ORDER
 
 COMBINED = "combined"
 LONGEST_CACHE, MOST_WORD_MODELS = 10_000, 1000

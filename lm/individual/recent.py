@@ -4,10 +4,10 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.corpus import END
-from relisten.lm.individual.cues import Heard, Places
 from relisten.lm.individual.evidence import CONTEXT, NGRAM
 from relisten.lm.individual.index import first_at_least
+from relisten.lm.individual.triggers import Heard, Places
+from relisten.lm.ngram.corpus import END
 
 ORDER, HORIZON = 3, 5000
 _FADING = (1 + np.arange(HORIZON) / 20) ** -0.7

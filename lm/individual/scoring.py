@@ -8,9 +8,9 @@ import numpy as np
 
 from relisten.common.progress import track
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.corpus import START, UNKNOWN, Corpus
-from relisten.lm.individual.cue_model import CueModel
-from relisten.lm.individual.cues import Heard, Places, running_text
+from relisten.lm.individual.trigger_model import TriggerModel
+from relisten.lm.individual.triggers import Heard, Places, running_text
+from relisten.lm.ngram.corpus import START, UNKNOWN, Corpus
 from relisten.lm.perplexity import Perplexity
 
 # Targets x cues that are counted at once.
@@ -27,7 +27,7 @@ class Targets(NamedTuple):
     places: Places
 
     @classmethod
-    def of(cls, model: CueModel, text: Corpus) -> "Targets":
+    def of(cls, model: TriggerModel, text: Corpus) -> "Targets":
         """The text's sentence ends, and the words that the model knows."""
         words, heard, places = running_text(text, model.word_ids(text.words))
         states = np.tile(model.start(), (len(words), 1))
@@ -53,7 +53,7 @@ def perplexity_of(chances: Doubles) -> float:
     return math.exp(-np.log(np.maximum(chances, 1e-300)).mean())
 
 
-def text_perplexity(model: CueModel, text: Corpus) -> Perplexity:
+def text_perplexity(model: TriggerModel, text: Corpus) -> Perplexity:
     batches = Targets.of(model, text).batches(model.parameters.word_models)
     chances = np.concatenate([model.in_text(*batch) for batch in batches])
     tokens = int(np.count_nonzero(text.tokens != START))

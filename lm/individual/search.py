@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from relisten.lm.corpus import Corpus
-from relisten.lm.hashed import HashedTable
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.equations import probabilities
 from relisten.lm.individual.evidence import Evidence, WordModels
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
 from relisten.lm.individual.scoring import Targets, perplexity_of
+from relisten.lm.ngram.corpus import Corpus
+from relisten.lm.table.hashed import HashedTable
 
 _WORD_MODELS, _CACHES = (8, 16, 32, 64, 128, 256, 512, 800), (15, 60, 250, 1000, 2000)
 _DECAYS = (2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 150.0, 400.0, 1000.0)

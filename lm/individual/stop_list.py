@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relisten.lm.corpus import RESERVED, Corpus
+from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 _SHARE = 0.45
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Ints, Longs, runs
-from relisten.lm.assemble import arrange
-from relisten.lm.corpus import END
-from relisten.lm.ngrams import Counts, Ngrams
+from relisten.lm.ngram.assemble import arrange
+from relisten.lm.ngram.corpus import END
+from relisten.lm.ngram.trie import Counts, Ngrams
 from relisten.lm.segmentation.lattice import SegmentLattice
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Ints, Longs, runs
-from relisten.lm.corpus import END, START, UNKNOWN
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.corpus import END, START, UNKNOWN
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.segmentation.chains import arranged, chains, summed
 from relisten.lm.segmentation.lattice import SegmentLattice
 

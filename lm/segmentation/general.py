@@ -7,14 +7,14 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted
 from relisten.lm.arrays import Doubles
-from relisten.lm.assemble import Listed, assemble
-from relisten.lm.corpus import END, RESERVED, UNKNOWN, Corpus, ids_in, numbered
-from relisten.lm.counting import count_ngrams
-from relisten.lm.mixing import fit_weights, mix
-from relisten.lm.ngrams import BackoffModel, Counts
-from relisten.lm.normalising import logarithm, renormalised
+from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.segmentation.spelling import Spelling
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.transforms.mixing import fit_weights, mix
 
 _WEIGHT = 0.8
 

@@ -13,7 +13,7 @@ from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError
 from relisten.common.spreadsheets import find_header, named_cells, read_sheet
 from relisten.lm.arrays import Longs
-from relisten.lm.corpus import END, Corpus
+from relisten.lm.ngram.corpus import END, Corpus
 from relisten.lm.segmentation.lattice import SegmentLattice
 
 _COLUMNS = ("mark", "before", "word", "after", "place")

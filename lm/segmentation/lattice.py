@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from relisten.lm.arrays import Ints, Longs
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
-from relisten.lm.lookup import MISSING, RowIndex
-from relisten.lm.ngrams import Level
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.lookup import MISSING, RowIndex
+from relisten.lm.ngram.trie import Level
 
 # What stands between the units of a word.
 SYLLABLES, CHARACTERS = "_", ""

@@ -4,12 +4,12 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.merging import paired
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.merging import paired
+from relisten.lm.ngram.subset import counts_subset
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.segmentation.chains import arranged, chains, summed
 from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.segmentation.search import margins
-from relisten.lm.subset import counts_subset
 
 VARIANTS = ("new", "all", "boosted", "pooled")
 

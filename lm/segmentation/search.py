@@ -6,7 +6,7 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.corpus import UNKNOWN
+from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.workspace import each
 

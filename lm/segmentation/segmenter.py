@@ -8,9 +8,9 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bools, Longs, runs
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus
-from relisten.lm.counting import count_ngrams
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.segmentation.expected_counts import boundaries, expected_counts, fix_words
 from relisten.lm.segmentation.general import General
 from relisten.lm.segmentation.lattice import SYLLABLES, SegmentLattice, spelled_out

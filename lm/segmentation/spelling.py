@@ -6,11 +6,11 @@ import numpy as np
 
 from relisten.common.progress import muted
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.corpus import END, RESERVED, START, UNKNOWN, Corpus
-from relisten.lm.counting import count_ngrams
-from relisten.lm.hashed import HashedTable
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus
+from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.segmentation.lattice import spelled_out
 from relisten.lm.smoothing.methods import Smoothing
+from relisten.lm.table.hashed import HashedTable
 
 # So many units are taken to share the probability of an unknown one.
 _UNSEEN_UNITS = 1000

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from relisten.common.progress import log
 from relisten.lm.arrays import Bools, Doubles, Floats
-from relisten.lm.corpus import START, UNKNOWN
-from relisten.lm.ngrams import NEVER, BackoffModel, Counts
-from relisten.lm.normalising import normalise_level
+from relisten.lm.ngram.corpus import START, UNKNOWN
+from relisten.lm.ngram.normalising import normalise_level
+from relisten.lm.ngram.subset import counts_subset, made_of, model_subset, with_parts
+from relisten.lm.ngram.trie import NEVER, BackoffModel, Counts
 from relisten.lm.smoothing.steps import Rows, Step
-from relisten.lm.subset import counts_subset, made_of, model_subset, with_parts
 from relisten.lm.workspace import allocate, computed
 
 

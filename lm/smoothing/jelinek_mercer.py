@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.corpus import START, UNKNOWN, Corpus, ids_in
-from relisten.lm.lookup import MISSING, ROW_BYTES, RowIndex
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.corpus import START, UNKNOWN, Corpus, ids_in
+from relisten.lm.ngram.lookup import MISSING, ROW_BYTES, RowIndex
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.smoothing.steps import Rows, Step, plain_counts
 from relisten.lm.workspace import blocks, gather, results, windows
 

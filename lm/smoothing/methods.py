@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.common.errors import InputError
-from relisten.lm.corpus import Corpus
-from relisten.lm.ngrams import BackoffModel, Counts
+from relisten.lm.ngram.corpus import Corpus
+from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.smoothing import discounting
 from relisten.lm.smoothing.estimate import estimate, predicted_words, without_unknown
 from relisten.lm.smoothing.jelinek_mercer import jelinek_mercer

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.corpus import START
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.corpus import START
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.workspace import blocks, in_turn, results, tally
 
 HIGHEST_COUNT = 8

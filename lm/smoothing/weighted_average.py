@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.lm.arrays import Doubles
-from relisten.lm.ngrams import Counts
+from relisten.lm.ngram.trie import Counts
 from relisten.lm.smoothing.discounting import relative_frequency
 from relisten.lm.smoothing.steps import Rows, Step, plain_counts
 from relisten.lm.workspace import computed, gather

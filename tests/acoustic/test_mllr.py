@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from relisten.acoustic import stock
-from relisten.acoustic.aligner import Aligner, Frames
-from relisten.acoustic.gaussians import TiedMixtures
-from relisten.acoustic.mllr import adapted, observe
-from relisten.decoder.pronouncing import bundled_dictionary
+from relisten.acoustic.sphinx import stock
+from relisten.acoustic.sphinx.aligner import Aligner, Frames
+from relisten.acoustic.sphinx.gaussians import TiedMixtures
+from relisten.acoustic.sphinx.mllr import adapted, observe
+from relisten.decoder.model.pronouncing import bundled_dictionary
 from support.sailing import SAMPLES, SPOKEN
 
 PCM = (SAMPLES * 32767).astype(np.int16).tobytes()

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relisten.acoustic.endpointing import steps
-from relisten.acoustic.pieces import cut_at_pauses
+from relisten.acoustic.endpointing import vad_frames
+from relisten.acoustic.segmenting import cut_at_pauses
 from support.sailing import SAMPLES
 
 RATE = 2000
@@ -53,7 +53,7 @@ def test_hum_an_offset_and_dither_are_not_speech():
     hum = 0.3 + 0.1 * np.sin(np.arange(5 * RATE) * 2 * np.pi * 50 / RATE)
     dither = np.random.default_rng(0).integers(-1, 2, 5 * RATE) * (np.arange(5 * RATE) > RATE) / 32768
     for samples in (hum, dither):
-        assert not any(loud for _, loud in steps([samples.astype(np.float32)], RATE))
+        assert not any(loud for _, loud in vad_frames([samples.astype(np.float32)], RATE))
 
 
 def test_speech_in_hiss_is_not_taken_for_a_pause():

@@ -122,7 +122,9 @@ def test_bad_usage_exits_with_2(run, arguments):
     assert run(*arguments).status == 2
 
 
-@pytest.mark.parametrize("module", ["relisten.cli", "relisten.decoder.batch.run", "relisten.recipes.timed_decoding"])
+@pytest.mark.parametrize(
+    "module", ["relisten.cli", "relisten.decoder.batch.run", "relisten.recipes.harness.timed_decoding"]
+)
 def test_help_a_batchs_parent_and_the_timed_baseline_do_not_import_numba(module):
     subprocess.run([sys.executable, "-c", f"import sys, {module}; assert 'numba' not in sys.modules"], check=True)
 

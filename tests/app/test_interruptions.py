@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support.foreign import NBEST
+from support.external import NBEST
 from support.sailing import TEXT
 
 # One process forks for each moment, so that it starts only once. A moment is a step that touches the file system.

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from relisten.acoustic import stock
+from relisten.acoustic.sphinx import stock
 from support.sailing import CLIP, SPOKEN, TEXT
 
 KERNEL = """

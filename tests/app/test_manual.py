@@ -10,7 +10,7 @@ import typer
 
 import relisten
 from relisten.cli import app
-from support.foreign import NBEST
+from support.external import NBEST
 from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
 from support.treebanks import as_conllu, as_text, sentences

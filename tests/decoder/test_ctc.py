@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten import InputError
-from relisten.decoder.ctc.labels import Labels
-from relisten.decoder.ctc.matrices import log_probabilities
-from relisten.decoder.ctc.search import LETTER, Search, Vocabulary
-from relisten.decoder.paths import best_paths
-from relisten.decoder.rescore import rescore
-from relisten.decoder.weights import BLENDS, Weights
+from relisten.decoder.first_pass.ctc.labels import Labels
+from relisten.decoder.first_pass.ctc.matrices import log_probabilities
+from relisten.decoder.first_pass.ctc.search import LETTER, Search, Vocabulary
+from relisten.decoder.lattice.paths import best_paths
+from relisten.decoder.lattice.weights import RESCORING_WEIGHTS, Weights
+from relisten.decoder.second_pass.expansion import rescore
 from relisten.lm.formats.tables import open_table
 from support.language_models import word_scores
 
@@ -143,4 +143,6 @@ def test_the_benchmark_scores_a_text_over_all_its_alignments(run, model, tmp_pat
     (tmp_path / "data/labels.txt").write_text("\n".join(CHARACTERS))
     row = relisten.recipe("ctc", tmp_path / "data", tmp_path / "out", lm=model)["decoders"]["relisten"]
     language = sum(word_scores(open_table(model / "second-pass.rlm"), ["take", "the", "tiller", "</s>"]))
-    assert row["score"] == pytest.approx(BLENDS["ctc"].language * language + 3 * BLENDS["ctc"].word, abs=1e-2)
+    assert row["score"] == pytest.approx(
+        RESCORING_WEIGHTS["ctc"].language * language + 3 * RESCORING_WEIGHTS["ctc"].word, abs=1e-2
+    )

@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 import relisten
-from relisten.decoder.cueing import CuedModel
-from relisten.decoder.lattice import Lattice
-from relisten.decoder.second_pass import SecondPass
-from relisten.decoder.transcript import Word
-from relisten.decoder.weights import Weights
-from relisten.lm.hashed import HashedTable
+from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.lattice.weights import Weights
+from relisten.decoder.output.transcript import Word
+from relisten.decoder.second_pass.rescoring import SecondPass
+from relisten.decoder.second_pass.triggers import TriggeredModel
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, with_defaults
 from relisten.lm.individual.scoring import Targets
+from relisten.lm.table.hashed import HashedTable
 from support import jargon, topics
 from support.language_models import corpus_of, train
 from support.lattices import exhaustive_scores, random_lattice
@@ -52,7 +52,7 @@ def score_at(cued, word, start, end):
 def test_neither_a_word_nor_its_rival_is_a_cue_for_the_same_audio(name):
     model = model_of(name)
     for start, end in [(1.0, 2.0), (0.9, 2.1), (1.0, 1.1), (1.9, 2.0), (1.5, 3.0), (1.85, 2.4), (0.0, 1.4)]:
-        heard = [CuedModel(model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
+        heard = [TriggeredModel(model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
         assert len({score_at(cued, "pa", start, end) for cued in heard}) == 1
     assert score_at(heard[1], "pa", 2.0, 3.0) > score_at(heard[2], "pa", 2.0, 3.0)
 
@@ -83,7 +83,9 @@ def test_the_heard_path_scores_as_its_text_does(name):
 
 def test_doubtful_cues_count_for_less_only_if_asked():
     def gain(posteriors, confidence):
-        return score_at(CuedModel(model_of(COMBINED, posteriors=posteriors), [], timed("pb", confidence)), "pa", 1, 2)
+        return score_at(
+            TriggeredModel(model_of(COMBINED, posteriors=posteriors), [], timed("pb", confidence)), "pa", 1, 2
+        )
 
     assert gain(False, 0.2) == gain(False, 1) == gain(True, 1) > gain(True, 0.2)
 

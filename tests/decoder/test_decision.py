@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
-from relisten.decoder.consensus import aligned, least_risk
-from relisten.decoder.decision import decide
-from relisten.decoder.lattice import PAUSE, Lattice
-from relisten.decoder.paths import best_paths
-from relisten.decoder.posteriors import arc_posteriors, pruned
-from relisten.decoder.weights import Weights
+from relisten.decoder.lattice.confusion_network import align_to_words, mbr_network
+from relisten.decoder.lattice.graph import PAUSE, Lattice
+from relisten.decoder.lattice.paths import best_paths
+from relisten.decoder.lattice.posteriors import arc_posteriors, pruned
+from relisten.decoder.lattice.weights import Weights
+from relisten.decoder.second_pass.decision import decide
 from support.lattices import every_path, random_lattice, spelled
 
 seeds = st.integers(0, 10**6)
@@ -57,7 +57,7 @@ def test_pruning_leaves_whole_paths(seed, least):
 @given(seeds)
 def test_each_place_of_a_network_sums_to_one(seed):
     lattice = random_lattice(seed)
-    network = least_risk(lattice, arc_posteriors(lattice, lattice.acoustic / 10), np.array([0, 1], np.int32))
+    network = mbr_network(lattice, arc_posteriors(lattice, lattice.acoustic / 10), np.array([0, 1], np.int32))
     assert network.posterior.sum(axis=1) == pytest.approx(1)
 
 
@@ -68,7 +68,7 @@ def test_the_consensus_can_be_a_sentence_that_no_path_has():
     assert (first.text, second.text) == ("a d c", "a b c")
     assert [(word.start, word.end) for word in first.words] == [(0, 1), (1, 2), (2, 3)]
     assert first.words[0].confidence > first.words[1].confidence > second.words[1].confidence
-    network = aligned(lattice, arc_posteriors(lattice, lattice.acoustic), np.array([0, 3, 2], np.int32))
+    network = align_to_words(lattice, arc_posteriors(lattice, lattice.acoustic), np.array([0, 3, 2], np.int32))
     assert network.posterior[network.word_cells()] == pytest.approx([1, 0.6, 0.4])
 
 
@@ -78,7 +78,7 @@ def test_the_consensus_expects_fewer_errors_than_the_best_path():
     for lattice in map(random_lattice, range(300)):
         paths, chances = paths_and_chances(lattice, scores := lattice.acoustic / 30)
         best = lattice.word[paths[chances.argmax()]]
-        network = least_risk(lattice, arc_posteriors(lattice, scores), best[best != PAUSE])
+        network = mbr_network(lattice, arc_posteriors(lattice, scores), best[best != PAUSE])
         for i, words in enumerate((best[best != PAUSE], network.columns[network.chosen[1::2]])):
             text = [lattice.words[word] for word in words]
             risks[i] += chances @ [Levenshtein.distance(text, spelled(lattice, path)) for path in paths]

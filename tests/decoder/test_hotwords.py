@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relisten
-from relisten.decoder.compounds import split_arcs
-from relisten.decoder.hotwords import prepare_hotwords
-from relisten.lexicon.terms import read_terms
-from relisten.lm.boosted import Boosted
-from relisten.lm.hashed import HashedTable
+from relisten.decoder.first_pass.sphinx.hotword_aliases import prepare_hotwords
+from relisten.decoder.lattice.compounds import split_arcs
+from relisten.lexicon.terms.term_lists import read_terms
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.boosted import Boosted
 from support import jargon, sailing
 from support.language_models import train, word_scores, zipf_text
 from support.lattices import every_path, random_lattice, spelled

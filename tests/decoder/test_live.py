@@ -6,9 +6,9 @@ import soxr
 
 import relisten
 from relisten.acoustic.audio import read_audio
-from relisten.decoder import live
-from relisten.decoder.second_pass import SecondPass
-from relisten.recipes.speech_corpus import read_speech_corpus
+from relisten.corpora.speech_corpus import read_speech_corpus
+from relisten.decoder.first_pass.sphinx import streaming as live
+from relisten.decoder.second_pass.rescoring import SecondPass
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 
 TURN = np.pad(SAMPLES, (RATE, 7 * RATE - len(SAMPLES)))

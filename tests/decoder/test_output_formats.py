@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten import Transcript, Word, format_transcript
-from relisten.decoder.joining import joined
-from relisten.decoder.subtitles import cues
-from relisten.decoder.transcript import Decision, Hypothesis
+from relisten.decoder.output.joining import join_segments
+from relisten.decoder.output.subtitles import cues
+from relisten.decoder.output.transcript import Decision, Hypothesis
 from support.outside import require
 
 TIMINGS = st.lists(
@@ -72,7 +72,7 @@ def test_sclite_scores_the_ctm(tmp_path):
 def test_the_alternatives_of_a_long_recording_are_the_best_of_all_combinations(scores, count):
     scores = [sorted(piece, reverse=True) for piece in scores]
     pieces = [Decision([Hypothesis((Word(f"w{i}", 0, 1),), s) for i, s in enumerate(piece)]) for piece in scores]
-    transcript = joined([(32_000, piece) for piece in pieces], count)
+    transcript = join_segments([(32_000, piece) for piece in pieces], count)
     totals = sorted(map(sum, itertools.product(*scores)), reverse=True)
     assert transcript.words == tuple(Word("w0", 2 * at, 2 * at + 1) for at in range(len(scores)))
     assert [one.score for one in transcript.alternatives] == [total - totals[0] for total in totals[1 : 1 + count]]

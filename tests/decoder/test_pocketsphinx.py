@@ -10,18 +10,18 @@ import pytest
 
 import relisten
 from relisten import InputError
-from relisten.acoustic import stock
 from relisten.acoustic.audio import read_audio
-from relisten.decoder.first_pass import FirstPass
-from relisten.decoder.model_folder import ModelFolder
-from relisten.decoder.paths import best_paths
-from relisten.decoder.presets import settings_for
-from relisten.decoder.rescore import rescore
-from relisten.decoder.sphinx_lattice import read_sphinx_lattice
-from relisten.decoder.weights import SPHINX_WEIGHTS
+from relisten.acoustic.sphinx import stock
+from relisten.corpora.speech_corpus import read_speech_corpus
+from relisten.decoder.first_pass.sphinx.decoder import SphinxDecoder
+from relisten.decoder.first_pass.sphinx.presets import settings_for
+from relisten.decoder.lattice.formats.sphinx import read_sphinx_lattice
+from relisten.decoder.lattice.paths import best_paths
+from relisten.decoder.lattice.weights import SPHINX_WEIGHTS
+from relisten.decoder.model.folder import ModelFolder
+from relisten.decoder.second_pass.expansion import rescore
+from relisten.evaluation.alignment import error_rate
 from relisten.lm.formats.rlm import open_rlm
-from relisten.recipes.alignment import error_rate
-from relisten.recipes.speech_corpus import read_speech_corpus
 from support.outside import FIXTURES
 from support.sailing import SAMPLES, TEXT
 
@@ -86,7 +86,7 @@ def test_a_damaged_lattice_is_refused(tmp_path, old, new):
 
 @pytest.mark.parametrize("samples", [len(SAMPLES), 40_000], ids=["whole", "cut off"])
 def test_its_own_trigram_and_weights_give_its_own_words_and_times(tmp_path, trigram, samples):
-    theirs, ours = both_paths(FirstPass(trigram, {}), trigram, SAMPLES[:samples], tmp_path / "a.lat")
+    theirs, ours = both_paths(SphinxDecoder(trigram, {}), trigram, SAMPLES[:samples], tmp_path / "a.lat")
     assert len(theirs) > 5
     assert [(word.text, word.start) for word in ours] == [(word.text, word.start) for word in theirs]
     assert ours[:-1] == theirs[:-1]
@@ -95,7 +95,7 @@ def test_its_own_trigram_and_weights_give_its_own_words_and_times(tmp_path, trig
 def test_its_own_trigram_gives_nearly_its_own_words_on_real_speech(tmp_path, data):
     relisten.build(data / "en/text/dev-related.txt", tmp_path / "model", order=3, base="none")
     model = ModelFolder.open(tmp_path / "model")
-    first_pass, texts = FirstPass(model, settings_for("balanced", rescored=False)), []
+    first_pass, texts = SphinxDecoder(model, settings_for("balanced", rescored=False)), []
     for audio in list(read_speech_corpus(data / "en/speech/dev").audio.values())[::10]:
         paths = both_paths(first_pass, model, np.concatenate(list(read_audio(audio, 16_000))), tmp_path / "a.lat")
         texts.append([[word.text for word in path] for path in paths])
@@ -105,7 +105,7 @@ def test_its_own_trigram_gives_nearly_its_own_words_on_real_speech(tmp_path, dat
 
 
 def test_nothing_carries_over_between_pieces(tmp_path, trigram):
-    first_pass = FirstPass(trigram, {})
+    first_pass = SphinxDecoder(trigram, {})
     noise = np.random.default_rng(0).normal(0, 0.2, 32_000).astype(np.float32)
     for name, samples in [("first", SAMPLES), ("noise", noise), ("again", SAMPLES)]:
         first_pass.decode(samples)
@@ -115,7 +115,7 @@ def test_nothing_carries_over_between_pieces(tmp_path, trigram):
 
 def test_hearing_a_piece_in_portions_tells_its_cepstral_mean(trigram):
     """It is worked out from how far PocketSphinx moves the mean that was set, so it rests on that mean's weight."""
-    first_pass = FirstPass(trigram, {})
+    first_pass = SphinxDecoder(trigram, {})
     whole = first_pass.mean_of(SAMPLES)
     first_pass.begin()
     means = [first_pass.hear(portion, np.full(13, 20.0)) for portion in np.array_split(SAMPLES, 40)]

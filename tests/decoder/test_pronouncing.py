@@ -1,9 +1,9 @@
 import pytest
 
-from relisten.decoder.pronouncing import Pronouncer, bundled_dictionary
-from relisten.lexicon.graphones import align
-from relisten.lexicon.terms import read_terms
-from relisten.recipes.guess_quality import guess_quality
+from relisten.decoder.model.pronouncing import Pronouncer, bundled_dictionary
+from relisten.lexicon.pronunciation.graphones import align
+from relisten.lexicon.terms.term_lists import read_terms
+from relisten.recipes.adaptation.guess_quality import guess_quality
 
 
 def test_graphones_spell_and_say_their_entries():

@@ -5,9 +5,9 @@ import soxr
 
 import relisten
 from relisten import InputError
-from relisten.decoder import presets
+from relisten.corpora.speech_corpus import read_speech_corpus
+from relisten.decoder.first_pass.sphinx import presets
 from relisten.lm.formats.kenlm_binary import KenLMTable
-from relisten.recipes.speech_corpus import read_speech_corpus
 from support.outside import import_kenlm
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 
@@ -108,7 +108,7 @@ def test_kenlm_searches_a_lattice_as_our_table_does(tmp_path, model, recogniser,
     """The `kenlm` package cannot write a binary, but reads ARPA through the same calls."""
     import_kenlm()
     relisten.convert_lm(model, tmp_path / "table.arpa")
-    monkeypatch.setattr("relisten.decoder.second_pass.open_table", KenLMTable)
+    monkeypatch.setattr("relisten.decoder.second_pass.rescoring.open_table", KenLMTable)
     theirs = relisten.Recogniser(model, lm=tmp_path / "table.arpa").transcribe(CLIP, alternatives=3)
     ours = recogniser.transcribe(CLIP, alternatives=3)
     assert theirs.words == ours.words

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
 from relisten import InputError, Word
-from relisten.decoder.lattice import PAUSE, Lattice
-from relisten.decoder.oracle import oracle_errors
-from relisten.decoder.paths import best_paths
-from relisten.decoder.rescore import rescore
-from relisten.decoder.weights import SPHINX_WEIGHTS, Weights
-from relisten.lm.hashed import HashedTable
+from relisten.decoder.lattice.graph import PAUSE, Lattice
+from relisten.decoder.lattice.oracle import oracle_errors
+from relisten.decoder.lattice.paths import best_paths
+from relisten.decoder.lattice.weights import SPHINX_WEIGHTS, Weights
+from relisten.decoder.second_pass.expansion import rescore
+from relisten.lm.table.hashed import HashedTable
 from support.language_models import small_texts, train
 from support.lattices import WORDS, every_path, exhaustive_scores, random_lattice, spelled
 

@@ -5,7 +5,7 @@ import pytest
 import soxr
 
 import relisten
-from relisten.recipes.speech_corpus import read_speech_corpus
+from relisten.corpora.speech_corpus import read_speech_corpus
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from relisten import InputError
-from relisten.lexicon.dictionary import look_up, read_dictionary, write_dictionary
+from relisten.lexicon.pronunciation.dictionary import look_up, read_dictionary, write_dictionary
 from relisten.lexicon.syllables import english_syllables, written_syllables
 
 DICTIONARY = {"cafe": ["K AE F EY"], "extra": ["EH K S T R AH"], "read": ["R IY D", "R EH D"]}

@@ -3,12 +3,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten.common.text import read_text
-from relisten.lexicon.generating import by_rule
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.portuguese.pronunciation import _EXCEPTIONS
 from relisten.lexicon.portuguese.spelling import written_syllables
 from relisten.lexicon.portuguese.units import _VISEMES as PHONEMES
-from relisten.recipes.lexicons import portuguese_agreement
+from relisten.lexicon.pronunciation.generating import by_rule
+from relisten.recipes.lexicons.experiment import portuguese_agreement
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from relisten import InputError
-from relisten.lexicon.terms import joined, read_terms
+from relisten.lexicon.terms.term_lists import joined, read_terms
 
 
 @pytest.mark.parametrize(

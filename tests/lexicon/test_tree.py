@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.lexicon.tree import lexicon_tree
+from relisten.lexicon.pronunciation.tree import lexicon_tree
 
 SAID = st.lists(st.sampled_from("abc"), min_size=1, max_size=4).map(" ".join)
 WORDS = st.dictionaries(

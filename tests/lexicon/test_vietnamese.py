@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relisten
-from relisten.lexicon.generating import by_rule
 from relisten.lexicon.normalise import spoken_words
+from relisten.lexicon.pronunciation.generating import by_rule
 from relisten.lexicon.vietnamese.syllable import TONE_MARKS, all_syllables, canonical, parse, without_tones
 from relisten.lexicon.vietnamese.units import UNITS
-from relisten.recipes.lexicons import vietnamese_agreement
+from relisten.recipes.lexicons.experiment import vietnamese_agreement
 
 SYLLABLES = all_syllables()
 

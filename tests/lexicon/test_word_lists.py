@@ -1,6 +1,6 @@
 import pytest
 
-from relisten.lexicon.word_lists import read_word_list
+from relisten.lexicon.terms.word_lists import read_word_list
 
 
 @pytest.mark.parametrize(

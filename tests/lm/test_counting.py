@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import relisten
 from relisten import InputError
 from relisten.lexicon.normalise import tokenised
-from relisten.lm.corpus import Corpus
-from relisten.lm.counting import count_ngrams
-from relisten.lm.fields import Fields
 from relisten.lm.formats.count_files import read_counts, write_counts
-from relisten.lm.merging import pool
+from relisten.lm.ngram.corpus import Corpus
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.fields import Fields
+from relisten.lm.ngram.merging import pool
 from support.language_models import corpus_of, plain_counts, small_texts, spelled, write_text, zipf_text
 
 orders = st.integers(1, 9)

@@ -6,21 +6,21 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from relisten.decoder.tagged_text import read_treebank
-from relisten.decoder.training_text import read_corpus
-from relisten.lm.corpus import END, START, Corpus
-from relisten.lm.counting import count_ngrams
-from relisten.lm.hashed import HashedTable
+from relisten.corpora.tagged_text import read_treebank
+from relisten.corpora.training_text import read_corpus
 from relisten.lm.hybrid.class_ngrams import COMBINATIONS
 from relisten.lm.hybrid.export import static_table
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagger import Tagger
 from relisten.lm.hybrid.training import Design
-from relisten.lm.mixture import Mixture
+from relisten.lm.ngram.corpus import END, START, Corpus
+from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.perplexity import followed, model_perplexity, predicted_ids
-from relisten.lm.selective import Selection, adapted_model
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.recipes.feature_ranking import by_mrmr, mutual_information
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.mixture import Mixture
+from relisten.lm.transforms.selective import Selection, adapted_model
+from relisten.recipes.hybrid.feature_ranking import by_mrmr, mutual_information
 from support import treebanks
 
 

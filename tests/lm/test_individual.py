@@ -6,18 +6,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relisten.lm.corpus import END, START
-from relisten.lm.hashed import HashedTable
 from relisten.lm.individual.combined import Combined
-from relisten.lm.individual.cues import ORDERINGS
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.export import by_cue_words, by_own_words, standing_cues, topic_words
+from relisten.lm.individual.export import by_own_words, by_trigger_words, standing_cues, topic_words
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, FUNCTIONS, Parameters, with_defaults
 from relisten.lm.individual.scoring import Targets, text_perplexity
 from relisten.lm.individual.search import sampled_evidence, search_combined, search_paper
+from relisten.lm.individual.triggers import ORDERINGS
+from relisten.lm.ngram.corpus import END, START
 from relisten.lm.perplexity import corpus_perplexity
+from relisten.lm.table.hashed import HashedTable
 from support import topics
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts, spelled, train
 from support.literal_models import Literal
@@ -169,7 +169,7 @@ def test_a_table_lists_the_models_own_probabilities(models, name):
     def standing(history, word):
         return [(cue, distance) for cue in cue_words if not (FORMS[name].posterior and cue == word)]
 
-    for table, cues in ((by_own_words(model, 3), own_words), (by_cue_words(model, ids, 3), standing)):
+    for table, cues in ((by_own_words(model, 3), own_words), (by_trigger_words(model, ids, 3), standing)):
         assert_sums_to_one(table)
         for (*history, word), logp in list(spelled(table, table.logp).items())[len(table.words) :: 23]:
             literal = LITERAL.probability(tuple(history), word, cues(history, word), model.parameters)
@@ -182,7 +182,7 @@ def test_the_combined_models_table_is_the_scaled_one(models):
     assert {model.words[word][0] for word in ids} == {"p"}
     cues = standing_cues(ids, model.parameters, 1)
     scales = dict(zip(model.words, np.exp(model.scales(cues.word, model.pulls(cues))[0]), strict=True))
-    plain, table = plain_lookup(train(SENTENCES, 3)), plain_lookup(by_cue_words(model, ids, 3))
+    plain, table = plain_lookup(train(SENTENCES, 3)), plain_lookup(by_trigger_words(model, ids, 3))
     for history in [(), ("<s>",), ("the", "of"), ("pa", "qa")]:
         total = sum(plain(history, word) * scale for word, scale in scales.items())
         for word in model.words[END:]:

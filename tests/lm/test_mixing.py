@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.lm.counting import count_ngrams
 from relisten.lm.formats.tables import read_model
-from relisten.lm.hashed import HashedTable
-from relisten.lm.mixing import evenly, fit_weights, mix
+from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.text_weight import fitted_weight, safe_weight
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.mixing import fit_weights, mix, uniform_model
+from relisten.lm.transforms.text_weight import fitted_weight, safe_weight
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts, spelled, train, zipf_text
 
 
@@ -28,7 +28,7 @@ def test_a_mixture_is_the_weighted_sum_and_sums_to_one(one, other, order, other_
 
 @given(small_texts, small_texts, st.floats(0.1, 2))
 def test_weights_that_follow_the_context_still_sum_to_one(one, other, sharpness):
-    assert_sums_to_one(mix([train(one, 3), train(other, 2), evenly(["a", "new"])], [0.3, 0.6, 0.1], sharpness))
+    assert_sums_to_one(mix([train(one, 3), train(other, 2), uniform_model(["a", "new"])], [0.3, 0.6, 0.1], sharpness))
 
 
 def test_a_context_sways_the_weights_by_its_probability():

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.lm.pruning import prune, restricted
-from relisten.lm.vocabulary import Limits
+from relisten.lm.ngram.vocabulary import Limits
+from relisten.lm.transforms.pruning import prune, restricted
 from support.language_models import assert_sums_to_one, plain_lookup, small_texts, spelled, train, zipf_text
 
 

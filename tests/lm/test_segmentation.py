@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.lm.corpus import Corpus
+from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.segmentation.expected_counts import expected_counts, fix_words
 from relisten.lm.segmentation.general import General
 from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES, SegmentLattice, spelled_out

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relisten.lm.counting import count_ngrams
-from relisten.lm.hashed import HashedTable
-from relisten.lm.merging import pool
-from relisten.lm.ngrams import NEVER
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.merging import pool
+from relisten.lm.ngram.trie import NEVER
 from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import METHODS, Smoothing
+from relisten.lm.table.hashed import HashedTable
 from support.language_models import (
     assert_sums_to_one,
     corpus_of,

@@ -6,10 +6,10 @@ import pytest
 
 import relisten
 from relisten import InputError
-from relisten.acoustic import stock
+from relisten.acoustic.sphinx import stock
 from relisten.lm.formats.sphinx_write import write_sphinx_binary
 from relisten.lm.formats.tables import read_model
-from relisten.lm.hashed import HashedTable
+from relisten.lm.table.hashed import HashedTable
 from support.language_models import spelled, train, zipf_text
 from support.sailing import TEXT
 

@@ -18,9 +18,9 @@ from relisten import InputError
 from relisten.lm import workspace
 from relisten.lm.formats import arpa_read
 from relisten.lm.formats.tables import open_table, read_model, writer_for
-from relisten.lm.hashed import HashedTable
-from relisten.lm.ngrams import LN_10
+from relisten.lm.ngram.trie import LN_10
 from relisten.lm.smoothing.methods import METHODS
+from relisten.lm.table.hashed import HashedTable
 from support.language_models import spelled, train, word_scores, write_text, zipf_text
 from support.outside import FIXTURES, import_kenlm, require
 

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten import Branching
-from relisten.lm.counting import count_ngrams
-from relisten.lm.pruning import prune
+from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.transforms.pruning import prune
 from relisten.lm.word_pair import branching, word_pair
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts
 

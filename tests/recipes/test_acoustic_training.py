@@ -9,9 +9,10 @@ import soundfile
 
 import relisten
 from relisten import InputError
-from relisten.acoustic import stock
+from relisten.acoustic.sphinx import stock
 from relisten.acoustic.training import sphinxtrain
-from relisten.recipes import multiple_segmentation, vietnamese
+from relisten.recipes.multiple_segmentation import experiment as multiple_segmentation
+from relisten.recipes.vietnamese import experiment as vietnamese
 from support.outside import FIXTURES, require
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.recipes import adaptation
-from relisten.recipes.confidence_quality import area_under_roc, confidence_quality
-from relisten.recipes.hotword_trial import hits
+from relisten.recipes.adaptation import experiment as adaptation
+from relisten.recipes.adaptation.confidence_quality import area_under_roc, confidence_quality
+from relisten.recipes.adaptation.hotword_trial import hits
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, monkeypatch):

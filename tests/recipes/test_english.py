@@ -7,8 +7,8 @@ import tarfile
 import pytest
 
 from relisten import InputError
-from relisten.recipes.english_data import find_english_data
-from relisten.recipes.resuming import once
+from relisten.recipes.harness.english_data import find_english_data
+from relisten.recipes.harness.resuming import once
 from support.sailing import TEXT
 
 

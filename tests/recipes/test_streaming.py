@@ -5,8 +5,8 @@ import json
 import pytest
 
 from relisten import Word
-from relisten.recipes import streaming
-from relisten.recipes.joined_speech import lateness
+from relisten.recipes.streaming import experiment as streaming
+from relisten.recipes.streaming.joined_speech import lateness
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, microphone, monkeypatch):

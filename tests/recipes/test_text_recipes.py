@@ -6,9 +6,10 @@ import tarfile
 import pytest
 
 from relisten import InputError
-from relisten.recipes import benchmark, benchmark_report
-from relisten.recipes.smoothing_report import PAPER_COLUMNS, ranking_differences
-from relisten.recipes.text_corpus import tokenised_splits
+from relisten.recipes.benchmark import experiment as benchmark
+from relisten.recipes.benchmark import report as benchmark_report
+from relisten.recipes.harness.text_corpus import tokenised_splits
+from relisten.recipes.smoothing.report import PAPER_COLUMNS, ranking_differences
 from support.language_models import write_text, zipf_text
 
 

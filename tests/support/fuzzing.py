@@ -23,11 +23,11 @@ from pathlib import Path
 import numpy as np
 
 import relisten
-from relisten.decoder.foreign.inputs import reader_for, recordings
-from relisten.decoder.foreign.pipeline import Pipeline
+from relisten.decoder.external.inputs import reader_for, recordings
+from relisten.decoder.external.pipeline import Pipeline
 from relisten.lm.formats import rlm, rwi
 from relisten.lm.formats.tables import open_table, read_model
-from relisten.lm.hashed import HashedTable
+from relisten.lm.table.hashed import HashedTable
 from support import foreign
 from support.outside import FIXTURES
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from relisten.lm.corpus import Corpus
-from relisten.lm.counting import count_ngrams
+from relisten.lm.ngram.corpus import Corpus
+from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.smoothing.methods import Smoothing
 
 small_texts = st.lists(st.lists(st.sampled_from("abcde"), min_size=1, max_size=11), min_size=1, max_size=25)

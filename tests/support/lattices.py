@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from relisten.decoder.lattice import PAUSE, Lattice
+from relisten.decoder.lattice.graph import PAUSE, Lattice
 from support.language_models import word_scores
 
 WORDS = ("a", "b", "c", "d", "unheard")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relisten.lm.corpus import Corpus
+from relisten.lm.ngram.corpus import Corpus
 
 STOP_WORDS = ("the", "of", "and")
 

@@ -12,7 +12,7 @@ import pytest
 
 import relisten
 from relisten.decoder.batch import cluster as module
-from relisten.recipes.virtual_microphone import running
+from relisten.recipes.streaming.virtual_microphone import running
 from support.waiting import wait_until
 
 

@@ -12,7 +12,7 @@ import soxr
 
 import relisten
 from relisten.common import progress
-from relisten.decoder.passes import Passes
+from relisten.decoder.pipeline import Passes
 from support.outside import FIXTURES
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 from support.waiting import wait_until

@@ -1,0 +1,1 @@
+"""PocketSphinx's acoustic models: their files, forced alignment and speaker adaptation."""

@@ -1,0 +1,1 @@
+"""Readers of users' text and speech corpora."""

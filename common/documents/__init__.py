@@ -1,0 +1,1 @@
+"""The prose in users' documents."""

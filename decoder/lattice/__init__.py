@@ -1,0 +1,1 @@
+"""The word lattice, and the algorithms that need no language model."""

@@ -1,0 +1,1 @@
+"""Pronunciation dictionaries, and what is made from them."""

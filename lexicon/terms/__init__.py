@@ -1,0 +1,1 @@
+"""Users' lists of words and phrases."""

@@ -1,0 +1,1 @@
+"""N-grams in memory: the corpus, the counts and the trie."""

@@ -1,0 +1,1 @@
+"""The hashed table: a back-off n-gram LM laid out for fast queries."""

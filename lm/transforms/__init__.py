@@ -1,0 +1,1 @@
+"""Language models made from other language models: mixed, pruned, boosted or adapted."""

@@ -1,0 +1,1 @@
+"""What all recipes share: running, resuming, timing and finding their data."""

@@ -1,0 +1,1 @@
+"""The individual-word recipe."""
