@@ -92,7 +92,8 @@ def _scaled(samples: NDArray[np.number]) -> Samples:
 
 def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Iterator[Samples]:
     """Mix down and resample blocks of (frames x channels, their rate). The rate may change midway."""
-    resampler, current = None, rate
+    resampler = None
+    current = rate
     for block, own_rate in blocks:
         if own_rate != current:
             if own_rate not in _RATES:
@@ -101,7 +102,8 @@ def _to_mono(blocks: Iterable[tuple[Samples, int]], rate: int, name: str) -> Ite
                 log.warning("%s: recorded at %d Hz, below the model's %d; expect more errors", name, own_rate, rate)
             if resampler:
                 yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
-            resampler, current = soxr.ResampleStream(own_rate, rate, 1), own_rate
+            resampler = soxr.ResampleStream(own_rate, rate, 1)
+            current = own_rate
         if not np.isfinite(block).all():
             raise InputError(f"{name}: holds samples that are not numbers; export the audio again")
         mono = _mix(block)
@@ -122,7 +124,8 @@ def _mix(block: Samples) -> Samples:
 def _decode(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, int]]:
     if not file.seekable():
         raise InputError(f"{path}: is a pipe; save the audio to a file first")
-    signature, declared_bytes = file.read(4), 8 + int.from_bytes(file.read(4), "little")
+    signature = file.read(4)
+    declared_bytes = 8 + int.from_bytes(file.read(4), "little")
     if not signature:
         raise InputError(f"{path}: the file is empty; record or copy it again")
     file.seek(0)
@@ -166,7 +169,8 @@ def _decode_with_ffmpeg(file: BinaryIO, path: Path) -> Iterator[tuple[Samples, i
                 try:
                     frames = stream.decode(packet)
                 except av.InvalidDataError:
-                    frames, bad = [], bad + 1
+                    frames = []
+                    bad = bad + 1
                 good += len(frames)
                 for planar in (part for frame in frames for part in av.AudioResampler("fltp").resample(frame)):
                     yield np.asarray(planar.to_ndarray().T, np.float32), planar.sample_rate

@@ -89,7 +89,9 @@ class Microphone(Capture):
         self.overflows = 0
 
     def __iter__(self) -> Iterator[NDArray[np.int16]]:
-        warned, heard, mute = -math.inf, 0, True
+        warned = -math.inf
+        heard = 0
+        mute = True
         for kind, content, lost, backlog in self._messages():
             self.overflows += (overflow := kind == Kind.OVERFLOW)
             if overflow and (self.overflows == 1 or time.monotonic() > warned + _SECONDS_BETWEEN_WARNINGS):
@@ -101,7 +103,8 @@ class Microphone(Capture):
             for start in range(0, lost, self.rate):
                 yield np.zeros((min(lost - start, self.rate), self.channels), np.int16)
             frames = self._frames(content)
-            heard, mute = heard + lost + len(frames), mute and not frames.any()
+            heard = heard + lost + len(frames)
+            mute = mute and not frames.any()
             if mute and heard > _MUTE_SECONDS * self.rate:
                 mute = False
                 log.warning("%s: gives only silence; unmute it, allow access to it, or choose another", self.name)

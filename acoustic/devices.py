@@ -33,7 +33,8 @@ def portaudio() -> Any:
 
 def microphones() -> list[Device]:
     """Every device that can record. Raises `InputError` if there is none."""
-    library, devices = portaudio(), []
+    library = portaudio()
+    devices = []
     for found in library.query_devices():
         if channels := found["max_input_channels"]:
             # ALSA's virtual devices claim dozens of channels, and fill most with silence.

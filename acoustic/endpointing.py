@@ -13,15 +13,18 @@ VAD_FRAMES_PER_SECOND = 50
 ONSET_FRAMES = 3
 
 # The background is the quietest stretch of this length in the last few seconds.
-_STRETCH_STEPS, _MEMORY_STEPS = 3, 4 * VAD_FRAMES_PER_SECOND
+_STRETCH_STEPS = 3
+_MEMORY_STEPS = 4 * VAD_FRAMES_PER_SECOND
 # Speech stands above the background by so many dB, and by a share of the way to the loudest stretch.
 _ABOVE_BACKGROUND = 7.0
-_HIGH_SHARE, _LOW_SHARE = 0.25, 0.45
+_HIGH_SHARE = 0.25
+_LOW_SHARE = 0.45
 # In Hz. Vowels show here when hiss hides all else.
 _LOW_BAND = (200, 1000)
 # Digital silence would make all else loud, so the background is no lower than this in dB of full scale, unless the
 # loudest stretch is within so many dB of that.
-_FLOOR, _LEAST_RANGE = -85.0, 30.0
+_FLOOR = -85.0
+_LEAST_RANGE = 30.0
 # A step whose samples span no more than this is dither.
 _DITHER = 2.5 / 32768
 
@@ -31,9 +34,11 @@ def vad_frames(blocks: Iterable[Samples], rate: int, cautious: bool = False) -> 
 
     If `cautious`, all that rises above the background is, however faint it is beside the loudest.
     """
-    size, held = rate // VAD_FRAMES_PER_SECOND, np.empty(0, np.float32)
+    size = rate // VAD_FRAMES_PER_SECOND
+    held = np.empty(0, np.float32)
     high, low = (_Band(0.0 if cautious else share) for share in (_HIGH_SHARE, _LOW_SHARE))
-    window, bins = np.hanning(size), slice(*(hertz // VAD_FRAMES_PER_SECOND for hertz in _LOW_BAND))
+    window = np.hanning(size)
+    bins = slice(*(hertz // VAD_FRAMES_PER_SECOND for hertz in _LOW_BAND))
     for block in blocks:
         held = np.concatenate((held, block))
         whole, held = np.split(held, [len(held) // size * size])

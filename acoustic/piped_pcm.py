@@ -6,7 +6,8 @@ from typing import BinaryIO
 from relisten.common.errors import InputError
 
 _OTHER_FORMATS = (b"fLaC", b"OggS", b"ID3", b"FORM", b"RIFX", b".snd", b"\x1aE\xdf\xa3")
-_PCM, _EXTENSIBLE = 1, 0xFFFE
+_PCM = 1
+_EXTENSIBLE = 0xFFFE
 _MOST_HEADER_BYTES = 1 << 20
 _REMEDY = "pipe in 16-bit PCM, as `ffmpeg -i FILE -f wav -` gives it"
 

@@ -22,7 +22,8 @@ from relisten.common.errors import InputError
 HEADER = struct.Struct("<BIIf")
 MOST_SECONDS = 30
 _BLOCKS_PER_SECOND = 50
-_WAIT_SECONDS, _STALLED_SECONDS = 0.05, 3
+_WAIT_SECONDS = 0.05
+_STALLED_SECONDS = 3
 
 
 class Kind(IntEnum):
@@ -35,7 +36,9 @@ class Kind(IntEnum):
 class _Relay:
     def __init__(self) -> None:
         self._blocks: queue.Queue[tuple[Kind, bytes, int]] = queue.Queue(MOST_SECONDS * _BLOCKS_PER_SECOND)
-        self._stopping, self._lost, self._parent = False, 0, os.getppid()
+        self._stopping = False
+        self._lost = 0
+        self._parent = os.getppid()
         self._output = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)  # sound drivers print
         for stop in (signal.SIGINT, signal.SIGTERM):
@@ -46,7 +49,8 @@ class _Relay:
         self._output.flush()
 
     def microphone(self, wanted: int | str | None) -> None:
-        device, library = choose(microphones(), wanted), portaudio()
+        device = choose(microphones(), wanted)
+        library = portaudio()
         try:
             stream = library.RawInputStream(
                 device.rate, device.rate // _BLOCKS_PER_SECOND, device.number, device.channels, "int16", "high",
@@ -99,7 +103,8 @@ class _Relay:
 
 
 def _main() -> None:
-    relay, (source, *arguments) = _Relay(), json.loads(sys.argv[1])
+    relay = _Relay()
+    (source, *arguments) = json.loads(sys.argv[1])
     try:
         getattr(relay, source)(*arguments)
     except InputError as error:

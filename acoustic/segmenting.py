@@ -15,7 +15,9 @@ from relisten.acoustic.endpointing import ONSET_FRAMES, VAD_FRAMES_PER_SECOND, v
 
 _WHOLE_SECONDS = 36
 # In steps. A piece ends at the first long pause, or else at the quietest moment between two lengths.
-_SHORTEST, _LONGEST, _LOOK_AHEAD = 4 * VAD_FRAMES_PER_SECOND, 14 * VAD_FRAMES_PER_SECOND, 4 * VAD_FRAMES_PER_SECOND
+_SHORTEST = 4 * VAD_FRAMES_PER_SECOND
+_LONGEST = 14 * VAD_FRAMES_PER_SECOND
+_LOOK_AHEAD = 4 * VAD_FRAMES_PER_SECOND
 _LONG_PAUSE, _MARGIN, _MOMENT = (round(seconds * VAD_FRAMES_PER_SECOND) for seconds in (1.5, 0.4, 0.3))
 
 
@@ -24,7 +26,9 @@ def cut_at_pauses(blocks: Iterable[Samples], rate: int) -> Iterator[Samples]:
 
     Long pauses come as pieces of zeros, so that no words are made of their noise.
     """
-    blocks, first, length = iter(blocks), [], 0
+    blocks = iter(blocks)
+    first = []
+    length = 0
     for block in blocks:
         first.append(block)
         if (length := length + len(block)) > _WHOLE_SECONDS * rate:

@@ -22,7 +22,8 @@ from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.pronunciation.generating import units_of
 from relisten.lexicon.vietnamese.syllable import all_syllables
 
-_MOST_STATES, _MOST_GAUSSIANS = 20_000, 64
+_MOST_STATES = 20_000
+_MOST_GAUSSIANS = 64
 # PocketSphinx holds at most 255 phones, and these have thousands.
 _NO_PHONES = ("syllable", "visyllable")
 
@@ -52,7 +53,8 @@ def train_acoustic(
 
     Unless given, the number of tied `states` grows with the speech. Each recording is used at each of the `speeds`.
     """
-    units, folder = units_of(language, units), Path(output)
+    units = units_of(language, units)
+    folder = Path(output)
     if units in _NO_PHONES:
         raise InputError(f"a model of {units} units would be too large; choose phones")
     if not (1 <= (1 if states is None else states) <= _MOST_STATES and 1 <= gaussians <= _MOST_GAUSSIANS):
@@ -62,7 +64,8 @@ def train_acoustic(
     check_jobs(jobs)
     find_sphinxtrain()
     _check_replaceable(folder)
-    speech, pronouncer = read_speech_corpus(Path(corpus), encoding), Pronouncer({}, language=language, units=units)
+    speech = read_speech_corpus(Path(corpus), encoding)
+    pronouncer = Pronouncer({}, language=language, units=units)
     said = {name: spoken_words(text, language) for name, text in speech.texts.items()}
     usable = {name: words for name, words in said.items() if words and all(map(pronouncer.word, words))}
     if not usable:

@@ -34,7 +34,8 @@ def generate_lexicon(
     """
     if output is not None and isinstance(words, str | os.PathLike):
         check_not_input(Path(output), [Path(words)])
-    units, written = units_of(language, units), _written(words, language, encoding)
+    units = units_of(language, units)
+    written = _written(words, language, encoding)
     pronounce = _in_english() if language == "en" else by_rule(language, units)
     found = {word: pronounce(word) for word in track(written, "Pronouncing")}
     if unsaid := [word for word in found if not found[word]]:

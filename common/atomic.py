@@ -12,7 +12,8 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 
-_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+_AT_FDCWD = -100
+_RENAME_EXCHANGE = 2
 # Bytes. Searching a folder for leftovers after each of many small files would take long.
 _WORTH_A_SEARCH = 1 << 20
 

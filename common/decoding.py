@@ -73,7 +73,8 @@ def wide_encoding(data: bytes, encoding: str | None = None) -> str | None:
     if encoding:  # with no mark, Python's streams need the byte order named
         named = encoding if encoding[-1] in "eE" else f"{encoding}-le"
         return named if _is_wide(encoding) and b"\0" in data else None
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
     if max(even, odd) > len(sample) / 5 and min(even, odd) < len(sample) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

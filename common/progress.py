@@ -31,7 +31,8 @@ class Meters:
     """The progress of several things at once, from any thread: bars on a terminal, else a line now and then."""
 
     def __init__(self) -> None:
-        self._bars, self._logged = _bars(), time.monotonic()
+        self._bars = _bars()
+        self._logged = time.monotonic()
         self._tasks: dict[object, TaskID] = {}
 
     def show(self, key: object, description: str, done: float, total: float | None) -> None:

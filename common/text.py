@@ -90,7 +90,8 @@ def _whole_lines(stream: IO[bytes], name: str, encoding: str | None) -> Iterator
         data = stream.read(_PIECE)
         if len(data) == _PIECE and (wide := wide_encoding(data, encoding)):
             stream.seek(0)
-            text, lines = io.TextIOWrapper(stream, wide), 0
+            text = io.TextIOWrapper(stream, wide)
+            lines = 0
             try:
                 while part := text.read(_PIECE) + text.readline():
                     yield decode(part.encode(), name, "utf-8", lines)
@@ -101,9 +102,11 @@ def _whole_lines(stream: IO[bytes], name: str, encoding: str | None) -> Iterator
         lines = 0
         while data := data + stream.readline():
             if len(following := stream.read(_PIECE)) < _PIECE:  # too little to tell its encoding by itself
-                data, following = data + following, b""
+                data = data + following
+                following = b""
             yield decode(data, name, encoding, lines)
-            lines, data = lines + data.count(b"\n"), following
+            lines = lines + data.count(b"\n")
+            data = following
 
 
 def _pieces(parts: Iterable[str]) -> Iterator[str]:

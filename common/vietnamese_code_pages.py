@@ -13,7 +13,9 @@ _TCVN_NAME = re.compile(r"(?i)abc|tcvn.?(3|5712(.?1)?)?")
 _MARKS = re.compile("[\u0300-\u036f]")
 _SYLLABLE = re.compile(r"(?:ngh?|[cgknpt]h|tr|[b-dđghk-np-tvx])?[aeiouy]{1,3}(?:n[gh]?|ch?|[mpt])?")
 _WORD = re.compile(rb"[A-Za-z\xa1-\xff]+")
-_FEWEST_WORDS, _LEAST_MARKED, _LEAST_SYLLABLES = 5, 0.25, 0.9
+_FEWEST_WORDS = 5
+_LEAST_MARKED = 0.25
+_LEAST_SYLLABLES = 0.9
 _SAMPLE = 1 << 14
 
 

@@ -27,7 +27,8 @@ class Passes:
     """`turn` changes whenever a stream that is under way could not go on."""
 
     def __init__(self, configuration: Configuration) -> None:
-        folder, preset = configuration.model, configuration.preset
+        folder = configuration.model
+        preset = configuration.preset
         adapt = configuration.adapt and not (folder and folder.acoustic)  # it is made for the bundled model's layout
         hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
         table = _table(configuration, hot)
@@ -41,7 +42,8 @@ class Passes:
         scouting = ADAPTATION_PASSES.get(preset) if adapt and table else None
         self._scout = SphinxDecoder(folder, scouting, added, extra) if scouting else None
         self._speaker = SpeakerAdaptation(self.first_pass, hot.lexicon if hot else {}) if adapt else None
-        self._latest, self.turn = self.first_pass, 0
+        self._latest = self.first_pass
+        self.turn = 0
 
     def forget(self) -> None:
         """A new recording begins."""

@@ -37,18 +37,25 @@ def parse_conllu(name: str, text: str, lines_before: int = 0) -> Iterator[list[T
         cells = [cell.strip() for cell in line.split("\t")] if "\t" in line else line.split()
         if not any(cells):
             yield from [sentence] if sentence else ()
-            sentence, first, last = [], 0, 0
+            sentence = []
+            first = 0
+            last = 0
             continue
         if not (found := _ID.fullmatch(cells[0])) or len(cells) < _COLUMNS - 2 or any(cells[_COLUMNS:]):
             raise InputError(f"{name}: line {number}: not CoNLL-U; a word needs a number and {_COLUMNS} columns")
-        at, tag, features = int(found[1]), _tag(cells[3], cells[4]), _features(cells[5])
+        at = int(found[1])
+        tag = _tag(cells[3], cells[4])
+        features = _features(cells[5])
         if found[2] == ".":
             continue
         if at == 1 and sentence and not (first == 1 and not sentence[-1].tag):  # the blank line was lost
             yield sentence
-            sentence, first, last = [], 0, 0
+            sentence = []
+            first = 0
+            last = 0
         if found[2] == "-":
-            first, last = at, int(found[3])
+            first = at
+            last = int(found[3])
             sentence.append(Token(cells[1], "", {}))
         elif first <= at <= last and sentence:
             form, before, earlier = sentence[-1]

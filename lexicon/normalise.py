@@ -44,10 +44,16 @@ def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | 
 
 def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
     """As `read_tokenised`, but a piece of a treebank comes as its sentences, with their tags."""
-    unchecked, lines, previous, treebank, plain = language == "en", 0, "", False, None
+    unchecked = language == "en"
+    lines = 0
+    previous = ""
+    treebank = False
+    plain = None
     for name, text in read_texts(paths, encoding):
         if name != previous:
-            lines, previous, treebank = 0, name, is_conllu(name, text)
+            lines = 0
+            previous = name
+            treebank = is_conllu(name, text)
             plain = unwrapper(name, text) if language else None
         if unchecked and (other := _other_language(text, 20_000 if treebank else 1000)):
             log.warning("%s: looks %s, but is read as English; add --language %s", name, *other)

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
         """`one if condition else other`, without the branch that the compiler would gamble on."""
 
 else:
-    _BYTE, _INT, _LONG = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+    _BYTE = ir.IntType(8)
+    _INT = ir.IntType(32)
+    _LONG = ir.IntType(64)
 
     def _address(context, builder, signature, arguments, kind):
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -48,7 +50,9 @@ else:
         def emit(context, builder, signature, arguments):
             kind = ir.FunctionType(ir.VoidType(), [_BYTE.as_pointer(), _INT, _INT, _INT])
             function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            for_reading, every_cache, data = _INT(0), _INT(3), _INT(1)
+            for_reading = _INT(0)
+            every_cache = _INT(3)
+            data = _INT(1)
             address = _address(context, builder, signature, arguments, _BYTE)
             builder.call(function, [address, for_reading, every_cache, data])
 

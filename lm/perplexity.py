@@ -50,18 +50,21 @@ def model_probabilities(model: LanguageModel, corpus: Corpus) -> Doubles:
 
 def followed(model: LanguageModel, ids: Ints) -> tuple[Floats, Ints]:
     """The log probability of each of the `predicted_ids`, and the state after it. All sentences advance abreast."""
-    logp, after = np.empty(len(ids), np.float32), np.empty((len(ids), len(model.start())), np.int32)
+    logp = np.empty(len(ids), np.float32)
+    after = np.empty((len(ids), len(model.start())), np.int32)
     at = np.flatnonzero(np.roll(ids, 1) == END)
     states = np.tile(model.start(), (len(at), 1))
     while len(at):
         logp[at], after[at] = model.score(states, ids[at])
         at = at[ids[at] != END]
-        states, at = after[at], at + 1
+        states = after[at]
+        at = at + 1
     return logp, after
 
 
 def _perplexity(ids: Ints, logp: Floats, hits: Doubles) -> Perplexity:
-    oov, impossible = len(ids) - len(logp), int(np.count_nonzero(logp < FORBIDDEN))
+    oov = len(ids) - len(logp)
+    impossible = int(np.count_nonzero(logp < FORBIDDEN))
     value = math.exp(min(-logp.mean(dtype=np.float64), 700))
     return Perplexity(value, len(ids), oov, oov / len(ids), tuple(hits.tolist()), impossible)
 

@@ -40,7 +40,8 @@ def word_pair(counts: Counts, floor: float | None = None, cutoffs: tuple[int, ..
 
     A floor of 0 makes the grammar strict. The default is the chance of a new pair.
     """
-    pairs, unigrams = counts.up_to(2), plain_counts(counts, 0)
+    pairs = counts.up_to(2)
+    unigrams = plain_counts(counts, 0)
     floor = new_pair_probability(counts) if floor is None else floor
     kept = 1 - floor
     successors = Step(unigrams[pairs.levels[1].word], lambda rows: kept * rows.counts / rows.totals, interpolated=False)
@@ -57,7 +58,8 @@ def new_pair_probability(counts: Counts) -> float:
 
 
 def branching(counts: Counts) -> Branching:
-    first, second = counts.levels[1].context, counts.levels[1].word
+    first = counts.levels[1].context
+    second = counts.levels[1].word
     inner = (first >= len(RESERVED)) & (second >= len(RESERVED))
     successors = np.bincount(first[inner], minlength=len(counts.words))[len(RESERVED) :]
     factors, words = np.unique(successors, return_counts=True)

@@ -98,7 +98,8 @@ def windows(array: NDArray[Any], more_bytes: int = 0) -> Iterator[slice]:
 
 def in_turn(items: Iterable[T], held: NDArray[Any] | None = None) -> Iterator[T]:
     """Yield `items`, and after each give back the pages of every array but `held`."""
-    spill, owner = _spill.get(), _owner(held)
+    spill = _spill.get()
+    owner = _owner(held)
     for item in items:
         yield item
         for pages in spill.maps if spill else ():
@@ -138,7 +139,8 @@ def gather(source: NDArray[S], index: Ints, out: NDArray[S] | None = None) -> ND
     """`source[index]`. Where an index is negative, the result is zero, or what `out` held."""
     found = allocate(len(index), source.dtype.type) if out is None else out
     for window in windows(source):
-        part, first = source[window], window.start
+        part = source[window]
+        first = window.start
         each(lambda rows: _gather(part, first, index[rows], found[rows]), blocks(len(index)), source)  # noqa: B023
     return found
 

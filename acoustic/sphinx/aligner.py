@@ -49,7 +49,8 @@ class Aligner:
             cepstra = self._run(audio)
         except RuntimeError:
             return None
-        states, spoken = [], -1
+        states = []
+        spoken = -1
         for word in decoder.get_alignment():
             spoken += (is_word := word.name[0].isdigit())
             for phone in word:

@@ -39,7 +39,8 @@ class TiedMixtures:
     @classmethod
     def read(cls, folder: Path) -> "TiedMixtures":
         """The files are trusted: they come with PocketSphinx."""
-        means, variances = read_gaussians(folder / "means"), read_gaussians(folder / "variances")
+        means = read_gaussians(folder / "means")
+        variances = read_gaussians(folder / "variances")
         _, streams, codewords, _ = means.shape
         senones = binary_counts((folder / "mdef").read_bytes())[0][4]
         steps = np.fromfile(folder / "sendump", np.uint8)[-streams * codewords * senones :]

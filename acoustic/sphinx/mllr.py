@@ -15,7 +15,10 @@ from relisten.lexicon.english.phones import PHONES, SONORANTS, VOWELS
 from relisten.lm.arrays import Doubles
 
 # How many frames each prior counts for. Chosen on dev.
-_SPEECH_PRIOR, _CLASS_PRIOR, _PHONE_PRIOR, _GAUSSIAN_PRIOR = 400, 1200, 120, 10
+_SPEECH_PRIOR = 400
+_CLASS_PRIOR = 1200
+_PHONE_PRIOR = 120
+_GAUSSIAN_PRIOR = 10
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,14 @@ class Evidence:
 
 def observe(model: TiedMixtures, gaussians: Gaussians, frames: Frames, weights: Doubles) -> tuple[Evidence, float]:
     """The evidence of frames that count by their `weights`, and their log likelihood under `gaussians`."""
-    sums, squares = np.zeros_like(gaussians.means), np.zeros_like(gaussians.means)
-    evidence, likelihood = Evidence(np.zeros((*sums.shape[:3], 1)), sums, squares), 0.0
+    sums = np.zeros_like(gaussians.means)
+    squares = np.zeros_like(gaussians.means)
+    evidence = Evidence(np.zeros((*sums.shape[:3], 1)), sums, squares)
+    likelihood = 0.0
     for phone in np.unique(frames.phone):
         rows = frames.phone == phone
-        features, means = frames.features[rows].transpose(1, 0, 2), gaussians.means[phone]
+        features = frames.features[rows].transpose(1, 0, 2)
+        means = gaussians.means[phone]
         precisions = 1 / gaussians.variances[phone]
         # Streams x codewords x frames.
         scores = (means * precisions) @ features.mT - 0.5 * precisions @ features.mT**2
@@ -50,13 +56,16 @@ def observe(model: TiedMixtures, gaussians: Gaussians, frames: Frames, weights: 
         likelihood += float(((best + np.log(totals := shares.sum(axis=1, keepdims=True))) * weights[rows]).sum())
         shares *= weights[rows] / totals
         evidence.frames[phone] = shares.sum(axis=2, keepdims=True)
-        sums[phone], squares[phone] = shares @ features, shares @ features**2
+        sums[phone] = shares @ features
+        squares[phone] = shares @ features**2
     return evidence, likelihood
 
 
 def adapted(model: TiedMixtures, evidence: Evidence, coarse: bool = False) -> Gaussians:
     """`coarse` keeps to the first layer, for decoding the same speech again: the others would learn its errors."""
-    means, variances, frames = model.gaussians.means.copy(), model.gaussians.variances, evidence.frames
+    means = model.gaussians.means.copy()
+    variances = model.gaussians.variances
+    frames = evidence.frames
     vowels, sonorants, speech = (np.isin(model.phones, list(kind)) for kind in (VOWELS, SONORANTS, PHONES))
     classes = () if coarse else (vowels, sonorants, speech & ~vowels & ~sonorants)
     for chosen, prior in ((speech, _SPEECH_PRIOR), *((kind, _CLASS_PRIOR) for kind in classes)):

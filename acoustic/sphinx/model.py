@@ -18,7 +18,8 @@ FILES = (
     "feat.params", "feature_transform", "mdef", "means", "mixture_weights", "noisedict", "sendump",
     "transition_matrices", "variances",
 )  # fmt: skip
-_FORMAT, _VERSION = "relisten acoustic model", 1
+_FORMAT = "relisten acoustic model"
+_VERSION = 1
 _TRIAL = "import sys, pocketsphinx; print(pocketsphinx.Decoder(hmm=sys.argv[1], lm=None, dict=None).config['samprate'])"
 
 

@@ -34,7 +34,8 @@ def binary_counts(definition: bytes) -> tuple[list[int], int]:
 
 def unknown_phones(dictionary: Dictionary, model: Path) -> dict[str, list[str]]:
     """Each phone that the model lacks, with the words that use it. PocketSphinx would drop them without a word."""
-    known, words = set(read_phones(model)), defaultdict(list)
+    known = set(read_phones(model))
+    words = defaultdict(list)
     for word, pronunciations in dictionary.items():
         for phone in sorted(set(" ".join(pronunciations).split()) - known):
             words[phone].append(word)

@@ -35,8 +35,10 @@ class Definition:
 
     def write(self, path: Path, tied_states: int) -> None:
         """Variants share their transitions."""
-        names, bases = self.phones, sorted(set(map(toneless, self.phones)))
-        matrix, rows = [bases.index(toneless(name)) for name in names], len(names) + len(self.triphones)
+        names = self.phones
+        bases = sorted(set(map(toneless, self.phones)))
+        matrix = [bases.index(toneless(name)) for name in names]
+        rows = len(names) + len(self.triphones)
         sizes = {
             "n_base": len(names), "n_tri": len(self.triphones), "n_state_map": rows * (STATES + 1),
             "n_tied_state": tied_states, "n_tied_ci_state": len(names) * STATES, "n_tied_tmat": len(bases),
@@ -65,7 +67,9 @@ def possible_triphones(pronunciations: Iterable[Sequence[int]], phones: int, sil
 
     Each is listed at one position, from which PocketSphinx takes it for the others.
     """
-    follows, first, last = np.zeros((phones, phones), np.bool_), {silence}, {silence}
+    follows = np.zeros((phones, phones), np.bool_)
+    first = {silence}
+    last = {silence}
     for word in pronunciations:
         first.add(word[0])
         last.add(word[-1])

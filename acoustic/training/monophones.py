@@ -37,7 +37,9 @@ class Monophones:
     """From the start, `folder` holds a model that PocketSphinx can load."""
 
     def __init__(self, phones: Sequence[str], work: Path) -> None:
-        self.folder, self._work, self._bases = work / "monophones", work, sorted(set(map(toneless, phones)))
+        self.folder = work / "monophones"
+        self._work = work
+        self._bases = sorted(set(map(toneless, phones)))
         self._start_flat(np.zeros(3 * CEPSTRA), np.ones(3 * CEPSTRA))
 
     def train(self, takes: Mapping[str, Words], jobs: int) -> None:
@@ -53,7 +55,8 @@ class Monophones:
         if not (frames := aligner(read_cepstra(self._work, take), [list(one) for one in ways])):
             return None
         state = frames.senone % STATES
-        starts, found = (state == 0) & (np.diff(state, prepend=-1) != 0), []
+        starts = (state == 0) & (np.diff(state, prepend=-1) != 0)
+        found = []
         for word, phones in groupby(zip(frames.word[starts], frames.phone[starts], strict=True), itemgetter(0)):
             heard = [self._bases[phone] for _, phone in phones]
             found += [ways[word].get(" ".join(heard), "")] if word >= 0 else heard

@@ -42,7 +42,10 @@ class Reestimator:
         floor: float,
         jobs: int,
     ) -> None:
-        self._tools, self._folder, self._floor, self._jobs = find_sphinxtrain(), folder, floor, jobs
+        self._tools = find_sphinxtrain()
+        self._folder = folder
+        self._floor = floor
+        self._jobs = jobs
         self._parts = min(_PARTS, len(utterances))
         names = {said: f"w{at}" for at, said in enumerate({word: 0 for words in utterances.values() for word in words})}
         spoken = {said: name for said, name in names.items() if said != SILENCE}

@@ -5,7 +5,8 @@ import numpy as np
 from relisten.lm.arrays import Doubles, Longs
 
 # PocketSphinx's name for a frame with its neighbours, and how many there are on each side.
-STACKED, _REACH = "1s_4c", 4
+STACKED = "1s_4c"
+_REACH = 4
 _ROUNDS = 50
 # A class's covariance is drawn to the common one by this many frames.
 _PRIOR_FRAMES = 50
@@ -22,7 +23,8 @@ class Scatter:
 
     def __init__(self, classes: int, cepstra: int) -> None:
         width = cepstra * (2 * _REACH + 1)
-        self.frames, self.sums = np.zeros(classes), np.zeros((classes, width))
+        self.frames = np.zeros(classes)
+        self.sums = np.zeros((classes, width))
         self.products = np.zeros((classes, width, width))
 
     def add(self, features: Doubles, classes: Longs) -> None:
@@ -35,7 +37,8 @@ class Scatter:
     def transform(self, width: int) -> Doubles:
         """`width` x the features' own. Within a class, each new feature has a variance of about 1."""
         seen = self.frames > 0
-        frames, means = self.frames[seen], self.sums[seen] / self.frames[seen, None]
+        frames = self.frames[seen]
+        means = self.sums[seen] / self.frames[seen, None]
         scatters = self.products[seen] - frames[:, None, None] * means[:, :, None] * means[:, None, :]
         within = scatters.sum(axis=0) / frames.sum()
         within += np.eye(len(within)) * 1e-6 * within.diagonal().mean()
@@ -49,7 +52,8 @@ class Scatter:
 
 def decorrelating(covariances: Doubles, frames: Doubles) -> Doubles:
     """The square matrix under which diagonal Gaussians fit the classes best, row by row as in Gales (1999)."""
-    rows, shares = np.eye(covariances.shape[1]), frames / frames.sum()
+    rows = np.eye(covariances.shape[1])
+    shares = frames / frames.sum()
     for _ in range(_ROUNDS):
         for index in range(len(rows)):
             spread = np.tensordot(shares / (covariances @ rows[index] @ rows[index]), covariances, 1)

@@ -27,9 +27,13 @@ class Triphones:
     def __init__(
         self, phones: Sequence[str], aligned: Mapping[str, Aligned], monophones: Path, work: Path, states: int
     ) -> None:
-        self.folder, self._work, self._phones, self._aligned = work / "triphones", work, phones, aligned
+        self.folder = work / "triphones"
+        self._work = work
+        self._phones = phones
+        self._aligned = aligned
         self._ids = {phone: index for index, phone in enumerate(phones)}
-        self._silence, self._own_states = self._ids[SILENCE], len(phones) * STATES
+        self._silence = self._ids[SILENCE]
+        self._own_states = len(phones) * STATES
         self._said = {take: in_context(self._indexed(one.words), self._silence) for take, one in aligned.items()}
         transform = self._transform()
         contexts, moments = self._moments(transform)
@@ -91,6 +95,7 @@ class Triphones:
         keys = np.unique(np.concatenate(seen))
         moments = np.zeros((len(keys), 1 + 2 * len(transform)))
         for features, contexts in self._batches():
-            values, rows = features @ transform.T, keys.searchsorted(np.ravel_multi_index(tuple(contexts.T), shape))
+            values = features @ transform.T
+            rows = keys.searchsorted(np.ravel_multi_index(tuple(contexts.T), shape))
             np.add.at(moments, rows, np.column_stack((np.ones(len(values)), values, values**2)))
         return np.column_stack(np.unravel_index(keys, shape)), moments

@@ -29,7 +29,8 @@ class Trees:
     def __init__(self, phones: Sequence[str], contexts: Longs, moments: Doubles, leaves: int) -> None:
         self._base = np.unique([toneless(phone) for phone in phones], return_inverse=True)[1]
         self._sets = _questions(phones, self._base, contexts, moments)
-        self._contexts, self._moments = contexts, moments
+        self._contexts = contexts
+        self._moments = moments
         roots = self._base[contexts[:, 1]] * STATES + contexts[:, 3]
         # Each split, in order: the leaf, and the place and the set that its new sibling has.
         self._splits: list[tuple[int, int, int]] = []

@@ -49,7 +49,8 @@ _FEW_WORDS = 5_000
 # How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
 _SHARPNESS = 0.4
 # The probability that each word of a list gains, about that of the 1,500th commonest in English; and all together.
-_EACH_LISTED, _ALL_LISTED = 5e-5, 0.05
+_EACH_LISTED = 5e-5
+_ALL_LISTED = 0.05
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def build(
     if inside := [one for one in lists if isinstance(one, Path) and one.resolve().is_relative_to(folder.resolve())]:
         raise InputError(f"{inside[0]}: would be replaced by this build; copy it out of the model folder first")
     terms = read_terms(lists, language, encoding)
-    general, given = open_base(base, language), read_grammar(first_pass)
+    general = open_base(base, language)
+    given = read_grammar(first_pass)
     sounds = _acoustic_model(acoustic, general, language)
     treebanks = [one for one in paths if TREEBANK_NAME.search(one.name)] if treebank is None else as_paths(treebank)
     teacher = read_treebank(treebanks, language, encoding, None) if treebanks and second_pass == "hybrid" else None
@@ -189,10 +191,12 @@ def _mixed(
     own: BackoffModel, weight: float, bases: list[BackoffModel], listed: Sequence[str], say: float = 1.0
 ) -> BackoffModel:
     """`say` is the table's share in pass 2."""
-    parts, weights = [own, *bases], [weight, 1 - weight][: 1 + len(bases)]
+    parts = [own, *bases]
+    weights = [weight, 1 - weight][: 1 + len(bases)]
     if listed:
         share = min(_EACH_LISTED * len(listed) / say, _ALL_LISTED)
-        parts, weights = [*parts, uniform_model(listed)], [*(one * (1 - share) for one in weights), share]
+        parts = [*parts, uniform_model(listed)]
+        weights = [*(one * (1 - share) for one in weights), share]
     return mix(parts, weights, _SHARPNESS) if len(parts) > 1 else own
 
 

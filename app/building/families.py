@@ -31,7 +31,8 @@ def add_hybrid(
     folder: Path, text: Corpus, treebank: TaggedText | None, order: int, on_base: Callable[[BackoffModel], BackoffModel]
 ) -> float:
     """Returns its share, which is fitted beside a table like the build's own, which `on_base` mixes with any base."""
-    (tagged,), train = tagged_texts([text], treebank), Design().train
+    (tagged,) = tagged_texts([text], treebank)
+    train = Design().train
     share = deleted_interpolation_weight(tagged, train, lambda part: on_base(Smoothing()(count_ngrams(part, order))))
     write_hybrid(folder, train(tagged), share)
     return share

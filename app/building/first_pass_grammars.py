@@ -57,7 +57,8 @@ def estimate_grammar(counts: Counts, name: str, floor: float | None) -> BackoffM
 
     Rare n-grams are dropped only if PocketSphinx could not hold them all.
     """
-    counts, cutoffs = counts.up_to(GRAMMARS[name]), [0]
+    counts = counts.up_to(GRAMMARS[name])
+    cutoffs = [0]
     for raw in counts.counts[1:]:
         cutoffs.append(cutoffs[-1])
         while np.count_nonzero(raw > cutoffs[-1]) > sphinx_write.MOST_NGRAMS:

@@ -46,7 +46,8 @@ def choose_words(
 ) -> ModelWords:
     """The words of `terms` are guessed even if the text's are not."""
     counts = dict(zip(text.words, text.frequencies().tolist(), strict=True))
-    written, listed = text.words[len(RESERVED) :], sorted({word for term in terms for word in term.heard_as})
+    written = text.words[len(RESERVED) :]
+    listed = sorted({word for term in terms for word in term.heard_as})
     lexicon = base | pronouncer.listed([*written, *listed])
     prominence = dict(zip(text.words, _prominence(text), strict=True))
     unknown = sorted((word for word in written if word not in lexicon), key=lambda word: -prominence[word])

@@ -14,7 +14,9 @@ import relisten
 from relisten.cli.options import Boost, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
 from relisten.common.progress import log
 
-_CLEAR_LINE, _DIM, _PLAIN = "\r\x1b[K", "\x1b[2m", "\x1b[0m"
+_CLEAR_LINE = "\r\x1b[K"
+_DIM = "\x1b[2m"
+_PLAIN = "\x1b[0m"
 
 
 def listen(

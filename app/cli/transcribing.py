@@ -74,7 +74,8 @@ def transcribe(
 
 def report(outcomes: Generator["relisten.Outcome"], output: Path | None) -> None:
     """Print the results, or say where they are. Exits with 1 if any failed."""
-    failed, total = [], 0
+    failed = []
+    total = 0
     with closing(outcomes):
         for one in outcomes:
             total += 1

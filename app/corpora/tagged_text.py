@@ -18,13 +18,15 @@ def read_sources(
     paths: list[Path], language: str | None, encoding: str | None, features: Sequence[str] | None
 ) -> tuple[TaggedText | None, Corpus | None]:
     """The treebanks and the raw text among the files. Of the default features, only those that occur take part."""
-    texts, sentences = [], []
+    texts = []
+    sentences = []
     for piece in read_spoken(paths, language, encoding):
         if isinstance(piece, str):
             texts.append(piece)
         else:
             sentences += [[token for token in one if token.form not in RESERVED] for one in piece]
-    raw, names = Corpus.from_tokenised(texts), first_few(list(map(str, paths)))
+    raw = Corpus.from_tokenised(texts)
+    names = first_few(list(map(str, paths)))
     if not any(sentences) and len(raw.words) == len(RESERVED):
         raise InputError(f"{names}: no words found; give a treebank in CoNLL-U, or plain text")
     treebank = _tagged(sentences, features, names) if any(sentences) else None

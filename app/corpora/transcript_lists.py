@@ -15,7 +15,8 @@ from relisten.common.text import files_under
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
 _COLUMNS = {"id": (*ID_COLUMNS, *PATH_COLUMNS), "speaker": ("speaker", "speaker_id", "spk", "client_id")}
-_SAID, _HEARD = ("reference", "ref", "ground_truth"), ("hypothesis", "hyp", "prediction", "pred_text")
+_SAID = ("reference", "ref", "ground_truth")
+_HEARD = ("hypothesis", "hyp", "prediction", "pred_text")
 _TIMED_LINE = re.compile(r"\S+ +\S+ +(?:\S+ +)?\d+\.\d+ +\d+\.\d+(?: |$)")
 LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 _TRN_LINE = re.compile(r"(.*)\(([^()\s]+)\)")

@@ -41,7 +41,8 @@ def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
     """An alignment with the fewest errors; among equals, the one that jiwer picks."""
     pairs: list[Pair] = []
     for step in Levenshtein.opcodes(*_numbered(reference, hypothesis)):
-        said, heard = reference[step.src_start : step.src_end], hypothesis[step.dest_start : step.dest_end]
+        said = reference[step.src_start : step.src_end]
+        heard = hypothesis[step.dest_start : step.dest_end]
         pairs += zip_longest(said, heard)
     return pairs
 

@@ -131,7 +131,8 @@ def _matched(
 ) -> tuple[dict[str, list[str]], list[str], list[str]]:
     """The words heard for each reference id, the missing ids and the extra ones."""
     given = _load(source, encoding, heard=True)
-    missing, extra = [name for name in said if name not in given], [name for name in given if name not in said]
+    missing = [name for name in said if name not in given]
+    extra = [name for name in given if name not in said]
     if given and len(extra) == len(given):
         raise InputError(
             f"{_name(source)}: shares no id with the reference ({extra[0]!r} against {missing[0]!r}); "

@@ -11,7 +11,8 @@ _CELLS_PER_BATCH = 2_000_000
 def bootstrap_interval(errors: Sequence[int], words: Sequence[int]) -> tuple[float, float]:
     """The 95% percentile interval of sum(errors) / sum(words). `errors` may be differences between two systems."""
     random = np.random.default_rng(0)
-    error_counts, word_counts = np.array(errors), np.array(words)
+    error_counts = np.array(errors)
+    word_counts = np.array(words)
     rates = []
     for shape in _batches(len(errors)):
         drawn = random.integers(len(errors), size=shape)

@@ -25,7 +25,8 @@ from relisten.lm.transforms.mixing import mix, uniform_model
 
 _TOPIC_WORDS = 50
 # In a table from the combined model, these stand in for its cache: the weight of a topic text, and of each cue word.
-_TOPIC_WEIGHT, _CUE_WEIGHT = 0.2, 2e-4
+_TOPIC_WEIGHT = 0.2
+_CUE_WEIGHT = 2e-4
 
 
 def export_lm(
@@ -69,7 +70,8 @@ def export_lm(
         return ()
     if not len(words):
         raise InputError(f"{model}: has no word model for any of these words; give words of its text, not stop words")
-    table, names = by_trigger_words(source, words, order), tuple(source.index.words[word] for word in words)
+    table = by_trigger_words(source, words, order)
+    names = tuple(source.index.words[word] for word in words)
     if isinstance(source, Combined):
         with muted():  # a small text's discounts hardly matter
             recent = Smoothing()(count_ngrams(text, order)) if text else uniform_model(names)

@@ -53,7 +53,8 @@ def hybrid_lm(
     `texts` are CoNLL-U, raw text, or both. A `treebank` only teaches the tags, and with none at all `classes` are
     induced. The class n-grams `combine` with those of a `large` text. docs/hybrid.md has the other options.
     """
-    design, folder = Design(form, history, smoothing, own_classes, combine), Path(output)
+    design = Design(form, history, smoothing, own_classes, combine)
+    folder = Path(output)
     if large is None and combine != Design().combination:
         raise InputError("there is nothing to combine with; add --large, or leave out --combine")
     _check(folder, texts, share)
@@ -107,7 +108,8 @@ def adapt_lm(
         return
     if (treebank, features, share) != (None, None, None):
         raise InputError("a plain n-gram has no classes; add --hybrid, or leave out --treebank, --features and --share")
-    write, method = writer_for(Path(output)), Smoothing(smoothing)
+    write = writer_for(Path(output))
+    method = Smoothing(smoothing)
     text, other = (read_corpus(as_paths(paths), language, encoding) for paths in (texts, large))
     write(model := table(text, other, method), Path(output))
     log.info("wrote %s: %s", output, model.describe())
@@ -147,7 +149,8 @@ def _write(
     table: Callable[[Corpus], BackoffModel],
     share: float | None,
 ) -> float:
-    grammar, share = train(tagged), share or deleted_interpolation_weight(tagged, train, table)
+    grammar = train(tagged)
+    share = share or deleted_interpolation_weight(tagged, train, table)
     with atomic_folder(folder) as scratch:
         write_hybrid(scratch, grammar, share)
         if share < 1:

@@ -50,7 +50,9 @@ def individual_lm(
     """
     options = {"cache": cache, "word_models": word_models, "weight": weight, "decay": decay, "function": function}
     given = {name: value for name, value in (options | {"ordering": ordering}).items() if value is not None}
-    parameters, folder, paths = with_defaults(model, order=order, **given), Path(output), as_paths(texts)
+    parameters = with_defaults(model, order=order, **given)
+    folder = Path(output)
+    paths = as_paths(texts)
     if unused := [name for name in given if name not in parameters.in_use()]:
         raise InputError(f"the {model} model has no {unused[0]}; leave it out")
     _check_replaceable(folder)

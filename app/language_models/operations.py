@@ -84,7 +84,8 @@ def mix_lm(
 
     These are `weights` scaled to sum to one, or fitted on `held_out` text, or else equal.
     """
-    paths, write = as_paths(models), writer_for(Path(output), quantize)
+    paths = as_paths(models)
+    write = writer_for(Path(output), quantize)
     if weights is not None and held_out is not None:
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
     shares = checked_weights(weights, len(paths))

@@ -72,7 +72,8 @@ def segment_lm(
     With a `segmented` text, the table is mixed with that text's. Its own `weight` is given, or fitted on `held_out`
     segmented text.
     """
-    path, script = Path(output), Script(language, characters, encoding)
+    path = Path(output)
+    script = Script(language, characters, encoding)
     counting = Counting(method, nbest, variant, accuracy)
     check_order(order)
     estimate = Smoothing(smoothing, cutoffs=(0,) * (order - 2) + (1,) if cutoff and order > 1 else ())
@@ -113,7 +114,8 @@ def kwic_sheet(
     encoding: str | None = None,
 ) -> int:
     """Write a sheet with up to `limit` places of each listed word in context, and return how many rows it has."""
-    path, script = Path(output), Script(language, characters, encoding)
+    path = Path(output)
+    script = Script(language, characters, encoding)
     if limit < 1:
         raise InputError(f"a limit of {limit} leaves nothing; give 1 or more")
     if path.suffix.lower() not in (".csv", ".tsv"):
@@ -134,7 +136,8 @@ def _segmenter(script: Script, texts: Paths, words: PathLike | None, segmented: 
     listed = () if words is None else script.listed(Path(words))
     sample = None if segmented is None else script.segmented(as_paths(segmented))
     segmenter = Segmenter(script.units(as_paths(texts)), listed, script.joiner, sample)
-    names, units = first_few(list(map(str, as_paths(texts)))), segmenter.lattice.text.words
+    names = first_few(list(map(str, as_paths(texts))))
+    units = segmenter.lattice.text.words
     if not script.characters and 2 * sum(bool(_WITHOUT_SPACES.search(unit)) for unit in units) > len(units) - END - 1:
         log.warning("%s: is in a script without spaces; add --characters", names)
     elif not ((segmenter.lattice.length > 1) & (segmenter.lattice.word > END)).any():

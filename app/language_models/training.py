@@ -47,7 +47,8 @@ def train_lm(
     With `language=None` the text is taken as tokenised: a sentence a line, kept as it is. With `counts=True`, `texts`
     are count files, which are pooled. `memory` is in bytes, or like "1G".
     """
-    path, write = Path(output), writer_for(Path(output), quantize)
+    path = Path(output)
+    write = writer_for(Path(output), quantize)
     check_order(order)
     method = Smoothing(smoothing, discount, tuple(cutoffs), closed)
     if len(cutoffs) >= order:
@@ -94,7 +95,8 @@ def pool_counts(
     files: Paths, output: PathLike, *, weights: Sequence[float] | None = None, encoding: str | None = None
 ) -> None:
     """Write the sum of count files, each times its weight, up to the highest order that all of them have."""
-    paths, path = as_paths(files), _count_file(output)
+    paths = as_paths(files)
+    path = _count_file(output)
     factors = checked_weights(weights, len(paths))
     write_counts(pool([read_counts(file, encoding) for file in paths], factors), path)
     log.info("wrote %s", path)

@@ -31,7 +31,9 @@ class RescoringErrors:
     """`start` has the weights that `rescore` would use now, for this `kind` of input."""
 
     def __init__(self, paths: Sequence[Path], reader: Reader, pipeline: Pipeline, texts: Mapping[str, str]) -> None:
-        self._pipeline, kinds, unscored = pipeline, set(), []
+        self._pipeline = pipeline
+        kinds = set()
+        unscored = []
         self._searched: dict[str, list[Scored]] = {}
         for file, pieces in recordings(paths, reader):
             if isinstance(pieces, InputError):
@@ -42,7 +44,8 @@ class RescoringErrors:
             if name in self._searched:
                 raise InputError(f"{file}: the id {name!r} comes again; give each utterance an id of its own")
             found = [pipeline.scored(one, _WIDENING) for one in pieces]
-            self._searched[name], self.start = [scored for scored, _ in found], found[0][1]
+            self._searched[name] = [scored for scored, _ in found]
+            self.start = found[0][1]
             kinds.add(pieces[0].kind)
         if not kinds:
             raise InputError(
@@ -66,7 +69,8 @@ class RescoringErrors:
         """The scale of a list's scores is anyone's guess, and so is that of a lattice that states none."""
         scale = self.start.language or 1
         steps = _FAR if self.kind == "nbest" or (self.kind == "htk" and scale == 1) else _NEAR
-        around, others = self.start.word / scale, {"unknown": (0.0, -2.0, -4.0, -8.0, -12.0)}
+        around = self.start.word / scale
+        others = {"unknown": (0.0, -2.0, -4.0, -8.0, -12.0)}
         grid = [[(_rounded(scale * a), _rounded(scale * a * (around + b))) for b in _WORD_STEPS] for a in steps]
         return Axes(grid, others | ({"keep": (0.0, 0.25, 0.5, 0.75, 1.0)} if self.kind in ("htk", "kaldi") else {}))
 

@@ -65,7 +65,8 @@ def _recogniser(system: System, preset: str) -> Callable[[Path], Heard]:
 
     def transcribe(audio: Path) -> Heard:
         nonlocal previous
-        continuous, previous = system.continuous and audio.parent == previous, audio.parent
+        continuous = system.continuous and audio.parent == previous
+        previous = audio.parent
         return Heard(recogniser.transcribe(audio, continuous=continuous).words, [])
 
     return transcribe

@@ -22,7 +22,8 @@ from relisten.tuning.saved_lattices import SavedLattices
 from relisten.tuning.systems import System, transcriber
 from relisten.tuning.weight_search import Axes, Tuning, searched
 
-_LANGUAGE, _WORD = (6.5, 7.5, 8.5, 9.5, 10.5, 11.5, 13.0, 14.5), (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0)
+_LANGUAGE = (6.5, 7.5, 8.5, 9.5, 10.5, 11.5, 13.0, 14.5)
+_WORD = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0)
 AXES = Axes([[(one, word) for word in _WORD] for one in _LANGUAGE], {"sentence_break": (None, -1.5, 0.0, 1.5, 3.0)})
 
 
@@ -44,7 +45,8 @@ def tune(
     `corpus` is a folder of transcribed recordings, which are decoded once. Or it is what `rescore` takes, with the
     arguments from `lm` on. The `references` are found in the folder or beside the file, unless they are named.
     """
-    paths, folder = as_paths(corpus), None if model is None else ModelFolder.open(Path(model))
+    paths = as_paths(corpus)
+    folder = None if model is None else ModelFolder.open(Path(model))
     if not (paths and (folder or lm is not None)):
         raise InputError("there is nothing to tune; give a corpus, and --model or --lm")
     if folder and lm is None and not os.access(folder.folder, os.W_OK):

@@ -40,7 +40,8 @@ class Tuning:
 def searched(errors: Callable[[Tuned], Longs], start: Tuned, axes: Axes, words: int) -> tuple[Tuned, Tuning]:
     """`errors` gives those in each utterance, and should keep its results. The references have so many `words`."""
     count = len(errors(start))
-    best, held_out = best_weights(errors, start, axes, np.ones(count, np.bool_)), None
+    best = best_weights(errors, start, axes, np.ones(count, np.bool_))
+    held_out = None
     before, after = (int(errors(weights).sum()) / words for weights in (start, best))
     if count >= _FOLDS:
         folds = np.arange(count) * _FOLDS // count

@@ -20,7 +20,8 @@ def is_captions(text: str) -> bool:
 
 def said_in(captions: str) -> str:
     """Without numbers, times and styles. Sentences run on over the cues; with no punctuation, each cue is one."""
-    cues, before = [], ""
+    cues = []
+    before = ""
     for cue in _CUE.findall(captions):
         lines = [line for line in map(str.strip, _UNSPOKEN.sub("", cue).split("\n")) if line]
         # Rolling captions show each line again above the next.

@@ -51,7 +51,8 @@ def _or_whole(name: str, unwrap: Unwrapper, piece: str, lines: int) -> str:
 
 def _cells(name: str, head: str, header: Header, piece: str, lines: int) -> str:
     if lines:  # the header is put on the line above, so that a fault has its true line number
-        piece, header = "\n" * (lines - 1) + f"{head}\n{piece}", header._replace(lines_before=lines - 1)
+        piece = "\n" * (lines - 1) + f"{head}\n{piece}"
+        header = header._replace(lines_before=lines - 1)
     return _column(named_cells(piece, name, header))
 
 

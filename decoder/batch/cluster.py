@@ -29,7 +29,8 @@ def run_on_cluster(
     job: Job, work: Sequence[Series], address: str, tell: Callable[[int, str], None]
 ) -> Generator[Result]:
     """Results as they come. Dask gives the files of a lost worker to another."""
-    client, run = _connect(address), uuid.uuid4().hex
+    client = _connect(address)
+    run = uuid.uuid4().hex
     from distributed import KilledWorker, as_completed
 
     pending: dict[Any, Series] = {}
@@ -46,7 +47,8 @@ def run_on_cluster(
                 results, messages = future.result()
             except KilledWorker:
                 cause = "every Dask worker that took it died; run again to retry"
-                results, messages = [Result(index, error=f"{file}: {cause}") for index, file in series], []
+                results = [Result(index, error=f"{file}: {cause}") for index, file in series]
+                messages = []
             future.release()
             for message in messages:
                 tell(*message)

@@ -33,7 +33,8 @@ class Journal:
     def add(self, start: int, length: int, decision: Decision) -> None:
         if self._path:
             readings = [(one.score, list(map(astuple, one.words))) for one in decision.hypotheses]
-            network, new_voice = list(map(astuple, decision.network)), decision.new_voice
+            network = list(map(astuple, decision.network))
+            new_voice = decision.new_voice
             append_record(
                 self._path, start=start, length=length, readings=readings, network=network, new_voice=new_voice
             )
@@ -44,7 +45,8 @@ class Journal:
 
     def whole(self) -> list[tuple[int, Decision]] | None:
         """Each piece's length and decision, if the recording was finished."""
-        pieces, start = [], 0
+        pieces = []
+        start = 0
         for length in self._lengths or ():
             if not (decision := self.find(start, length)):
                 return None

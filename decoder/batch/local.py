@@ -24,7 +24,8 @@ def run_locally(
 
         yield from run_series(job, work[0], InProcess(job), progress)
         return
-    waiting, lock = iter(work), threading.Lock()
+    waiting = iter(work)
+    lock = threading.Lock()
     results: queue.SimpleQueue[Result | BaseException] = queue.SimpleQueue()
 
     def take() -> Series | None:

@@ -26,7 +26,9 @@ class Outputs:
 
     def __init__(self, folder: Path, recordings: Sequence[Recording], ending: str) -> None:
         self.journals = (folder / _WORK).absolute()
-        self._folder, self._ending, self._index = folder, ending, self.journals / "outputs.jsonl"
+        self._folder = folder
+        self._ending = ending
+        self._index = self.journals / "outputs.jsonl"
         try:
             self.journals.mkdir(parents=True, exist_ok=True)
             self._hold = self._index.open("ab")
@@ -43,8 +45,11 @@ class Outputs:
 
     def write(self, index: int, key: str, text: str) -> Path:
         """A file that was made from the same `key` is left as it is, since someone may have corrected it."""
-        name, source = self._names[index], self._sources[index]
-        path, before, content = self._folder / name, self._records.get(name, {}), text.encode(errors="backslashreplace")
+        name = self._names[index]
+        source = self._sources[index]
+        path = self._folder / name
+        before = self._records.get(name, {})
+        content = text.encode(errors="backslashreplace")
         with reading(path):
             if before.get("key") == key and path.is_file():
                 return path
@@ -81,7 +86,8 @@ class Outputs:
 
     def _name_all(self, recordings: Sequence[Recording], owners: dict[str, tuple[str, ...]]) -> list[str]:
         named = {source: name for name, source in owners.items()}
-        taken, foreign = set(map(_folded, owners)), []
+        taken = set(map(_folded, owners))
+        foreign = []
         for source, recording, stem in zip(self._sources, recordings, _stems(recordings), strict=True):
             for name in () if source in named else _candidates(stem, recording.file.suffix, self._ending):
                 if _folded(name) not in taken:

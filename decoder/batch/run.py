@@ -69,7 +69,8 @@ def transcribe_each(
     check_jobs(jobs)
     if scheduler:  # its workers have other working folders
         model, lm = (Path(one).absolute() if one and Path(one).exists() else one for one in (model, lm))
-    style, recordings = format_named(format), find_recordings(as_paths(audio), continuous, encoding)
+    style = format_named(format)
+    recordings = find_recordings(as_paths(audio), continuous, encoding)
     configuration = configure(model, preset, rescore, lm, hotwords, boost, adapt)
     configuration.check_alternatives(alternatives)
     if output is None:
@@ -81,7 +82,8 @@ def transcribe_each(
 
     def outcomes() -> Generator[Outcome]:
         with ExitStack() as stack:
-            meters, outputs = stack.enter_context(closing(Meters())), None
+            meters = stack.enter_context(closing(Meters()))
+            outputs = None
             job = Job(configuration, alternatives, None, "", saved)
             if output is not None:
                 outputs = stack.enter_context(closing(Outputs(Path(output), recordings, style.ending)))
@@ -140,7 +142,8 @@ def _outcome(recording: Recording, result: Result, outputs: Outputs | None, styl
 
 def _key(configuration: Configuration, alternatives: int) -> str:
     """By content, so that a model that was moved is the same, and one that was built again is not."""
-    model, lm = configuration.model, configuration.lm
+    model = configuration.model
+    lm = configuration.lm
     settings = [configuration.preset, configuration.rescore, float(configuration.boost), configuration.adapt]
     files = [model.lexicon, model.first_pass] if model else []
     files += [model.acoustic.folder / MANIFEST] if model and model.acoustic else []

@@ -19,23 +19,27 @@ def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Pro
     if done := _all_done(job, series, key_of):
         yield from done
         return
-    key, follows = job.key, False
+    key = job.key
+    follows = False
     for index, file in series:
         try:
             _refuse_pipe(file)
             key = key_of(key, file) if job.journals else ""
-            task, follows = Task(file, follows, _journal(job, key)), True
+            task = Task(file, follows, _journal(job, key))
+            follows = True
             yield Result(index, transcriber.transcribe(task, progress), key=key)
         except SetupError:
             raise
         except InputError as error:
             if isinstance(error, DeadWorkerError):
-                key, follows = job.key, False
+                key = job.key
+                follows = False
             yield Result(index, error=str(error))
 
 
 def _all_done(job: Job, series: Series, key_of: Callable[[str, Path], str]) -> list[Result]:
-    results, key = [], job.key
+    results = []
+    key = job.key
     for index, file in series if job.journals and not job.lattices else ():
         try:
             _refuse_pipe(file)

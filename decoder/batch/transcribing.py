@@ -22,9 +22,13 @@ class InProcess:
         self._job = job
 
     def transcribe(self, task: Task, progress: Progress) -> Transcript:
-        passes, journal, done, seconds = self._passes, Journal(task.journal), 0, None
+        passes = self._passes
+        journal = Journal(task.journal)
+        done = 0
+        seconds = None
         pieces: list[tuple[int, Decision]] = []
-        saved, lattices = self._job.lattices.get(task.file), []
+        saved = self._job.lattices.get(task.file)
+        lattices = []
         if not task.follows:
             passes.forget()
         for piece in cut_at_pauses(read_audio(task.file, stock.SAMPLE_RATE), stock.SAMPLE_RATE):

@@ -22,11 +22,13 @@ class Worker:
     """`tell` gets the level and text of each message. One thread may use it, and any may `close` it."""
 
     def __init__(self, job: Job, tell: Callable[[int, str], None]) -> None:
-        self._job, self._tell = job, tell
+        self._job = job
+        self._tell = tell
         self._process: subprocess.Popen[bytes] | None = None
         self._scratch = tempfile.TemporaryDirectory(prefix="relisten-", ignore_cleanup_errors=True)
         self._errors = Path(self._scratch.name, "stderr")
-        self._closed, self._lock = False, threading.Lock()
+        self._closed = False
+        self._lock = threading.Lock()
 
     def transcribe(self, task: Task, progress: Progress) -> Transcript:
         requests = [task] if self._process else [self._job, task]
@@ -73,7 +75,8 @@ class Worker:
             return self._process
 
     def _end(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             with suppress(BrokenPipeError), process:
                 pass

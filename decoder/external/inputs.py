@@ -40,7 +40,8 @@ def recordings(paths: Iterable[Path], reader: Reader) -> Iterator[tuple[Path, li
         empty = True
         for file in files_under(path) if path.is_dir() else [path]:
             for _, group in groupby(_read(file, reader, file == path), lambda one: getattr(one, "id", one)):
-                found, empty = list(group), False
+                found = list(group)
+                empty = False
                 pieces = [one for one in found if isinstance(one, Source)]
                 yield file, found[0] if isinstance(found[0], InputError) else pieces
         if empty:

@@ -51,7 +51,8 @@ class Pipeline:
             raise InputError(f"{old_lm}: would be taken out with nothing in its place; add --model or --lm")
         self.scorer = Scorer(source, self.language) if source else None
         self._old = None if old_lm is None else Scorer(model_source(old_lm), self.language)
-        self._beam, self._vocabulary = beam, lru_cache(1)(self._new_vocabulary)
+        self._beam = beam
+        self._vocabulary = lru_cache(1)(self._new_vocabulary)
 
     def blend(self, kind: str, own: tuple[float, float] | None = None) -> RescoringWeights:
         """Weights that were given come first, then tuned ones, then the file's `own`, and then the defaults."""
@@ -94,7 +95,9 @@ class Pipeline:
     ) -> tuple[Transcript, list[tuple[Scored, RescoringWeights]]]:
         """The transcript, and what it was made from."""
         check_alternatives(alternatives)
-        decisions, searched, duration = [], [], 0.0
+        decisions = []
+        searched = []
+        duration = 0.0
         if self.scorer:
             self.scorer.second_pass.forget()
         for source in pieces:
@@ -112,7 +115,8 @@ class Pipeline:
         if not self.scorer:
             raise InputError("CTC scores need a language model; add --model or --lm")
         check_frame_shift(frame_shift)
-        search, blend = None, self.blend("ctc")
+        search = None
+        blend = self.blend("ctc")
         weights = replace(blend, language=blend.language * (1 - blend.keep), unknown=blend.unknown + self.scorer.lift)
         for chunk in chunks:
             logp = log_probabilities(chunk, widths(names))

@@ -53,7 +53,8 @@ class Reader:
 
     def sources(self, path: Path) -> Iterator[Source | InputError]:
         """A fault in one utterance takes its place. One that spoils the rest is raised."""
-        data, name = read_bytes(path), str(path)
+        data = read_bytes(path)
+        name = str(path)
         stem = Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
         if not data or data.isspace():
             raise UnknownFormatError(f"{name}: is empty; check the step that wrote it")

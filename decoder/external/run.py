@@ -31,9 +31,12 @@ from relisten.decoder.second_pass.decision import likely_arcs
 from relisten.decoder.second_pass.written_words import Scored
 
 _ENDINGS = {"slf": ".slf", "kaldi": ".lat", "nbest": ".jsonl", "svg": ".svg"}
-_TIMED, _ONE_A_FILE = ("ctm", "srt", "vtt"), ("srt", "vtt", "svg")
-_LEAST_WRITTEN, _NBEST = 1e-6, 10
-_MOSTLY_UNKNOWN, _FEWEST_TO_JUDGE = 0.5, 5
+_TIMED = ("ctm", "srt", "vtt")
+_ONE_A_FILE = ("srt", "vtt", "svg")
+_LEAST_WRITTEN = 1e-6
+_NBEST = 10
+_MOSTLY_UNKNOWN = 0.5
+_FEWEST_TO_JUDGE = 5
 
 
 def rescore(
@@ -83,12 +86,15 @@ def rescore(
 
 
 def _outcomes(paths: list[Path], pipeline: Pipeline, reader: Reader, format: str, count: int) -> Iterator[Outcome]:
-    warn, unknown, spoken = cache(log.warning), 0.0, 0.0
+    warn = cache(log.warning)
+    unknown = 0.0
+    spoken = 0.0
     for file, pieces in recordings(paths, reader):
         try:
             if isinstance(pieces, InputError):
                 raise pieces
-            name, (transcript, searched) = pieces[0].id, pipeline.recording(pieces, count)
+            name = pieces[0].id
+            (transcript, searched) = pipeline.recording(pieces, count)
             if format in _TIMED and not all(one.timed for one in pieces):
                 warn("%s: has no word times, so they are made up", file)
             if format == "nbest":

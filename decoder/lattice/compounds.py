@@ -46,15 +46,19 @@ def respelled(lattice: Lattice, spellings: Sequence[Sequence[str]]) -> tuple[Lat
     """
     ids = {word: index for index, word in enumerate(dict.fromkeys(word for one in spellings for word in one))}
     chains = [[ids[word] for word in one] or [PAUSE] for one in (*spellings, ())]  # PAUSE indexes the last
-    labels, lengths = np.array([word for one in chains for word in one], np.int32), np.array(list(map(len, chains)))
+    labels = np.array([word for one in chains for word in one], np.int32)
+    lengths = np.array(list(map(len, chains)))
     firsts = np.cumsum(lengths) - lengths
     arc = np.repeat(np.arange(len(lattice.word)), lengths[lattice.word])
-    parts, position = lengths[lattice.word[arc]], np.arange(len(arc)) - np.searchsorted(arc, arc)
-    word, inner = labels[firsts[lattice.word[arc]] + position], position + 1 < parts
+    parts = lengths[lattice.word[arc]]
+    position = np.arange(len(arc)) - np.searchsorted(arc, arc)
+    word = labels[firsts[lattice.word[arc]] + position]
+    inner = position + 1 < parts
     if not inner.any():
         return replace(lattice, words=tuple(ids), word=word), arc, position
     target = np.where(inner, len(lattice.times) + np.cumsum(inner) - 1, lattice.target[arc])
-    start, end = lattice.times[lattice.source[arc]], lattice.times[lattice.target[arc]]
+    start = lattice.times[lattice.source[arc]]
+    end = lattice.times[lattice.target[arc]]
     chained = Lattice.from_arcs(
         list(ids),
         np.append(lattice.times, (start + (end - start) * (position + 1) / parts)[inner]),

@@ -17,7 +17,9 @@ from relisten.lm.arrays import Ints
 _MOST_ROUNDS = 10
 # Makes a word outside the sequence take a gap rather than no place at all.
 _TIE_BREAK = 1e-5
-_MATCH, _EXTRA, _SKIP = 0, 1, 2
+_MATCH = 0
+_EXTRA = 1
+_SKIP = 2
 
 
 @dataclass(frozen=True)
@@ -74,29 +76,38 @@ def _align(
 
     shares: each arc's probability among those into its target. Column 0 is no word; only its first value counts.
     """
-    places, nodes = len(chosen), target[-1] + 1
-    distance, row = np.zeros((nodes, places + 1)), np.empty(places + 1)
+    places = len(chosen)
+    nodes = target[-1] + 1
+    distance = np.zeros((nodes, places + 1))
+    row = np.empty(places + 1)
     for place in range(places):
         distance[0, place + 1] = distance[0, place] + (chosen[place] != 0)
     moves = np.empty((len(source), places + 1), np.uint8)
     for arc in range(len(source)):
-        before, extra = distance[source[arc]], (column[arc] != 0) * (1 + _TIE_BREAK)
-        row[0], moves[arc, 0] = before[0] + extra, _EXTRA
+        before = distance[source[arc]]
+        extra = (column[arc] != 0) * (1 + _TIE_BREAK)
+        row[0] = before[0] + extra
+        moves[arc, 0] = _EXTRA
         for q in range(1, places + 1):
-            row[q], moves[arc, q] = before[q - 1] + (column[arc] != chosen[q - 1]), _MATCH
+            row[q] = before[q - 1] + (column[arc] != chosen[q - 1])
+            moves[arc, q] = _MATCH
             if before[q] + extra < row[q]:
-                row[q], moves[arc, q] = before[q] + extra, _EXTRA
+                row[q] = before[q] + extra
+                moves[arc, q] = _EXTRA
             if row[q - 1] + (chosen[q - 1] != 0) < row[q]:
-                row[q], moves[arc, q] = row[q - 1] + (chosen[q - 1] != 0), _SKIP
+                row[q] = row[q - 1] + (chosen[q - 1] != 0)
+                moves[arc, q] = _SKIP
         for q in range(places + 1):
             distance[target[arc], q] += shares[arc] * row[q]
 
-    sums, flow = np.zeros((places, column.max() + 1, values.shape[1])), np.zeros((nodes, places + 1))
+    sums = np.zeros((places, column.max() + 1, values.shape[1]))
+    flow = np.zeros((nodes, places + 1))
     flow[-1, -1] = 1.0
     for arc in range(len(source) - 1, -1, -1):
         carried = 0.0
         for q in range(places, -1, -1):
-            mass, carried = carried + shares[arc] * flow[target[arc], q], 0.0
+            mass = carried + shares[arc] * flow[target[arc], q]
+            carried = 0.0
             if mass == 0:
                 continue
             if moves[arc, q] == _MATCH:

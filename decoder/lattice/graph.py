@@ -57,7 +57,8 @@ class Lattice:
         language: ArrayLike = 0.0,
     ) -> "Lattice":
         """Check, trim and sort a graph whose nodes and arcs come in any order. Times that are all NaN are made up."""
-        times, acoustic = np.array(times, np.float64), np.array(acoustic, np.float64)
+        times = np.array(times, np.float64)
+        acoustic = np.array(acoustic, np.float64)
         source, target, word = (np.array(ids, np.int64) for ids in (source, target, word))
         if not len(source) == len(target) == len(word) == len(acoustic):
             raise ValueError("the arc arrays differ in length")
@@ -81,7 +82,8 @@ class Lattice:
         order = np.argsort(depth, kind="stable")[np.count_nonzero(depth < 0) :]
         number = np.full(len(times), -1, np.int32)
         number[order] = np.arange(len(order))
-        source, target = number[source], number[target]
+        source = number[source]
+        target = number[target]
         arcs = np.flatnonzero((source >= 0) & (target >= 0))
         arcs = arcs[np.argsort(target[arcs], kind="stable")]
         labels = word[arcs].astype(np.int32)

@@ -26,7 +26,8 @@ def _edit_distances(source: Ints, target: Ints, word: Ints, nodes: int, referenc
     for j in range(len(before)):
         errors[0, j] = before[j]
     for arc in range(len(source)):
-        old, new = errors[source[arc]], errors[target[arc]]
+        old = errors[source[arc]]
+        new = errors[target[arc]]
         spoken = word[arc] != PAUSE
         new[0] = min(new[0], old[0] + spoken)
         for j in range(1, len(before)):

@@ -42,7 +42,8 @@ def _spelling(lattice: Lattice, path: NDArray[np.int64]) -> list[int]:
 
 def _words(lattice: Lattice, path: NDArray[np.int64]) -> tuple[Word, ...]:
     arcs = path[lattice.word[path] != PAUSE]
-    starts, ends = lattice.times[lattice.source[arcs]].tolist(), lattice.times[lattice.target[arcs]].tolist()
+    starts = lattice.times[lattice.source[arcs]].tolist()
+    ends = lattice.times[lattice.target[arcs]].tolist()
     return tuple(map(Word, [lattice.words[word] for word in lattice.word[arcs]], starts, ends))
 
 
@@ -57,7 +58,8 @@ def _viterbi(source: Ints, target: Ints, scores: Scores, nodes: int) -> tuple[Sc
             forward[target[arc]] = forward[source[arc]] + scores[arc]
             came_by[target[arc]] = arc
     path = np.empty(nodes, np.int64)
-    node, first = nodes - 1, nodes
+    node = nodes - 1
+    first = nodes
     while node > 0:
         first -= 1
         path[first] = came_by[node]
@@ -78,7 +80,8 @@ def _distinct(
     queue = [(-forward[last], 0)]
     seen = {(-1, 0)}
     expansions = np.zeros(len(forward), np.int64)
-    arcs, ends = [0][:0], [0][:0]
+    arcs = [0][:0]
+    ends = [0][:0]
     while queue and len(ends) < count:
         step = heapq.heappop(queue)[1]
         node, _, _, digest, behind = steps[step]

@@ -27,7 +27,8 @@ def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice,
 @kernel()
 def forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> Scores:
     """All arcs into a node must come before any that leaves it."""
-    forward, backward = np.full(nodes, -np.inf), np.full(nodes, -np.inf)
+    forward = np.full(nodes, -np.inf)
+    backward = np.full(nodes, -np.inf)
     forward[0] = backward[-1] = 0.0
     for arc in range(len(source)):
         forward[target[arc]] = np.logaddexp(forward[target[arc]], forward[source[arc]] + scores[arc])
@@ -44,7 +45,8 @@ def _likely(
     incoming: NDArray[np.int64], source: Ints, posteriors: Scores, least: float
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Which arcs and nodes stay. A node that stays keeps its likeliest way in."""
-    kept, needed = np.zeros(len(source), np.bool_), np.zeros(len(incoming) - 1, np.bool_)
+    kept = np.zeros(len(source), np.bool_)
+    needed = np.zeros(len(incoming) - 1, np.bool_)
     needed[-1] = True
     for node in range(len(needed) - 1, 0, -1):
         if needed[node]:

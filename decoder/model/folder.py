@@ -82,8 +82,10 @@ class ModelFolder:
 
     @classmethod
     def open(cls, folder: Path) -> "ModelFolder":
-        manifest, path = _read_manifest(folder, _VERSION), folder / MANIFEST
-        files, checksums = manifest.get("files"), manifest.get("crc32")
+        manifest = _read_manifest(folder, _VERSION)
+        path = folder / MANIFEST
+        files = manifest.get("files")
+        checksums = manifest.get("crc32")
         if not (isinstance(files, dict) and isinstance(checksums, dict) and isinstance(manifest.get("language"), str)):
             raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
         if manifest["language"] not in LANGUAGES:
@@ -94,15 +96,18 @@ class ModelFolder:
                 raise InputError(f"{path}: the {role} file {name!r} is not in the folder; copy or build it again")
             if role in _CHECKSUMMED and checksum(folder / name) != checksums.get(role):
                 raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
-        weights, stored = _weights(Weights, manifest.get("weights"), path), manifest.get("rescoring", {})
+        weights = _weights(Weights, manifest.get("weights"), path)
+        stored = manifest.get("rescoring", {})
         if not isinstance(stored, dict):
             raise InputError(f"{path}: `rescoring` must hold weights by the kind of input; correct or remove it")
         blends = {kind: _weights(RescoringWeights, own, path) for kind, own in stored.items()}
         lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
-        individual, hybrid = bool(manifest.get("individual")), bool(manifest.get("hybrid"))
+        individual = bool(manifest.get("individual"))
+        hybrid = bool(manifest.get("hybrid"))
         if hybrid and not is_hybrid(folder):
             raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
-        language, acoustic = str(manifest["language"]), _acoustic(folder, manifest)
+        language = str(manifest["language"])
+        acoustic = _acoustic(folder, manifest)
         return cls(language, weights, lexicon, first_pass, second_pass, individual, acoustic, hybrid, blends)
 
 

@@ -17,7 +17,9 @@ from relisten.lm.table.hashed import HashedTable
 
 _ORDER = 7
 _WEIGHTS = Weights(language=1.0, word=0.0, sentence_break=None)
-_BEAM, _MOST_PATHS, _CANDIDATES = 9.0, 24, 6
+_BEAM = 9.0
+_MOST_PATHS = 24
+_CANDIDATES = 6
 
 
 class G2P:
@@ -29,7 +31,8 @@ class G2P:
         self._choices: dict[str, list[str]] = {}
         for name in self._phones:
             self._choices.setdefault(name[0], []).append(name)
-        names, sequence = (*RESERVED, *self._phones), graphones.sequence + len(RESERVED)
+        names = (*RESERVED, *self._phones)
+        sequence = graphones.sequence + len(RESERVED)
         self._forwards = _trained(names, sequence, graphones.lengths)
         self._backwards = _trained(names, sequence[::-1], graphones.lengths[::-1])
 
@@ -53,7 +56,8 @@ class G2P:
     def _lattice(self, word: str) -> Lattice:
         names = tuple(name for letter in word for name in self._choices[letter])
         source = np.repeat(np.arange(len(word), dtype=np.int32), [len(self._choices[letter]) for letter in word])
-        labels, zeros = np.arange(len(names), dtype=np.int32), np.zeros(len(names))
+        labels = np.arange(len(names), dtype=np.int32)
+        zeros = np.zeros(len(names))
         return Lattice(names, np.zeros(len(word) + 1), source, source + 1, labels, zeros, zeros)
 
 

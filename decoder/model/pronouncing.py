@@ -25,10 +25,8 @@ class Pronouncer:
     def __init__(
         self, known: Dictionary, terms: Iterable[Term] = (), language: str = "en", units: str | None = None
     ) -> None:
-        self._language, self._rule = (
-            language,
-            None if language == "en" else by_rule(language, units_of(language, units)),
-        )
+        self._language = language
+        self._rule = None if language == "en" else by_rule(language, units_of(language, units))
         self._dictionary = dict(known) if self._rule else bundled_dictionary() | known
         self.guessed: Dictionary = {}
         for term in terms:

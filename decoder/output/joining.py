@@ -17,7 +17,8 @@ def join_segments(pieces: Iterable[tuple[int, Decision]], alternatives: int) -> 
     network: list[Slot] = []
     done = 0
     for length, decision in pieces:
-        offset, done = done / stock.SAMPLE_RATE, done + length
+        offset = done / stock.SAMPLE_RATE
+        done = done + length
         choices.append([replace(one, words=shifted(one.words, offset)) for one in decision.hypotheses])
         network += shifted(decision.network, offset)
     distinct: dict[str, Hypothesis] = {}

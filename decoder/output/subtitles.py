@@ -9,11 +9,14 @@ from relisten.decoder.output.transcript import Transcript, Word
 
 # Characters in each of two lines, and seconds; these are broadcasters' usual limits.
 _WIDTH = 42
-_SHORTEST, _LONGEST, _CHARACTERS_PER_SECOND = 1.0, 7.0, 15
+_SHORTEST = 1.0
+_LONGEST = 7.0
+_CHARACTERS_PER_SECOND = 15
 # No cue stays up through a longer pause.
 _LONGEST_PAUSE = 1.0
 # A cue costs up to 1 for being short, and ending it costs this unless a pause of the given length follows.
-_BREAK_COST, _CLEAR_PAUSE = 0.8, 0.3
+_BREAK_COST = 0.8
+_CLEAR_PAUSE = 0.3
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,11 @@ class Cue:
 
 def cues(transcript: Transcript) -> list[Cue]:
     """A cue lingers after its last word if it needs the time, and the next one allows."""
-    groups, made = _groups(transcript.words), []
+    groups = _groups(transcript.words)
+    made = []
     for index, words in enumerate(groups):
-        start, lines = words[0].start, _lines([word.text for word in words])
+        start = words[0].start
+        lines = _lines([word.text for word in words])
         needed = min(max(_SHORTEST, sum(map(len, lines)) / _CHARACTERS_PER_SECOND), _LONGEST)
         limit = groups[index + 1][0].start if index + 1 < len(groups) else max(transcript.duration, words[-1].end)
         made.append(Cue(start, max(min(max(words[-1].end, start + needed), limit), start + 0.001), lines))
@@ -48,7 +53,8 @@ def _groups(words: Sequence[Word]) -> list[Sequence[Word]]:
             ways.append((best[start][0] + (1 - sum(map(len, lines)) / (2 * _WIDTH)) ** 2, start))
         cost, start = min(ways)
         best.append((cost + _BREAK_COST * max(1 - pauses[end - 1] / _CLEAR_PAUSE, 0), start))
-    groups, end = [], len(words)
+    groups = []
+    end = len(words)
     while end:
         groups.append(words[best[end][1] : end])
         end = best[end][1]

@@ -16,7 +16,8 @@ from relisten.lm.arrays import Ints
 
 # A path's log probability is its score times this, over the language weight. Chosen on dev.
 _SCALE = 0.85
-_LEAST_ARC, _LEAST_RIVAL = 1e-4, 0.01
+_LEAST_ARC = 1e-4
+_LEAST_RIVAL = 0.01
 _SECTION_ARCS = 500
 
 
@@ -43,7 +44,8 @@ def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
 
 def decide_by_path(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
     """The best paths as they are. A confidence is a plain posterior, since nothing is known of the acoustic scores."""
-    sections, ids = list(_sections(*_likely_part(lattice, weights))), {w: i for i, w in enumerate(lattice.words)}
+    sections = list(_sections(*_likely_part(lattice, weights)))
+    ids = {w: i for i, w in enumerate(lattice.words)}
     cuts = [section.times[0] for section, _ in sections[1:]]
     hypotheses: list[Hypothesis] = []
     slots: list[Slot] = []
@@ -79,8 +81,10 @@ def _sections(lattice: Lattice, posteriors: Scores) -> Iterator[tuple[Lattice, S
     cuts = 1 + np.flatnonzero(earliest[1:] >= lattice.target[:-1])
     cuts = cuts[np.diff(cuts // _SECTION_ARCS, prepend=0) > 0]
     for arcs in map(slice, [0, *cuts], [*cuts, len(lattice.word)]):
-        source, target = lattice.source[arcs], lattice.target[arcs]
-        first, scores = source.min(), (lattice.acoustic[arcs], lattice.language[arcs])
+        source = lattice.source[arcs]
+        target = lattice.target[arcs]
+        first = source.min()
+        scores = (lattice.acoustic[arcs], lattice.language[arcs])
         times = lattice.times[first : target[-1] + 1]
         yield (
             Lattice(lattice.words, times, source - first, target - first, lattice.word[arcs], *scores),
@@ -101,7 +105,8 @@ def _slots(network: ConfusionNetwork, names: list[str]) -> tuple[Slot, ...]:
     slots: list[Slot] = []
     for place in np.flatnonzero((network.posterior[:, 1:] >= _LEAST_RIVAL).any(axis=1)):
         posterior = network.posterior[place]
-        leader, columns = 1 + posterior[1:].argmax(), (posterior >= _LEAST_RIVAL).nonzero()[0]
+        leader = 1 + posterior[1:].argmax()
+        columns = (posterior >= _LEAST_RIVAL).nonzero()[0]
         rivals = sorted(((names[i], round(float(posterior[i]), 3)) for i in columns), key=lambda rival: -rival[1])
         start = max(round(float(network.start[place, leader]), 2), slots[-1].start if slots else 0.0)
         slots.append(Slot(start, max(round(float(network.end[place, leader]), 2), start), tuple(rivals)))

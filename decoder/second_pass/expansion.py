@@ -128,7 +128,8 @@ def _graph(lattice: Lattice, words: Ints, weights: Weights) -> _Graph:
 
 
 def _search(graph: _Graph, model: LanguageModel, weight: float, beam: float, most_paths: int) -> _Trellis:
-    start, nodes = model.start(), len(graph.incoming) - 1
+    start = model.start()
+    nodes = len(graph.incoming) - 1
     trellis = _Trellis(
         np.zeros(nodes + 1, np.int64),
         np.zeros(len(graph.exit_word) + 1, np.int64),
@@ -186,10 +187,12 @@ def _advance(
     """
     incoming, source, _, _, first_exit, exit_word = graph
     first_token, first_answer, first_link, score, logp, state, _ = trellis
-    width, nodes = len(start), len(incoming) - 1
+    width = len(start)
+    nodes = len(incoming) - 1
     node = first
     while node < nodes:
-        paths, independent = 1, True
+        paths = 1
+        independent = True
         for arc in range(incoming[node], incoming[node + 1]):
             independent &= source[arc] < first
             paths += first_token[source[arc] + 1] - first_token[source[arc]]
@@ -199,7 +202,8 @@ def _advance(
         if max(first_link[node] + paths, answers_needed) >= len(score):
             break
         if node == 0:
-            first_token[1], score[0] = 1, 0.0
+            first_token[1] = 1
+            score[0] = 0.0
             origin = np.zeros(1, np.int64)
         else:
             origin = _merge(graph, trellis, node, paths, weight, beam, most_paths)
@@ -213,12 +217,15 @@ def _advance(
         node += 1
 
     most = first_answer[first_exit[node]] - first_answer[first_exit[first]]
-    answers, states, words = np.empty(most, np.int64), np.empty((most, width), np.int32), np.empty(most, np.int32)
+    answers = np.empty(most, np.int64)
+    states = np.empty((most, width), np.int32)
+    words = np.empty(most, np.int32)
     asked = 0
     for way_out in range(first_exit[first], first_exit[node]):
         if exit_word[way_out] != _NO_QUERY:
             for answer in range(first_answer[way_out], first_answer[way_out + 1]):
-                answers[asked], words[asked] = answer, exit_word[way_out]
+                answers[asked] = answer
+                words[asked] = exit_word[way_out]
                 for k in range(width):
                     states[asked, k] = state[answer, k]
                 asked += 1
@@ -236,7 +243,8 @@ def _merge(
     incoming, source, exit_of, arc_score, _, _ = graph
     first_token, first_answer, first_link, score, logp, state, links = trellis
     totals = np.empty(paths)
-    count, best = 0, -np.inf
+    count = 0
+    best = -np.inf
     for arc in range(incoming[node], incoming[node + 1]):
         answer = first_answer[exit_of[arc]]
         for token in range(first_token[source[arc]], first_token[source[arc] + 1]):
@@ -253,7 +261,10 @@ def _merge(
         mask = 2 * mask + 1
     slots = np.full(mask + 1, -1, np.int32)
     origin = np.empty(count, np.int64)
-    base, link, tokens, path = first_token[node], first_link[node], 0, -1
+    base = first_token[node]
+    link = first_link[node]
+    tokens = 0
+    path = -1
     for arc in range(incoming[node], incoming[node + 1]):
         for token in range(first_token[source[arc]], first_token[source[arc] + 1]):
             path += 1
@@ -267,15 +278,21 @@ def _merge(
             while slots[slot] >= 0 and not _same(state, origin[slots[slot]], answer, width):
                 slot = (slot + 1) & mask
             if slots[slot] < 0:
-                slots[slot], origin[tokens], score[base + tokens] = tokens, answer, -np.inf
+                slots[slot] = tokens
+                origin[tokens] = answer
+                score[base + tokens] = -np.inf
                 tokens += 1
             merged = base + slots[slot]
             score[merged] = max(score[merged], totals[path])
-            links[link, 0], links[link, 1], links[link, 2], links[link, 3] = token, merged, arc, answer
+            links[link, 0] = token
+            links[link, 1] = merged
+            links[link, 2] = arc
+            links[link, 3] = answer
             link += 1
             if totals[path] == best:
                 best = np.inf  # only one path that ties for best may exceed the limit
-    first_token[node + 1], first_link[node + 1] = base + tokens, link
+    first_token[node + 1] = base + tokens
+    first_link[node + 1] = link
     return origin[:tokens]
 
 

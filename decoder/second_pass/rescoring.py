@@ -53,7 +53,8 @@ class SecondPass:
         hotwords: HotwordAliases | None = None,
         language: str = "en",
     ) -> None:
-        self._individual, self._hotwords = individual, hotwords
+        self._individual = individual
+        self._hotwords = hotwords
         self._split = splitter_for(language, hotwords.split if hotwords else None)
         self._table = self._boosted(table)
         self._earlier: list[Word | None] = []

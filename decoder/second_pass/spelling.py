@@ -19,9 +19,11 @@ class Speller:
     """Nothing is normalised without a `language`, or for a model that has punctuation: it knows text as written."""
 
     def __init__(self, model: LanguageModel, language: str | None) -> None:
-        self._model, self._language = model, None if model.word_ids([".", ","]).any() else language
+        self._model = model
+        self._language = None if model.word_ids([".", ","]).any() else language
         self._spoken = lru_cache(_CACHED_WORDS)(lambda word: tuple(spoken_words(word, self._language)))
-        self._cased, self._word = lru_cache(_CACHED_WORDS)(self._in_its_case), lru_cache(_CACHED_WORDS)(self._alone)
+        self._cased = lru_cache(_CACHED_WORDS)(self._in_its_case)
+        self._word = lru_cache(_CACHED_WORDS)(self._alone)
         self._told = False
 
     def spellings(self, source: Source) -> list[Spelling]:

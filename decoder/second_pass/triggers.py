@@ -19,10 +19,12 @@ from relisten.lm.ngram.corpus import END, RESERVED
 from relisten.lm.ngram.normalising import logarithm
 
 # The posterior under which an arc is dropped, when the scores are flattened by the factor.
-_LEAST_ARC, _FLATTENING = 1e-4, 0.7
+_LEAST_ARC = 1e-4
+_FLATTENING = 0.7
 # Rival alignments disagree about a word's edges. So an arc may reach into a neighbour by this share of that word, up to
 # so many seconds, and by under half of itself.
-_EDGE_SHARE, _EDGE_SECONDS = 0.2, 0.05
+_EDGE_SHARE = 0.2
+_EDGE_SECONDS = 0.05
 
 
 def narrowed(lattice: Lattice, unfolded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
@@ -38,14 +40,16 @@ class TriggeredModel:
     """
 
     def __init__(self, model: TriggerModel, earlier: Sequence[Word | None], now: Sequence[Word]) -> None:
-        self._model, heard = model, [*earlier, *now]
+        self._model = model
+        heard = [*earlier, *now]
         words = model.word_ids(tuple(word.text if word else RESERVED[END] for word in heard))
         weights = [word.confidence if word and model.parameters.posteriors else 1.0 for word in heard]
         spoken = words != END
         self._heard = Heard(words, (np.cumsum(spoken) - spoken).astype(np.int32), np.array(weights, np.float64))
         self._total = int(spoken.sum())
         self._first = self._total - len(now)
-        self._starts, self._ends = np.array([word.start for word in now]), np.array([word.end for word in now])
+        self._starts = np.array([word.start for word in now])
+        self._ends = np.array([word.end for word in now])
         self._queries = np.zeros((1, 3), np.int32)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
@@ -56,7 +60,8 @@ class TriggeredModel:
 
     def placed(self, words: Ints, starts: Scores, ends: Scores) -> Ints:
         """Ids for these words at these times. What is not in the vocabulary stays as it is."""
-        size, middles = len(self._model.words), (starts + ends) / 2
+        size = len(self._model.words)
+        middles = (starts + ends) / 2
         edges = np.minimum(_EDGE_SHARE * (self._ends - self._starts), _EDGE_SECONDS)
         own = (words >= 0) & (words < size)
         before = np.minimum(
@@ -65,12 +70,14 @@ class TriggeredModel:
         after = np.maximum((self._starts + edges).searchsorted(ends), self._starts.searchsorted(middles))
         places = self._first + np.column_stack((before, np.maximum(before, after)))
         queries, ids = np.unique(np.column_stack((words, places))[own], axis=0, return_inverse=True)
-        self._queries, words = queries.astype(np.int32), words.copy()
+        self._queries = queries.astype(np.int32)
+        words = words.copy()
         words[own] = size + ids
         return words
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-        placed, zeros = words >= len(self._model.words), np.zeros(len(words), np.int32)
+        placed = words >= len(self._model.words)
+        zeros = np.zeros(len(words), np.int32)
         word, start, end = (self._queries[np.where(placed, words - len(self._model.words), 0)].T * placed).copy()
         word = np.where(placed, word, words)
         places = Places(zeros, zeros + self._first, start, end, (placed * self._total).astype(np.int32))

@@ -67,7 +67,8 @@ def _plain(match: re.Match[str]) -> str:
 
 def _money(match: re.Match[str]) -> str:
     one, many, small_one, small_many = _CURRENCIES[match[1]]
-    amount, scale = match[2], match[3]
+    amount = match[2]
+    scale = match[3]
     if scale:
         return f" {_quantity(amount)} {_SCALES.get(scale, scale)} {many} "
     whole, _, cents = amount.partition(".")
@@ -89,7 +90,8 @@ def _slash_date(match: re.Match[str]) -> str:
 
 
 def _time(match: re.Match[str]) -> str:
-    hour, minute = number_words(int(match[1])), int(match[2])
+    hour = number_words(int(match[1]))
+    minute = int(match[2])
     half_day = f"{match[3]} m" if match[3] else ""
     if minute == 0:
         return f" {hour} {half_day} " if half_day else f" {hour} o'clock "

@@ -6,13 +6,15 @@ from functools import lru_cache
 from num2words import num2words
 
 _MONTHS = "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro".split()
-_LONGEST_NUMBER, _LARGEST_ORDINAL = 12, 9999
+_LONGEST_NUMBER = 12
+_LARGEST_ORDINAL = 9999
 _UNITS = {
     "€": "euro", "$": "dólar", "km": "quilómetro", "m": "metro", "cm": "centímetro", "mm": "milímetro", "kg": "quilo",
     "g": "grama", "l": "litro", "ha": "hectare", "h": "hora", "°": "grau",
 }  # fmt: skip
 _FEMININE = {"um": "uma", "dois": "duas"}
-_DEGREES, _AN_HOUR = re.compile(r"(?<=\d) ?[º°] ?c\b"), re.compile(r"(?<=km)/h\b")
+_DEGREES = re.compile(r"(?<=\d) ?[º°] ?c\b")
+_AN_HOUR = re.compile(r"(?<=km)/h\b")
 _DATE = re.compile(r"(?=\d)(?<!\d)(0?[1-9]|[12]\d|3[01])([/.-])(0?[1-9]|1[0-2])\2(\d{4}|\d\d)(?!\d)")
 _TIME = re.compile(r"(?=\d)(?<!\d)([01]?\d|2[0-4])[h:]([0-5]\d)(?!\w)")
 _CURRENCY_FIRST = re.compile(r"([€$]) ?(\d+(?:[.,]\d+| \d{3}(?!\d))*)( mil milhões| milhão| milhões| mil\b)?")

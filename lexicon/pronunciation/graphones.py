@@ -29,7 +29,8 @@ def align(dictionary: Dictionary) -> Graphones:
     """By expectation-maximisation. Entries with over two phones a letter, such as abbreviations, are left out."""
     entries = [(word, said.split()) for word, variants in dictionary.items() for said in variants]
     entries = [(word, said) for word, said in entries if len(said) <= 2 * len(word)]
-    spelling, sounds = "".join(word for word, _ in entries), [phone for _, said in entries for phone in said]
+    spelling = "".join(word for word, _ in entries)
+    sounds = [phone for _, said in entries for phone in said]
     alphabet, letters = np.unique(np.frombuffer(spelling.encode("utf-32-le"), np.int32), return_inverse=True)
     ids = {phone: index for index, phone in enumerate(sorted(set(sounds)), 1)}
     phones = np.array([ids[phone] for phone in sounds], np.int32)
@@ -57,13 +58,15 @@ def _expect(letters: NDArray[np.int64], phones: Ints, lengths: Ints, weights: Do
 
     lengths: entries x (letters, phones).
     """
-    counts, side = np.zeros_like(weights), weights.shape[1]
+    counts = np.zeros_like(weights)
+    side = weights.shape[1]
     forward = np.empty((lengths[:, 0].max() + 1, lengths[:, 1].max() + 1))
     backward = np.empty_like(forward)
     first_letter = first_phone = 0
     for entry in range(len(lengths)):
         size, sounds = lengths[entry]
-        forward[: size + 1, : sounds + 1], backward[: size + 1, : sounds + 1] = 0.0, 0.0
+        forward[: size + 1, : sounds + 1] = 0.0
+        backward[: size + 1, : sounds + 1] = 0.0
         forward[0, 0] = 1.0
         for i in range(size):
             for j in range(max(sounds - 2 * (size - i - 1), 0), min(2 * i + 2, sounds) + 1):
@@ -73,7 +76,9 @@ def _expect(letters: NDArray[np.int64], phones: Ints, lengths: Ints, weights: Do
         backward[size, sounds] = 1 / max(forward[size, sounds], 1e-300)
         at = sounds
         for i in range(size - 1, -1, -1):
-            letter, best, step = letters[first_letter + i], -1.0, 0
+            letter = letters[first_letter + i]
+            best = -1.0
+            step = 0
             for j in range(max(sounds - 2 * (size - i - 1), 0), min(2 * i + 2, sounds) + 1):
                 for taken in range(min(j, 2) + 1):
                     last, before = _ending(phones, first_phone + j, taken)
@@ -82,10 +87,12 @@ def _expect(letters: NDArray[np.int64], phones: Ints, lengths: Ints, weights: Do
                     counts[letter, last, before] += forward[i, j - taken] * weight * backward[i + 1, j]
                     # Ties, as between doubled letters, must always fall the same way.
                     if j == at and forward[i, j - taken] * weight > best * 1.000001:
-                        best, step = forward[i, j - taken] * weight, taken
+                        best = forward[i, j - taken] * weight
+                        step = taken
                         chosen[first_letter + i] = (letter * side + last) * side + before
             at -= step
-        first_letter, first_phone = first_letter + size, first_phone + sounds
+        first_letter = first_letter + size
+        first_phone = first_phone + sounds
     return counts
 
 

@@ -44,9 +44,12 @@ def lexicon_tree(dictionary: Dictionary, unigrams: Mapping[str, float], linear: 
     word = np.array([index for index, _ in entries], np.int32)
     logp = np.array([unigrams[one] for one in words], np.float64)[word]
     lengths = np.array([len(said) for _, said in entries], np.int64)
-    starts, owner = np.cumsum(lengths) - lengths, np.where(word < linear, 1 + np.arange(len(word)), 0)
+    starts = np.cumsum(lengths) - lengths
+    owner = np.where(word < linear, 1 + np.arange(len(word)), 0)
     node = np.zeros(len(word), np.int64)
-    parent, phone, best = [np.array([-1])], [np.array([-1])], [np.zeros(1)]
+    parent = [np.array([-1])]
+    phone = [np.array([-1])]
+    best = [np.zeros(1)]
     for depth in range(lengths.max(initial=0)):
         going = np.flatnonzero(lengths > depth)
         steps = np.column_stack((node[going], sounds[starts[going] + depth], owner[going]))
@@ -57,7 +60,9 @@ def lexicon_tree(dictionary: Dictionary, unigrams: Mapping[str, float], linear: 
         parent.append(steps[first, 0])
         phone.append(steps[first, 1])
         best.append(logp[going[first]])
-    parents, ahead, ends = np.concatenate(parent), np.concatenate(best), np.argsort(node, kind="stable")
+    parents = np.concatenate(parent)
+    ahead = np.concatenate(best)
+    ends = np.argsort(node, kind="stable")
     bounds = np.arange(len(parents) + 1)
     return LexiconTree(
         tuple(phones.tolist()),

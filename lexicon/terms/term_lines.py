@@ -21,7 +21,9 @@ _PROBABILITY = re.compile(r"[01]\.\d+")
 _NUMBERED = re.compile(r"(\S{1,99}?)[ ,;]+[\d.]+|\d+ +(\S+)")
 # As other recognisers' lists have it, and unlike "John 3:16".
 _BOOST = re.compile(r"(?:(?<!\d)[:|]\d{1,2}|[:|] ?\d+\.\d+| /[\de.+-]+/)$")
-_LATEST_CUT, _FEWEST_COUNTED, _FEWEST_WITH_CAPITALS = 12, 5, 50
+_LATEST_CUT = 12
+_FEWEST_COUNTED = 5
+_FEWEST_WITH_CAPITALS = 50
 
 
 def listed_terms(text: str) -> Iterator[tuple[int, str, str]]:

@@ -18,7 +18,8 @@ from relisten.lexicon.terms.term_lines import listed_terms, phone_of, resembles_
 TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str]
 
 _UNWRITABLE = re.compile(r"[^\w'.+#&/]+")
-_MOST_WORDS, _MOST_PHONES = 12, 100
+_MOST_WORDS = 12
+_MOST_PHONES = 100
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ def joined(text: str, terms: Sequence[Term]) -> str:
 
 
 def _term(written: str, said: str, language: str, place: str) -> Term:
-    words, fields = tuple(spoken_words(written, language)), said.split()
+    words = tuple(spoken_words(written, language))
+    fields = said.split()
     if len(words) > _MOST_WORDS or len(fields) > _MOST_PHONES:
         raise InputError(f"{place}: too long for a term; give a word or a phrase of up to {_MOST_WORDS} on each line")
     if language == "en" and resembles_phones(said):

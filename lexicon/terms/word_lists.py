@@ -10,7 +10,8 @@ from relisten.lexicon.pronunciation.dictionary import base_word
 from relisten.lexicon.terms.term_lines import bare_lines, tabled_terms, without_counts
 from relisten.lexicon.vietnamese.syllable import parse
 
-_MOST_PHONES, _LONGEST_PHONE = 500, 6
+_MOST_PHONES = 500
+_LONGEST_PHONE = 6
 
 
 def read_word_list(path: Path, language: str | None, encoding: str | None = None) -> frozenset[str]:

@@ -17,8 +17,10 @@ _UNITS = {
 }  # fmt: skip
 _UNIT = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _COUNTED = "usd|đồng|triệu|tỷ|tỉ|tuổi|lần|năm|tháng|ngày"
-_DAY, _MONTH = r"(0?[1-9]|[12]\d|3[01])", r"(0?[1-9]|1[0-2])"
-_START, _END = r"(?<![\d.,/])", r"(?![\d/]|[.,-]\d)"
+_DAY = r"(0?[1-9]|[12]\d|3[01])"
+_MONTH = r"(0?[1-9]|1[0-2])"
+_START = r"(?<![\d.,/])"
+_END = r"(?![\d/]|[.,-]\d)"
 _DATED = "|".join(f"(?<={word} )" for word in "ngày hôm sáng trưa chiều tối đêm mùng mồng từ đến".split())
 _RULES = [
     (re.compile(pattern), result)
@@ -96,7 +98,9 @@ def number_words(number: int) -> str:
 
 
 def _group(number: int, first: bool) -> list[str]:
-    hundreds, tens, ones = number // 100, number // 10 % 10, number % 10
+    hundreds = number // 100
+    tens = number // 10 % 10
+    ones = number % 10
     words = [_DIGITS[hundreds], "trăm"] if hundreds or not first else []
     if tens:
         words += ["mười"] if tens == 1 else [_DIGITS[tens], "mươi"]

@@ -53,7 +53,8 @@ def _readings(part: str) -> list[Reading]:
     if not set(letters) <= LETTER_NAMES.keys():
         return []
     names = (parse(name) for letter in letters for name in LETTER_NAMES[letter].split())
-    spelled, said = tuple(filter(None, names)), _loan(letters, tones[0] if len(tones) == 1 else 0)
+    spelled = tuple(filter(None, names))
+    said = _loan(letters, tones[0] if len(tones) == 1 else 0)
     if not said:
         return [spelled]
     if tones or not letters.replace("đ", "d").isascii() or len(letters) > _LONGEST_ACRONYM:
@@ -87,7 +88,8 @@ def _split_onset(consonants: str) -> tuple[str, str]:
 
 def _fitted(onset: str, vowels: str, coda: str, tone: int) -> Syllable:
     """The nearest syllable that Vietnamese has."""
-    glide, onset = onset.endswith("W"), onset.rstrip("W")
+    glide = onset.endswith("W")
+    onset = onset.rstrip("W")
     coda = _CODAS.get(coda, coda)
     palatal = {"ng": "nh", "c": "ch"}.get(coda, coda)
     bare = {"ă": "a", "â": "ơ", "iê": "ia", "uô": "ua", "ươ": "ưa", "âi": "ây", "âo": "âu", "eu": "êu"}.get(

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 # In the order of Ha et al.'s digits: ngang, huyền, ngã, hỏi, sắc, nặng.
 TONE_MARKS = ("", "\u0300", "\u0303", "\u0309", "\u0301", "\u0323")
-RISING, HEAVY = 4, 5
+RISING = 4
+HEAVY = 5
 STOPS = ("p", "t", "c", "ch")
 ONSETS = ("", *"b c ch d đ g gi h kh l m n ng nh p ph r s t th tr v x".split())
 

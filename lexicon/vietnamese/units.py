@@ -62,7 +62,8 @@ def tonal(syllable: Syllable) -> str:
 def northern(syllable: Syllable) -> str:
     onset, glide, nucleus, coda, tone = syllable
     if glide and nucleus == "ô":  # quốc
-        glide, nucleus = False, "uô"
+        glide = False
+        nucleus = "uô"
     if coda == "w":
         nucleus = {"ư": "i", "ươ": "iê"}.get(nucleus, nucleus)
     rhyme = _ipa_rhyme(nucleus, coda)

@@ -42,7 +42,8 @@ class _Reader:
     """Words are matched as bytes, and only the vocabulary is decoded."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
-        self._path, self._encoding = path, encoding
+        self._path = path
+        self._encoding = encoding
         with open_file(path) as file, reading(path):
             start = file.read(_PIECE)
             file.seek(0)
@@ -54,7 +55,8 @@ class _Reader:
     def decode_all(self) -> None:
         if self._data[:20].startswith(BINARY_MODELS):
             raise InputError(f"{self._path}: a binary model cannot be piped or compressed; name the plain file")
-        self._data, self._encoding = decode(self._data[:], str(self._path), self._encoding).encode(), None
+        self._data = decode(self._data[:], str(self._path), self._encoding).encode()
+        self._encoding = None
 
     def model(self) -> BackoffModel:
         header = _HEADER.search(self._data)
@@ -62,7 +64,8 @@ class _Reader:
             raise InputError(
                 f"{self._path}: not an ARPA model (no \\data\\ header); make one from text with `relisten lm train`"
             )
-        at, sizes = header.end(), [int(size) for size in re.findall(rb"=\s*(\d{1,30})", header[1])]
+        at = header.end()
+        sizes = [int(size) for size in re.findall(rb"=\s*(\d{1,30})", header[1])]
         if len(sizes) > MAX_ORDER:
             raise self._fault(at, f"the model has order {len(sizes)} and the limit is {MAX_ORDER}; train a shorter one")
         if b"\\end\\" not in self._data[-65536:]:
@@ -72,7 +75,8 @@ class _Reader:
             section = _SECTION.match(self._data, at)
             if not section or section[1] != b"%d" % length:
                 raise self._fault(at, f"\\{length}-grams: should start here; correct the header or export it again")
-            first, at = section.end(), self._section_end(section.end())
+            first = section.end()
+            at = self._section_end(section.end())
             if length == 1:
                 index = WordIndex(self._vocabulary(first, at))
             listed.append(self._section(first, at, length, size, index))
@@ -80,7 +84,8 @@ class _Reader:
             raise self._fault(at, "\\end\\ should stand here; correct the header or export the model again")
         self._data = b""
         ids, logp, backoff = listed[0]
-        reserved, zeros = np.arange(len(RESERVED), dtype=np.int32)[:, None], np.zeros(len(RESERVED), np.float32)
+        reserved = np.arange(len(RESERVED), dtype=np.int32)[:, None]
+        zeros = np.zeros(len(RESERVED), np.float32)
         listed[0] = Listed(np.vstack((ids, reserved)), np.append(logp, zeros + NEVER), np.append(backoff, zeros))
         return assemble(RESERVED + self._decoded(index.words[len(RESERVED) :]), listed).trimmed()
 
@@ -143,8 +148,10 @@ class _Reader:
     def _lines(self, piece: slice, length: int, index: WordIndex) -> Listed:
         fields = Fields(self._data[piece])
         lines = np.flatnonzero(fields.widths)
-        firsts, numbers = fields.firsts[lines], fields.widths[lines] - length
-        logp, backoff = fields.numbers(firsts), np.zeros(len(lines))
+        firsts = fields.firsts[lines]
+        numbers = fields.widths[lines] - length
+        logp = fields.numbers(firsts)
+        backoff = np.zeros(len(lines))
         backoff[numbers == 2] = fields.numbers(firsts[numbers == 2] + length + 1)
         if (bad := (numbers < 1) | (numbers > 2) | ~((logp < 1e3) & (backoff < 1e3))).any():
             cause = f"expected a log probability, {length} word(s) and perhaps a back-off; correct the line"

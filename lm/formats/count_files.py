@@ -86,7 +86,8 @@ def read_counts(path: Path, encoding: str | None = None) -> Counts:
 def _parse(fields: Fields, index: WordIndex, name: str, lines_before: int) -> Iterator[tuple[int, Ints, Doubles]]:
     """For each level: the word ids and counts."""
     lines = np.flatnonzero(fields.widths)
-    firsts, lengths = fields.firsts[lines], fields.widths[lines] - 1
+    firsts = fields.firsts[lines]
+    lengths = fields.widths[lines] - 1
     values = fields.numbers(firsts + lengths)
     if (bad := (lengths < 1) | (lengths > MAX_ORDER) | ~((values >= 0) & (values < _MOST))).any():
         raise InputError(

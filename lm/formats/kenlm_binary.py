@@ -29,7 +29,8 @@ class KenLMTable:
             raise InputError(
                 f"{path}: is a KenLM binary, which needs the kenlm extra; `pip install kenlm`, or give the ARPA file"
             ) from None
-        self._new_state, config = kenlm.State, kenlm.Config()
+        self._new_state = kenlm.State
+        config = kenlm.Config()
         config.show_progress = False
         try:
             self._model = kenlm.Model(str(path), config)
@@ -39,7 +40,8 @@ class KenLMTable:
                 "order 6; copy it again, or give the ARPA file"
             ) from None
         self.order: int = self._model.order
-        self._words, self._ids = list(RESERVED), {word: index for index, word in enumerate(RESERVED)}
+        self._words = list(RESERVED)
+        self._ids = {word: index for index, word in enumerate(RESERVED)}
         self._state_after = lru_cache(_CACHED_STATES)(self._replay)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
@@ -53,14 +55,16 @@ class KenLMTable:
         return self._rows([(START,)]).ravel()
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-        logp, histories = np.empty(len(words), np.float32), []
+        logp = np.empty(len(words), np.float32)
+        histories = []
         for i, (row, word) in enumerate(zip(states.tolist(), words.tolist(), strict=True)):
             logp[i], _, history = self._query(tuple(one for one in row if one != _NO_WORD), word)
             histories.append(history)
         return logp, self._rows(histories)
 
     def score_text(self, words: Ints) -> tuple[Floats, Bytes]:
-        logp, lengths = np.empty(len(words), np.float32), np.empty(len(words), np.uint8)
+        logp = np.empty(len(words), np.float32)
+        lengths = np.empty(len(words), np.uint8)
         history: History = (START,)
         for i, word in enumerate(words.tolist()):
             logp[i], lengths[i], history = self._query(history, word)

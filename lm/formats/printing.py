@@ -46,10 +46,12 @@ def write_lines(blocks: Iterable[bytes | memoryview], path: Path) -> None:
 def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Bytes, bounds: Longs) -> Bytes:
     """Word `w` and a space are `letters[bounds[w]:bounds[w + 1]]`. Writing may run a few bytes ahead of `at`."""
     words = ids.ravel()
-    starts, lengths = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
+    starts = np.empty(len(words), np.int32)
+    lengths = np.empty(len(words), np.int32)
     size = (len(ids) + 1) * 2 * _NUMBER_BYTES
     for i, word in enumerate(words):
-        starts[i], lengths[i] = bounds[np.uint64(word)], bounds[np.uint64(word + 1)] - bounds[np.uint64(word)]
+        starts[i] = bounds[np.uint64(word)]
+        lengths[i] = bounds[np.uint64(word + 1)] - bounds[np.uint64(word)]
         size += lengths[i]
     text = np.empty(size, np.uint8)
     at = i = 0
@@ -59,13 +61,15 @@ def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Byte
             store(text, at, _TAB)
             at += 1
         for _ in range(ids.shape[1]):
-            start, length = starts[np.uint64(i)], lengths[np.uint64(i)]
+            start = starts[np.uint64(i)]
+            length = lengths[np.uint64(i)]
             prefetch(letters, starts[np.uint64(min(i + 32, len(words) - 1))])
             store(text, at, load(letters, start))
             store(text, at + 8, load(letters, start + 8))
             for done in range(16, length, 8):
                 store(text, at + done, load(letters, start + done))
-            at, i = at + length, i + 1
+            at = at + length
+            i = i + 1
         at -= 1
         if len(after):
             store(text, at, _TAB)
@@ -78,11 +82,13 @@ def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Byte
 @kernel(inline="always")
 def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
     """Write `value` with no trailing zeros, and return where it ends."""
-    size, scale = min(abs(value), 1e17), 10**12 if fine else 10**6
+    size = min(abs(value), 1e17)
+    scale = 10**12 if fine else 10**6
     whole = int(size)
     fraction = int((size - whole) * scale + 0.5)
     if fraction == scale:
-        whole, fraction = whole + 1, 0
+        whole = whole + 1
+        fraction = 0
     store(text, at, _MINUS)
     at += (value < 0) & (whole + fraction > 0)
     if whole < 10:
@@ -91,11 +97,13 @@ def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
     else:
         rest = whole
         while rest:
-            at, rest = at + 1, rest // 10
+            at = at + 1
+            rest = rest // 10
         place = at
         while whole:
             place -= 1
-            text[place], whole = _ZERO + whole % 10, whole // 10
+            text[place] = _ZERO + whole % 10
+            whole = whole // 10
     if fraction:
         store(text, at, _POINT)
         at += 1
@@ -103,7 +111,8 @@ def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
             store(text, at, _six_digits(fraction // 10**6))
             at, fraction = (at + 6, fraction % 10**6) if fraction % 10**6 else (at, fraction // 10**6)
         store(text, at, _six_digits(fraction))
-        high, low = np.uint64(fraction // 1000), np.uint64(fraction % 1000)
+        high = np.uint64(fraction // 1000)
+        low = np.uint64(fraction % 1000)
         at += 6 - _TRAILING_ZEROS[low] - _TRAILING_ZEROS[high] * (low == 0)
     return at
 

@@ -28,7 +28,8 @@ _ALIGNMENT = 64
 
 
 def write_rlm(model: BackoffModel, path: Path, quantise: bool = False) -> None:
-    layout, words = Layout(model, quantise), "\n".join(model.words).encode()
+    layout = Layout(model, quantise)
+    words = "\n".join(model.words).encode()
     slots = [shape.slots for shape in layout.shapes] + [0] * (MAX_ORDER - model.order)
     header = _SIZES.pack(model.order, len(words), *slots) + words
     for shape in layout.shapes:
@@ -72,7 +73,8 @@ def _read_header(data: mmap.mmap, version: int) -> tuple[tuple[str, ...], list[S
     """The words, the shapes, and where the header ends."""
     order, word_bytes, *slots = _SIZES.unpack_from(data, _PREAMBLE.size)
     at = min(_HEADER_BYTES + word_bytes, len(data))
-    words, shapes = tuple(data[_HEADER_BYTES:at].decode().split("\n")), []
+    words = tuple(data[_HEADER_BYTES:at].decode().split("\n"))
+    shapes = []
     for length, count in enumerate(slots[:order] if order <= MAX_ORDER else (), 1):
         if version == 1:  # every field has four bytes
             shapes.append(Shape(count, 32, 32, 32 * (length < order), 32 * (length < order)))

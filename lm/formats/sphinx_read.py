@@ -25,7 +25,8 @@ def read_sphinx_binary(path: Path) -> BackoffModel:
 
 class _Cursor:
     def __init__(self, data: Bytes) -> None:
-        self._data, self._at = data, len(MAGIC)
+        self._data = data
+        self._at = len(MAGIC)
 
     def take(self, size: int) -> Bytes:
         self._at += size
@@ -49,10 +50,12 @@ def _listed(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
     words = numbered(spellings)
     new_ids = ids_in(words, spellings)
 
-    ids, children = new_ids[:, None], unigrams["next"].astype(np.int64)
+    ids = new_ids[:, None]
+    children = unigrams["next"].astype(np.int64)
     first = Listed(np.arange(len(words), dtype=np.int32)[:, None], *np.zeros((2, len(words)), np.float32))
     first.logp[:] = NEVER
-    first.logp[new_ids], first.backoff[new_ids] = _natural(unigrams["logp"][:-1]), _natural(unigrams["backoff"][:-1])
+    first.logp[new_ids] = _natural(unigrams["logp"][:-1])
+    first.backoff[new_ids] = _natural(unigrams["backoff"][:-1])
     listed = [first]
     for k, (records, bits) in enumerate(zip(packed, widths, strict=True), 1):
         # The pointers count, not the header: that of the bundled model has six bigrams too many.
@@ -62,9 +65,12 @@ def _listed(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
         if oldest[:-1].max(initial=0) >= sizes[0]:
             raise ValueError(f"a {k + 1}-gram holds no word")
         ids = np.column_stack((new_ids[oldest[:-1]], np.repeat(ids, np.diff(children), axis=0)))
-        backoff, logp = np.zeros(len(ids), np.float32), rest[0]
+        backoff = np.zeros(len(ids), np.float32)
+        logp = rest[0]
         if k + 1 < order:
-            backoff, logp, children = _natural(tables[2 * k - 1][rest[0][:-1]]), rest[1], rest[2].astype(np.int64)
+            backoff = _natural(tables[2 * k - 1][rest[0][:-1]])
+            logp = rest[1]
+            children = rest[2].astype(np.int64)
         listed.append(Listed(ids, _natural(tables[2 * k - 2][logp[:-1]]), backoff))
     return words, listed
 
@@ -79,7 +85,8 @@ def _spellings(data: bytes, count: int) -> list[str]:
 def _unpack(records: Bytes, widths: list[int], count: int) -> list[Ints]:
     """Each field of `count` records."""
     windows: NDArray[np.int64] = np.ndarray(len(records) - 7, "<i8", records.data, strides=1)
-    bit, fields = np.arange(count) * sum(widths), []
+    bit = np.arange(count) * sum(widths)
+    fields = []
     for width in widths:
         fields.append((windows[bit >> 3] >> (bit & 7) & ((1 << width) - 1)).astype(np.int32))
         bit += width

@@ -33,9 +33,11 @@ def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
         )
     rows, oldest, children = _reversed_trie(model)
     unigrams = np.zeros(sizes[0] + 1, UNIGRAM)
-    unigrams["logp"][:-1], unigrams["backoff"][:-1] = model.logp[0] / LOG_BASE, model.backoff[0] / LOG_BASE
+    unigrams["logp"][:-1] = model.logp[0] / LOG_BASE
+    unigrams["backoff"][:-1] = model.backoff[0] / LOG_BASE
     unigrams["next"] = children[0] if children else 0
-    tables, records = [], []
+    tables = []
+    records = []
     for k in range(1, model.order):
         table, logp = _quantise(model.logp[k][rows[k]])
         tables.append(table)
@@ -58,7 +60,9 @@ def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
 def _reversed_trie(model: BackoffModel) -> tuple[list[NDArray[np.int32]], ...]:
     """Per level, in the file's order: the model's rows, their oldest words, and where their children start."""
     rank = first_word = model.levels[0].word
-    rows, oldest, children = [rank], [first_word], []
+    rows = [rank]
+    oldest = [first_word]
+    children = []
     for level in model.levels[1:]:
         first_word = first_word[level.context]
         parent = rank[level.suffix]
@@ -72,7 +76,8 @@ def _reversed_trie(model: BackoffModel) -> tuple[list[NDArray[np.int32]], ...]:
 
 def _quantise(values: NDArray[np.float32]) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
     """An evenly spaced table and each value's index in it. The step is under 0.004 nats even if NEVER is a value."""
-    low, high = float(values.min(initial=0)), float(values.max(initial=0))
+    low = float(values.min(initial=0))
+    high = float(values.max(initial=0))
     step = (high - low) / (2**SCORE_BITS - 1) or 1.0
     indexes = np.rint((values - low) / step).astype(np.int32)
     table = np.zeros(2**SCORE_BITS, np.float32)  # unused entries stay zero, so that a small model compresses

@@ -43,7 +43,8 @@ def deleted_weight(small: Corpus, other: BackoffModel, smoothing: str) -> float:
 
 def _backing_off(shorter: BackoffModel, large: BackoffModel, normalised: bool) -> BackoffModel:
     """Equation 12, or with 15 in its upper branch. The history's part of equation 16 cancels there."""
-    top, logp = large.levels[-1], large.logp[-1]
+    top = large.levels[-1]
+    logp = large.logp[-1]
     if normalised:
         own = np.exp(logp, dtype=np.float64)
         scaled = own * np.exp([*scores_of(shorter, large)][-2] - large.logp[-2], dtype=np.float64)[top.suffix]
@@ -63,7 +64,9 @@ def agreement(classes: Corpus) -> Floats:
     """
     (names, head), *features = parts_of(classes.words)
     counts = count_ngrams(classes, 2)
-    before, after, seen = counts.levels[1].context, counts.levels[1].word, counts.counts[1]
+    before = counts.levels[1].context
+    after = counts.levels[1].word
+    seen = counts.counts[1]
     chances = np.ones((len(head), len(head)))
     for values, value in features:
         kinds, kind = np.unique(head.astype(np.int64) * len(values) + value, return_inverse=True)

@@ -5,7 +5,10 @@ from pathlib import Path
 from relisten.common.errors import reading
 from relisten.lm.file_names import TABLE
 
-MANIFEST, CLASSES, WORDS, MEMBERS = "hybrid.json", "hybrid-classes.rlm", "hybrid-words.rlm", "hybrid-members.bin"
+MANIFEST = "hybrid.json"
+CLASSES = "hybrid-classes.rlm"
+WORDS = "hybrid-words.rlm"
+MEMBERS = "hybrid-members.bin"
 HYBRID_FILES = MANIFEST, CLASSES, WORDS, MEMBERS, TABLE
 
 

@@ -15,7 +15,8 @@ from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.ngram.corpus import RESERVED
 from relisten.lm.transforms.mixture import Mixture
 
-_FORMAT, _VERSION = "relisten hybrid grammar", 1
+_FORMAT = "relisten hybrid grammar"
+_VERSION = 1
 _CHECKSUMMED = (CLASSES, MEMBERS)
 
 
@@ -47,7 +48,8 @@ def open_hybrid(folder: Path) -> HybridGrammar | Mixture:
 
 def _read(folder: Path, members: int) -> HybridGrammar | None:
     """None unless the kernels can walk it safely, which a checksum does not show."""
-    class_table, word_table = open_rlm(folder / CLASSES), open_rlm(folder / WORDS)
+    class_table = open_rlm(folder / CLASSES)
+    word_table = open_rlm(folder / WORDS)
     with reading(folder / MEMBERS):
         data = (folder / MEMBERS).read_bytes()
     names = [word[1:] for word in word_table.words if word.startswith(" ")]

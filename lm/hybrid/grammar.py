@@ -26,11 +26,15 @@ class HybridGrammar(NumberedWords):
         word_table: HashedTable,
         agreement: Floats | None,
     ) -> None:
-        self.classes, self.pairs, self.agreement = classes, pairs, agreement
-        self.class_table, self.word_table = class_table, word_table
+        self.classes = classes
+        self.pairs = pairs
+        self.agreement = agreement
+        self.class_table = class_table
+        self.word_table = word_table
         self.words = numbered(set(word_table.words).difference(symbols(classes)))
         self._first = pairs[:, 0].searchsorted(np.arange(len(self.words) + 1))
-        self._in_table, self._symbol = word_table.word_ids(self.words), word_table.word_ids(symbols(classes))
+        self._in_table = word_table.word_ids(self.words)
+        self._symbol = word_table.word_ids(symbols(classes))
         names, head = parts_of(classes)[0] if agreement is not None else (classes, np.arange(len(classes)))
         self._predicted = class_table.word_ids(names)[head]
 
@@ -56,12 +60,17 @@ def _terms(
 ) -> tuple[Longs, Ints, Ints, Ints, Ints]:
     """Where each query's terms end; and each term's class, states in the two tables, and word in the second."""
     ends = np.cumsum(first[words + 1] - first[words])
-    size, width = ends[-1] if len(ends) else 0, states.shape[1] - 2
-    tags, word, history = np.empty(size, np.int32), np.empty(size, np.int32), np.empty((size, width), np.int32)
-    before, term = np.full((size, 2), EMPTY, np.int32), 0
+    size = ends[-1] if len(ends) else 0
+    width = states.shape[1] - 2
+    tags = np.empty(size, np.int32)
+    word = np.empty(size, np.int32)
+    history = np.empty((size, width), np.int32)
+    before = np.full((size, 2), EMPTY, np.int32)
+    term = 0
     for query, own in enumerate(words):
         for pair in range(first[own], first[own + 1]):
-            tags[term], word[term] = pairs[pair, 1], in_table[own]
+            tags[term] = pairs[pair, 1]
+            word[term] = in_table[own]
             before[term, 0] = in_table[states[query, 0]] if states[query, 0] != EMPTY else EMPTY
             for k in range(width):
                 history[term, k] = states[query, k + 2]
@@ -71,7 +80,8 @@ def _terms(
 
 @kernel()
 def _summed(ends: Longs, logp: Floats, tags: Ints, history: Ints, words: Ints) -> tuple[Floats, Ints]:
-    totals, after = np.empty(len(words), np.float32), np.empty((len(words), history.shape[1] + 2), np.int32)
+    totals = np.empty(len(words), np.float32)
+    after = np.empty((len(words), history.shape[1] + 2), np.int32)
     for query, word in enumerate(words):
         start = best = ends[query - 1] if query else 0
         for term in range(start + 1, ends[query]):

@@ -13,7 +13,8 @@ from relisten.lm.ngram.counting import count_ngrams
 
 _ROUNDS = 10
 # A rarer word would fit its class to its few neighbours, so it moves together with the others that end as it does.
-_FEWEST, _ENDING = 5, 3
+_FEWEST = 5
+_ENDING = 3
 _TABLED = 1 << 16
 
 
@@ -42,8 +43,10 @@ def _ending(word: str) -> str:
 
 def _exchanged(text: Corpus, classes: int) -> Ints:
     """The class of each word, numbered after the reserved ones."""
-    counts, units = count_ngrams(text, 2), text.words
-    pairs, totals = counts.levels[1], counts.counts[0].astype(np.int64)
+    counts = count_ngrams(text, 2)
+    units = text.words
+    pairs = counts.levels[1]
+    totals = counts.counts[0].astype(np.int64)
     order = np.argsort(-totals, kind="stable")
     order = order[(order != START) & (order != END) & (totals[order] > 0)]
     own = np.arange(len(units), dtype=np.int32) % len(RESERVED)
@@ -54,7 +57,8 @@ def _exchanged(text: Corpus, classes: int) -> Ints:
         sides += [one[rows].searchsorted(np.arange(len(units) + 1)), other[rows], counts.counts[1][rows]]
     between = np.zeros((len(RESERVED) + classes,) * 2, np.int64)
     np.add.at(between, (own[pairs.context], own[pairs.word]), counts.counts[1])
-    sizes, table = np.bincount(own, totals, len(between)).astype(np.int64), np.arange(_TABLED, dtype=np.float64)
+    sizes = np.bincount(own, totals, len(between)).astype(np.int64)
+    table = np.arange(_TABLED, dtype=np.float64)
     table *= np.log(np.maximum(table, 1))
     for _ in range(_ROUNDS):
         if not _exchange(order, own, totals, between, sizes, table, *sides):
@@ -78,7 +82,9 @@ def _exchange(
     """Move each unit to its best class, and return how many moved. `between` counts pairs of classes."""
     moved = 0
     for unit in order:
-        right, left, itself = np.zeros(len(sizes), np.int64), np.zeros(len(sizes), np.int64), 0
+        right = np.zeros(len(sizes), np.int64)
+        left = np.zeros(len(sizes), np.int64)
+        itself = 0
         for row in range(first_after[unit], first_after[unit + 1]):
             itself += after_counts[row] * (after[row] == unit)
             right[own[after[row]]] += after_counts[row] * (after[row] != unit)
@@ -86,7 +92,9 @@ def _exchange(
             left[own[before[row]]] += before_counts[row] * (before[row] != unit)
         old = own[unit]
         _shift(between, sizes, old, -right, -left, -itself, -totals[unit])
-        rights, lefts, best = np.flatnonzero(right), np.flatnonzero(left), -np.inf
+        rights = np.flatnonzero(right)
+        lefts = np.flatnonzero(left)
+        best = -np.inf
         for new in range(END + 1, len(sizes)):
             gain = _grown(table, between[new, new], right[new] + left[new] + itself)
             gain += 1e-6 * (new == old) - 2 * _grown(table, sizes[new], totals[unit])
@@ -95,7 +103,8 @@ def _exchange(
             for other in lefts:
                 gain += _grown(table, between[other, new], left[other]) * (other != new)
             if gain > best:
-                best, own[unit] = gain, new
+                best = gain
+                own[unit] = new
         _shift(between, sizes, own[unit], right, left, itself, totals[unit])
         moved += own[unit] != old
     return moved

@@ -14,8 +14,10 @@ from relisten.lm.perplexity import model_probabilities
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixing import likeliest_weights
 
-_FEWEST_DELETED, _MOST_DELETED = 10, 3000
-_UNFITTED, _LEAST = 0.5, 0.02
+_FEWEST_DELETED = 10
+_MOST_DELETED = 3000
+_UNFITTED = 0.5
+_LEAST = 0.02
 
 
 def deleted_interpolation_weight(

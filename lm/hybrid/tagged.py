@@ -9,7 +9,8 @@ from relisten.lm.arrays import Bools, Ints
 from relisten.lm.ngram.corpus import END, RESERVED, Corpus, concatenated, ids_in, numbered
 
 # A class is named by its head, which is a part of speech, and then the value of each feature: NOUN|Fem|Sing.
-_BETWEEN, NO_VALUE = "|", "_"
+_BETWEEN = "|"
+NO_VALUE = "_"
 
 
 def class_name(parts: Iterable[str]) -> str:
@@ -52,7 +53,8 @@ class TaggedText:
         """Each of these words has heads that no other word shares."""
         rank = np.zeros(len(self.text.words), np.int64)
         rank[ids_in(self.text.words, words)] = np.arange(1, len(words) + 1)
-        rank[: END + 1], old = 0, self.classes.words
+        rank[: END + 1] = 0
+        old = self.classes.words
         keys = rank[self.text.tokens] * len(old) + self.classes.tokens
         names = [*old, *[""] * (len(words) * len(old))]
         for key in np.flatnonzero(np.bincount(keys)[len(old) :]):

@@ -16,11 +16,21 @@ from relisten.lm.ngram.corpus import END, START, Corpus, concatenated, ids_in
 from relisten.lm.workspace import each
 
 _ROWS = 1 << 20
-_ROUNDS, _STEP, _DROP, _INDUCED = 8, 0.08, 0.2, 150
+_ROUNDS = 8
+_STEP = 0.08
+_DROP = 0.2
+_INDUCED = 150
 # Each part of the treebank is learned with what the others know of its words, so some are as new as in any text.
 _FOLDS = 10
 # The columns of a word's description.
-_WORD, _HEADS, _USUAL, _GROUP, _END1, _END2, _END3, _WIDTH = 0, 1, 2, 3, 4, 5, 6, 14
+_WORD = 0
+_HEADS = 1
+_USUAL = 2
+_GROUP = 3
+_END1 = 4
+_END2 = 5
+_END3 = 6
+_WIDTH = 14
 _CUES = _WIDTH + 34
 
 
@@ -32,20 +42,26 @@ class Tagger:
 
     def __init__(self, treebank: TaggedText, raw: Sequence[Corpus] = ()) -> None:
         self._groups = InducedClasses(concatenated([treebank.text, *raw]), _INDUCED)
-        self._names, self._words = treebank.classes.words, treebank.text.words
-        parts, tokens, tags = parts_of(self._names), treebank.text.tokens, treebank.classes.tokens
+        self._names = treebank.classes.words
+        self._words = treebank.text.words
+        parts = parts_of(self._names)
+        tokens = treebank.text.tokens
+        tags = treebank.classes.tokens
         self._first = np.cumsum([0, *(len(values) for values, _ in parts)])
         self._outputs = (np.column_stack([ids for _, ids in parts]) + self._first[:-1]).astype(np.int32)
         self._lexicon = self._known(tokens, tags)
         self._weights = np.zeros((_ROWS, self._first[-1]), np.float32)
-        squares, random = np.full_like(self._weights, 0.02), np.random.default_rng(0)
-        starts, spelled = np.flatnonzero(tokens == START), self._described(self._words)
+        squares = np.full_like(self._weights, 0.02)
+        random = np.random.default_rng(0)
+        starts = np.flatnonzero(tokens == START)
+        spelled = self._described(self._words)
         fold = np.arange(len(starts)) * _FOLDS // len(starts)
         others = (np.repeat(fold != one, np.diff(starts, append=len(tokens))) for one in range(_FOLDS))
         lexicons = [self._known(tokens[chosen], tags[chosen]) for chosen in others]
         for _ in range(_ROUNDS):
             for one in random.permutation(_FOLDS):
-                order, described = random.permutation(starts[fold == one]), np.hstack((lexicons[one], spelled))
+                order = random.permutation(starts[fold == one])
+                described = np.hstack((lexicons[one], spelled))
                 _learn(tokens, tags, order, described, self._outputs, self._first, self._weights, squares, random)
 
     def tag(self, text: Corpus) -> TaggedText:
@@ -67,10 +83,12 @@ class Tagger:
         word, tag = np.divmod(pairs[counts.argsort(kind="stable")], len(self._names))
         seen = np.zeros((len(self._words), self._first[1]))
         np.add.at(seen, (tokens, self._outputs[tags, 0]), 1)
-        totals, rows = seen.sum(axis=1), np.zeros((len(self._words), 3), np.int64)
+        totals = seen.sum(axis=1)
+        rows = np.zeros((len(self._words), 3), np.int64)
         codes = np.random.default_rng(0).integers(1, 1 << 32, self._first[1])
         rows[:, _HEADS] = (seen > 0.05 * totals[:, None]) @ codes + (totals >= 3)
-        rows[word, _WORD], rows[word, _USUAL] = word * 2654435761 % (1 << 32), tag
+        rows[word, _WORD] = word * 2654435761 % (1 << 32)
+        rows[word, _USUAL] = tag
         return rows
 
 
@@ -100,11 +118,18 @@ def _scores(
 
     The `way` of reading is 1 or -1.
     """
-    back, on = at - way * (1 + (tokens[at - way] > END)), at + way * (1 + (tokens[at + way] > END))
-    own, before, after = described[tokens[at]], described[tokens[at - way]], described[tokens[at + way]]
-    earlier, later = described[tokens[back]], described[tokens[on]]
-    tag, head, older = tags[at - way], outputs[tags[at - way], 0], outputs[tags[back], 0]
-    word, heads = own[_WORD], own[_HEADS]
+    back = at - way * (1 + (tokens[at - way] > END))
+    on = at + way * (1 + (tokens[at + way] > END))
+    own = described[tokens[at]]
+    before = described[tokens[at - way]]
+    after = described[tokens[at + way]]
+    earlier = described[tokens[back]]
+    later = described[tokens[on]]
+    tag = tags[at - way]
+    head = outputs[tags[at - way], 0]
+    older = outputs[tags[back], 0]
+    word = own[_WORD]
+    heads = own[_HEADS]
     context = (
         before[_WORD], earlier[_WORD], after[_WORD], later[_WORD], before[_END3], after[_END3], after[_END2],
         after[_HEADS], after[_HEADS] * 31 + later[_HEADS], np.int64(tag), np.int64(head * 1009 + older),
@@ -137,14 +162,17 @@ def _readings(tokens: Ints, start: int) -> list[tuple[int, int]]:
 @kernel(nogil=True)
 def _best(scores: Floats, outputs: Ints, heads: int) -> int:
     """The best class with the best head."""
-    head, best, found = END + 1 + scores[END + 1 : heads].argmax(), -np.inf, 0
+    head = END + 1 + scores[END + 1 : heads].argmax()
+    best = -np.inf
+    found = 0
     for tag in range(END + 1, len(outputs)):
         if outputs[tag, 0] == head:
             total = 0.0
             for part in range(1, outputs.shape[1]):
                 total += scores[outputs[tag, part]]
             if total > best:
-                best, found = total, tag
+                best = total
+                found = tag
     return found
 
 
@@ -154,11 +182,14 @@ def _learn(
     squares: Floats, random: np.random.Generator,
 ) -> None:  # fmt: skip
     """A round of AdaGrad, going by its own tags so far. Each part of a class has a softmax, from `first[part]` on."""
-    cues, scores, tags = np.empty(_CUES, np.int64), np.empty(first[-1], np.float32), truth.copy()
+    cues = np.empty(_CUES, np.int64)
+    scores = np.empty(first[-1], np.float32)
+    tags = truth.copy()
     for start in starts:
         for way, at in _readings(tokens, start):
             _scores(tokens, tags, at, way, described, outputs, weights, cues, scores)
-            tags[at], dropped = _best(scores, outputs, first[1]), random.random(_CUES) < _DROP
+            tags[at] = _best(scores, outputs, first[1])
+            dropped = random.random(_CUES) < _DROP
             for row in cues[dropped]:
                 scores -= weights[row]
             for part in range(len(first) - 1):
@@ -175,7 +206,8 @@ def _learn(
 
 @kernel(nogil=True)
 def _tag(tokens: Ints, tags: Ints, starts: Longs, described: Longs, outputs: Ints, heads: int, weights: Floats) -> None:
-    cues, scores = np.empty(_CUES, np.int64), np.empty(weights.shape[1], np.float32)
+    cues = np.empty(_CUES, np.int64)
+    scores = np.empty(weights.shape[1], np.float32)
     for start in starts:
         readings = _readings(tokens, start)
         sums = np.zeros((len(readings) // 2, len(scores)), np.float32)

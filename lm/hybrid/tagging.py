@@ -11,7 +11,8 @@ from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagger import Tagger
 from relisten.lm.ngram.corpus import UNKNOWN, Corpus, concatenated
 
-_FEWEST_CLASSES, _MOST_CLASSES = 5, 300
+_FEWEST_CLASSES = 5
+_MOST_CLASSES = 300
 
 
 def tagged_texts(texts: Sequence[Corpus], treebank: TaggedText | None, classes: int | None = None) -> list[TaggedText]:

@@ -17,7 +17,9 @@ from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.selective import Selection
 
 FORMS = ("joint", "factored", "pos")
-MOST_CLASSES, _LONGEST_HISTORY, _MOST_OWN = 3000, 4, 500
+MOST_CLASSES = 3000
+_LONGEST_HISTORY = 4
+_MOST_OWN = 500
 # Both keep some of a context's probability for its seen words too. A class may have no others to give it to.
 SMOOTHINGS = {DEFAULT: DEFAULT, "witten-bell": "witten-bell-interpolated"}
 
@@ -46,10 +48,12 @@ class Design:
     ) -> HybridGrammar:
         """A `large` text adds to the class n-grams, or with a `selection` re-estimates the words' weak parameters."""
         own = Limits().choose(tagged.text.words, tagged.text.frequencies())[: self.own_classes]
-        tagged, large = self._classed(tagged, own), large and self._classed(large, own)
+        tagged = self._classed(tagged, own)
+        large = large and self._classed(large, own)
         if (count := len(tagged.classes.words)) > MOST_CLASSES:
             raise InputError(f"{count:,} classes are over the limit of {MOST_CLASSES:,}; choose fewer --features")
-        smoothing, predicted = SMOOTHINGS[self.smoothing], self._predicted(tagged)
+        smoothing = SMOOTHINGS[self.smoothing]
+        predicted = self._predicted(tagged)
         with muted():  # there are too few classes to estimate the discounts of their unigrams
             words, pairs = word_ngrams(tagged, smoothing, (large, selection) if large and selection else None)
             if large and not selection:

@@ -22,7 +22,8 @@ from relisten.lm.transforms.selective import Selection
 
 # `<unk>` has the classes with the most rare words, and this share of those words' probability. That is about as little
 # as it has in an n-gram table, and enough to choose its class.
-_OPEN_CLASSES, _UNKNOWN_SHARE = 20, 1e-4
+_OPEN_CLASSES = 20
+_UNKNOWN_SHARE = 1e-4
 
 
 def symbols(classes: Sequence[str]) -> list[str]:
@@ -38,7 +39,8 @@ def word_ngrams(
     words = numbered([*tagged.text.words, *names])
     is_class = np.zeros(len(words), np.bool_)
     is_class[ids_in(words, names)] = True
-    counts, method = _counts(tagged, words, is_class), Smoothing(smoothing)
+    counts = _counts(tagged, words, is_class)
+    method = Smoothing(smoothing)
     if adaptation:
         counts, large = paired(counts, _counts(adaptation[0], words, is_class))
     steps = list(method.steps(counts))

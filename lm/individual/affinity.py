@@ -18,7 +18,8 @@ class Affinities:
     """Words are in the index's ids. A cue has no affinity with itself."""
 
     def __init__(self, models: WordModels) -> None:
-        self._models, self._index = models, models.index
+        self._models = models
+        self._index = models.index
         self.shares = (np.diff(self._index.buckets) / len(self._index.ranks)).astype(np.float32)
         self.with_all = lru_cache(_KEPT_BYTES // self.shares.nbytes)(self._with_all)
 
@@ -39,7 +40,8 @@ class Affinities:
 
 @kernel()
 def _by_word(ranks: Ints, buckets: Ints) -> Floats:
-    counts, at = np.empty(len(buckets) - 1, np.float32), 0
+    counts = np.empty(len(buckets) - 1, np.float32)
+    at = 0
     for word in range(len(counts)):
         first = at
         while at < len(ranks) and ranks[at] < buckets[word + 1]:

@@ -19,12 +19,18 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
 # For each order of the cache: its greatest weight beside the table's 1, and the count at which it has half of that.
-_CACHE_WEIGHTS, _CACHE_HALVES = np.array([0.4, 0.35, 0.3]), np.array([200.0, 1.0, 0.1])
+_CACHE_WEIGHTS = np.array([0.4, 0.35, 0.3])
+_CACHE_HALVES = np.array([200.0, 1.0, 0.1])
 # For speech: the powers of the factors for a common word, a rare one and a pair. They were fitted to tell the words of
 # the dev text from others that sound alike, and scaled together on dev speech.
-_COMMON, _RARE, _IN_PAIR, _RARE_SHARE = 0.8, 1.7, 0.5, 2e-5
+_COMMON = 0.8
+_RARE = 1.7
+_IN_PAIR = 0.5
+_RARE_SHARE = 2e-5
 # There a mixture with the cache would repeat errors. Instead, an earlier cue is raised towards this share of all words.
-_RECENT_SHARE, _MOST_RAISED, _STUTTER = 1e-3, 150, 2
+_RECENT_SHARE = 1e-3
+_MOST_RAISED = 150
+_STUTTER = 2
 _AT_ONCE = 64
 # A log probability that still has a normal float32; smaller ones are slow to compute.
 _NEGLIGIBLE = -80
@@ -35,8 +41,11 @@ class Combined:
     """Ids are the table's. A state is the last two words, then the table's state."""
 
     def __init__(self, models: WordModels, parameters: Parameters, table: HashedTable) -> None:
-        self.index, self.parameters, self.table = models.index, parameters, table
-        self.words, self.memory = table.words, max(table.order, ORDER) - 1
+        self.index = models.index
+        self.parameters = parameters
+        self.table = table
+        self.words = table.words
+        self.memory = max(table.order, ORDER) - 1
         self._affinities, self._in_index = Affinities(models), self.index.word_ids(table.words)
 
     def word_ids(self, words: tuple[str, ...]) -> Ints:
@@ -54,8 +63,10 @@ class Combined:
 
     def scaled(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
         """Before the cache. The sum over all words for each target takes most of the time."""
-        cues, scaled = self._cues(words, heard, places, None), np.empty(len(words))
-        pulls, table_states = self.pulls(cues), self.table_states(states)
+        cues = self._cues(words, heard, places, None)
+        scaled = np.empty(len(words))
+        pulls = self.pulls(cues)
+        table_states = self.table_states(states)
         order = slice(None) if self.words == self.index.words else self._in_index
         for first in range(0, len(words), _AT_ONCE):
             rows = slice(first, first + _AT_ONCE)
@@ -69,7 +80,8 @@ class Combined:
 
     def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
         """With cues from both sides. Without that sum, more terms are affordable."""
-        own, cues = self._in_index[words], self._cues(words, heard, places, "nearest")
+        own = self._in_index[words]
+        cues = self._cues(words, heard, places, "nearest")
         shares = self._affinities.shares[own]
         affinities = self._affinities.of(self._in_index[states[:, 0]], own, cues)
         alone, in_pair = (self.pulls(cues)[..., None] * affinities).sum(axis=1).T
@@ -86,13 +98,15 @@ class Combined:
     def scales(self, cues: Ints, pulls: Doubles) -> Floats:
         """Targets x the index's words: what the cues add to each log probability."""
         distinct, columns = np.unique(cues[cues != NO_TRIGGER], return_inverse=True)
-        matrix, affinities = np.zeros((len(cues), len(distinct)), np.float32), self._affinities
+        matrix = np.zeros((len(cues), len(distinct)), np.float32)
+        affinities = self._affinities
         matrix[np.nonzero(cues != NO_TRIGGER)[0], columns] = pulls[cues != NO_TRIGGER]
         rows = np.array([affinities.with_all(cue) for cue in distinct.tolist()], np.float32)
         return np.asarray(matrix @ rows.reshape(len(distinct), len(self.index.words)))
 
     def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Triggers:
-        heard, chosen = heard._replace(word=self._in_index[heard.word]), self.parameters
+        heard = heard._replace(word=self._in_index[heard.word])
+        chosen = self.parameters
         rule = Rule(chosen.cache, chosen.word_models, ordering, distinct=True)
         return choose_triggers(self.index, heard, places, self._in_index[words], rule)
 

@@ -25,8 +25,10 @@ def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) 
 
 def _relative_weights(index: TextIndex, cues: Triggers, parameters: Parameters) -> Doubles:
     """Each cue's weight, where that of the whole text is 1."""
-    form, first = FORMS[parameters.model], np.s_[:, : parameters.word_models]
-    word, distance = cues.word[first], cues.distance[first]
+    form = FORMS[parameters.model]
+    first = np.s_[:, : parameters.word_models]
+    word = cues.word[first]
+    distance = cues.distance[first]
     if form.decayed and form.linear:  # only their ratios matter there, and those must not vanish
         fading = np.exp(np.minimum(distance[:, :1] - distance, 0) / parameters.decay) * (distance < parameters.cache)
     else:
@@ -51,7 +53,8 @@ def _size_weights(index: TextIndex, function: str) -> Doubles:
 def _by_probabilities(whole: Ints, cued: Ints, weights: Doubles, order: int, unseen: float) -> Doubles:
     results = np.empty(len(whole))
     for i in range(len(whole)):
-        total, weight = _weighted_average(whole[i], order, unseen), 1.0
+        total = _weighted_average(whole[i], order, unseen)
+        weight = 1.0
         for j in range(weights.shape[1]):
             if weights[i, j] > 0:
                 total += weights[i, j] * _weighted_average(cued[i, j], order, 0.0)
@@ -76,7 +79,8 @@ def _weighted_average(counts: Ints, order: int, unseen: float) -> float:
 
 @kernel()
 def _by_frequencies(whole: Ints, cued: Ints, weights: Doubles, order: int, unseen: float) -> Doubles:
-    results, counts = np.empty(len(whole)), np.empty((order, 2))
+    results = np.empty(len(whole))
+    counts = np.empty((order, 2))
     for i in range(len(whole)):
         counts[:] = whole[i, :order]
         counts[0, CONTEXT] += unseen > 0

@@ -11,7 +11,8 @@ from relisten.lm.arrays import Ints, Longs
 from relisten.lm.individual.index import TextIndex, first_at_least
 from relisten.lm.individual.triggers import NO_TRIGGER, Triggers
 
-CONTEXT, NGRAM = 0, 1
+CONTEXT = 0
+NGRAM = 1
 _CELL = 1 << 32
 
 
@@ -52,7 +53,8 @@ def _count(ranks: Ints, ranges: Ints, cells: Longs, cued: NDArray[np.int32]) -> 
         i, j = divmod(cell, cued.shape[1])
         cued[i, j, 0, CONTEXT] = len(ranks)
         for kind in (CONTEXT, NGRAM):
-            low, high = 0, len(ranks)
+            low = 0
+            high = len(ranks)
             for k in range(kind == CONTEXT, ranges.shape[1]):
                 if kind == NGRAM and not cued[i, j, k, CONTEXT]:
                     break

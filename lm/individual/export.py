@@ -42,7 +42,8 @@ def by_own_words(model: PaperModel, order: int) -> BackoffModel:
 
     def score(one: PaperModel, states: Ints, ngrams: Ints) -> Doubles:
         rows, length = ngrams.shape
-        first, words = np.arange(rows, dtype=np.int32) * length, ngrams[:, -1].copy()
+        first = np.arange(rows, dtype=np.int32) * length
+        words = ngrams[:, -1].copy()
         heard = Heard(ngrams.ravel(), np.arange(ngrams.size, dtype=np.int32), np.ones(ngrams.size))
         return one.in_text(states, words, heard, Places(first, first, first + length - 1, *[first + length] * 2))
 
@@ -88,9 +89,12 @@ def standing_cues(words: Ints, parameters: Parameters, targets: int) -> Triggers
 def _tabulated(
     index: TextIndex, parameters: Parameters, order: int, score: Callable[[PaperModel, Ints, Ints], Doubles]
 ) -> BackoffModel:
-    counts, models, logp = count_ngrams(index.corpus(), order), WordModels(index), []
+    counts = count_ngrams(index.corpus(), order)
+    models = WordModels(index)
+    logp = []
     for length, size in enumerate(counts.sizes, 1):
-        model, step = PaperModel(models, replace(parameters, order=length)), _CELLS // parameters.word_models
+        model = PaperModel(models, replace(parameters, order=length))
+        step = _CELLS // parameters.word_models
         logp.append(np.empty(size, np.float32))
         for first in track(range(0, size, step), f"Scoring {length}-grams"):
             ngrams = counts.spell(length, slice(first, first + step))
@@ -105,10 +109,13 @@ def _tabulated(
 def _scaled(table: BackoffModel, scales: Doubles) -> BackoffModel:
     """Each word's probability times its scale, over the sum of those in its context. A table holds that exactly."""
     chances = np.exp(table.logp[0], dtype=np.float64) * scales
-    sums, logp = np.array([chances.sum()]), [logarithm(chances / chances.sum()).astype(np.float32)]
+    sums = np.array([chances.sum()])
+    logp = [logarithm(chances / chances.sum()).astype(np.float32)]
     for k, level in enumerate(table.levels[1:], 1):
-        backoff, scale = np.exp(table.backoff[k - 1], dtype=np.float64), scales[level.word]
-        shorter, chances = chances[level.suffix], np.exp(table.logp[k], dtype=np.float64) * scale
+        backoff = np.exp(table.backoff[k - 1], dtype=np.float64)
+        scale = scales[level.word]
+        shorter = chances[level.suffix]
+        chances = np.exp(table.logp[k], dtype=np.float64) * scale
         gains = np.bincount(level.context, chances - backoff[level.context] * shorter, len(backoff))
         sums = gains + backoff * sums[table.levels[k - 1].suffix]
         logp.append(logarithm(chances / sums[level.context]).astype(np.float32))

@@ -5,7 +5,8 @@ from pathlib import Path
 from relisten.common.errors import reading
 from relisten.lm.file_names import TABLE
 
-PARAMETERS, INDEX = "individual.json", "word-index.rwi"
+PARAMETERS = "individual.json"
+INDEX = "word-index.rwi"
 FILES = PARAMETERS, INDEX, TABLE
 
 

@@ -43,7 +43,8 @@ def open_individual(folder: Path) -> PaperModel | Combined:
 
 def _read_parameters(path: Path) -> Parameters:
     manifest = read_manifest(path, _FORMAT, _VERSION)
-    stored, names = manifest.get("parameters"), [field.name for field in fields(Parameters)]
+    stored = manifest.get("parameters")
+    names = [field.name for field in fields(Parameters)]
     if not (isinstance(stored, dict) and "model" in stored and set(stored) <= set(names)):
         raise InputError(f"{path}: `parameters` must hold model, and may hold {', '.join(names[1:])}; correct it")
     try:

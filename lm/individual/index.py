@@ -44,7 +44,8 @@ class TextIndex(NumberedWords):
     def of(cls, corpus: Corpus, stop_words: Iterable[str]) -> "TextIndex":
         tokens = corpus.tokens[corpus.tokens != START]
         buckets = np.cumsum([0, *np.bincount(tokens, minlength=len(corpus.words))], dtype=np.int32)
-        order, ranks = np.arange(len(tokens), dtype=np.int32), np.empty(len(tokens), np.int32)
+        order = np.arange(len(tokens), dtype=np.int32)
+        ranks = np.empty(len(tokens), np.int32)
         for _ in range(MAX_ORDER):
             _sort_deeper(tokens, order, buckets.copy(), ranks)
             order, ranks = ranks, order
@@ -102,7 +103,8 @@ def first_at_least(values: Ints, low: int, high: int, value: int) -> int:
     while length > 0:
         half = length >> 1
         below = values[low + half] < value
-        low, length = choose(below, low + half + 1, low), choose(below, length - half - 1, half)
+        low = choose(below, low + half + 1, low)
+        length = choose(below, length - half - 1, half)
     return low
 
 
@@ -119,8 +121,10 @@ def _sort_deeper(tokens: Ints, order: Ints, cursor: Ints, deeper: Ints) -> None:
 @kernel()
 def _invert(tokens: Ints, sentences: Ints, significant: Bools) -> tuple[Ints, Ints, Ints, Ints]:
     """The index's `first_posting`, `sizes`, `sentences` and `postings`."""
-    first, sizes = np.zeros(len(significant) + 1, np.int32), np.zeros(len(significant), np.int32)
-    postings, cursor = np.empty(0, np.int32), first
+    first = np.zeros(len(significant) + 1, np.int32)
+    sizes = np.zeros(len(significant), np.int32)
+    postings = np.empty(0, np.int32)
+    cursor = first
     for filling in (False, True):
         last = np.full(len(significant), -1, np.int32)
         for sentence in range(len(sentences) - 1):
@@ -135,7 +139,8 @@ def _invert(tokens: Ints, sentences: Ints, significant: Bools) -> tuple[Ints, In
                         sizes[word] += sentences[sentence + 1] - sentences[sentence]
         if not filling:
             first[:] = np.cumsum(first)
-            postings, cursor = np.empty(first[-1], np.int32), first.copy()
+            postings = np.empty(first[-1], np.int32)
+            cursor = first.copy()
     return first, sizes, sentences, postings
 
 
@@ -144,14 +149,16 @@ def _extend(buckets: Ints, before: Ints, contexts: Ints, words: Ints) -> Ints:
     """Each longer n-gram's range lies within the shorter one's, where the positions before are in order."""
     ranges = np.zeros((len(words), contexts.shape[1] + 1, 2), np.int32)
     for i in range(len(words)):
-        low, high = int(buckets[words[i]]), int(buckets[words[i] + 1])
+        low = int(buckets[words[i]])
+        high = int(buckets[words[i] + 1])
         for k in range(ranges.shape[1]):
             if k:
                 low = first_at_least(before, low, high, contexts[i, k - 1, 0])
                 high = first_at_least(before, low, high, contexts[i, k - 1, 1])
             if low == high:
                 break
-            ranges[i, k, 0], ranges[i, k, 1] = low, high
+            ranges[i, k, 0] = low
+            ranges[i, k, 1] = high
     return ranges
 
 
@@ -166,7 +173,8 @@ def _collect(ranks: Ints, sentences: Ints, chosen: Ints, collected: Ints) -> boo
         ahead = sentences[chosen[min(i + _AHEAD // 4, len(chosen) - 1)]]
         prefetch(ranks, ahead)
         prefetch(ranks, ahead + 16)
-        start, end = sentences[sentence], sentences[sentence + 1]
+        start = sentences[sentence]
+        end = sentences[sentence + 1]
         if at + end - start > len(collected):
             return False
         for position in range(start, end):

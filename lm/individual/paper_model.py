@@ -12,8 +12,11 @@ class PaperModel:
     """A state is the index's ranges for the contexts."""
 
     def __init__(self, models: WordModels, parameters: Parameters) -> None:
-        self._models, self.index, self.parameters = models, models.index, parameters
-        self.words, self.memory = self.index.words, parameters.order - 1
+        self._models = models
+        self.index = models.index
+        self.parameters = parameters
+        self.words = self.index.words
+        self.memory = parameters.order - 1
 
     def word_ids(self, words: tuple[str, ...]) -> Ints:
         return self.index.word_ids(words)

@@ -12,7 +12,8 @@ from relisten.lm.individual.triggers import ORDERINGS
 from relisten.lm.ngram.trie import MAX_ORDER
 
 COMBINED = "combined"
-LONGEST_CACHE, MOST_WORD_MODELS = 10_000, 1000
+LONGEST_CACHE = 10_000
+MOST_WORD_MODELS = 1000
 
 
 class Form(NamedTuple):

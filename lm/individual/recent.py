@@ -9,7 +9,8 @@ from relisten.lm.individual.index import first_at_least
 from relisten.lm.individual.triggers import Heard, Places
 from relisten.lm.ngram.corpus import END
 
-ORDER, HORIZON = 3, 5000
+ORDER = 3
+HORIZON = 5000
 _FADING = (1 + np.arange(HORIZON) / 20) ** -0.7
 
 

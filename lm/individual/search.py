@@ -14,11 +14,13 @@ from relisten.lm.individual.scoring import Targets, perplexity_of
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.table.hashed import HashedTable
 
-_WORD_MODELS, _CACHES = (8, 16, 32, 64, 128, 256, 512, 800), (15, 60, 250, 1000, 2000)
+_WORD_MODELS = (8, 16, 32, 64, 128, 256, 512, 800)
+_CACHES = (15, 60, 250, 1000, 2000)
 _DECAYS = (2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 150.0, 400.0, 1000.0)
 _WEIGHTS = {False: (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8), True: (1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)}
 _COMBINED = {"weight": (0.001, 0.03, 0.1, 0.2, 0.3, 0.4, 0.6), "decay": (1.5, 3.0, 6.0, 12.0)}
-_SAMPLE, _COMBINED_SAMPLE = 4000, 2000
+_SAMPLE = 4000
+_COMBINED_SAMPLE = 2000
 _MOST_A_POSTERIORI = 128
 
 
@@ -37,7 +39,8 @@ def sampled_evidence(models: WordModels, parameters: Parameters, text: Corpus) -
 
 def search_paper(models: WordModels, start: Parameters, evidence: Evidence, fixed: Container[str] = ()) -> Parameters:
     """As in the paper, a model that decays is limited by its cache, and any other by its number of word models."""
-    form, wide = FORMS[start.model], widest(start)
+    form = FORMS[start.model]
+    wide = widest(start)
     grids: dict[str, Sequence[Any]] = {"function": list(FUNCTIONS)} if form.weighted else {}
     grids |= {"weight": _WEIGHTS[form.frequencies]} if form.linear else {}
     if form.decayed:
@@ -63,7 +66,8 @@ def search_combined(
 def _descend(
     best: Parameters, grids: Mapping[str, Sequence[Any]], fixed: Container[str], score: Callable[[Parameters], float]
 ) -> Parameters:
-    score, tried = cache(score), set()
+    score = cache(score)
+    tried = set()
     while best not in tried:
         tried.add(best)
         for name, values in grids.items():

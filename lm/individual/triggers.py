@@ -52,7 +52,8 @@ def running_text(text: Corpus, ids: Ints) -> tuple[Ints, Heard, Places]:
     spoken = words != END
     start = np.cumsum(spoken) - spoken
     sentence = np.cumsum(~spoken) - ~spoken
-    bounds, firsts = np.append(0, start[~spoken]), np.append(0, np.cumsum(kept))[text.documents]
+    bounds = np.append(0, start[~spoken])
+    firsts = np.append(0, np.cumsum(kept))[text.documents]
     columns = np.repeat(firsts[:-1], np.diff(firsts)), bounds[sentence], start, start + spoken, bounds[sentence + 1]
     heard = Heard(words, start.astype(np.int32), np.ones(len(words)))
     return words, heard, Places(*(column.astype(np.int32) for column in columns))
@@ -88,10 +89,14 @@ def _choose(
     heard: Heard, places: Places, targets: Ints, cache: int, ordering: int, distinct: bool, cues: Triggers
 ) -> None:
     """`ordering` indexes ORDERINGS, or is -1."""
-    position, most = heard.position, cues.word.shape[1]
-    found, keys = np.empty(2 * cache, np.int64), np.empty(2 * cache, np.int64)
+    position = heard.position
+    most = cues.word.shape[1]
+    found = np.empty(2 * cache, np.int64)
+    keys = np.empty(2 * cache, np.int64)
     for i in range(len(targets)):
-        start, end, count = places.start[i], places.end[i], 0
+        start = places.start[i]
+        end = places.end[i]
+        count = 0
         left = first_at_least(position, 0, len(position), start) - 1
         right = first_at_least(position, 0, len(position), end)
         while count < (len(found) if ordering > 0 else min(most, len(found))):
@@ -101,7 +106,8 @@ def _choose(
             if min(back, ahead) >= cache:
                 break
             cue = left if back <= ahead else right
-            left, right = left - (back <= ahead), right + (back > ahead)
+            left = left - (back <= ahead)
+            right = right + (back > ahead)
             wanted = ordering < 0 or heard.word[cue] != targets[i]
             for k in range(count * distinct):
                 wanted &= heard.word[found[k]] != heard.word[cue]
@@ -115,5 +121,6 @@ def _choose(
             found[:count] = found[:count][np.argsort(keys[:count])]
         for k in range(min(count, most)):
             cue = found[k]
-            cues.word[i, k], cues.weight[i, k] = heard.word[cue], heard.weight[cue]
+            cues.word[i, k] = heard.word[cue]
+            cues.weight[i, k] = heard.weight[cue]
             cues.distance[i, k] = max(start - position[cue], position[cue] - end + 1)

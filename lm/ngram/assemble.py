@@ -33,7 +33,8 @@ def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
     levels, places = arrange(len(words), [part.ids for part in listed])
     model = BackoffModel(words, levels, [], [])
     for level, rows, part in zip(levels, places, listed, strict=True):
-        logp, backoff = np.full(len(level), np.nan, np.float32), np.zeros(len(level), np.float32)
+        logp = np.full(len(level), np.nan, np.float32)
+        backoff = np.zeros(len(level), np.float32)
         last = level is levels[-1]
         _scatter(rows, [(part.logp, logp)] if last else [(part.logp, logp), (part.backoff, backoff)])
         if (blank := np.isnan(logp)).any():
@@ -46,7 +47,8 @@ def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
 def arrange(vocabulary: int, listed: list[Ints]) -> tuple[list[Level], list[Ints]]:
     """The levels that hold these n-grams and their parts, and the row of each n-gram that was listed."""
     complete = list(listed)
-    levels, places = [Level.unigrams(vocabulary)], [np.ascontiguousarray(listed[0][:, 0])]
+    levels = [Level.unigrams(vocabulary)]
+    places = [np.ascontiguousarray(listed[0][:, 0])]
     indexes: list[RowIndex] = []
     while (k := len(levels)) < len(listed):
         indexes += map(RowIndex, levels[len(indexes) + 1 :])
@@ -69,7 +71,8 @@ def sorted_level(context: Ints, word: Ints, suffix: Ints) -> tuple[Level, Ints]:
     if np.all(word[1:] >= word[:-1]):  # as KenLM lists them
         rows = _ranks(context)
     else:
-        by_word, moved = _ranks(word), np.empty_like(context)
+        by_word = _ranks(word)
+        moved = np.empty_like(context)
         _scatter(by_word, [(context, moved)])
         rows = gather(_ranks(moved), by_word)
     level = Level(np.empty_like(context), np.empty_like(word), np.empty_like(suffix))
@@ -93,7 +96,9 @@ def _parts(ids: Ints, indexes: list[RowIndex], shorter: Level) -> tuple[Ints, In
         suffix = word
         if indexes:
             suffix = indexes[-1].find(gather(shorter.suffix, context, np.full(len(word), MISSING, np.int32)), word)
-        parts[0][rows], parts[1][rows], parts[2][rows] = context, word, suffix
+        parts[0][rows] = context
+        parts[1][rows] = word
+        parts[2][rows] = suffix
 
     each(find, blocks(len(ids)))
     return parts

@@ -14,7 +14,9 @@ from relisten.lm.workspace import allocate, blocks, gather, in_turn, results
 
 # Every vocabulary starts with these three.
 RESERVED = ("<unk>", "<s>", "</s>")
-UNKNOWN, START, END = 0, 1, 2
+UNKNOWN = 0
+START = 1
+END = 2
 _MOST_TOKENS = 2**31 - 1
 
 
@@ -33,7 +35,9 @@ class Corpus:
         The words are numbered in alphabetical order. Sentence marks that the text already has are dropped.
         """
         index = WordIndex(word.encode() for word in RESERVED)
-        tokens, length, documents = np.empty(0, np.int32), 0, [np.zeros(1, np.int64)]
+        tokens = np.empty(0, np.int32)
+        length = 0
+        documents = [np.zeros(1, np.int64)]
         for fields in results(lambda piece: Fields(piece.encode()), pieces):
             part, ends = _sentences(index.find_or_add(fields, np.arange(len(fields))), fields.widths)
             if length + len(part) > _MOST_TOKENS:
@@ -77,7 +81,8 @@ class Corpus:
 
 
 def concatenated(texts: Sequence[Corpus]) -> Corpus:
-    words, starts = numbered(word for text in texts for word in text.words), np.cumsum([len(t.tokens) for t in texts])
+    words = numbered(word for text in texts for word in text.words)
+    starts = np.cumsum([len(t.tokens) for t in texts])
     ends = [text.documents[1:] + end - len(text.tokens) for text, end in zip(texts, starts, strict=True)]
     return Corpus(
         words, np.concatenate([text.limited_to(words).tokens for text in texts]), np.concatenate([[0], *ends])
@@ -111,7 +116,8 @@ def ids_in(vocabulary: Sequence[str], words: Iterable[str]) -> Ints:
 @kernel(nogil=True)
 def _sentences(ids: Ints, widths: Longs) -> tuple[Ints, Longs]:
     """The tokens of lines that have `widths` words, and where their documents end."""
-    tokens, ends = np.empty(len(ids) + 2 * len(widths), np.int32), np.empty(len(widths), np.int64)
+    tokens = np.empty(len(ids) + 2 * len(widths), np.int32)
+    ends = np.empty(len(widths), np.int64)
     at = length = documents = 0
     for line, width in enumerate(widths):
         if width:
@@ -121,7 +127,8 @@ def _sentences(ids: Ints, widths: Longs) -> tuple[Ints, Longs]:
                 tokens[length] = word
                 length += word != START and word != END
             tokens[length] = END
-            at, length = at + width, length + 1
+            at = at + width
+            length = length + 1
             if line + 1 == len(widths) or not widths[line + 1]:
                 ends[documents] = length
                 documents += 1

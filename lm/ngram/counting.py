@@ -22,25 +22,33 @@ _NO_WORD = -1
 
 def count_ngrams(corpus: Corpus, order: int) -> Counts:
     check_order(order)
-    tokens, frequencies = corpus.tokens, corpus.frequencies()
-    levels, counts = [Level.unigrams(len(corpus.words))], [frequencies.astype(np.int32)]
+    tokens = corpus.tokens
+    frequencies = corpus.frequencies()
+    levels = [Level.unigrams(len(corpus.words))]
+    counts = [frequencies.astype(np.int32)]
     buckets = np.concatenate(([0], np.cumsum(frequencies)))
     # For each occurrence in sorted order: the position of the word before it, that word, and its n-gram's row.
     before = computed(len(tokens), np.int32, lambda part: np.arange(part.start, part.stop))
-    word, row = allocate(len(tokens), np.int32), allocate(len(tokens), np.int32)
+    word = allocate(len(tokens), np.int32)
+    row = allocate(len(tokens), np.int32)
     moved = allocate(len(tokens), np.int64)
     _distribute(tokens, before, tokens, _NO_WORD, buckets, moved)
     for part in in_turn(blocks(len(tokens))):
-        before[part], row[part] = (moved[part] >> 32) % len(tokens), moved[part].astype(np.int32)
+        before[part] = (moved[part] >> 32) % len(tokens)
+        row[part] = moved[part].astype(np.int32)
     shorter_starts = np.arange(len(buckets))
     for _ in range(1, order):
         shorter = levels[-1]
         filled = _distribute(gather(tokens, before, word[: len(before)]), before, row, END, buckets, moved)
-        suffix, count = allocate(len(before), np.int32), allocate(len(before), np.int32)
-        starts, kept = np.zeros(len(buckets), np.int64), 0
+        suffix = allocate(len(before), np.int32)
+        count = allocate(len(before), np.int32)
+        starts = np.zeros(len(buckets), np.int64)
+        kept = 0
         for first, last in in_turn(_word_blocks(buckets)):
             kept = _collapse(moved, buckets, filled, first, last, kept, before, row, starts, suffix, count)
-        before, row, suffix = before[:kept], row[:kept], suffix[: starts[-1]]
+        before = before[:kept]
+        row = row[:kept]
+        suffix = suffix[: starts[-1]]
         levels.append(Level(_contexts(shorter, shorter_starts, suffix, starts), gather(shorter.word, suffix), suffix))
         counts.append(count[: starts[-1]])
         shorter_starts = starts
@@ -104,10 +112,13 @@ def _collapse(
         previous = -1
         run = 0
         for i in range(buckets[word], filled[word]):
-            shorter, position = moved[i] & 0xFFFFFFFF, moved[i] >> 32
+            shorter = moved[i] & 0xFFFFFFFF
+            position = moved[i] >> 32
             current += shorter != previous
             run = run * (shorter == previous) + 1
-            suffix[current], count[current], previous = shorter, run, shorter
+            suffix[current] = shorter
+            count[current] = run
+            previous = shorter
             before[kept], row[kept] = position if position >= 0 else len(moved) - 1, current  # the text ends in END
             kept += 1
         starts[word + 1] = current + 1

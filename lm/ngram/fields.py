@@ -23,7 +23,8 @@ class Fields:
         self.data = b"".join((data, b"" if data.endswith(b"\n") else b"\n", _PADDING))
         self.text = np.frombuffer(self.data, np.uint8)
         self.edges, bounds = _split(self.text)
-        self.firsts, self.widths = bounds[:-1], np.diff(bounds)
+        self.firsts = bounds[:-1]
+        self.widths = np.diff(bounds)
 
     def __len__(self) -> int:
         return len(self.edges) // 2
@@ -41,7 +42,8 @@ class WordIndex:
 
     def __init__(self, words: Iterable[bytes]) -> None:
         self.words: list[bytes] = []
-        self._spelling, self._bounds = bytearray(_PADDING), np.zeros(1, np.int64)
+        self._spelling = bytearray(_PADDING)
+        self._bounds = np.zeros(1, np.int64)
         self._slots = np.zeros((0, 2), np.int64)
         self._add(list(words))
 
@@ -68,7 +70,8 @@ class WordIndex:
         self._spelling[-len(_PADDING) :] = b"".join((*words, _PADDING))
         if 2 * len(self.words) >= len(self._slots):
             self._slots = np.zeros((1 << (2 * len(self.words)).bit_length(), 2), np.int64)
-            self._bounds, inserted = np.resize(self._bounds, len(self._slots)), 0
+            self._bounds = np.resize(self._bounds, len(self._slots))
+            inserted = 0
         else:
             inserted = known
         self._bounds[known + 1 : len(self.words) + 1] = self._bounds[known] + np.cumsum([*map(len, words)])
@@ -78,9 +81,12 @@ class WordIndex:
 @kernel(nogil=True)
 def _split(text: Bytes) -> tuple[Longs, Longs]:
     """The fields' edges; and the first field of each line, then the number of fields. It has no branch to guess."""
-    edges, bounds = np.empty(len(text) + 1, np.int64), np.empty(len(text) + 2, np.int64)
+    edges = np.empty(len(text) + 1, np.int64)
+    bounds = np.empty(len(text) + 2, np.int64)
     bounds[0] = 0
-    found, lines, after_space = np.uint64(0), np.uint64(1), True
+    found = np.uint64(0)
+    lines = np.uint64(1)
+    after_space = True
     for at in range(len(text)):
         letter = text[at]
         space = (letter == _SPACE) | ((letter >= _TAB) & (letter <= _RETURN))
@@ -110,11 +116,13 @@ def _home(text: Bytes, start: int, end: int, slots: Longs) -> int:
 def _insert(slots: Longs, spelling: Bytes, bounds: Longs, first: int, last: int) -> None:
     """A slot holds a word's first eight bytes, then its length and id, so that most lookups need nothing else."""
     for word in range(first, last):
-        start, end = bounds[word], bounds[word + 1]
+        start = bounds[word]
+        end = bounds[word + 1]
         slot = _home(spelling, start, end, slots)
         while slots[slot, 1]:
             slot = (slot + 1) & (len(slots) - 1)
-        slots[slot, 0], slots[slot, 1] = _eight(spelling, start, end), (end - start) << 32 | word
+        slots[slot, 0] = _eight(spelling, start, end)
+        slots[slot, 1] = (end - start) << 32 | word
 
 
 @kernel(nogil=True)
@@ -126,8 +134,11 @@ def _find(text: Bytes, edges: Longs, which: Longs, slots: Longs, spelling: Bytes
             ids[i] = _home(text, edges[2 * which[i]], edges[2 * which[i] + 1], slots)
             prefetch(slots, 2 * ids[i])
         for i in range(first, last):
-            start, end = edges[2 * which[i]], edges[2 * which[i] + 1]
-            slot, head, word = np.int64(ids[i]), _eight(text, start, end), -1
+            start = edges[2 * which[i]]
+            end = edges[2 * which[i] + 1]
+            slot = np.int64(ids[i])
+            head = _eight(text, start, end)
+            word = -1
             while word < 0 and slots[slot, 1]:
                 if slots[slot, 0] == head and slots[slot, 1] >> 32 == end - start:
                     word = slots[slot, 1] & 0xFFFFFFFF
@@ -144,9 +155,12 @@ def _find(text: Bytes, edges: Longs, which: Longs, slots: Longs, spelling: Bytes
 def _numbers(text: Bytes, edges: Longs, which: Longs) -> Doubles:
     values = np.empty(len(which), np.float64)
     for i in range(len(which)):
-        start, end = edges[2 * which[i]], edges[2 * which[i] + 1]
+        start = edges[2 * which[i]]
+        end = edges[2 * which[i] + 1]
         at = start + (text[start] == _MINUS or text[start] == _PLUS)
-        first, digits, point = at, 0, -1
+        first = at
+        digits = 0
+        point = -1
         while at < end and at - first < 18:
             if _ZERO <= text[at] <= _ZERO + 9:
                 digits = 10 * digits + (text[at] - _ZERO)
@@ -169,7 +183,11 @@ def _unusual_number(text: Bytes, first: int, end: int) -> float:
     if end - first in (3, 8) and load(text, first) & 0xFFFFFF | 0x202020 == _INF:
         return np.inf
     mantissa = power = decimals = 0.0
-    power_sign, digits, opening, fraction, exponent = 1.0, 0, -1, False, False
+    power_sign = 1.0
+    digits = 0
+    opening = -1
+    fraction = False
+    exponent = False
     for at in range(first, end):
         letter = text[at]
         if _ZERO <= letter <= _ZERO + 9:
@@ -184,7 +202,9 @@ def _unusual_number(text: Bytes, first: int, end: int) -> float:
         elif letter == _POINT and not (fraction or exponent):
             fraction = True
         elif letter | _LOWER_CASE == _E and digits and not exponent:
-            exponent, opening, digits = True, at + 1, 0
+            exponent = True
+            opening = at + 1
+            digits = 0
         else:
             return np.nan
     return mantissa * 10.0 ** (power_sign * power - decimals) if digits else np.nan

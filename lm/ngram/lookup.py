@@ -18,7 +18,8 @@ class RowIndex:
     """A hash table over the `rows` of a level, or all of them. A slot is a context, a word, and their row plus one."""
 
     def __init__(self, level: Level, rows: slice = slice(0, None)) -> None:
-        context, word = level.context[rows], level.word[rows]
+        context = level.context[rows]
+        word = level.word[rows]
         self._slots = np.zeros(3 * (2 * len(word) + 1), np.int32)
         _insert(self._slots, context, word, rows.start)
 
@@ -44,7 +45,9 @@ def _insert(slots: Ints, context: Ints, word: Ints, first: int) -> None:
         at = _home(context[row], word[row], size)
         while slots[at + 2]:
             at = at + 3 if at + 3 < len(slots) else 0
-        slots[at], slots[at + 1], slots[at + 2] = context[row], word[row], first + row + 1
+        slots[at] = context[row]
+        slots[at + 1] = word[row]
+        slots[at + 2] = first + row + 1
 
 
 @kernel(nogil=True)

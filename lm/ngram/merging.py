@@ -18,7 +18,8 @@ def union(parts: Sequence[Ngrams], vocabulary: Iterable[str] | None = None) -> t
     Words outside `vocabulary`, if there is one, become `<unk>`.
     """
     words = numbered((word for part in parts for word in part.words) if vocabulary is None else vocabulary)
-    levels, places = [Level.unigrams(len(words))], [[ids_in(words, part.words)] for part in parts]
+    levels = [Level.unigrams(len(words))]
+    places = [[ids_in(words, part.words)] for part in parts]
     for k in range(1, max(part.order for part in parts)):
         having = [(part.levels[k], rows) for part, rows in zip(parts, places, strict=True) if k < part.order]
         level, new_rows = sorted_level(

@@ -30,13 +30,16 @@ def normalise_level(
     to 1. What a context has left goes by the lower order: to all words if `interpolated`, else to the unseen ones.
     A level is `complete` if every word has a row, as among unigrams, and then their sum is known without rounding.
     """
-    logp, backoff = gather(lower, level.suffix), allocate(len(lower), np.float32)
+    logp = gather(lower, level.suffix)
+    backoff = allocate(len(lower), np.float32)
 
     def normalise(rows: slice) -> None:
         lower_logp = logp[rows].astype(np.float64)
-        probability, (own, seen) = np.exp(lower_logp), shares(rows)
+        probability = np.exp(lower_logp)
+        (own, seen) = shares(rows)
         contexts, weights = _spread(level.context[rows], own, seen, probability, lower_logp, interpolated, complete)
-        logp[rows], backoff[contexts] = logarithm(probability), logarithm(weights)
+        logp[rows] = logarithm(probability)
+        backoff[contexts] = logarithm(weights)
 
     each(normalise, level.blocks())
     return logp, backoff
@@ -48,7 +51,8 @@ def renormalised(model: BackoffModel) -> BackoffModel:
     Some toolkits predict `<s>`, or write unigrams that do not sum to one. Both are put right.
     """
     unigrams = np.exp(model.logp[0], dtype=np.float64) * (model.levels[0].word != START)
-    logp, backoff = [logarithm(unigrams / (unigrams.sum() or 1)).astype(np.float32)], []
+    logp = [logarithm(unigrams / (unigrams.sum() or 1)).astype(np.float32)]
+    backoff = []
     for k, level in enumerate(model.levels[1:], 1):
         values, weights = normalise_level(level, partial(_listed, level, model.logp[k]), logp[-1], interpolated=False)
         if model.backoff and (strict := model.backoff[k - 1] < FORBIDDEN).any():
@@ -79,11 +83,16 @@ def _spread(
     complete: bool,
 ) -> tuple[Ints, Doubles]:
     """Turn `probability` from the lower order's into this one's. Returns the distinct contexts and their weights."""
-    contexts, weights = np.empty(len(context), np.int32), np.empty(len(context), np.float64)
+    contexts = np.empty(len(context), np.int32)
+    weights = np.empty(len(context), np.float64)
     first = found = 0
     while first < len(context):
         # The lower order's probability of the unseen words that have rows, and of the words that have none.
-        end, total, listed, unlisted, error = first, 0.0, 0.0, 1.0, 1e-13
+        end = first
+        total = 0.0
+        listed = 0.0
+        unlisted = 1.0
+        error = 1e-13
         while end < len(context) and context[end] == context[first]:
             total += shares[end]
             listed += (1 - seen[end]) * probability[end]
@@ -93,12 +102,15 @@ def _spread(
         left = max(1 - total, _LEAST_LEFT)
         scale = 1.0 if left > _LEAST_LEFT else (1 - left) / total
         if complete:
-            unlisted, error = 0.0, 1e-13
+            unlisted = 0.0
+            error = 1e-13
         # A context that has seen nearly every word has nobody to back off to, and so it is interpolated.
         to_all = interpolated or listed + unlisted < error
         weight = left if to_all else left / (listed + unlisted)
         for row in range(first, end):
             probability[row] = scale * shares[row] + weight * probability[row] * (1 if to_all else 1 - seen[row])
-        contexts[found], weights[found] = context[first], weight
-        first, found = end, found + 1
+        contexts[found] = context[first]
+        weights[found] = weight
+        first = end
+        found = found + 1
     return contexts[:found], weights[:found]

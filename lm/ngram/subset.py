@@ -53,7 +53,8 @@ def made_of(ngrams: Ngrams, words: Bools) -> list[Bools]:
 
 def _subset(ngrams: Ngrams, keep: list[Bools]) -> Ngrams:
     words = tuple(ngrams.words[word] for word in np.flatnonzero(keep[0]))
-    levels, new_word = [Level.unigrams(len(words))], _new_rows(keep[0])
+    levels = [Level.unigrams(len(words))]
+    new_word = _new_rows(keep[0])
     for level, kept, kept_below in zip(ngrams.levels[1:], keep[1:], keep, strict=False):
         new_row = _new_rows(kept_below)
         context, word, suffix = (_chosen(column, kept) for column in (level.context, level.word, level.suffix))
@@ -62,7 +63,8 @@ def _subset(ngrams: Ngrams, keep: list[Bools]) -> Ngrams:
 
 
 def _new_rows(kept: Bools) -> Ints:
-    rows, last = allocate(len(kept), np.int32), -1
+    rows = allocate(len(kept), np.int32)
+    last = -1
     for block in in_turn(blocks(len(kept))):
         rows[block] = last + np.cumsum(kept[block])
         last = int(rows[block.stop - 1])
@@ -70,7 +72,8 @@ def _new_rows(kept: Bools) -> Ints:
 
 
 def _chosen(values: NDArray[S], kept: Bools) -> NDArray[S]:
-    chosen, length = allocate(len(values), values.dtype.type), 0
+    chosen = allocate(len(values), values.dtype.type)
+    length = 0
     for part in results(lambda rows: values[rows][kept[rows]], blocks(len(values))):
         chosen[length : length + len(part)] = part
         length += len(part)

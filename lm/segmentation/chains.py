@@ -30,10 +30,13 @@ def chains(lattice: SegmentLattice, of_tokens: Doubles, of_arcs: Doubles, least:
         rows = np.flatnonzero(lattice.word[arcs] != END)
         after = lattice.start[arcs[rows]] + lattice.length[arcs[rows]]
         choices = lattice.first[after + 1] - lattice.first[after]
-        arcs, rows = runs(lattice.first[after], choices), rows.repeat(choices)
+        arcs = runs(lattice.first[after], choices)
+        rows = rows.repeat(choices)
         values = found.values[rows] + of_arcs[arcs]
         kept = values >= least
-        arcs, rows, values = arcs[kept], rows[kept], values[kept]
+        arcs = arcs[kept]
+        rows = rows[kept]
+        values = values[kept]
         found = Chains(np.column_stack((found.ids[rows], lattice.word[arcs])), values, found.start[rows])
         yield found
 

@@ -9,21 +9,25 @@ from relisten.lm.segmentation.chains import arranged, chains, summed
 from relisten.lm.segmentation.lattice import SegmentLattice
 
 # The log of less than a float64 can add to anything, and what is left of 0 after subtracting sums.
-_NEGLIGIBLE, _ROUNDING = -60.0, 1e-9
+_NEGLIGIBLE = -60.0
+_ROUNDING = 1e-9
 
 
 def boundaries(lattice: SegmentLattice, starts: Longs, accuracy: float) -> Doubles:
     """The chance of a boundary before each token, and after the last, if a segmenter found words at `starts`."""
     chances = np.full(len(lattice.text.tokens) + 1, 1 - accuracy)
     chances[starts] = accuracy
-    chances[lattice.openings], chances[lattice.openings[:-1] + 1], chances[lattice.openings[1:] - 1] = 1, 1, 1
+    chances[lattice.openings] = 1
+    chances[lattice.openings[:-1] + 1] = 1
+    chances[lattice.openings[1:] - 1] = 1
     return chances
 
 
 def fix_words(chances: Doubles, starts: Longs, lengths: Longs) -> None:
     """Make these stretches words for certain."""
     chances[runs(starts + 1, lengths - 1)] = 0
-    chances[starts], chances[starts + lengths] = 1, 1
+    chances[starts] = 1
+    chances[starts + lengths] = 1
 
 
 def expected_counts(lattice: SegmentLattice, chances: Doubles, order: int) -> Counts:
@@ -32,9 +36,11 @@ def expected_counts(lattice: SegmentLattice, chances: Doubles, order: int) -> Co
     No such identity gives those that have it in between, so they are left out, and a model backs off there.
     """
     with np.errstate(divide="ignore"):
-        cut, uncut = np.log(chances), np.log1p(-chances)
+        cut = np.log(chances)
+        uncut = np.log1p(-chances)
     of_arcs = np.where(lattice.word == UNKNOWN, -np.inf, cut[lattice.start + lattice.length])
-    longer, inside = np.flatnonzero(lattice.length > 1), 1
+    longer = np.flatnonzero(lattice.length > 1)
+    inside = 1
     while len(longer):
         of_arcs[longer] += uncut[lattice.start[longer] + inside]
         inside += 1
@@ -50,12 +56,14 @@ def _with_unknown(counts: Counts, before: bool) -> Counts:
     ids: list[Ints] = [counts.spell(length, slice(None)) for length in range(1, counts.order + 1)]
     amounts = list(counts.counts)
     for k in range(counts.order - 1, 0, -1):
-        shorter, rows = ids[k - 1], counts.levels[k].suffix if before else counts.levels[k].context
+        shorter = ids[k - 1]
+        rows = counts.levels[k].suffix if before else counts.levels[k].context
         left = _positive(counts.counts[k - 1] - np.bincount(rows, counts.counts[k], len(shorter)))
         edge = shorter[:, 0 if before else -1]
         wanted = (left > 0) & (edge != (START if before else END)) & ((edge != UNKNOWN) | (k == 1 and not before))
         longer = np.insert(shorter[wanted], 0 if before else k, UNKNOWN, axis=1)
-        ids[k], amounts[k] = np.concatenate((ids[k], longer)), np.concatenate((amounts[k], left[wanted]))
+        ids[k] = np.concatenate((ids[k], longer))
+        amounts[k] = np.concatenate((amounts[k], left[wanted]))
     return summed(*arranged(counts.words, ids), amounts)
 
 

@@ -29,7 +29,8 @@ class General:
         seen = list(zip(sample.words, sample.frequencies().tolist(), strict=True))[len(RESERVED) :]
         if not (rare := [word for word, count in seen if count == 1]):
             raise InputError("no word of the segmented text is rare, so it says nothing of new words; give more of it")
-        self.spelling, self._text = Spelling(rare, joiner), sample.limited_to(word for word, n in seen if n > 1)
+        self.spelling = Spelling(rare, joiner)
+        self._text = sample.limited_to(word for word, n in seen if n > 1)
         self.words = numbered([*listed, *rare, *self._text.words])
         self._ids = ids_in(self.words, self._text.words)
         new = np.setdiff1d(np.arange(len(self.words)), self._ids)
@@ -45,7 +46,8 @@ class General:
 
     def table(self, order: int, smoothing: Smoothing) -> BackoffModel:
         """A table cannot say that the new words are one class, so they are reached by backing off."""
-        model, listed = smoothing(count_ngrams(self._text, order)), []
+        model = smoothing(count_ngrams(self._text, order))
+        listed = []
         for k, level in enumerate(model.levels):
             logp = model.logp[k] + (level.word == UNKNOWN) * np.float32(np.log(max(1 - self.shares.sum(), 1e-6)))
             listed.append(Listed(self._ids[model.spell(k + 1, slice(None))], logp, model.backoff[k]))

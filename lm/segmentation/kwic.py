@@ -29,16 +29,17 @@ def write_sheet(lattice: SegmentLattice, limit: int, width: int, path: Path) -> 
     arcs = np.flatnonzero(lattice.word > END)
     arcs = arcs[np.argsort(lattice.word[arcs], kind="stable")]
     word = lattice.word[arcs]
-    rank, total = np.arange(len(arcs)) - word.searchsorted(word), np.bincount(word)[word]
-    arcs, text = arcs[rank * limit % total < limit], io.StringIO()
+    rank = np.arange(len(arcs)) - word.searchsorted(word)
+    total = np.bincount(word)[word]
+    arcs = arcs[rank * limit % total < limit]
+    text = io.StringIO()
     sheet = csv.writer(text, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
     sheet.writerow(_COLUMNS)
     for start, length in zip(lattice.start[arcs].tolist(), lattice.length[arcs].tolist(), strict=True):
-        sentence, end = lattice.openings.searchsorted(start), start + length
-        left, right = (
-            max(start - width, lattice.openings[sentence - 1] + 1),
-            min(end + width, lattice.openings[sentence] - 1),
-        )
+        sentence = lattice.openings.searchsorted(start)
+        end = start + length
+        left = max(start - width, lattice.openings[sentence - 1] + 1)
+        right = min(end + width, lattice.openings[sentence] - 1)
         cells = (lattice.spelling(a, b - a) for a, b in ((left, start), (start, end), (end, right)))
         shown = (cell.replace(lattice.joiner or " ", " ") for cell in cells)
         place = f"at{start}n{length}c{_check(lattice.text, start, length)}"
@@ -63,7 +64,8 @@ def read_marks(path: Path, text: Corpus, encoding: str | None) -> tuple[Longs, L
             raise InputError(f"{path}: line {line}: {mark[:20]!r} is no mark; write x for a word, and else nothing")
         if not (place := _PLACE.fullmatch(cells.get("place", "").lower())):
             raise InputError(f"{path}: line {line}: the place is damaged; copy it from a new sheet")
-        start, length = int(place[1]), int(place[2])
+        start = int(place[1])
+        length = int(place[2])
         inside = 0 < start < start + length < len(text.tokens) and (text.tokens[start : start + length] > END).all()
         if not inside or _check(text, start, length) != place[3]:
             raise InputError(

@@ -12,7 +12,8 @@ from relisten.lm.ngram.lookup import MISSING, RowIndex
 from relisten.lm.ngram.trie import Level
 
 # What stands between the units of a word.
-SYLLABLES, CHARACTERS = "_", ""
+SYLLABLES = "_"
+CHARACTERS = ""
 
 
 def spelled_out(words: Iterable[str], joiner: str) -> Corpus:
@@ -37,8 +38,10 @@ class SegmentLattice:
     @classmethod
     def of(cls, text: Corpus, words: Iterable[str], joiner: str, longest_unknown: int = 1) -> "SegmentLattice":
         """Any other string of up to `longest_unknown` units gets an arc for `<unk>`."""
-        vocabulary, tokens = numbered(words), text.tokens
-        inside, found = np.flatnonzero((tokens != START) & (tokens != END)), []
+        vocabulary = numbered(words)
+        tokens = text.tokens
+        inside = np.flatnonzero((tokens != START) & (tokens != END))
+        found = []
         matches = _matches(text, vocabulary, joiner)
         for length in range(1, longest_unknown + 1):
             word = np.where(tokens <= END, tokens, UNKNOWN).astype(np.int32)
@@ -51,9 +54,11 @@ class SegmentLattice:
         for places, _ in found:
             first[places + 1] += 1
         cursor = np.cumsum(first, out=first).copy()
-        lengths, word = np.empty(first[-1], np.int32), np.empty(first[-1], np.int32)
+        lengths = np.empty(first[-1], np.int32)
+        word = np.empty(first[-1], np.int32)
         for length, (places, ids) in enumerate(found, 1):
-            lengths[cursor[places]], word[cursor[places]] = length, ids
+            lengths[cursor[places]] = length
+            word[cursor[places]] = ids
             cursor[places] += 1
         return cls(text, vocabulary, joiner, first, lengths, word)
 
@@ -87,15 +92,23 @@ def _matches(text: Corpus, words: tuple[str, ...], joiner: str) -> Iterator[tupl
     spelled = spelled_out(words[len(RESERVED) :], joiner)
     units = np.where(spelled.tokens == END, END, ids_in(text.words, spelled.words)[spelled.tokens]).astype(np.int32)
     at = np.flatnonzero(spelled.tokens == START) + 1
-    word, node = np.arange(len(RESERVED), len(words), dtype=np.int32), np.zeros(len(at), np.int32)
-    places, reached, length = np.arange(len(text.tokens)), np.zeros(len(text.tokens), np.int32), 0
+    word = np.arange(len(RESERVED), len(words), dtype=np.int32)
+    node = np.zeros(len(at), np.int32)
+    places = np.arange(len(text.tokens))
+    reached = np.zeros(len(text.tokens), np.int32)
+    length = 0
     while (going := units[at] > END).any() and len(places):
-        at, word = at[going], word[going]
+        at = at[going]
+        word = word[going]
         keys, rows = np.unique(node[going].astype(np.int64) << 32 | units[at], return_inverse=True)
         level = Level((keys >> 32).astype(np.int32), keys.astype(np.int32), np.empty(0, np.int32))
-        node, at, ending = rows.astype(np.int32), at + 1, np.zeros(len(keys), np.int32)
+        node = rows.astype(np.int32)
+        at = at + 1
+        ending = np.zeros(len(keys), np.int32)
         ending[node[units[at] == END]] = word[units[at] == END]
         reached = RowIndex(level).find(reached, text.tokens[places + length])
-        places, reached, length = places[reached != MISSING], reached[reached != MISSING], length + 1
+        places = places[reached != MISSING]
+        reached = reached[reached != MISSING]
+        length = length + 1
         whole = np.flatnonzero(ending[reached])
         yield places[whole], ending[reached[whole]]

@@ -39,7 +39,9 @@ def combined(first: Counts, nbest: Counts, variant: str) -> Counts:
 @kernel()
 def _firsts(rows: Ints, sentences: Longs, size: int) -> Doubles:
     """1 for the first time that a row comes in a sentence, else 0."""
-    latest, firsts = np.full(size, -1, np.int32), np.empty(len(rows))
+    latest = np.full(size, -1, np.int32)
+    firsts = np.empty(len(rows))
     for at, row in enumerate(rows):
-        firsts[at], latest[row] = latest[row] != sentences[at], sentences[at]
+        firsts[at] = latest[row] != sentences[at]
+        latest[row] = sentences[at]
     return firsts

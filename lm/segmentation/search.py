@@ -42,7 +42,8 @@ def margins(lattice: SegmentLattice, scores: Longs, count: int) -> tuple[Doubles
     """A value for each token and each arc. Arcs in a row are on one of the `count` best paths of their sentence just
     if their values and their first token's add up to 0 or more. That spares listing the paths.
     """
-    tokens, arcs = np.empty(len(lattice.text.tokens)), np.empty(len(scores))
+    tokens = np.empty(len(lattice.text.tokens))
+    arcs = np.empty(len(scores))
     cuts = np.unique(np.linspace(0, len(lattice.openings) - 1, _PARTS + 1).astype(np.int64))
     longest = int(lattice.length.max())
 
@@ -56,12 +57,16 @@ def margins(lattice: SegmentLattice, scores: Longs, count: int) -> tuple[Doubles
 
 @kernel()
 def _greedy(first: Longs, length: Ints, word: Ints) -> Longs:
-    path, size, at = np.empty(len(first), np.int64), 0, 0
+    path = np.empty(len(first), np.int64)
+    size = 0
+    at = 0
     while at < len(first) - 1:
         arc = first[at + 1] - 1
         while arc > first[at] and word[arc] == UNKNOWN:
             arc -= 1
-        path[size], size, at = arc, size + 1, at + length[arc]
+        path[size] = arc
+        size = size + 1
+        at = at + length[arc]
     return path[:size]
 
 
@@ -75,46 +80,59 @@ def _rank(
     that. `top` gets the best score from each token, counted from `start`. Of equal scores the longer word's is first.
     """
     rows, count = best.shape
-    best[end % rows, 0], sizes[end % rows], top[end - start] = 0, 1, 0
+    best[end % rows, 0] = 0
+    sizes[end % rows] = 1
+    top[end - start] = 0
     taken = np.zeros(np.diff(first[start : end + 1]).max(), np.int32)
     for at in range(end - 1, start - 1, -1):
-        row, size, choices = at % rows, 0, first[at + 1] - first[at]
+        row = at % rows
+        size = 0
+        choices = first[at + 1] - first[at]
         taken[:choices] = 0
         while size < count:
-            winner, highest = -1, 0
+            winner = -1
+            highest = 0
             for choice in range(choices):
                 after = (at + length[first[at] + choice]) % rows
                 if taken[choice] < sizes[after]:
                     score = scores[first[at] + choice] + best[after, taken[choice]]
                     if winner < 0 or score >= highest:
-                        winner, highest = choice, score
+                        winner = choice
+                        highest = score
             if winner < 0:
                 break
-            best[row, size], came[row, size, 0], came[row, size, 1] = highest, winner, taken[winner]
+            best[row, size] = highest
+            came[row, size, 0] = winner
+            came[row, size, 1] = taken[winner]
             taken[winner] += 1
             size += 1
-        sizes[row], top[at - start] = size, best[row, 0]
+        sizes[row] = size
+        top[at - start] = best[row, 0]
 
 
 @kernel(nogil=True)
 def _best_paths(first: Longs, length: Ints, scores: Longs, openings: Longs, count: int) -> tuple[Longs, Longs]:
     rows = np.diff(openings).max() + 1
-    best, came = np.empty((rows, count), np.int64), np.empty((rows, count, 2), np.int32)
-    sizes, top = np.empty(rows, np.int64), np.empty(rows, np.int64)
-    arcs, found, size = (
-        np.empty((openings[-1] - openings[0]) * count, np.int64),
-        np.empty(len(openings) - 1, np.int64),
-        0,
-    )
+    best = np.empty((rows, count), np.int64)
+    came = np.empty((rows, count, 2), np.int32)
+    sizes = np.empty(rows, np.int64)
+    top = np.empty(rows, np.int64)
+    arcs = np.empty((openings[-1] - openings[0]) * count, np.int64)
+    found = np.empty(len(openings) - 1, np.int64)
+    size = 0
     for sentence in range(len(found)):
-        start, end = openings[sentence], openings[sentence + 1]
+        start = openings[sentence]
+        end = openings[sentence + 1]
         _rank(first, length, scores, start, end, best, sizes, came, top)
         found[sentence] = sizes[start % rows]
         for path in range(found[sentence]):
-            at, rank = start, path
+            at = start
+            rank = path
             while at < end:
-                arcs[size], rank = first[at] + came[at % rows, rank, 0], came[at % rows, rank, 1]
-                at, size = at + length[arcs[size]], size + 1
+                arcs[size] = first[at] + came[at % rows, rank, 0]
+                rank = came[at % rows, rank, 1]
+                at = at + length[arcs[size]]
+                size = size + 1
     return arcs[:size], found
 
 
@@ -123,11 +141,15 @@ def _margins(
     first: Longs, length: Ints, scores: Longs, openings: Longs, count: int, longest: int, tokens: Doubles, arcs: Doubles
 ) -> None:
     """A token gets how far the best path through it is above the last that counts, and an arc what taking it costs."""
-    rows, widest = longest + 1, np.diff(openings).max() + 1
-    best, came = np.empty((rows, count), np.int64), np.empty((rows, count, 2), np.int32)
-    sizes, top = np.empty(rows, np.int64), np.empty(widest, np.int64)
+    rows = longest + 1
+    widest = np.diff(openings).max() + 1
+    best = np.empty((rows, count), np.int64)
+    came = np.empty((rows, count, 2), np.int32)
+    sizes = np.empty(rows, np.int64)
+    top = np.empty(widest, np.int64)
     for sentence in range(len(openings) - 1):
-        start, end = openings[sentence], openings[sentence + 1]
+        start = openings[sentence]
+        end = openings[sentence + 1]
         _rank(first, length, scores, start, end, best, sizes, came, top)
         tokens[start:end] = -np.inf
         tokens[start] = top[0] - best[start % rows, sizes[start % rows] - 1]

@@ -19,13 +19,17 @@ from relisten.lm.segmentation.search import MOST_PATHS, best_path, longest_match
 
 METHODS = ("best", "longest", "maximum", "expected")
 # A score is a log probability in these steps, plus under `_JITTER` of them, so that no two paths tie.
-_STEPS, _JITTER = 1 << 30, 1 << 14
-_LONGEST_UNKNOWN_SYLLABLES, _LONGEST_UNKNOWN_CHARACTERS = 3, 10
+_STEPS = 1 << 30
+_JITTER = 1 << 14
+_LONGEST_UNKNOWN_SYLLABLES = 3
+_LONGEST_UNKNOWN_CHARACTERS = 10
 # What each word is taken to have been seen in addition; and a segmenter's accuracy where none can be measured.
-_PRIOR, _USUAL_ACCURACY = 0.1, 0.97
+_PRIOR = 0.1
+_USUAL_ACCURACY = 0.97
 _FEWEST_TO_MEASURE = 50
 # In nats, for words of several syllables that the sample does not know. Chosen on the dev part of a treebank.
-_LISTED_BONUS, _UNKNOWN_BONUS = 2.0, -3.0
+_LISTED_BONUS = 2.0
+_UNKNOWN_BONUS = -3.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,8 @@ class Segmenter:
     """
 
     def __init__(self, text: Corpus, listed: Iterable[str], joiner: str, sample: Corpus | None = None) -> None:
-        self._listed, self._sample = frozenset(listed), sample
+        self._listed = frozenset(listed)
+        self._sample = sample
         self.general = General(sample, self._listed, joiner) if sample else None
         if self.general:
             longest = _LONGEST_UNKNOWN_SYLLABLES if joiner == SYLLABLES else _LONGEST_UNKNOWN_CHARACTERS
@@ -71,7 +76,8 @@ class Segmenter:
     def scores(self) -> Longs:
         lattice = self.lattice
         if self.general:
-            logp, new = np.log(np.maximum(self.general.unigrams(), 1e-30))[lattice.word], lattice.word == UNKNOWN
+            logp = np.log(np.maximum(self.general.unigrams(), 1e-30))[lattice.word]
+            new = lattice.word == UNKNOWN
             logp[new] += self.general.spelling.of_spans(lattice.text, lattice.start[new], lattice.length[new])
             if lattice.joiner == SYLLABLES:
                 bonus = np.where(new, _UNKNOWN_BONUS, _LISTED_BONUS * (self.general.shares > 0)[lattice.word])
@@ -124,8 +130,10 @@ def in_units(segmented: Corpus, joiner: str) -> tuple[Corpus, Longs]:
     """The same text without its boundaries, and the token at which each of its own starts there."""
     spelled = spelled_out(["x"] * len(RESERVED) + list(segmented.words[len(RESERVED) :]), joiner)
     first = np.flatnonzero(spelled.tokens == START) + 1
-    lengths, units = np.flatnonzero(spelled.tokens == END) - first, spelled.tokens
-    lengths[: END + 1], units[first[: END + 1]] = 1, np.arange(END + 1)
+    lengths = np.flatnonzero(spelled.tokens == END) - first
+    units = spelled.tokens
+    lengths[: END + 1] = 1
+    units[first[: END + 1]] = np.arange(END + 1)
     ends = np.cumsum(sizes := lengths[segmented.tokens])
     text = Corpus(spelled.words, units[runs(first[segmented.tokens], sizes)], np.append(0, ends)[segmented.documents])
     return text.compacted(), ends - sizes
@@ -138,5 +146,6 @@ def word_f1(found: Longs, truth: Longs, text: Corpus) -> float:
         spoken: Bools = (text.tokens[starts] != START) & (text.tokens[starts] != END)
         return (starts * len(text.tokens) + np.roll(starts, -1))[spoken]
 
-    own, true = spans(found), spans(truth)
+    own = spans(found)
+    true = spans(truth)
     return 2 * len(np.intersect1d(own, true)) / (len(own) + len(true))

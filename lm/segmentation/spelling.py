@@ -29,7 +29,8 @@ class Spelling:
         units = self._table.word_ids(text.words)[text.tokens]
         inner = np.cumsum(self._after(np.roll(units, 1), units) * (units != START))
         last = starts + lengths - 1
-        opening, closing = self._after(np.full_like(units, START), units), self._after(units, np.full_like(units, END))
+        opening = self._after(np.full_like(units, START), units)
+        closing = self._after(units, np.full_like(units, END))
         logp: Doubles = opening[starts] + inner[last] - inner[starts] + closing[last]
         return logp
 

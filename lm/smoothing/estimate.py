@@ -27,7 +27,9 @@ def estimate(
     Its probability goes to the back-off weight. A `closed` vocabulary gives none to `<unk>`.
     """
     keep = _above_cutoffs(counts, cutoffs) if any(cutoffs) else None
-    logp, backoff, fallbacks = [], [], defaultdict(list)
+    logp = []
+    backoff = []
+    fallbacks = defaultdict(list)
     lower = np.full(len(counts.words), -np.log(predicted_words(counts, closed)), np.float32)
     never = [START, UNKNOWN] if closed else [START]
     lower[never] = NEVER

@@ -53,7 +53,8 @@ def _bucket(totals: Doubles) -> Longs:
 
 def _fit(events: _Events, vocabulary: int) -> Doubles:
     """Orders x buckets: the weight of the relative frequency, against that of all the lower orders."""
-    present, bucket = events.context > 0, _bucket(events.context)
+    present = events.context > 0
+    bucket = _bucket(events.context)
     frequency = np.minimum(events.seen / np.where(present, events.context, np.inf), 1)
     weights = np.full((len(bucket), _BUCKETS), 0.5)
     for _ in range(_MOST_ROUNDS):
@@ -61,7 +62,8 @@ def _fit(events: _Events, vocabulary: int) -> Doubles:
         mixed = [np.full(len(events.times), 1 / vocabulary)]
         for k in range(len(own)):
             mixed.append(own[k] * frequency[k] + (1 - own[k]) * mixed[-1])
-        reached, previous = events.times, weights.copy()
+        reached = events.times
+        previous = weights.copy()
         for k in reversed(range(len(own))):
             explained = reached * own[k] * frequency[k] / mixed[k + 1]
             won, tried = (np.bincount(bucket[k], part, _BUCKETS) for part in (explained, reached * present[k]))
@@ -77,13 +79,16 @@ def _held_out(counts: Counts, text: Corpus) -> _Events:
     events = np.flatnonzero((words != START) & (words != UNKNOWN))
     events = events[:: len(events) // _MOST_EVENTS + 1]
     seen, context = np.zeros((2, counts.order, len(events)))
-    seen[0], context[0] = counts.counts[0][words[events]], plain_counts(counts, 0).sum()
+    seen[0] = counts.counts[0][words[events]]
+    context[0] = plain_counts(counts, 0).sum()
     rows = words
     for k in range(1, counts.order):
-        before, rows = np.roll(rows, 1), np.full(len(words), MISSING, np.int32)
+        before = np.roll(rows, 1)
+        rows = np.full(len(words), MISSING, np.int32)
         for window in windows(counts.levels[k].word, ROW_BYTES):
             rows = np.maximum(rows, RowIndex(counts.levels[k], window).find(before, words))
-        seen[k], context[k] = gather(counts.counts[k], rows[events]), gather(counts.counts[k - 1], before[events])
+        seen[k] = gather(counts.counts[k], rows[events])
+        context[k] = gather(counts.counts[k - 1], before[events])
     return _Events(seen, context, np.ones(len(events)))
 
 
@@ -91,7 +96,9 @@ def _left_out(counts: Counts) -> _Events:
     """An even sample of the training words, each with its longest n-gram: a full one, or one from `<s>`."""
     total = plain_counts(counts, 0).sum()
     stride = max(total / _MOST_EVENTS, 1)
-    seen, context, times = [], [], []
+    seen = []
+    context = []
+    times = []
     for top, span in enumerate([slice(0, 0), *counts.sentence_openings()[1:]]):
         span = slice(0, counts.sizes[top]) if top + 1 == counts.order else span
         rows, drawn = _sample(plain_counts(counts, top), span, stride)

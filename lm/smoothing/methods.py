@@ -67,7 +67,9 @@ class Smoothing:
 
     def steps(self, counts: Counts, held_out: Corpus | None = None) -> Iterator[Step]:
         """One at a time, so that each order's adjusted counts are freed before the next."""
-        name, discount, vocabulary = self.name, self.discount, predicted_words(counts, self.closed)
+        name = self.name
+        discount = self.discount
+        vocabulary = predicted_words(counts, self.closed)
 
         def each_order(
             choose: Callable[[Counts, int], NDArray[Any]], step: Callable[..., Step], *more: object
@@ -102,7 +104,8 @@ def _longest_only(counts: Counts, k: int) -> NDArray[Any]:
     """Zero for the n-grams that serve only for backing off, which leaves those orders uniform."""
     if k + 1 == counts.order:
         return plain_counts(counts, k)
-    values, openings = allocate(counts.sizes[k], np.float64), counts.sentence_openings()[k]
+    values = allocate(counts.sizes[k], np.float64)
+    openings = counts.sentence_openings()[k]
     for rows in in_turn(blocks(openings.stop if k else 0, openings.start)):
         values[rows] = counts.counts[k][rows]
     return values

@@ -27,7 +27,10 @@ class HashedTable(NumberedWords):
     """
 
     def __init__(self, words: tuple[str, ...], shapes: Sequence[Shape], data: Bytes, name: str = "table") -> None:
-        self.words, self.order, self.name, self._data = words, len(shapes), name, data
+        self.words = words
+        self.order = len(shapes)
+        self.name = name
+        self._data = data
         offsets = level_offsets(shapes)
         self._plan = np.array([(offsets[k], one.slots, one.slot_bytes, *one.bits) for k, one in enumerate(shapes)])
         # Every index that a slot can hold has a value, so a damaged one reads NaN and nothing worse.
@@ -38,14 +41,16 @@ class HashedTable(NumberedWords):
 
     @classmethod
     def from_model(cls, model: BackoffModel) -> "HashedTable":
-        layout, file = Layout(model), io.BytesIO()
+        layout = Layout(model)
+        file = io.BytesIO()
         layout.write(file)
         # Read-only, as a mapped file is, so that one compiled kernel serves both.
         return cls(model.words, layout.shapes, np.frombuffer(file.getbuffer().toreadonly(), np.uint8))
 
     def to_model(self) -> BackoffModel:
         listed = []
-        ids, parents = np.empty((len(self.words), 0), np.int32), np.arange(len(self.words), dtype=np.int32)
+        ids = np.empty((len(self.words), 0), np.int32)
+        parents = np.arange(len(self.words), dtype=np.int32)
         for k in range(self.order):
             used, word, logp, backoff, children = unpack(self._data, self._plan, self._codes, k)
             parents = parents[used]
@@ -77,13 +82,15 @@ class HashedTable(NumberedWords):
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
         if states.shape != (len(words), self.order - 1):
             raise ValueError(f"expected states of shape {(len(words), self.order - 1)}, not {states.shape}")
-        logp, after = np.empty(len(words), np.float32), np.empty(states.shape, np.int32)
+        logp = np.empty(len(words), np.float32)
+        after = np.empty(states.shape, np.int32)
         if not score(self._data, self._plan, self._codes, states, words, logp, np.empty(len(words), np.uint8), after):
             raise self.damaged()
         return logp, after
 
     def score_text(self, words: Ints) -> tuple[Floats, Bytes]:
-        logp, lengths = np.empty(len(words), np.float32), np.empty(len(words), np.uint8)
+        logp = np.empty(len(words), np.float32)
+        lengths = np.empty(len(words), np.uint8)
         state = self.start()
         for part in blocks(len(words)):
             # The kernel finishes an order before it starts the next, so each word's state can be the last one's result.

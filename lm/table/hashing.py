@@ -23,7 +23,8 @@ _DENSE = 4
 # Linux keeps what is written in whole large pages as such, and queries on those are nearly twice as fast.
 _LARGE_PAGE = 1 << 21
 # A quantised score has at least the first, and what is left of its slot's last byte up to the second.
-_LEAST_BITS, MOST_CODE_BITS = 8, 12
+_LEAST_BITS = 8
+MOST_CODE_BITS = 12
 
 
 class Layout:
@@ -64,33 +65,43 @@ class Layout:
         return [rows[0].stop - rows[0].start, *longer]
 
     def _shape(self, k: int, quantise: bool) -> None:
-        model, slots = self._model, self._firsts[-1].tolist()
+        model = self._model
+        slots = self._firsts[-1].tolist()
         if slots[k] >= 2**31:
             raise InputError(f"{model.sizes[k]:,} {k + 1}-grams are too many for a table; lower the order")
         last = k + 1 == model.order
-        word_bits, child_bits = len(model.words).bit_length(), 0 if last else slots[k + 1].bit_length()
+        word_bits = len(model.words).bit_length()
+        child_bits = 0 if last else slots[k + 1].bit_length()
         scores = [model.logp[k]] if last else [model.logp[k], model.backoff[k]]
-        bits, codes = [FLOAT_BITS, 0 if last else FLOAT_BITS], [NO_CODES, NO_CODES]
+        bits = [FLOAT_BITS, 0 if last else FLOAT_BITS]
+        codes = [NO_CODES, NO_CODES]
         encoders: list[Callable[[Floats], Ints]] = [lambda values: values.view(np.int32)] * 2
         spare = -(word_bits + child_bits) % 8
         for i, values in enumerate(scores if quantise else ()):
             bits[i] = min(_LEAST_BITS + (spare + len(scores) - 1 - i) // len(scores), MOST_CODE_BITS)
             quantiser = Quantiser(values, bits[i])
-            codes[i], encoders[i] = quantiser.codes, quantiser.encode
+            codes[i] = quantiser.codes
+            encoders[i] = quantiser.encode
         self.shapes.append(Shape(slots[k], word_bits, bits[0], bits[1], child_bits, codes[0], codes[1]))
         self._encoders.append(encoders)
 
     def _pack(self, part: int) -> list[Bytes]:
         """Each order's slots for one part, and after the last part the closing ones."""
-        model, rows, firsts = self._model, self._rows[part], self._firsts[part]
+        model = self._model
+        rows = self._rows[part]
+        firsts = self._firsts[part]
         row_in = np.arange(rows[0].stop - rows[0].start, dtype=np.int32)
         packed = []
         for k, (shape, (encode_logp, encode_backoff)) in enumerate(zip(self.shapes, self._encoders, strict=True)):
             logp = encode_logp(model.logp[k][rows[k]])
-            backoff, children, row_in_above = logp, np.zeros(0, np.int64), row_in
+            backoff = logp
+            children = np.zeros(0, np.int64)
+            row_in_above = row_in
             if k + 1 < model.order:
-                above, backoff = model.levels[k + 1], encode_backoff(model.backoff[k][rows[k]])
-                contexts, words = above.context[rows[k + 1]] - rows[k].start, above.word[rows[k + 1]]
+                above = model.levels[k + 1]
+                backoff = encode_backoff(model.backoff[k][rows[k]])
+                contexts = above.context[rows[k + 1]] - rows[k].start
+                words = above.word[rows[k + 1]]
                 children, row_in_above = _place(row_in, len(logp), contexts, words)
                 children += firsts[k + 1]
             slots = _packed(row_in, model.levels[k].word[rows[k]], logp, backoff, children, *shape.bits)
@@ -122,7 +133,8 @@ def _place(parent_in: Ints, parents: int, context: Ints, word: Ints) -> tuple[Lo
     children = np.zeros(parents + 1, np.int32)  # the last entry serves the empty slots
     for parent in context:
         children[parent] += 1
-    first_child, first_of = np.empty(len(parent_in) + 1, np.int64), np.empty(parents + 1, np.int64)
+    first_child = np.empty(len(parent_in) + 1, np.int64)
+    first_of = np.empty(parents + 1, np.int64)
     total = 0
     for slot, parent in enumerate(parent_in):
         first_child[slot] = first_of[parent] = total
@@ -130,7 +142,8 @@ def _place(parent_in: Ints, parents: int, context: Ints, word: Ints) -> tuple[Lo
     first_child[-1] = total
     row_in = np.full(total, -1, np.int32)
     for row in range(len(word)):
-        first, size = first_of[context[row]], _room(children[context[row]])
+        first = first_of[context[row]]
+        size = _room(children[context[row]])
         at = home(word[row], size)
         while row_in[first + at] >= 0:
             at = at + 1 if at + 1 < size else 0
@@ -152,11 +165,14 @@ def _packed(
 ) -> Bytes:
     """The slots and a closing one. An empty slot's word has every bit set."""
     size = (word_bits + logp_bits + backoff_bits + child_bits + 7) >> 3
-    head_bits, empty, backoff_mask = word_bits + logp_bits, (1 << word_bits) - 1, (1 << backoff_bits) - 1
+    head_bits = word_bits + logp_bits
+    empty = (1 << word_bits) - 1
+    backoff_mask = (1 << backoff_bits) - 1
     data = np.empty((len(row_in) + 1) * size + 16, np.uint8)
     for slot in range(len(row_in) + 1):
         row = row_in[slot] if slot < len(row_in) else -1
-        head, tail = empty, first_child[slot] << backoff_bits if child_bits else 0
+        head = empty
+        tail = first_child[slot] << backoff_bits if child_bits else 0
         if row >= 0:
             head = word[row] | (logp[row] & 0xFFFFFFFF) << word_bits
             tail |= backoff[row] & backoff_mask

@@ -28,24 +28,36 @@ def score(
     """
     width = states.shape[1]
     # Each query's search: the slot in hand, and its context's range of slots, which is empty if there is none to make.
-    slot_of, first_of, end_of = np.empty(_ABREAST, np.int64), np.empty(_ABREAST, np.int64), np.empty(_ABREAST, np.int64)
+    slot_of = np.empty(_ABREAST, np.int64)
+    first_of = np.empty(_ABREAST, np.int64)
+    end_of = np.empty(_ABREAST, np.int64)
     for start in range(0, len(words), _ABREAST):
-        base, batch = np.uint64(start), np.uint64(min(_ABREAST, len(words) - start))
+        base = np.uint64(start)
+        batch = np.uint64(min(_ABREAST, len(words) - start))
         for j in range(batch):
             word = words[base + j]
             if not 0 <= word < plan[0, 1]:
                 return False
-            slot_of[j], first_of[j], end_of[j] = word, word, word + 1
+            slot_of[j] = word
+            first_of[j] = word
+            end_of[j] = word + 1
             prefetch(data, word * plan[0, 2])
         for k in range(np.uint64(width + 1)):
             offset, slots, size, word_bits, logp_bits, backoff_bits, child_bits = plan[k]
-            backoff_bit, child_bit = word_bits + logp_bits, word_bits + logp_bits + backoff_bits
-            logp_codes, backoff_codes, last = codes[k, 0], codes[k, 1], k == width
+            backoff_bit = word_bits + logp_bits
+            child_bit = word_bits + logp_bits + backoff_bits
+            logp_codes = codes[k, 0]
+            backoff_codes = codes[k, 1]
+            last = k == width
             above = plan[k + np.uint64(not last)]
-            offset_above, slots_above, size_above, after_end = above[0], above[1], above[2], EMPTY if k else START
+            offset_above = above[0]
+            slots_above = above[1]
+            size_above = above[2]
+            after_end = EMPTY if k else START
             for j in range(batch):
                 i = base + j
-                word, found = words[i], EMPTY
+                word = words[i]
+                found = EMPTY
                 if first_of[j] < end_of[j]:
                     slot = slot_of[j]
                     stored = field(data, offset + slot * size, 0, word_bits)
@@ -55,30 +67,32 @@ def score(
                             break
                         stored = field(data, offset + slot * size, 0, word_bits)
                     if stored == word:
-                        found, lengths[i] = slot, k + np.uint64(1)
+                        found = slot
+                        lengths[i] = k + np.uint64(1)
                         logp[i] = score_in(data, offset + slot * size, word_bits, logp_bits, logp_codes)
                     elif not k:
                         return False
                 if last:
                     continue
                 after[i, k] = choose(word == END, after_end, found)
-                parent, first, end = states[i, k], 0, 0
+                parent = states[i, k]
+                first = 0
+                end = 0
                 if parent != EMPTY:
                     if not 0 <= parent < slots:
                         return False
                     at = offset + parent * size
                     logp[i] += score_in(data, at, backoff_bit, backoff_bits, backoff_codes)  # undone by a match above
                     if found != EMPTY:  # an n-gram is there only if its suffix is
-                        first, end = (
-                            field(data, at, child_bit, child_bits),
-                            field(data, at + size, child_bit, child_bits),
-                        )
+                        first = field(data, at, child_bit, child_bits)
+                        end = field(data, at + size, child_bit, child_bits)
                         if end > slots_above:
                             return False
                         slot_of[j] = first + home(word, end - first)
                         prefetch(data, offset_above + slot_of[j] * size_above)
                         prefetch(data, offset_above + slot_of[j] * size_above + 2 * size_above + 7)
-                first_of[j], end_of[j] = first, end
+                first_of[j] = first
+                end_of[j] = end
         for j in range(batch):
             if not np.isfinite(logp[base + j]):
                 return False
@@ -95,9 +109,11 @@ def raise_order(data: Bytes, plan: Longs, codes: Floats, state: Ints, logp: Floa
         offset, slots, size, word_bits, logp_bits, backoff_bits, child_bits = plan[k]
         if not 0 <= parent < slots:
             return False
-        at, child_bit = offset + parent * size, word_bits + logp_bits + backoff_bits
+        at = offset + parent * size
+        child_bit = word_bits + logp_bits + backoff_bits
         backed_off += score_in(data, at, word_bits + logp_bits, backoff_bits, codes[k, 1])
-        first, end = field(data, at, child_bit, child_bits), field(data, at + size, child_bit, child_bits)
+        first = field(data, at, child_bit, child_bits)
+        end = field(data, at + size, child_bit, child_bits)
         offset, slots, size, word_bits, logp_bits, _, _ = plan[k + 1]
         if end > slots:
             return False

@@ -61,14 +61,15 @@ def score_in(data: Bytes, slot_start: int, bit: int, bits: int, codes: Floats) -
 def unpack(data: Bytes, plan: Longs, codes: Floats, k: int) -> tuple[Bools, Ints, Floats, Floats, Ints]:
     """One order: which slots are used; the word and scores of those; and every slot's number of child slots."""
     offset, slots, size, word_bits, logp_bits, backoff_bits, child_bits = plan[k]
-    used, word, children = np.empty(slots, np.bool_), np.empty(slots, np.int32), np.empty(slots, np.int32)
-    logp, backoff, logp_codes, backoff_codes = (
-        np.empty(slots, np.float32),
-        np.zeros(slots, np.float32),
-        codes[k, 0],
-        codes[k, 1],
-    )
-    child_bit, row = word_bits + logp_bits + backoff_bits, 0
+    used = np.empty(slots, np.bool_)
+    word = np.empty(slots, np.int32)
+    children = np.empty(slots, np.int32)
+    logp = np.empty(slots, np.float32)
+    backoff = np.zeros(slots, np.float32)
+    logp_codes = codes[k, 0]
+    backoff_codes = codes[k, 1]
+    child_bit = word_bits + logp_bits + backoff_bits
+    row = 0
     for slot in range(slots):
         at = offset + slot * size
         used[slot] = field(data, at, 0, word_bits) != (1 << word_bits) - 1

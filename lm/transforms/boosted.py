@@ -19,7 +19,8 @@ class Boosted:
     """
 
     def __init__(self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float) -> None:
-        self._model, self._extra = model, np.log(extra)
+        self._model = model
+        self._extra = np.log(extra)
         self._ids = {name: _FIRST_ID + index for index, name in enumerate(phrases)}
         self._lengths = np.array([len(words) for words in phrases.values()])
         self._firsts = np.cumsum(self._lengths) - self._lengths
@@ -36,7 +37,8 @@ class Boosted:
         rows = np.flatnonzero(words >= _FIRST_ID)
         if not len(rows):
             return self._model.score(states, words)
-        phrases, words = words[rows] - _FIRST_ID, words.copy()
+        phrases = words[rows] - _FIRST_ID
+        words = words.copy()
         words[rows] = self._words[self._firsts[phrases]]
         logp, after = self._model.score(states, words)
         logp[rows] = self._extra

@@ -14,10 +14,12 @@ def context_probabilities(model: BackoffModel) -> list[Floats]:
     Multiplying the lower orders' probabilities would be simpler, but Kneser-Ney's are far from frequencies. So this
     draws a word by the unigrams, then `order` more by the whole model, and follows where the probability flows.
     """
-    levels, top = model.levels, model.order - 1
+    levels = model.levels
+    top = model.order - 1
     if not top:
         return []
-    probability, backoff = [np.exp(values) for values in model.logp], [np.exp(values) for values in model.backoff[:top]]
+    probability = [np.exp(values) for values in model.logp]
+    backoff = [np.exp(values) for values in model.backoff[:top]]
     probability[0][START] = 0
 
     def passed_down(values: Floats, k: int) -> Floats:
@@ -35,7 +37,8 @@ def context_probabilities(model: BackoffModel) -> list[Floats]:
             break
         asked = longest[top - 1]  # the chance that a context is consulted, at once or by backing off
         flow = gather(asked, levels[top].context) * probability[top]
-        before, longest = longest, []
+        before = longest
+        longest = []
         for k in range(top - 1, -1, -1):
             backing_off = asked * backoff[k]
             caught = passed_down(gather(backing_off, levels[k + 1].context), k + 1)

@@ -21,14 +21,17 @@ from relisten.lm.workspace import gather
 
 _MOST_ROUNDS = 1000
 # In nats: the least that a word of a context counts for, and the most that a context can lower a weight.
-_LEAST_LOGP, _MOST_SWAY = -20, 3
+_LEAST_LOGP = -20
+_MOST_SWAY = 3
 
 
 def mix(models: Sequence[BackoffModel], weights: Sequence[float], sharpness: float = 0.0) -> BackoffModel:
     """`weights` sum to one. In each context they are scaled by its probability in each model, to the `sharpness`."""
-    merged, logps = union(models)[0], []
+    merged = union(models)[0]
+    logps = []
     prior = np.array(weights, np.float32)[:, None]
-    shares, history = prior, np.zeros_like(prior)
+    shares = prior
+    history = np.zeros_like(prior)
     for level, *scores in zip(merged.levels, *(scores_of(model, merged) for model in models), strict=True):
         total = np.zeros(len(level))
         for share, logp in zip(shares, scores, strict=True):
@@ -83,7 +86,8 @@ def likeliest_weights(chances: Doubles) -> Doubles:
     chances = chances[:, chances.any(axis=0)]
     weights = np.full(len(chances), 1 / len(chances))
     for _ in range(_MOST_ROUNDS if chances.size else 0):
-        previous, weights = weights, weights * (chances / (weights @ chances)).mean(axis=1)
+        previous = weights
+        weights = weights * (chances / (weights @ chances)).mean(axis=1)
         if np.abs(weights - previous).max() < 1e-6:
             break
     return weights

@@ -14,7 +14,10 @@ class Mixture:
     """`other` has the share `weight`, and no word that `table` lacks. It gives nothing to those that it lacks."""
 
     def __init__(self, table: HashedTable, other: Forgetful, weight: float) -> None:
-        self.table, self.other, self.weight, self.words = table, other, weight, table.words
+        self.table = table
+        self.other = other
+        self.weight = weight
+        self.words = table.words
         self._ids = other.word_ids(table.words)
         self._log_weight = np.where(self._ids == UNKNOWN, -np.inf, np.log(weight)).astype(np.float32)
         self._log_weight[UNKNOWN] = np.log(weight)

@@ -54,7 +54,8 @@ def _costs(model: BackoffModel) -> list[Floats]:
     """For each n-gram, the relative entropy between the model with and without it, in nats."""
     costs = [np.full(len(model.words), np.inf, np.float32)]
     for k, (level, chances) in enumerate(zip(model.levels[1:], context_probabilities(model), strict=True), 1):
-        lower, cost = gather(model.logp[k - 1], level.suffix), np.empty(len(level), np.float32)
+        lower = gather(model.logp[k - 1], level.suffix)
+        cost = np.empty(len(level), np.float32)
         for rows in level.blocks():
             context = level.context[rows]
             change = _change(context - context[0], model.logp[k][rows], lower[rows])
@@ -65,7 +66,8 @@ def _costs(model: BackoffModel) -> list[Floats]:
 
 def _change(context: Ints, logp: Floats, lower_logp: Floats) -> Doubles:
     """Within its context: the n-gram's word falls to the lower order, and the back-off weight moves to fit."""
-    own, lower = np.exp(logp, dtype=np.float64), np.exp(lower_logp, dtype=np.float64)
+    own = np.exp(logp, dtype=np.float64)
+    lower = np.exp(lower_logp, dtype=np.float64)
     left, room = (np.maximum(1 - np.bincount(context, values), _TINY)[context] for values in (own, lower))
     backoff = np.log((left + own) / (room + lower))
     change: Doubles = own * (logp.astype(np.float64) - lower_logp - backoff) + left * (np.log(left / room) - backoff)

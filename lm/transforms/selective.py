@@ -50,8 +50,11 @@ class Selection:
         evidence = self.evidence(step, large, k)
 
         def shares(rows: Rows) -> Doubles:
-            own, counts = step.shares(rows), evidence[rows.span]
-            compressed, rare, kept = np.log1p(counts), rows.counts <= self.weak, rows.summed(own)
+            own = step.shares(rows)
+            counts = evidence[rows.span]
+            compressed = np.log1p(counts)
+            rare = rows.counts <= self.weak
+            kept = rows.summed(own)
             weak = rare & (rows.counts > 0)
             if self.rule == "paper":
                 weak &= counts > 0

@@ -14,7 +14,8 @@ from relisten.lm.transforms.pruning import prune_by
 from relisten.lm.workspace import blocks
 
 # Of each length, so many n-grams are tried beside the seen ones. Those that matter less than the threshold go again.
-_TRIED, _THRESHOLD = 3_000_000, 3e-9
+_TRIED = 3_000_000
+_THRESHOLD = 3e-9
 
 
 def tabulated(model: Forgetful, seen: Sequence[Ints], order: int) -> BackoffModel:
@@ -33,14 +34,20 @@ def tabulated(model: Forgetful, seen: Sequence[Ints], order: int) -> BackoffMode
 def _scored(model: Forgetful, ngrams: Ngrams) -> tuple[list[Floats], list[Doubles]]:
     """For each level: the log probabilities, and how often each n-gram is a context."""
     logps: list[Floats] = []
-    states, chances, all_chances = model.blank()[None], np.ones(1), []
+    states = model.blank()[None]
+    chances = np.ones(1)
+    all_chances = []
     for level in ngrams.levels:
-        logp, after = np.empty(len(level), np.float32), np.empty((len(level), states.shape[1]), np.int32)
+        logp = np.empty(len(level), np.float32)
+        after = np.empty((len(level), states.shape[1]), np.int32)
         for rows in blocks(len(level)):
             logp[rows], after[rows] = model.score(states[level.context[rows]], level.word[rows])
-        states, chances = after, chances[level.context] * np.exp(logp, dtype=np.float64)
+        states = after
+        chances = chances[level.context] * np.exp(logp, dtype=np.float64)
         if not logps:
-            logp[START], states[START], chances[START] = NEVER, model.start(), chances[END]
+            logp[START] = NEVER
+            states[START] = model.start()
+            chances[START] = chances[END]
         chances[level.word == END] = 0
         logps.append(logp)
         all_chances.append(chances)
@@ -54,7 +61,8 @@ def _costs(table: BackoffModel, chances: list[Doubles]) -> list[Floats]:
     """
     costs = [np.full(len(table.words), np.inf, np.float32)]
     for k, level in enumerate(table.levels[1:], 1):
-        own, lower = table.logp[k].astype(np.float64), table.logp[k - 1][level.suffix].astype(np.float64)
+        own = table.logp[k].astype(np.float64)
+        lower = table.logp[k - 1][level.suffix].astype(np.float64)
         divergence = np.exp(own) * (own - lower - 1) + np.exp(lower)
         costs.append((chances[k - 1][level.context] * divergence).astype(np.float32))
     return costs
@@ -65,7 +73,10 @@ def _likeliest(contexts: Ngrams, chances: Doubles, unigrams: Floats) -> Ints:
     ranked = np.argsort(-unigrams, kind="stable").astype(np.int32)
     ranked = ranked[ranked != START]
     rows = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
-    costs, room, low, high = -unigrams[ranked].astype(np.float64), np.log(chances[rows]), 0.0, 64.0
+    costs = -unigrams[ranked].astype(np.float64)
+    room = np.log(chances[rows])
+    low = 0.0
+    high = 64.0
     for _ in range(16):
         middle = (low + high) / 2
         low, high = (middle, high) if costs.searchsorted(room + middle).sum() <= _TRIED else (low, middle)

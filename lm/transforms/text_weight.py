@@ -11,9 +11,13 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixing import likeliest_weights, probabilities
 
-DEFAULT_WEIGHT, _LEAST, _MOST = 0.1, 0.05, 0.9
-_FEWEST_TOKENS, _FEWEST_SENTENCES = 500, 20
-_FOLDS, _ORDER = 10, 3
+DEFAULT_WEIGHT = 0.1
+_LEAST = 0.05
+_MOST = 0.9
+_FEWEST_TOKENS = 500
+_FEWEST_SENTENCES = 20
+_FOLDS = 10
+_ORDER = 3
 # Sentences are held out in runs, since neighbours share words that the speech will not.
 _LONGEST_RUN = 10
 _ENOUGH_HELD_OUT = 100_000

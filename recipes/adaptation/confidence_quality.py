@@ -16,14 +16,16 @@ def confidence_quality(
     references: Mapping[str, str], texts: Mapping[str, str], confidences: Mapping[str, Sequence[float]], language: str
 ) -> dict[str, Any]:
     """The area under the ROC curve; and by tenths of confidence, the share of words that are right."""
-    rated, marks = [], []
+    rated = []
+    marks = []
     for name, reference in references.items():
         words = zip(texts[name].split(), confidences[name], strict=True)
         parts = [(part, confidence) for word, confidence in words for part in spoken_words(word, language)]
         pairs = align(spoken_words(reference, language), [part for part, _ in parts])
         rated += [confidence for _, confidence in parts]
         marks += [said == heard for said, heard in pairs if heard is not None]
-    chances, right = np.array(rated), np.array(marks, np.bool_)
+    chances = np.array(rated)
+    right = np.array(marks, np.bool_)
     tenth = np.minimum(chances * _BINS, _BINS - 1).astype(np.int64)
     bins = [
         {"words": int(rows.sum()), "confidence": float(chances[rows].mean()), "right": float(right[rows].mean())}

@@ -45,7 +45,8 @@ def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
     check_jobs(jobs)
     folder = Path(output)
     found = find_adaptation_data(Path(data), folder)
-    builds, speech = _build_all(found, folder / "models"), found.test
+    builds = _build_all(found, folder / "models")
+    speech = found.test
     said = {word for text in speech.texts.values() for word in spoken_words(text, "en")}
     targets, decoys = targets_and_decoys(said, read_model(stock.LANGUAGE_MODEL), bundled_dictionary())
     related = str(folder / "models/related")
@@ -58,7 +59,8 @@ def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
     }
     if "both" in builds:
         systems["both-continuous"] = System(str(folder / "models/both"), preset=_PRESET, continuous=True)
-    decodings, rows = decode_all(systems, speech, folder / "test", jobs), {}
+    decodings = decode_all(systems, speech, folder / "test", jobs)
+    rows = {}
     for name, decoding in decodings.items():
         baseline = _AGAINST.get(name, "unadapted")
         score = wer(speech.texts, decoding.texts, against=decodings[baseline].texts)

@@ -6,7 +6,9 @@ from relisten.reports.pages import Report, Results, Table, difference
 
 
 def report(results: Results) -> Report:
-    test, guesses, systems = results["test"], results["guesses"], results["systems"]
+    test = results["test"]
+    guesses = results["guesses"]
+    systems = results["systems"]
     summary = [
         f"test: {test['utterances']:,} utterances, {test['seconds'] / 60:.1f} min",
         f"{results['machine']}; {results['jobs']} decoder(s) at once",
@@ -90,9 +92,12 @@ def _confidence(systems: Results) -> Table:
 
 def _amounts(results: Results) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
-    axes, systems = figure.subplots(), results["systems"]
+    axes = figure.subplots()
+    systems = results["systems"]
     sizes = sorted((row["words"], name) for name, row in results["builds"].items() if name.startswith("related"))
-    plain, words, rows = systems["unadapted"]["wer"], [size for size, _ in sizes], [systems[name] for _, name in sizes]
+    plain = systems["unadapted"]["wer"]
+    words = [size for size, _ in sizes]
+    rows = [systems[name] for _, name in sizes]
     low, high = ([100 * (plain + row["against"]["interval"][side]) for row in rows] for side in (0, 1))
     axes.plot(words, [100 * row["wer"] for row in rows], "o-", label="related text")
     axes.fill_between(words, low, high, alpha=0.2, label="95% interval of\nthe gain on unadapted")

@@ -44,7 +44,8 @@ def run(
     peers = [name for name in _PEERS if shutil.which(name)]
     if absent := [name for name in _PEERS if name not in peers]:
         log.warning("not on the PATH, so left out: %s", ", ".join(absent))
-    measured, inputs = [], [digest_of(texts.files), order, peers]
+    measured = []
+    inputs = [digest_of(texts.files), order, peers]
     with tempfile.TemporaryDirectory(prefix=".tables-", dir=folder) as scratch:
         bench = _Bench(texts.files, order, peers, Path(scratch))
         for number in range(1, rounds + 1):
@@ -60,7 +61,10 @@ def run(
 
 class _Bench:
     def __init__(self, texts: tuple[Path, ...], order: int, peers: list[str], scratch: Path) -> None:
-        self._train, self._order, self._peers, self._scratch = texts[0], order, peers, scratch
+        self._train = texts[0]
+        self._order = order
+        self._peers = peers
+        self._scratch = scratch
         self._held_out = scratch / "held-out.txt"
         self._held_out.write_bytes(b"".join(file.read_bytes() for file in texts[1:]))
         self._times = max(_QUERIES // _tokens_in(self._held_out), 1)
@@ -70,7 +74,8 @@ class _Bench:
         ours: Figures = {}
         theirs: Figures = {}
         table, small, arpa = (self._scratch / name for name in ("ours.rlm", "small.rlm", "ours.arpa"))
-        peer_arpa, peer_table = self._scratch / "kenlm.arpa", self._scratch / "kenlm.bin"
+        peer_arpa = self._scratch / "kenlm.arpa"
+        peer_table = self._scratch / "kenlm.bin"
         self._compile()
 
         def peer(job: str, program: str, needs: str | None, measure: Callable[[], dict[str, float]]) -> None:
@@ -109,7 +114,8 @@ class _Bench:
 
     def _compile(self) -> None:
         """numba compiles each kernel on first use, and keeps it."""
-        first, second = self._scratch / "first.arpa", self._scratch / "first.rlm"
+        first = self._scratch / "first.arpa"
+        second = self._scratch / "first.rlm"
         self._trained(self._held_out, first)
         timed(*RELISTEN, "lm", "convert", first, second)
 

@@ -16,7 +16,8 @@ from relisten.lm.perplexity import corpus_perplexity, predicted_ids
 
 
 def _main(table_file: str, text_file: str, times: str) -> None:
-    table, corpus = open_rlm(Path(table_file)), read_corpus([Path(text_file)], None, None)
+    table = open_rlm(Path(table_file))
+    corpus = read_corpus([Path(text_file)], None, None)
     perplexity = corpus_perplexity(table, corpus).perplexity  # which also loads the kernel and maps the pages
     ids = np.tile(predicted_ids(table, corpus), int(times))
     started = time.perf_counter()

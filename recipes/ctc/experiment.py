@@ -34,7 +34,8 @@ def run(data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: Path
     """`data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
     `peers` is a Python that has pyctcdecode, kenlm and flashlight-text.
     """
-    root, folder = Path(data), Path(output)
+    root = Path(data)
+    folder = Path(output)
     public = (root / "formats/ctc").is_dir()
     labels, matrices = _read(root / "formats/ctc" if public else root)
     claim(folder)
@@ -102,7 +103,8 @@ def _score(text: str, logp: Floats, labels: list[str], table: HashedTable) -> fl
     forward = np.full(len(columns), -np.inf)
     forward[[0, 2]] = 0
     for frame, row in enumerate(logp):
-        stepped, skipped = np.append(-np.inf, forward[:-1]), np.append([-np.inf] * 2, forward[:-2])
+        stepped = np.append(-np.inf, forward[:-1])
+        skipped = np.append([-np.inf] * 2, forward[:-2])
         skipped = np.where(may_skip & (frame > 0), skipped, -np.inf)
         forward = np.logaddexp(np.logaddexp(forward, stepped), skipped) + row[columns]
     return float(np.logaddexp.reduce(forward[-4:])) + _WEIGHTS.language * language + _WEIGHTS.word * len(words)

@@ -17,7 +17,8 @@ import numpy as np
 
 Decode = Callable[[Any], str]
 
-_ROUNDS, _MOST_SECONDS = 100, 5
+_ROUNDS = 100
+_MOST_SECONDS = 5
 
 
 def timed(decode: Decode, matrices: Sequence[Any]) -> dict[str, Any]:
@@ -36,7 +37,8 @@ def _pyctcdecode(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]
     from pyctcdecode import build_ctcdecoder
 
     decoder = build_ctcdecoder(job["labels"], arpa, alpha=job["language"], beta=job["word"])
-    decode, (margin, label_margin) = partial(decoder.decode, beam_width=job["beam"]), job["margins"]
+    decode = partial(decoder.decode, beam_width=job["beam"])
+    (margin, label_margin) = job["margins"]
     yield "pyctcdecode", partial(decode, beam_prune_logp=-margin, token_min_logp=-label_margin)
     yield "pyctcdecode, its own narrower margins", decode
 
@@ -49,7 +51,8 @@ def _flashlight(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
 
     labels = {label: index for index, label in enumerate(job["labels"])}
     words = ["<unk>", *(word for word in job["words"] if set(word) <= set(labels))]
-    model, trie = KenLM(arpa, Dictionary(words)), own.Trie(len(labels), labels[" "])
+    model = KenLM(arpa, Dictionary(words))
+    trie = own.Trie(len(labels), labels[" "])
     for index, word in enumerate(words[1:], 1):
         trie.insert([labels[letter] for letter in f"{word} "], index, model.score(model.start(False), index)[1])
     trie.smear(own.SmearingMode.MAX)
@@ -69,7 +72,8 @@ def _flashlight(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
 
 
 def _main(folder: Path) -> None:
-    job, stored = json.loads((folder / "job.json").read_bytes()), np.load(folder / "scores.npz")
+    job = json.loads((folder / "job.json").read_bytes())
+    stored = np.load(folder / "scores.npz")
     matrices = [stored[name] for name in stored.files]
     peers = (peer for make in (_pyctcdecode, _flashlight) for peer in make(job, str(folder / "model.arpa")))
     print(json.dumps({name: timed(decode, matrices) for name, decode in peers}))

@@ -9,7 +9,8 @@ from relisten.reports.pages import Report, Table
 
 
 def report(results: dict[str, Any]) -> Report:
-    decoders, figure = results["decoders"], Figure(figsize=(7, 2), layout="constrained")
+    decoders = results["decoders"]
+    figure = Figure(figsize=(7, 2), layout="constrained")
     own = decoders["relisten"]["seconds"]
     rows = [
         (name, f"{1000 * row['seconds']:.2f}", f"{row['seconds'] / own:.1f}", f"{row['score']:.2f}")

@@ -83,7 +83,8 @@ def _on_dev(
     systems |= {name: System(str(model.folder), chosen, keep_lattices=True) for name, chosen in settings.items()}
     decodings = decode_all(systems, corpus, folder / "dev", jobs)
     log.info("rescoring the dev lattices")
-    rows, grid = {}, []
+    rows = {}
+    grid = []
     for name, decoding in decodings.items():
         lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
         rows[name] = {
@@ -107,7 +108,8 @@ def _on_test(
     corpus: SpeechCorpus, models: dict[str, ModelFolder], table: HashedTable, folder: Path, jobs: int
 ) -> dict[str, Any]:
     """The recogniser as users run it, beside stock; each model for pass 1; then pass 2 alone."""
-    model, balanced = models["trigram"], settings_for("balanced", rescored=True)
+    model = models["trigram"]
+    balanced = settings_for("balanced", rescored=True)
     path = str(model.folder)
     # The last job ends with the machine to itself. It is the slowest, so that flatters none of the fast ones.
     systems = {

@@ -16,7 +16,9 @@ _PUBLIC_SOURCES = (
     "different speakers in dev and test."
 )
 _ATIS_SOURCE = " The unrelated text is air travel queries from ATIS, by way of HyPoradise (MIT)."
-_BOOKS, _RELATED, _ATIS = "text/books.tar.xz", "text/test-related.txt", "formats/nbest/atis-train.txt"
+_BOOKS = "text/books.tar.xz"
+_RELATED = "text/test-related.txt"
+_ATIS = "formats/nbest/atis-train.txt"
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class AdaptationData:
 
 def find_english_data(data: Path, work: Path) -> EnglishData:
     root = _root(data, work, "text/", "speech/dev/", "speech/test/")
-    dev, test = read_speech_corpus(root / "speech/dev"), read_speech_corpus(root / "speech/test")
+    dev = read_speech_corpus(root / "speech/dev")
+    test = read_speech_corpus(root / "speech/test")
     claim(work)
     return EnglishData(_large_text(root, work) or root / "text", dev, test, _sources(root))
 

@@ -20,7 +20,8 @@ from relisten.tuning.saved_lattices import SavedLattices
 from relisten.tuning.systems import System
 
 # Steps from the model's own weights. The first of equally good ones is taken.
-_LANGUAGE_STEPS, _WORD_STEPS = (0.0, -1.0, 1.0), (0.0, 5.0, -5.0)
+_LANGUAGE_STEPS = (0.0, -1.0, 1.0)
+_WORD_STEPS = (0.0, 5.0, -5.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Trial:
         cls, folder: Path, corpora: Mapping[str, SpeechCorpus], work: Path, jobs: int, preset: str = "balanced"
     ) -> "Trial":
         """Pass 1 runs unless `work` already has the lattices."""
-        model, speech = ModelFolder.open(folder), list(corpora.values())
+        model = ModelFolder.open(folder)
+        speech = list(corpora.values())
         system = System(str(folder), settings_for(preset, rescored=True), keep_lattices=True)
         done = decode_each([(system, one, work / name) for name, one in corpora.items()], jobs)
         lattices = [SavedLattices(a.lattices, b.texts, model.language) for a, b in zip(done, speech, strict=True)]
@@ -58,7 +60,8 @@ class Trial:
 
     def compared(self, systems: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
         """With `scores` for each corpus, against the first system, in place of the texts."""
-        first, rows = next(iter(systems.values()))["texts"], {}
+        first = next(iter(systems.values()))["texts"]
+        rows = {}
         for name, own in systems.items():
             scores = {}
             for part, speech, heard, other in zip(self.names, self.corpora, own["texts"], first, strict=True):
@@ -76,7 +79,9 @@ class Trial:
         weights = self.model.weights
         weights = min((replace(weights, language=weights.language + step) for step in _LANGUAGE_STEPS), key=errors)
         weights = min((replace(weights, word=weights.word + step) for step in _WORD_STEPS), key=errors)
-        texts, second_pass, started = [on_dev(weights)], make(), time.process_time()
+        texts = [on_dev(weights)]
+        second_pass = make()
+        started = time.process_time()
         texts += [one.decided(second_pass, weights, names) for one, names in zip(self.lattices[1:], tests, strict=True)]
         return {
             "cpu_per_second": (time.process_time() - started) / sum(one.seconds for one in self.corpora[1:]),

@@ -12,7 +12,9 @@ def systems_table(
     title: str, systems: Mapping[str, Any], more: Mapping[str, Sequence[str]] | None = None, note: str = ""
 ) -> Table:
     """`more` has further columns."""
-    (dev, *tests), rows, more = next(iter(systems.values()))["scores"], [], more or {}
+    (dev, *tests) = next(iter(systems.values()))["scores"]
+    rows = []
+    more = more or {}
     for at, (name, row) in enumerate(systems.items()):
         cells = [name, f"{100 * row['scores'][dev]['wer']:.2f}"]
         for score in map(row["scores"].get, tests):

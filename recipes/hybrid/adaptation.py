@@ -28,7 +28,8 @@ from relisten.recipes.hybrid.text import AS_IN_THE_REPORT, Texts, perplexity
 # With None, the model is not adapted.
 Adapter = Callable[[Selection | None], LanguageModel]
 
-_SHARES, _WEAK = (0.2, 0.4, 0.6, 0.8), (1, 3, 10)
+_SHARES = (0.2, 0.4, 0.6, 0.8)
+_WEAK = (1, 3, 10)
 _MERGING_WEIGHTS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 
 
@@ -59,7 +60,8 @@ def _of_hybrid(texts: Texts, design: Design) -> dict[str, Any]:
 
 
 def _of_ngram(texts: Texts, order: int) -> dict[str, Any]:
-    method, words = Smoothing(closed=True), texts.train.text.words
+    method = Smoothing(closed=True)
+    words = texts.train.text.words
     small, large = (count_ngrams(one.text.limited_to(words), order) for one in (texts.train, texts.large))
 
     def adapt(selection: Selection | None) -> LanguageModel:
@@ -101,6 +103,7 @@ def _compared(texts: Texts, adapt: Adapter, of_large: LanguageModel) -> dict[str
 
 def _within(tagged: TaggedText, words: tuple[str, ...]) -> TaggedText:
     """Other words become `<unk>`, and go altogether if that would leave their class with none."""
-    text, tags = tagged.text.limited_to(words), tagged.classes.tokens
+    text = tagged.text.limited_to(words)
+    tags = tagged.classes.tokens
     kept = (np.bincount(tags, text.tokens != UNKNOWN) > 0)[tags]
     return TaggedText(text.only(kept).compacted(), tagged.classes.only(kept).compacted())

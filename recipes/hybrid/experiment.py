@@ -38,14 +38,16 @@ def run(data: PathLike, output: PathLike, *, language: str | None = "pt", jobs: 
     English maybe `text/`, `speech/dev/` and `speech/test/`.
     """
     check_jobs(jobs)
-    root, folder = Path(data), Path(output)
+    root = Path(data)
+    folder = Path(output)
     public = any(root.glob(_PUBLIC[0]))
     *treebanks, large = (find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN))
     claim(folder)
     results = _on_text(treebanks, large, "pt" if public else language, folder) | {"speech": None}
     sources = _PUBLIC_SOURCES if public else "The treebank and the text are the user's own."
     if (root / "en/speech").is_dir() if public else language == "en" and (root / "speech").is_dir():
-        english, related = find_english_data(root, folder / "en"), sorted(root.glob("en/text/*-related.txt"))
+        english = find_english_data(root, folder / "en")
+        related = sorted(root.glob("en/text/*-related.txt"))
         teacher = find_one(root, "en/tagged/*train.conllu*") if public else treebanks[0]
         results["speech"] = on_speech(english, related, teacher, folder / "en", jobs)
         sources += f" {english.sources}"
@@ -80,7 +82,8 @@ def _on_text(treebanks: list[Path], large: Path, language: str | None, folder: P
         },
         "adaptation": lambda: adaptations(tagged()[0]),
     }
-    inputs, results = [digest_of([*treebanks, *(files_under(large) if large.is_dir() else [large])]), language], {}
+    inputs = [digest_of([*treebanks, *(files_under(large) if large.is_dir() else [large])]), language]
+    results = {}
     for name, work in steps.items():
         results[name] = once(folder / name, inputs, work)
     return results

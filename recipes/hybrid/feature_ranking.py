@@ -28,7 +28,9 @@ def by_relevance(target: Longs, features: Mapping[str, Longs]) -> Ranking:
 def by_mrmr(target: Longs, features: Mapping[str, Longs], quotient: bool) -> Ranking:
     """Each next feature has the most relevance less (MID), or over (MIQ), its mean information with those before."""
     first, *others = by_relevance(target, features)
-    ranking, relevance, shared = [first], dict(others), dict.fromkeys(features, 0.0)
+    ranking = [first]
+    relevance = dict(others)
+    shared = dict.fromkeys(features, 0.0)
     while relevance:
         scores = {}
         for name, own in relevance.items():
@@ -43,15 +45,21 @@ def by_mrmr(target: Longs, features: Mapping[str, Longs], quotient: bool) -> Ran
 def rankings(tagged: TaggedText) -> dict[str, Any]:
     """Pera's Tables 11 to 14, where m is a part of speech and g the first feature. Before a sentence both are `<s>`."""
     (_, head), (values, value), *_ = parts_of(tagged.classes.words)
-    tags, places = tagged.classes.tokens, np.arange(len(tagged.classes.tokens))
-    opening, m, g = np.maximum.accumulate(places * (tags == START)), head[tags], value[tags]
-    marked, results = np.array([name != NO_VALUE for name in values])[g], {}
+    tags = tagged.classes.tokens
+    places = np.arange(len(tagged.classes.tokens))
+    opening = np.maximum.accumulate(places * (tags == START))
+    m = head[tags]
+    g = value[tags]
+    marked = np.array([name != NO_VALUE for name in values])[g]
+    results = {}
     for case, at in (("all", places[tags > END]), ("marked", places[(tags > END) & marked])):
-        target, single = g[at].astype(np.int64), {"m": m[at].astype(np.int64)}
+        target = g[at].astype(np.int64)
+        single = {"m": m[at].astype(np.int64)}
         joint = dict(single)
         for back in range(1, _HISTORY + 1):
             before = np.maximum(at - back, opening[at])
-            single[f"m-{back}"], single[f"g-{back}"] = m[before].astype(np.int64), g[before].astype(np.int64)
+            single[f"m-{back}"] = m[before].astype(np.int64)
+            single[f"g-{back}"] = g[before].astype(np.int64)
             joint[f"m-{back}, g-{back}"] = _joint(single[f"m-{back}"], single[f"g-{back}"])
         results[case] = {"relevance": by_relevance(target, single)} | {
             f"{kind} {criterion}": by_mrmr(target, features, criterion == "MIQ")

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from relisten.recipes.harness.speech_tables import systems_table
 from relisten.reports.pages import Report, Results, Table
 
-_BIGRAM, _TRIGRAM = "Witten-Bell bigram", "Kneser-Ney trigram"
+_BIGRAM = "Witten-Bell bigram"
+_TRIGRAM = "Kneser-Ney trigram"
 # Each table of the report: its title, the words that it covers, and its rankings.
 _RANKINGS = (
     ("Mutual information with gender (Table 11)", (("all", "relevance"), ("marked", "relevance"))),
@@ -18,7 +19,8 @@ _RANKINGS = (
 
 
 def report(results: Results) -> Report:
-    grammars, tagger = results["grammars"], results["tagger"]
+    grammars = results["grammars"]
+    tagger = results["tagger"]
     scores = grammars["perplexity"]
     summary = [
         f"The hybrid grammar's perplexity is {_change(scores['default'], scores[_BIGRAM])} from the {_BIGRAM}'s. Mixed "

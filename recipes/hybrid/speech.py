@@ -30,7 +30,8 @@ def _of_text(files: list[Path], base: str, treebank: Path, data: EnglishData, wo
     words = once(work / "tagged", inputs, partial(built, "tagged", treebank))
     once(work / "induced", inputs, partial(built, "induced", None))
     trial = Trial.decoded(work / "tagged", {"dev": data.dev, "test": data.test}, work, jobs)
-    tagged, induced = open_hybrid(work / "tagged"), open_hybrid(work / "induced")
+    tagged = open_hybrid(work / "tagged")
+    induced = open_hybrid(work / "induced")
     assert isinstance(tagged, Mixture)
     systems: dict[str, Callable[[], SecondPass]] = {
         "5-gram": partial(SecondPass, open_rlm(trial.model.second_pass)),

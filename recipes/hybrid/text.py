@@ -26,7 +26,8 @@ from relisten.lm.transforms.mixture import Mixture
 
 AS_IN_THE_REPORT = Design(smoothing="witten-bell", own_classes=0)
 _WITTEN_BELL = ("witten-bell", "witten-bell-interpolated")
-_HISTORIES, _CLASS_HISTORIES = (1, 2, 3), (1, 2, 3, 4)
+_HISTORIES = (1, 2, 3)
+_CLASS_HISTORIES = (1, 2, 3, 4)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def perplexity(model: LanguageModel | BackoffModel, text: Corpus) -> float:
 
 def grammars(texts: Texts) -> dict[str, Any]:
     """All are trained on the treebank alone, and shares are fitted on dev."""
-    trigram, default = texts.ngram(DEFAULT, 3), Design().train(texts.train)
+    trigram = texts.ngram(DEFAULT, 3)
+    default = Design().train(texts.train)
     induced = Design().train(tagged_texts([texts.train.text], None)[0])
     mixed, mixed_induced = (
         Mixture(trigram, one, fitted_hybrid_weight(one, trigram, texts.dev.text)) for one in (default, induced)
@@ -106,7 +108,8 @@ def class_histories(texts: Texts) -> dict[str, dict[str, list[float]]]:
     """Figures 5 and 6: the perplexity of parts of speech, at each length of history."""
     own = texts.of_large()
     small, test, large, held_out = (one.heads().classes for one in (texts.train, texts.test, own.train, own.test))
-    name, large = _WITTEN_BELL[1], large.limited_to(small.words)
+    name = _WITTEN_BELL[1]
+    large = large.limited_to(small.words)
     with muted():
         of_small, of_large = ([class_ngrams(one, k, name) for k in _CLASS_HISTORIES] for one in (small, large))
         both = {how: [from_two(small, large, k, name, how) for k in _CLASS_HISTORIES] for how in COMBINATIONS}

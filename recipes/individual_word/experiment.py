@@ -28,7 +28,8 @@ def run(data: PathLike, output: PathLike, *, language: str | None = "en", jobs: 
     and `speech/test/`. A rerun skips the steps that are done.
     """
     check_jobs(jobs)
-    root, folder = Path(data), Path(output)
+    root = Path(data)
+    folder = Path(output)
     public: list[str | None] = [name for name, archive in _ARCHIVES.items() if (root / archive).is_file()]
     spoken = root / ("en/speech" if public else "speech")
     has_speech = "en" in (public or [language]) and spoken.is_dir()

@@ -52,7 +52,8 @@ def report(results: Results) -> Report:
 
 
 def _describe(name: str, text: Results) -> str:
-    index, test = text["index"], text["test"]
+    index = text["index"]
+    test = text["test"]
     return (
         f"{name}: the index of {index['tokens']:,} tokens takes {index['seconds']:.1f} s and "
         f"{index['bytes'] / 1e6:.0f} MB, and opens in {index['open_seconds']:.2f} s; the test has {test['tokens']:,} "
@@ -142,7 +143,8 @@ def _speech(speech: Results) -> list[Table]:
 
 def _gains(text: Results) -> Figure:
     figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes, names = figure.subplots(), [name for name, form in FORMS.items() if not form.posterior]
+    axes = figure.subplots()
+    names = [name for name, form in FORMS.items() if not form.posterior]
     for shift, order in zip((-0.2, 0.2), ORDERS, strict=True):
         gains = [_gain(text, text["models"][name][str(order)]["test"]) for name in names]
         axes.barh(np.arange(len(names)) + shift, gains, 0.4, label=f"{order}-gram")

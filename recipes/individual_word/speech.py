@@ -27,19 +27,23 @@ from relisten.recipes.harness.resuming import once
 from relisten.recipes.harness.second_passes import Trial
 from relisten.recipes.individual_word.text import LONG, SHORT
 
-_ALONE, NO_CUES = "combined, each utterance alone", "9-gram without cues"
+_ALONE = "combined, each utterance alone"
+NO_CUES = "9-gram without cues"
 POSTERIOR = [name for name, form in FORMS.items() if form.posterior]
 
 
 def on_speech(corpora: Sequence[SpeechCorpus], work: Path, tuned: dict[str, Any], jobs: int) -> dict[str, Any]:
     """`corpora` are dev and test. `tuned` has the paper's models' parameters, and `work` the training text."""
-    text, folder = work / "text/train.txt", work / "model"
+    text = work / "text/train.txt"
+    folder = work / "model"
     once(folder, digest_of([text]), lambda: build(text, folder, base="none", second_pass="individual").words)
     trial = Trial.decoded(folder, dict(zip(("dev", "test"), corpora, strict=True)), work, jobs)
-    inputs, heard = [digest_of([folder / MANIFEST, text]), tuned], {}
+    inputs = [digest_of([folder / MANIFEST, text]), tuned]
+    heard = {}
     for number, (name, make) in enumerate(_second_passes(trial.model, tuned).items()):
         heard[name] = trial.heard_once(make, work / f"system-{number}", inputs, name != _ALONE)
-    said, rows = _pooled([one.texts for one in corpora]), {}
+    said = _pooled([one.texts for one in corpora])
+    rows = {}
     for name, own in heard.items():
         baseline = "katz" if name in ("katz", NO_CUES, *POSTERIOR) else "5-gram"
         score = wer(said, _pooled(own["texts"]), against=_pooled(heard[baseline]["texts"]))
@@ -54,7 +58,8 @@ def on_speech(corpora: Sequence[SpeechCorpus], work: Path, tuned: dict[str, Any]
 
 def _second_passes(model: ModelFolder, tuned: dict[str, Any]) -> dict[str, Callable[[], SecondPass]]:
     """Each starts with no word model at hand, so that its time counts making them."""
-    table, index = open_rlm(model.second_pass), open_rwi(model.folder / INDEX)
+    table = open_rlm(model.second_pass)
+    index = open_rwi(model.folder / INDEX)
 
     @cache
     def katz() -> HashedTable:

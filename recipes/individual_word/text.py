@@ -34,8 +34,10 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
 SHORT, LONG = ORDERS = 3, 9
-_KNESER_NEY_ORDER, _TOPIC_WORDS = 5, 5
-_FEW_STOP_WORDS, _KEPT_MODELS = 30, 1500
+_KNESER_NEY_ORDER = 5
+_TOPIC_WORDS = 5
+_FEW_STOP_WORDS = 30
+_KEPT_MODELS = 1500
 # A held-out document is taken for a copy if more of its tokens than this end a 9-gram of the training text.
 _MOST_COPIED = 0.1
 
@@ -72,7 +74,9 @@ def _documents(text: Corpus) -> list[Corpus]:
 
 def _without_copies(file: Path, models: WordModels) -> tuple[Corpus, int]:
     """Word models would look the copies up, which flatters them."""
-    text, model, kept = read_corpus([file], None, None), PaperModel(models, Parameters("linear", order=LONG)), []
+    text = read_corpus([file], None, None)
+    model = PaperModel(models, Parameters("linear", order=LONG))
+    kept = []
     for document in (documents := _documents(text)):
         states, words, _, _ = Targets.of(model, document)
         longest = models.index.extend(states.reshape(len(words), -1, 2), words)[:, -1]

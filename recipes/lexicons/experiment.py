@@ -35,7 +35,8 @@ _SEEN = (1, 2, 3)
 
 def run(data: PathLike, output: PathLike) -> dict[str, Any]:
     """Compare with whichever references `data` holds."""
-    root, results = Path(data), dict[str, Any]()
+    root = Path(data)
+    results = dict[str, Any]()
     for name, units in (("hanoi", "ipa"), ("saigon", "ipa-south")):
         if (path := root / f"vi/pronunciations-{name}.tsv").is_file():
             results[name] = vietnamese_agreement(path, units)
@@ -52,7 +53,8 @@ def run(data: PathLike, output: PathLike) -> dict[str, Any]:
 
 def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:
     """A syllable agrees if ours is one of the reference's pronunciations."""
-    theirs, pronounce = defaultdict(set), by_rule("vi", units)
+    theirs = defaultdict(set)
+    pronounce = by_rule("vi", units)
     for word, phones in _rows(reference, 2):
         theirs[word.lower()].add(phones.translate(_VIETNAMESE_SYMBOLS))
     native = list(filter(parse, theirs))
@@ -67,7 +69,8 @@ def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:
 
 def portuguese_agreement(reference: Path) -> dict[str, Any]:
     """On the words that were not looked at, each beside the nearest of its entries."""
-    theirs, pronounce = defaultdict(list), by_rule("pt", "syllable")
+    theirs = defaultdict(list)
+    pronounce = by_rule("pt", "syllable")
     for word, _, phones, syllables in list(_rows(reference, 4))[1:]:
         if zlib.crc32(word.encode()) % 10 not in _SEEN:
             theirs[word].append((_syllables(phones), re.split("[|-]+", syllables.lower())))

@@ -17,7 +17,8 @@ _PORTUGUESE = {
 
 
 def report(results: dict[str, Any]) -> Report:
-    tables, plots = [], {}
+    tables = []
+    plots = {}
     if dialects := {name.title(): results[name] for name in ("hanoi", "saigon") if name in results}:
         rows = [
             (name, f"{one['entries']:,}", f"{one['native']:,}", f"{one['agreement']:.2%}", first_few(one["wrong"], 3))

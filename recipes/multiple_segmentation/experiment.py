@@ -28,7 +28,9 @@ from relisten.recipes.harness.resuming import once
 from relisten.recipes.harness.second_passes import Trial
 from relisten.recipes.harness.vietnamese_data import find_text, held_out_speech, longest_matched, sources, word_list_of
 
-_ORDER, _NBEST, _TIMED = 3, (2, 5, 10, 50, 100, 1000), 10
+_ORDER = 3
+_NBEST = (2, 5, 10, 50, 100, 1000)
+_TIMED = 10
 # Each variant, and whether the trigrams that count once are cut off.
 _VARIANTS = (("all", False), ("boosted", False), ("new", False), ("pooled", False), ("all", True), ("pooled", True))
 _LINES = (100_000, 1_000_000)
@@ -40,9 +42,11 @@ def run(data: PathLike, output: PathLike, *, acoustic: PathLike | None = None, j
     `test.conllu`. With an `acoustic` model it also needs `speech/dev/` and `speech/test/`.
     """
     check_jobs(jobs)
-    root, folder = Path(data), Path(output)
+    root = Path(data)
+    folder = Path(output)
     listed = _SCRIPT.listed(words := word_list_of(root))
-    corpora, text = held_out_speech(root) if acoustic else {}, find_text(root, folder)
+    corpora = held_out_speech(root) if acoustic else {}
+    text = find_text(root, folder)
     inputs = [digest_of([*text.files, words]), digest_of(files_under(Path(acoustic))) if acoustic else None]
     trials = {}
     for name in ("words", "syllables") if acoustic else ():
@@ -51,7 +55,8 @@ def run(data: PathLike, output: PathLike, *, acoustic: PathLike | None = None, j
         once(folder / name / "model", inputs, lambda: make(words=listing, guess=False).words)  # noqa: B023
         trials[name] = Trial.decoded(folder / name / "model", corpora, folder / name, jobs)
     models = _Models(text.files[0], listed, text.files[2])
-    rows, heard = {}, {}
+    rows = {}
+    heard = {}
     for name, make_table in models.each():
         step = folder / name.replace(", ", "-").replace(" ", "-")
         rows[name] = once(step, inputs[0], partial(models.measure, make_table))

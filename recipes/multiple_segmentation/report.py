@@ -20,7 +20,9 @@ _NOTE = "Perplexity and hits are on test, segmented by longest matching."
 
 
 def report(results: Results) -> Report:
-    models, speech, speed = results["models"], results["speech"], results["speed"]
+    models = results["models"]
+    speech = results["speech"]
+    speed = results["speed"]
     lowest = min(models, key=lambda name: models[name]["perplexity"])
     summary = [
         f"Perplexity is {models[_FIRST]['perplexity']:.1f} from the best segmentation, and lowest from: {lowest}."

@@ -53,11 +53,13 @@ def run(
     `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. Every model has the same `max_words` words.
     With a `words.txt` of Vietnamese words beside them, there is a table for words too.
     """
-    folder, limits = Path(output), Limits(most=max_words)
+    folder = Path(output)
+    limits = Limits(most=max_words)
     texts = tokenised_splits(Path(data), "vi/text/news.tar.xz", language, folder)
     train, dev, test = (read_corpus([file], None, None) for file in texts.files)
     counts = count_ngrams(train.limited_to(limits.choose(train.words, train.frequencies())), max(_ORDERS))
-    scores, inputs = folder / "scores", [digest_of(texts.files), max_words]
+    scores = folder / "scores"
+    inputs = [digest_of(texts.files), max_words]
     measured = once(scores, inputs, lambda: _measure(counts, dev, test))
     results = {
         "sources": _PUBLIC_SOURCES if texts.public else "The text is the user's own.",
@@ -97,7 +99,8 @@ def _of_words(train: Corpus, dev: Corpus, test: Corpus, listed: frozenset[str], 
 
 
 def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
-    table_of, table = partial(_table_of, counts, dev), _as_in_the_paper(counts, dev, test)
+    table_of = partial(_table_of, counts, dev)
+    table = _as_in_the_paper(counts, dev, test)
     tuned: dict[str, list[dict[str, Any]]] = {name: [] for name in _TUNED}
     for name, settings in _TUNED.items():
         log.info("tuning %s", name)

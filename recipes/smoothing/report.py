@@ -28,10 +28,8 @@ def ranking_differences(table: dict[str, list[float]]) -> list[dict[str, Any]]:
     differences = []
     for k in range(3):
         for better, worse in combinations(sorted(table, key=lambda name: table[name][k]), 2):
-            here, there = (
-                table[worse][k] / table[better][k] - 1,
-                PAPER_COLUMNS[better][1][k] / PAPER_COLUMNS[worse][1][k] - 1,
-            )
+            here = table[worse][k] / table[better][k] - 1
+            there = PAPER_COLUMNS[better][1][k] / PAPER_COLUMNS[worse][1][k] - 1
             if here > 0 and there > 0:
                 differences.append({"order": k + 1, "better": better, "worse": worse, "here": here, "paper": there})
     return differences

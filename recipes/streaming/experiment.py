@@ -26,7 +26,9 @@ _ROUNDS = 3
 # A round of batches has one file in so many, to be short beside the swings in a machine's speed.
 _THINNING = 3
 # Word times are compared in windows of this many seconds, between words that start no further apart than these.
-_WINDOW, _NEAR, _NEAR_LIVE = 300, 1.0, 10.0
+_WINDOW = 300
+_NEAR = 1.0
+_NEAR_LIVE = 10.0
 
 
 def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hours: float = 3.0) -> dict[str, Any]:
@@ -70,7 +72,10 @@ class _Runs:
     """Each runs the command that a user would, in a folder of its own."""
 
     def __init__(self, test: SpeechCorpus, model: Path, folder: Path) -> None:
-        self.speech, self._test, self._model, self._folder = JoinedSpeech(test), test, model, folder
+        self.speech = JoinedSpeech(test)
+        self._test = test
+        self._model = model
+        self._folder = folder
         self._inputs = [list(test.audio), digest_of([*test.audio.values(), model / MANIFEST])]
 
     def recording(self, name: str, seconds: float) -> Any:

@@ -28,7 +28,8 @@ class JoinedSpeech:
 
     def write(self, path: Path, seconds: float) -> None:
         """As 44.1 kHz stereo, with one channel the quieter."""
-        resampler, left = soxr.ResampleStream(stock.SAMPLE_RATE, _RATE, 1), round(seconds * _RATE)
+        resampler = soxr.ResampleStream(stock.SAMPLE_RATE, _RATE, 1)
+        left = round(seconds * _RATE)
         path.parent.mkdir(exist_ok=True)
         with soundfile.SoundFile(path, "w", _RATE, 2, "PCM_16") as sound:
             for block in self._blocks():
@@ -39,7 +40,8 @@ class JoinedSpeech:
 
     def texts(self, words: Iterable[Word]) -> dict[str, str]:
         """By utterance, for one time through. A word goes where its middle is."""
-        names, heard = list(self._audio), defaultdict(list)
+        names = list(self._audio)
+        heard = defaultdict(list)
         for word in words:
             heard[names[self._edges[1:-1].searchsorted((word.start + word.end) / 2)]].append(word.text)
         return {name: " ".join(heard[name]) for name in names}
@@ -60,7 +62,8 @@ class JoinedSpeech:
 
 def lateness(words: Iterable[Word], reference: Iterable[Word], within: float) -> NDArray[np.float64]:
     """Rows of a word's start, and how long that is after the nearest start of the same word in `reference`."""
-    starts, rows = defaultdict(list), []
+    starts = defaultdict(list)
+    rows = []
     for word in reference:
         starts[word.text].append(word.start)
     for word in words:

@@ -20,7 +20,8 @@ def listen_to(audio: Path, model: Path) -> dict[str, Any]:
     with virtual_microphone() as microphone, ThreadPoolExecutor() as pool, _listening(microphone, model) as listener:
         assert listener.stdout
         assert listener.stderr
-        first, output = listener.stderr.readline().decode(), listener.stdout
+        first = listener.stderr.readline().decode()
+        output = listener.stdout
         if "listening" not in first:
             raise CommandError(f"listen stopped: {first}")
         stamped = pool.submit(lambda: [(time.monotonic(), line) for line in output])
@@ -44,7 +45,8 @@ def seconds_to_first_partial(audio: Path, model: Path) -> float:
         with _listening(microphone, model) as listener:
             assert listener.stdout
             pool.submit(player.wait).add_done_callback(lambda _: listener.send_signal(signal.SIGINT))
-            line, seconds = listener.stdout.readline(), time.monotonic() - started
+            line = listener.stdout.readline()
+            seconds = time.monotonic() - started
             player.kill()
     if not line:
         raise CommandError(f"{audio}: listen heard nothing in it")

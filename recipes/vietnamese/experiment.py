@@ -55,16 +55,21 @@ def run(data: PathLike, output: PathLike, *, jobs: int = 2) -> dict[str, Any]:
     """
     check_jobs(jobs)
     find_sphinxtrain()
-    root, folder = Path(data), Path(output)
-    (training,), corpora = find_speech(root, "train").values(), held_out_speech(root)
-    speech, text = read_speech_corpus(training), find_text(root, folder)
+    root = Path(data)
+    folder = Path(output)
+    (training,) = find_speech(root, "train").values()
+    corpora = held_out_speech(root)
+    speech = read_speech_corpus(training)
+    text = find_text(root, folder)
     texts = [text.files[0], folder / "transcripts.txt"]
     write_text(texts[1], "\n\n".join(said := _sentences(speech)) + "\n")
     digest = digest_of(texts)
     sounds: dict[str, dict[str, Any]] = {}
-    trials, recordings = {}, digest_of(list(speech.audio.values()))
+    trials = {}
+    recordings = digest_of(list(speech.audio.values()))
     for name, (units, share, speeds) in _ACOUSTIC_MODELS.items():
-        work, states = folder / name, max(round(share * states_for(speech.seconds)), 1)
+        work = folder / name
+        states = max(round(share * states_for(speech.seconds)), 1)
         train = partial(train_acoustic, training, work / "acoustic", language="vi", units=units, jobs=jobs)
         inputs = [recordings, said, states, speeds]
         made = once(work / "acoustic", inputs, lambda: train(states=states, speeds=speeds).states)  # noqa: B023
@@ -143,7 +148,8 @@ def _second_passes(trial: Trial, texts: list[Path]) -> dict[str, Callable[[], Se
     def tuned(name: str) -> Parameters:
         if name == NO_CUES:
             return Parameters("linear", order=LONG, cache=1)
-        models, start = WordModels(index()), with_defaults(name, order=LONG)
+        models = WordModels(index())
+        start = with_defaults(name, order=LONG)
         dev = Corpus.from_tokenised(_sentences(trial.corpora[0]))
         return search_paper(models, start, sampled_evidence(models, start, dev))
 

@@ -9,7 +9,9 @@ from relisten.reports.pages import Report, Results, percent_range
 
 
 def report(results: Results) -> Report:
-    best, sounds, grammars = results["best"], results["acoustic"], results["language"]
+    best = results["best"]
+    sounds = results["acoustic"]
+    grammars = results["language"]
     summary = [f"From {results['training_hours']:.1f} hours of speech. The best on dev is {best}, which is in model/."]
     for name, corpus in results["corpora"].items():
         score = sounds[best]["scores"][name]
@@ -35,7 +37,8 @@ def report(results: Results) -> Report:
 
 def _bars(systems: Results) -> Figure:
     figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes, parts = figure.subplots(), list(next(iter(systems.values()))["scores"])
+    axes = figure.subplots()
+    parts = list(next(iter(systems.values()))["scores"])
     for at, part in enumerate(parts):
         rates = [100 * row["scores"][part]["wer"] for row in systems.values()]
         axes.barh(np.arange(len(systems)) - 0.4 + 0.8 * (at + 0.5) / len(parts), rates, 0.8 / len(parts), label=part)

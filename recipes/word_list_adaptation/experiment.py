@@ -30,7 +30,9 @@ from relisten.recipes.word_list_adaptation.pseudo_recognition import reading_lat
 # Each word with its reading.
 Sentences = list[list[tuple[str, str]]]
 
-_ORDER, _RARE_MARKS, _DONE = 2, 2, 0.45
+_ORDER = 2
+_RARE_MARKS = 2
+_DONE = 0.45
 _PARTS = ("train", "dev", "test")
 _PUBLIC = ("ja/web.txt*", *(f"ja/wikipedia-{part}.txt*" for part in _PARTS))
 _OWN = tuple(f"{part}.txt*" for part in ("general", *_PARTS))
@@ -44,7 +46,8 @@ def run(data: PathLike, output: PathLike) -> dict[str, Any]:
     """`data` is the public set, or holds `general.txt`, and the target's `train.txt`, `dev.txt` and `test.txt`. Each
     has a sentence a line, of `surface/reading` words.
     """
-    root, folder = Path(data), Path(output)
+    root = Path(data)
+    folder = Path(output)
     public = any(root.glob(_PUBLIC[0]))
     files = [find_one(root, pattern) for pattern in (_PUBLIC if public else _OWN)]
     texts = list(map(_read, files))
@@ -76,7 +79,8 @@ def _measure(general: Sentences, train: Sentences, dev: Sentences, test: Sentenc
 
     Such a list all but gives the boundaries away, so the text is segmented both without it and with it.
     """
-    target, lexicon = _corpus(train), Counter(pair for one in general for pair in one)
+    target = _corpus(train)
+    lexicon = Counter(pair for one in general for pair in one)
     lexicon.update({pair for one in train for pair in one})
     raw, truth = in_units(target, CHARACTERS)
     plain, informed = (Segmenter(raw, listed, CHARACTERS, _corpus(general)) for listed in ((), target.words))
@@ -85,7 +89,9 @@ def _measure(general: Sentences, train: Sentences, dev: Sentences, test: Sentenc
     listed = base.shares[ids_in(base.words, target.words)] > 0
     lattices = list(reading_lattices(["".join(reading for _, reading in one) for one in test], lexicon))
     said = {str(n): " ".join("".join(word for word, _ in one)) for n, one in enumerate(test)}
-    held_out, scored, results = _corpus(dev), _corpus(test), {}
+    held_out = _corpus(dev)
+    scored = _corpus(test)
+    results = {}
     for title, segmenter in (("without the list", plain), ("with the list", informed)):
         heard: dict[str, dict[str, str]] = {}
         rows = {}
@@ -117,7 +123,8 @@ def _usages(
     lattice: SegmentLattice, segmenter: Segmenter, target: Corpus, listed: Bools, truth: Longs
 ) -> Iterator[tuple[str, Counts | None, float, str]]:
     """Each row's name, its counts, the share of the words that a person checks, and the row to compare it with."""
-    found, words = segmenter.lattice.start[segmenter.best], np.count_nonzero(target.tokens > END)
+    found = segmenter.lattice.start[segmenter.best]
+    words = np.count_nonzero(target.tokens > END)
 
     def decided(share: float) -> Counts:
         until = lattice.openings[lattice.openings.searchsorted(share * lattice.openings[-1])]

@@ -15,7 +15,8 @@ from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.segmentation.lattice import CHARACTERS, SegmentLattice, spelled_out
 
-_WEIGHTS, _BEAM = Weights(language=1.0, word=0.0, sentence_break=None), 15.0
+_WEIGHTS = Weights(language=1.0, word=0.0, sentence_break=None)
+_BEAM = 15.0
 
 
 def reading_lattices(sentences: Sequence[str], lexicon: Counter[tuple[str, str]]) -> Iterator[Lattice]:
@@ -38,9 +39,11 @@ def reading_lattices(sentences: Sequence[str], lexicon: Counter[tuple[str, str]]
     for start, end in pairwise(found.openings):
         arcs = np.arange(found.first[start + 1], found.first[end - 1])
         arcs = arcs[found.word[arcs] != UNKNOWN]
-        entries, arcs = runs(firsts[found.word[arcs]], sizes[found.word[arcs]]), arcs.repeat(sizes[found.word[arcs]])
+        entries = runs(firsts[found.word[arcs]], sizes[found.word[arcs]])
+        arcs = arcs.repeat(sizes[found.word[arcs]])
         words, ids = np.unique(names[entries], return_inverse=True)
-        source, last = found.start[arcs] - start - 1, int(end - start - 2)
+        source = found.start[arcs] - start - 1
+        last = int(end - start - 2)
         yield Lattice.from_arcs(
             words.tolist(),
             np.arange(last + 1),

@@ -53,7 +53,8 @@ def test_containers(tmp_path, name):
 def test_of_several_tracks_the_default_is_heard(tmp_path, caplog):
     with av.open(tmp_path / "a.mkv", "w") as container:
         streams = [container.add_stream("aac", rate=44_100, layout="stereo") for _ in range(2)]
-        streams[0].disposition, streams[1].disposition = 0, av.stream.Disposition.default.value
+        streams[0].disposition = 0
+        streams[1].disposition = av.stream.Disposition.default.value
         for loudness, stream in enumerate(streams):
             frame = av.AudioFrame.from_ndarray(loudness * tone(44_100, 2).T.copy(), format="fltp", layout="stereo")
             frame.sample_rate = 44_100

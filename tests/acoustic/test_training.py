@@ -21,7 +21,8 @@ def test_mllt_finds_the_axes_that_all_classes_share():
 
 def test_lda_keeps_the_direction_that_tells_classes_apart_however_small_it_is():
     random = np.random.default_rng(0)
-    classes, features = random.integers(0, 3, 9000), random.normal(size=(9000, 9)) * 5
+    classes = random.integers(0, 3, 9000)
+    features = random.normal(size=(9000, 9)) * 5
     features[:, 4] = classes + random.normal(size=9000) * 0.1
     (scatter := Scatter(4, 1)).add(features, classes)
     values = (features @ scatter.transform(1).T).ravel()
@@ -48,7 +49,8 @@ def test_trees_find_the_planted_splits_and_place_unheard_triphones():
 
 
 def test_every_run_of_words_has_its_triphones():
-    words, silence = [[1, 2], [3], [4, 2, 5]], 0
+    words = [[1, 2], [3], [4, 2, 5]]
+    silence = 0
     possible = {tuple(row[:3]) for row in possible_triphones(words, 6, silence)}
     runs = itertools.product([*words, [silence]], repeat=3)
     assert {tuple(row[:3]) for run in runs for row in in_context(run, silence) if row[1] != silence} <= possible

@@ -94,7 +94,8 @@ def test_it_rescores_in_a_model_folder_and_as_another_model(run, here, model):
 def test_version_1_opens_and_damage_is_caught(here):
     shutil.unpack_archive(FIXTURES / "hybrid-v1.tar.gz", here)
     assert perplexity("hybrid-v1") == pytest.approx(8.7855, rel=1e-4)
-    members, manifest = here / "hybrid-v1/hybrid-members.bin", here / "hybrid-v1/hybrid.json"
+    members = here / "hybrid-v1/hybrid-members.bin"
+    manifest = here / "hybrid-v1/hybrid.json"
     members.write_bytes(b"\0\0\0\0\xff\xff\0\0" + members.read_bytes()[8:])
     stored = json.loads(manifest.read_text())
     for crc in (0, checksum(members)):

@@ -124,7 +124,9 @@ def test_version_1_still_opens(stored):
 
 def test_a_damaged_index_is_refused_or_harmless(stored, tmp_path):
     shutil.copytree(stored, damaged := tmp_path / "damaged")
-    whole, random, refused = (stored / "word-index.rwi").read_bytes(), np.random.default_rng(0), 0
+    whole = (stored / "word-index.rwi").read_bytes()
+    random = np.random.default_rng(0)
+    refused = 0
     for _ in range(300):
         data = bytearray(whole)
         data[random.integers(len(data))] ^= int(random.choice([1, 0x40, 0x80]))

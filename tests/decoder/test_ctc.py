@@ -63,13 +63,15 @@ def logits_for(text, labels=CHARACTERS, blank=0):
 def test_the_model_settles_a_doubt_and_an_unknown_word_gets_through(model):
     scores = logits_for("the tiler zorbix")
     scores = np.insert(scores, 14, np.zeros((2, len(CHARACTERS))), axis=0)
-    scores[14, [0, CHARACTERS.index("l")]], scores[15, 0] = (20, 19), 20
+    scores[14, [0, CHARACTERS.index("l")]] = (20, 19)
+    scores[15, 0] = 20
     transcript = relisten.Rescorer(model).decode(scores, CHARACTERS, alternatives=1)
     assert (transcript.text, transcript.alternatives[0].text) == ("the tiller zorbix", "the tiler zorbix")
 
 
 def test_logits_posteriors_and_chunks_give_the_same(model):
-    scores, rescorer = logits_for("take" + "_" * 20 + " the tiller"), relisten.Rescorer(model)
+    scores = logits_for("take" + "_" * 20 + " the tiller")
+    rescorer = relisten.Rescorer(model)
     chances = np.exp(log_probabilities(scores, (len(CHARACTERS),)))
     whole = rescorer.decode(scores, CHARACTERS)
     assert [(word.text, word.start, word.end) for word in whole.words[:2]] == [("take", 0, 0.14), ("the", 1, 1.1)]

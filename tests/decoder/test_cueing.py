@@ -27,7 +27,8 @@ TABLE = HashedTable.from_model(train(SENTENCES, 2))
 
 
 def model_of(name, **given):
-    models, parameters = WordModels(TextIndex.of(corpus_of(SENTENCES), topics.STOP_WORDS)), with_defaults(name, **given)
+    models = WordModels(TextIndex.of(corpus_of(SENTENCES), topics.STOP_WORDS))
+    parameters = with_defaults(name, **given)
     return Combined(models, parameters, TABLE) if name == COMBINED else PaperModel(models, parameters)
 
 
@@ -62,7 +63,9 @@ def test_later_words_count_only_a_posteriori_and_earlier_utterances_always(name)
     def winner(*slots):
         return second_pass.decide(sausage(*slots), Weights()).hypotheses[0].words[1].text
 
-    second_pass, the, tie = SecondPass(TABLE, model_of(name, order=1)), {"the": 0}, {"pa": 0, "qa": 0}
+    second_pass = SecondPass(TABLE, model_of(name, order=1))
+    the = {"the": 0}
+    tie = {"pa": 0, "qa": 0}
     by_later = [winner(the, tie, the, {f"{one}b": 0}, {f"{one}c": 0}) for one in "pq"]
     assert (by_later == ["pa", "qa"]) == (name == COMBINED or FORMS[name].posterior)
     for one in "pq":
@@ -73,7 +76,9 @@ def test_later_words_count_only_a_posteriori_and_earlier_utterances_always(name)
 
 @pytest.mark.parametrize("name", ["exponential-frequency", "posterior-exponential"])
 def test_the_heard_path_scores_as_its_text_does(name):
-    model, before, now = model_of(name, order=9, decay=3.0), ["qa", "of", "qb"], SENTENCES[1]
+    model = model_of(name, order=9, decay=3.0)
+    before = ["qa", "of", "qb"]
+    now = SENTENCES[1]
     second_pass = SecondPass(TABLE, model)
     second_pass.remember(timed(" ".join(before)))
     path = second_pass.decide(sausage(*({word: 0} for word in now)), Weights(1, 0)).hypotheses[0]
@@ -93,7 +98,8 @@ def test_doubtful_cues_count_for_less_only_if_asked():
 @pytest.mark.parametrize("seed", range(20))
 def test_without_cues_the_two_searches_find_the_tables_best_path(seed):
     text = [list(letters) for letters in ("abcd", "abd", "ca", "dab", "bb")]
-    table, lattice = HashedTable.from_model(train(text, 3)), random_lattice(seed)
+    table = HashedTable.from_model(train(text, 3))
+    lattice = random_lattice(seed)
     model = Combined(WordModels(TextIndex.of(corpus_of(text), "abcd")), with_defaults(COMBINED), table)
     best = SecondPass(table, model).decide(lattice, Weights()).hypotheses[0]
     assert best.score == pytest.approx(exhaustive_scores(lattice, table, Weights())[0][1], abs=1e-3)

@@ -42,7 +42,8 @@ def test_decoys_and_empty_lists_change_nothing(model, caplog):
 def test_a_phrase_scores_the_extra_and_leaves_its_words_in_the_history():
     table = HashedTable.from_model(train(zipf_text(0), 4))
     boosted = Boosted(table, {"*0": ["new", "w1", "w0"], "*1": ["w9"]}, extra=1e-4)
-    plain, extra = word_scores(table, ["w0", "new", "w1", "w0", "w0", "w9", "w0"]), math.log(1e-4)
+    plain = word_scores(table, ["w0", "new", "w1", "w0", "w0", "w9", "w0"])
+    extra = math.log(1e-4)
     expected = [plain[0], extra, plain[4], extra, plain[6]]
     assert word_scores(boosted, ["w0", "*0", "w0", "*1", "w0"]) == pytest.approx(expected)
 
@@ -68,7 +69,8 @@ def test_spelling_aliases_out_keeps_every_path_and_its_score(hotwords, seed):
 
 
 def test_pocketsphinx_gives_an_added_word_its_weight_over_the_vocabulary(model):
-    logs, path = pocketsphinx.LogMath(), model / "first-pass.lm.bin"
+    logs = pocketsphinx.LogMath()
+    path = model / "first-pass.lm.bin"
     grammar = pocketsphinx.NGramModel(pocketsphinx.Config(lw=1, wip=1), logs, str(path))
     grammar.add_word("*0", 0.01 * np.fromfile(path, "<u4", 1, offset=20)[0])
     assert logs.exp(grammar.prob(["*0"])) == pytest.approx(0.01, rel=0.02)

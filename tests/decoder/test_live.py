@@ -38,7 +38,8 @@ def test_partial_lines_grow_and_a_pause_settles_them(recogniser):
 
 def test_the_chunks_do_not_matter_nor_does_an_abandoned_stream(recogniser):
     stereo = (np.tile(soxr.resample(SAMPLES, RATE, 48_000)[:, None], 2) * 32767).astype(np.int16)
-    whole, data = list(recogniser.stream([stereo], 48_000)), stereo.tobytes()
+    whole = list(recogniser.stream([stereo], 48_000))
+    data = stereo.tobytes()
     assert whole[-1].text == SPOKEN
     next(abandoned := recogniser.stream([SAMPLES], RATE))
     assert (
@@ -65,7 +66,8 @@ def test_silence_and_steady_noise_give_nothing(recogniser, level):
 
 
 def test_the_topic_carries_from_line_to_line(recogniser, monkeypatch):
-    decide, contexts = SecondPass.decide, []
+    decide = SecondPass.decide
+    contexts = []
 
     def spy(self, *arguments):
         contexts.append(" ".join(word.text for word in self._earlier if word))
@@ -83,7 +85,8 @@ def test_hotwords_show_as_words_with_no_pass_2(model):
 
 
 def test_real_speech_is_heard_about_as_well_as_from_files(data, jargon_model):
-    corpus, recogniser = read_speech_corpus(data / "en/speech/dev"), relisten.Recogniser(jargon_model)
+    corpus = read_speech_corpus(data / "en/speech/dev")
+    recogniser = relisten.Recogniser(jargon_model)
     said = dict(list(corpus.texts.items())[:3])
     cut = relisten.wer(said, {name: recogniser.transcribe(corpus.audio[name]).text for name in said})
     lines = list(recogniser.stream((block for name in said for block in read_audio(corpus.audio[name], RATE)), RATE))

@@ -95,7 +95,8 @@ def test_its_own_trigram_and_weights_give_its_own_words_and_times(tmp_path, trig
 def test_its_own_trigram_gives_nearly_its_own_words_on_real_speech(tmp_path, data):
     relisten.build(data / "en/text/dev-related.txt", tmp_path / "model", order=3, base="none")
     model = ModelFolder.open(tmp_path / "model")
-    first_pass, texts = SphinxDecoder(model, settings_for("balanced", rescored=False)), []
+    first_pass = SphinxDecoder(model, settings_for("balanced", rescored=False))
+    texts = []
     for audio in list(read_speech_corpus(data / "en/speech/dev").audio.values())[::10]:
         paths = both_paths(first_pass, model, np.concatenate(list(read_audio(audio, 16_000))), tmp_path / "a.lat")
         texts.append([[word.text for word in path] for path in paths])

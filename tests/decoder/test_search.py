@@ -29,7 +29,8 @@ def lattice_of(words, arcs, nodes):
 @settings(max_examples=200)
 @given(seeds, small_texts, st.integers(1, 9), st.sampled_from([Weights(), SPHINX_WEIGHTS]))
 def test_the_n_best_equal_exhaustive_search(seed, sentences, order, weights):
-    lattice, table = random_lattice(seed), HashedTable.from_model(train(sentences, order))
+    lattice = random_lattice(seed)
+    table = HashedTable.from_model(train(sentences, order))
     expected = exhaustive_scores(lattice, table, weights)
     found = best_paths(rescore(lattice, table, weights, beam=1e9, most_paths=10**4), weights, 8)
     assert [path.score for path in found] == pytest.approx([score for _, score in expected[:8]], abs=1e-2)
@@ -39,7 +40,8 @@ def test_the_n_best_equal_exhaustive_search(seed, sentences, order, weights):
 
 @given(seeds, small_texts, st.floats(0, 50), st.integers(1, 3))
 def test_a_narrow_search_still_finds_a_real_path(seed, sentences, beam, most_paths):
-    lattice, table = random_lattice(seed), HashedTable.from_model(train(sentences, 3))
+    lattice = random_lattice(seed)
+    table = HashedTable.from_model(train(sentences, 3))
     (found,) = best_paths(rescore(lattice, table, SPHINX_WEIGHTS, beam, most_paths), SPHINX_WEIGHTS)
     assert found.score <= dict(exhaustive_scores(lattice, table, SPHINX_WEIGHTS))[found.text] + 1e-2
 

@@ -26,7 +26,8 @@ def test_the_accurate_preset_adapts_to_a_lone_recording_and_then_forgets_it(mode
 
 
 def test_a_new_voice_is_decoded_afresh(model):
-    recogniser, other = relisten.Recogniser(model), soxr.resample(SAMPLES, RATE * 1.3, RATE)
+    recogniser = relisten.Recogniser(model)
+    other = soxr.resample(SAMPLES, RATE * 1.3, RATE)
     alone = recogniser.transcribe_samples(other, RATE, alternatives=2)
     for continuous in (False, True, True, True):
         recogniser.transcribe(CLIP, continuous=continuous)
@@ -55,7 +56,8 @@ def test_each_folder_is_a_recording_of_its_own(run, tmp_path, model):
 
 
 def test_real_speakers_are_heard_better(data, jargon_model):
-    corpus, recogniser = read_speech_corpus(data / "en/speech/dev"), relisten.Recogniser(jargon_model, preset="fast")
+    corpus = read_speech_corpus(data / "en/speech/dev")
+    recogniser = relisten.Recogniser(jargon_model, preset="fast")
     said = dict(list(corpus.texts.items())[:20])
     alone, following = (
         relisten.wer(said, {name: recogniser.transcribe(corpus.audio[name], continuous=c).text for name in said}).wer

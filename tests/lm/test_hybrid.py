@@ -63,7 +63,8 @@ def test_it_sums_to_one_with_a_large_text_and_mixed(texts, combination, selectio
 
 def test_equation_17_by_plain_counting(texts):
     """With interpolated Witten-Bell. The word before is never ambiguous here, so its class is known."""
-    train, grammar = texts[0], Design("joint", 1, "witten-bell", 0).train(texts[0])
+    train = texts[0]
+    grammar = Design("joint", 1, "witten-bell", 0).train(texts[0])
     tokens = [
         (train.text.words[w], train.classes.words[c])
         for w, c in zip(train.text.tokens, train.classes.tokens, strict=True)
@@ -115,7 +116,8 @@ def test_induced_classes_find_the_genders(texts):
 @pytest.mark.parametrize("smoothing", ["modified-kneser-ney", "witten-bell", "good-turing"])
 def test_an_adapted_table_sums_to_one_and_gains(texts, smoothing):
     train, test, large = texts
-    small, method = count_ngrams(train.text, 3), Smoothing(smoothing)
+    small = count_ngrams(train.text, 3)
+    method = Smoothing(smoothing)
     adapted = HashedTable.from_model(adapted_model(small, count_ngrams(large.text, 3), method, Selection()))
     assert_sums_to_one(adapted, test.text)
     assert perplexity(adapted, test) < perplexity(HashedTable.from_model(method(small)), test)

@@ -62,7 +62,8 @@ def chances(model, documents):
 )
 def test_each_model_equals_the_literal_one(name, text, other, chosen):
     text, parameters = text + text[:3], Parameters(name, **chosen)  # the repeats give long contexts a weight
-    model, documents = PaperModel(WordModels(TextIndex.of(corpus_of(text), ["a"])), parameters), [other, text[:3]]
+    model = PaperModel(WordModels(TextIndex.of(corpus_of(text), ["a"])), parameters)
+    documents = [other, text[:3]]
     expected = list(Literal(text, ["a"]).probabilities(documents, parameters))
     np.testing.assert_allclose(chances(model, documents), expected, rtol=1e-9)
 
@@ -74,8 +75,10 @@ def test_each_function_and_ordering_equals_the_literal_one(models, function, ord
 
 
 def test_without_cues_a_model_is_the_weighted_average_table(models):
-    table, text = HashedTable.from_model(train(SENTENCES, 4, "weighted-average")), topics.corpus(HELD_OUT)
-    ours, theirs = text_perplexity(model_of(models, "linear", order=4, cache=1), text), corpus_perplexity(table, text)
+    table = HashedTable.from_model(train(SENTENCES, 4, "weighted-average"))
+    text = topics.corpus(HELD_OUT)
+    ours = text_perplexity(model_of(models, "linear", order=4, cache=1), text)
+    theirs = corpus_perplexity(table, text)
     assert (ours.perplexity, ours.tokens) == (pytest.approx(theirs.perplexity, 1e-6), theirs.tokens)
 
 
@@ -100,7 +103,8 @@ def test_a_document_gives_the_next_no_cues(models):
 def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
     """Its table has more words than the index, as on a base."""
     model = model_of(models, COMBINED, [*SENTENCES, ["extra"]], order=3, weight=0.7, decay=2.0)
-    table, whole = plain_lookup(train([*SENTENCES, ["extra"]], 3)), LITERAL.whole
+    table = plain_lookup(train([*SENTENCES, ["extra"]], 3))
+    whole = LITERAL.whole
 
     def scaled(word, cues):
         value = table(("the", "pb"), word)
@@ -137,12 +141,10 @@ def test_in_speech_a_rare_word_gains_from_an_earlier_occurrence_only():
 
 @pytest.mark.parametrize("name", ["linear", "weighted-exponential-frequency", "posterior-weighted", COMBINED])
 def test_the_search_improves_on_its_start_and_keeps_what_is_fixed(models, name):
-    start, text = (
-        model_of(
-            models, name, order=2, weight=1e-6 if name == COMBINED else 0.99, decay=0.5, function="T", word_models=4
-        ),
-        topics.corpus(HELD_OUT),
+    start = model_of(
+        models, name, order=2, weight=1e-6 if name == COMBINED else 0.99, decay=0.5, function="T", word_models=4
     )
+    text = topics.corpus(HELD_OUT)
     before = text_perplexity(start, text).perplexity
     if name == COMBINED:
         best = search_combined(models, start.parameters, start.table, text, ["decay"])
@@ -159,7 +161,8 @@ def test_the_index_gives_its_text_back(models):
 
 @pytest.mark.parametrize("name", FORMS)
 def test_a_table_lists_the_models_own_probabilities(models, name):
-    model, cue_words = model_of(models, name, order=3, decay=2.0), ["pa", "qb"]
+    model = model_of(models, name, order=3, decay=2.0)
+    cue_words = ["pa", "qb"]
     ids = model.word_ids(tuple(cue_words))
     distance = int(standing_cues(ids, model.parameters, 1).distance[0, 0])
 
@@ -182,7 +185,8 @@ def test_the_combined_models_table_is_the_scaled_one(models):
     assert {model.words[word][0] for word in ids} == {"p"}
     cues = standing_cues(ids, model.parameters, 1)
     scales = dict(zip(model.words, np.exp(model.scales(cues.word, model.pulls(cues))[0]), strict=True))
-    plain, table = plain_lookup(train(SENTENCES, 3)), plain_lookup(by_trigger_words(model, ids, 3))
+    plain = plain_lookup(train(SENTENCES, 3))
+    table = plain_lookup(by_trigger_words(model, ids, 3))
     for history in [(), ("<s>",), ("the", "of"), ("pa", "qa")]:
         total = sum(plain(history, word) * scale for word, scale in scales.items())
         for word in model.words[END:]:

@@ -11,7 +11,8 @@ from relisten.lm.formats.tables import open_table
 from support.language_models import word_scores, write_text
 from support.outside import FIXTURES, import_kenlm
 
-BINARY, ARPA = FIXTURES / "tiny.kenlm", FIXTURES / "tiny.arpa"
+BINARY = FIXTURES / "tiny.kenlm"
+ARPA = FIXTURES / "tiny.arpa"
 SENTENCES = [list(words) for words in itertools.product("abz", repeat=4)]
 
 

@@ -16,7 +16,8 @@ from support.language_models import assert_sums_to_one, corpus_of, plain_lookup,
 def test_a_mixture_is_the_weighted_sum_and_sums_to_one(one, other, order, other_order, weight):
     limited = Smoothing()(count_ngrams(corpus_of(one).limited_to("abc"), order))
     models = limited, train([[word.replace("a", "z") for word in words] for words in other], other_order)
-    mixed, (first, second) = mix(models, [weight, 1 - weight]), map(plain_lookup, models)
+    mixed = mix(models, [weight, 1 - weight])
+    (first, second) = map(plain_lookup, models)
     listed = spelled(mixed, mixed.logp)
     assert listed.keys() == {gram for model in models for gram in spelled(model, model.logp)}
     for (*history, word), logp in listed.items():
@@ -33,7 +34,9 @@ def test_weights_that_follow_the_context_still_sum_to_one(one, other, sharpness)
 
 def test_a_context_sways_the_weights_by_its_probability():
     models = train(zipf_text(0), 3), train([words[::-1] for words in zipf_text(1)], 3)
-    history, word, lookups = ("w0", "w1"), "w0", [plain_lookup(model) for model in models]
+    history = ("w0", "w1")
+    word = "w0"
+    lookups = [plain_lookup(model) for model in models]
     weights = np.array([0.2, 0.8]) * [(one((), "w0") * one(("w0",), "w1")) ** 0.5 for one in lookups]
     expected = weights @ [one(history, word) for one in lookups] / weights.sum()
     assert plain_lookup(mix(models, [0.2, 0.8], 0.5))(history, word) == pytest.approx(expected, rel=1e-5)
@@ -41,14 +44,16 @@ def test_a_context_sways_the_weights_by_its_probability():
 
 def test_a_texts_weight_is_fitted_on_parts_held_out_of_it():
     """On its own sentences the text's model would always win."""
-    base, text = HashedTable.from_model(train(zipf_text(0, 8000), 3)), zipf_text(1)
+    base = HashedTable.from_model(train(zipf_text(0, 8000), 3))
+    text = zipf_text(1)
     assert fitted_weight(corpus_of(text), base) < 0.35
     assert fitted_weight(corpus_of([sorted(words) for words in text]), base) > 0.7
     assert fitted_weight(corpus_of(text[:15]), base) is None
 
 
 def test_a_narrow_text_may_weigh_less_than_a_broad_one():
-    base, text = train(zipf_text(0, 4000), 2), zipf_text(1, 4000)
+    base = train(zipf_text(0, 4000), 2)
+    text = zipf_text(1, 4000)
     assert safe_weight(corpus_of([["w0", "w1", "w2"]]), base) < 0.2 < 0.8 < safe_weight(corpus_of(text), base)
 
 

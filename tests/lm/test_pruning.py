@@ -14,9 +14,11 @@ from support.language_models import assert_sums_to_one, plain_lookup, small_text
 
 def plain_histories(model):
     """The chance of each history after a word drawn by the unigrams and `order` more by the model."""
-    probability, histories = plain_lookup(model), {(): 1}
+    probability = plain_lookup(model)
+    histories = {(): 1}
     for _ in range(model.order + 1):
-        before, histories = histories, Counter()
+        before = histories
+        histories = Counter()
         for (history, chance), word in product(before.items(), set(model.words) - {"<s>"}):
             after = ("<s>",) if word == "</s>" else (*history, word)[1 - model.order :]
             histories[after] += chance * probability(history, word)
@@ -25,8 +27,10 @@ def plain_histories(model):
 
 def plain_cost(model, gram, histories):
     """Drop the n-gram, renormalise its context, and sum the relative entropy over the whole vocabulary."""
-    probability, listed = plain_lookup(model), spelled(model, model.logp)
-    history, words = gram[:-1], [word for word in model.words if word != "<s>"]
+    probability = plain_lookup(model)
+    listed = spelled(model, model.logp)
+    history = gram[:-1]
+    words = [word for word in model.words if word != "<s>"]
     others = [word for word in words if (*history, word) not in listed or word == gram[-1]]
     backoff = sum(probability(history, word) for word in others) / sum(probability(history[1:], w) for w in others)
     chance = sum(value for words, value in histories.items() if words[-len(history) :] == history)
@@ -40,7 +44,8 @@ def plain_cost(model, gram, histories):
 @pytest.mark.parametrize("threshold", [3e-4, 2e-3])
 def test_what_stays_is_what_costs_most_and_its_parts(smoothing, order, threshold):
     model = train(zipf_text(0, 60, 12), order, smoothing)
-    listed, histories = spelled(model, model.logp), plain_histories(model)
+    listed = spelled(model, model.logp)
+    histories = plain_histories(model)
     costly = [gram for gram in listed if len(gram) == 1 or math.expm1(plain_cost(model, gram, histories)) >= threshold]
     pruned = prune(model, threshold)
     parts = {gram[i:j] for gram in costly for j in range(len(gram) + 1) for i in range(j)}

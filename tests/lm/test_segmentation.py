@@ -83,7 +83,9 @@ def test_the_n_best_and_their_counts_are_those_of_enumeration(text, words, count
 def test_expected_counts_are_those_of_enumeration(text, words, seed):
     lattice = SegmentLattice.of(spelled_out(text, CHARACTERS), words, CHARACTERS)
     chances = np.random.default_rng(seed).choice([0, 0.1, 0.5, 0.8, 1], len(lattice.text.tokens) + 1)
-    chances[lattice.openings], chances[lattice.openings[:-1] + 1], chances[lattice.openings[1:] - 1] = 1, 1, 1
+    chances[lattice.openings] = 1
+    chances[lattice.openings[:-1] + 1] = 1
+    chances[lattice.openings[1:] - 1] = 1
     expected = Counter()
     for opening, sentence in zip(lattice.openings, text, strict=False):
         for cuts, way in cuttings(sentence):

@@ -29,7 +29,8 @@ DEFINED = [name for name in METHODS if name != "jelinek-mercer"]
 
 
 def assert_matches_the_definition(sentences, order, queries, *method):
-    table, plain = HashedTable.from_model(train(sentences, order, *method)), PlainModel(sentences, order, *method)
+    table = HashedTable.from_model(train(sentences, order, *method))
+    plain = PlainModel(sentences, order, *method)
     for query in queries:
         words = ["<s>", *query, "</s>"]
         expected = [math.log(plain.probability(words[:i], words[i])) for i in range(1, len(words))]
@@ -129,7 +130,8 @@ def test_backing_off_gives_the_unknown_word_all_that_the_unigrams_leave():
 
 def test_interpolation_weights_follow_the_text():
     """The words of a Zipf text are independent, so its longer n-grams mislead; those of a repeated text do not."""
-    counts, method = count_ngrams(corpus_of(zipf_text(0)), 3), Smoothing("jelinek-mercer")
+    counts = count_ngrams(corpus_of(zipf_text(0)), 3)
+    method = Smoothing("jelinek-mercer")
     unigram = perplexity(train(zipf_text(0), 1), zipf_text(2))
     for held_out in (None, corpus_of(zipf_text(1))):
         assert perplexity(method(counts, held_out), zipf_text(2)) < 1.03 * unigram

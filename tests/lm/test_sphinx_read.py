@@ -16,9 +16,12 @@ from support.sailing import TEXT
 
 def test_the_bundled_model_agrees_with_pocketsphinx_on_100_000_ngrams():
     """Listed ones of each length, and as many that must back off."""
-    model, logs, random = read_model(stock.LANGUAGE_MODEL), pocketsphinx.LogMath(), np.random.default_rng(0)
+    model = read_model(stock.LANGUAGE_MODEL)
+    logs = pocketsphinx.LogMath()
+    random = np.random.default_rng(0)
     theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(stock.LANGUAGE_MODEL))
-    table, checked = HashedTable.from_model(model), 0
+    table = HashedTable.from_model(model)
+    checked = 0
     assert model.sizes == (72_548, 2_051_541, 1_669_625)
     for length, size in enumerate(model.sizes, 1):
         grams = model.spell(length, random.integers(size, size=36_000))
@@ -43,7 +46,9 @@ def test_our_own_binary_reads_back(tmp_path, order):
 
 def test_damage_gives_an_error_or_a_model_but_no_crash(tmp_path):
     write_sphinx_binary(train(zipf_text(0, 30), 3), path := tmp_path / "model.lm.bin")
-    whole, random, refused = path.read_bytes(), np.random.default_rng(0), 0
+    whole = path.read_bytes()
+    random = np.random.default_rng(0)
+    refused = 0
     for at in [*range(19, 36), *random.integers(36 + 3 * 4 * 2**16, len(whole), 150)]:
         path.write_bytes(whole[:at] + bytes([whole[at] ^ int(random.integers(1, 256))]) + whole[at + 1 :])
         try:

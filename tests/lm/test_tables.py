@@ -108,7 +108,8 @@ def test_a_damaged_table_is_refused_or_gives_finite_scores(tmp_path_factory, nam
 
 
 def test_a_short_or_newer_table_is_refused(tmp_path):
-    content, path = (FIXTURES / "tiny-v1.rlm").read_bytes(), tmp_path / "model.rlm"
+    content = (FIXTURES / "tiny-v1.rlm").read_bytes()
+    path = tmp_path / "model.rlm"
     for changed, cause in [(content[:-4], "cut short"), (content[:8] + b"\3" + content[9:], "upgrade relisten")]:
         path.write_bytes(changed)
         with pytest.raises(InputError, match=cause):
@@ -117,7 +118,8 @@ def test_a_short_or_newer_table_is_refused(tmp_path):
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_pocketsphinx_reads_our_binary(tmp_path, order):
-    model, logs = train(zipf_text(0), order), pocketsphinx.LogMath()
+    model = train(zipf_text(0), order)
+    logs = pocketsphinx.LogMath()
     theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(saved(model, tmp_path / "model.lm.bin")))
     for query in zipf_text(0)[:40]:
         words = ["<s>", *reversed(query), "</s>"]
@@ -143,7 +145,8 @@ def test_kenlm_agrees_on_our_arpa_and_its_perplexity(tmp_path, order):
 
 def test_kenlm_agrees_on_its_own_pruned_model(data):
     path = data / "formats/arpa/kenlm.arpa"
-    theirs, ours = import_kenlm().Model(str(path)), open_table(path)
+    theirs = import_kenlm().Model(str(path))
+    ours = open_table(path)
     sentences = np.random.default_rng(0).choice(ours.words[3:], (200, 6)).tolist()
     for words in [*sentences, "looking on a little more loin also would consider higher".split()]:
         expected = [log10 * LN_10 for log10, _, _ in theirs.full_scores(" ".join(words))]
@@ -162,7 +165,8 @@ def test_running_text_scores_as_word_by_word(tmp_path, monkeypatch, order, quant
     monkeypatch.setattr(workspace, "BLOCK", 250)
     model = train(zipf_text(0), order)
     writer_for(path := tmp_path / "model.rlm", quantize)(model, path)
-    table, words = open_table(path), [word for query in QUERIES for word in (*query, "</s>")]
+    table = open_table(path)
+    words = [word for query in QUERIES for word in (*query, "</s>")]
     assert table.score_text(table.word_ids(words))[0].tolist() == word_scores(table, words)
     assert word_scores(table, words) == pytest.approx(word_scores(HashedTable.from_model(model), words), abs=0.05)
 
@@ -199,8 +203,10 @@ def test_an_arpa_files_words_are_decoded(tmp_path, form, encoding):
 @pytest.mark.parametrize(("smoothing", "order"), [*((name, 3) for name in METHODS), ("good-turing", 1)])
 def test_every_peer_reads_every_methods_arpa(tmp_path, smoothing, order):
     require(shutil.which("irstlm"), "IRSTLM")
-    model, sentences = train(zipf_text(0), order, smoothing), [query[::-1] for query in zipf_text(0)[:40]]
-    path, text = saved(model, tmp_path / "model.arpa"), write_text(tmp_path / "text", sentences)
+    model = train(zipf_text(0), order, smoothing)
+    sentences = [query[::-1] for query in zipf_text(0)[:40]]
+    path = saved(model, tmp_path / "model.arpa")
+    text = write_text(tmp_path / "text", sentences)
     ours = relisten.perplexity(path, text, language=None)
     kenlm = import_kenlm().Model(str(path))
     assert 10 ** -(sum(kenlm.score(" ".join(one)) for one in sentences) / ours.tokens) == pytest.approx(

@@ -20,7 +20,8 @@ def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, monkeypatch):
     (corpus / "text/train/book.txt").write_text("It was a dark night at sea.")
     assert run("recipe", "adaptation", "--data", corpus, "-o", tmp_path / "out").status == 0
     results = json.loads((tmp_path / "out/results.json").read_text())
-    systems, hotwords = results["systems"], results["hotwords"]
+    systems = results["systems"]
+    hotwords = results["hotwords"]
     assert max(systems[name]["wer"] for name in ("related", "both")) < systems["unrelated"]["wer"]
     assert systems["hotwords"]["hotwords"]["found"] > systems["unadapted"]["hotwords"]["found"]
     assert len({*hotwords["targets"], *hotwords["decoys"]}) == 11 + 400

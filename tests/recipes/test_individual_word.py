@@ -17,7 +17,8 @@ def test_it_runs_on_a_users_corpus_and_leaves_copies_out(run, tmp_path, corpus):
     first = run("recipe", "individual-word", "--data", corpus, "-o", tmp_path / "out")
     assert first.status == 0, first.err
     results = json.loads((tmp_path / "out/results.json").read_text())
-    text, systems = results["texts"]["en"], results["speech"]["systems"]
+    text = results["texts"]["en"]
+    systems = results["speech"]["systems"]
     assert text["test"]["copies_left_out"] == 1
     assert all(text["models"][name]["3"]["test"] < text["global"]["3"] for name in FORMS if not FORMS[name].posterior)
     assert systems["combined"]["wer"] == 0

@@ -23,7 +23,8 @@ def corpus(tmp_path):
 
 def test_smoothing_has_the_papers_layout_and_resumes(run, tmp_path, corpus):
     command = "recipe", "smoothing", "--data", corpus, "-o", tmp_path / "out", "--tokenized", "--max-words", 50
-    first, second = run(*command), run(*command)
+    first = run(*command)
+    second = run(*command)
     assert first.status == 0 and first.out == second.out and "making" not in second.err
     results = json.loads((tmp_path / "out/results.json").read_text())
     assert list(results["table"]) == list(PAPER_COLUMNS) and results["vocabulary"] == 50

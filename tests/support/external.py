@@ -95,7 +95,9 @@ def plain_archive(path):
         for state in range(states):
             own = [f"{state} {final}"] if (final := cost()) < float("inf") else []
             for _ in range(take("q")[0]):
-                word, weight, to = take("ii")[1], cost(), take("i")[0]
+                word = take("ii")[1]
+                weight = cost()
+                to = take("i")[0]
                 own.append(f"{state} {to} {word} {weight}")
             lines = own + lines if state == start else lines + own
         yield key, lines

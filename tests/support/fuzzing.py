@@ -31,7 +31,8 @@ from relisten.lm.table.hashed import HashedTable
 from support import foreign
 from support.outside import FIXTURES
 
-MOST_BYTES, MOST_SECONDS = 4 << 30, 120
+MOST_BYTES = 4 << 30
+MOST_SECONDS = 120
 NUMBERS = [0, 1, 2, 3, 9, 255, 2**15, 2**31 - 1, 2**31, 2**32 - 1, 0x7FC00000, 0x7F800000, 0xFF800000]
 TOKENS = (
     b'-1 0 1 7 99999999999999999999 1e400 -1e38 nan inf -inf 0.5 " \\ = , [] {} null <s> </s> \xff \xc3\xa9'.split()
@@ -71,7 +72,8 @@ def sealed(data, seed, start):
     """With a checksum that fits, as it would after a bug in a writer. `seed` shows how much is summed."""
     if len(data) < 16:
         return data
-    stored, total = struct.unpack_from("<I", seed, 12)[0], 0
+    stored = struct.unpack_from("<I", seed, 12)[0]
+    total = 0
     if seed not in start:
         start[seed] = next(
             end + 1 for end in range(16, len(seed)) if (total := zlib.crc32(seed[end : end + 1], total)) == stored
@@ -98,7 +100,8 @@ def targets(folder):
     (folder / "labels.txt").write_text("_\n \na\nb\n")
     relisten.convert_lm(FIXTURES / "tiny.arpa", folder / "tiny.lm.bin")
     np.save(folder / "scores.npy", scores := np.random.default_rng(0).normal(size=(9, 4)).round(1))
-    pipeline, file = Pipeline(None, FIXTURES / "tiny.arpa", None, "en", {}), folder / "file"
+    pipeline = Pipeline(None, FIXTURES / "tiny.arpa", None, "en", {})
+    file = folder / "file"
     reader = reader_for(pipeline, None, None, None, None)
 
     def rescore(path):
@@ -131,7 +134,8 @@ def main(count, names):
     faulthandler.enable()
     logging.disable()
     warnings.simplefilter("error", RuntimeWarning)
-    faults, summed = set(), {}
+    faults = set()
+    summed = {}
     with tempfile.TemporaryDirectory() as scratch:
         for name, (seeds, path, use) in targets(Path(scratch)).items():
             accepted = 0

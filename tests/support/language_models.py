@@ -32,7 +32,8 @@ def train(sentences, order, *smoothing, **settings):
 
 def word_scores(table, words):
     """The natural log probability of each word in turn, from the start of a sentence."""
-    scores, state = [], table.start()[None]
+    scores = []
+    state = table.start()[None]
     for word in table.word_ids(words):
         logp, state = table.score(state, np.array([word], np.int32))
         scores.append(float(logp[0]))
@@ -55,7 +56,8 @@ def spelled(ngrams, values):
 
 def plain_lookup(model):
     """The probability of a word after a history, by backing off as ARPA defines it."""
-    logp, backoff = spelled(model, model.logp), spelled(model, model.backoff)
+    logp = spelled(model, model.logp)
+    backoff = spelled(model, model.backoff)
 
     def probability(history, word):
         if (*history, word) in logp:

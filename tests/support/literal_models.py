@@ -46,7 +46,8 @@ def weighted_average(history, word, parts, plain):
 
 class Literal:
     def __init__(self, sentences, stop_words):
-        self.whole, self.words = frequencies(sentences), {word for sentence in sentences for word in sentence}
+        self.whole = frequencies(sentences)
+        self.words = {word for sentence in sentences for word in sentence}
         self.significant = self.words - set(stop_words)
         self.of_word = cache(lambda word: frequencies([sentence for sentence in sentences if word in sentence]))
 
@@ -70,12 +71,14 @@ class Literal:
             if 0 < abs(offset) < p.cache and word in self.significant and not (posterior and word == target)
         ]
         if posterior and p.ordering != "nearest":
-            before, after = [cue for cue in cues if -i <= cue[1] < 0], [cue for cue in cues if cue[1] > 0]
+            before = [cue for cue in cues if -i <= cue[1] < 0]
+            after = [cue for cue in cues if cue[1] > 0]
             cues = before[:: -1 if p.ordering == "sentence" else 1] + after + [cue for cue in cues if cue[1] < -i]
         return [(word, abs(offset)) for word, offset in cues[: p.word_models]]
 
     def probability(self, history, word, cues, p):
-        beta, m = FUNCTIONS[p.function], len(cues)
+        beta = FUNCTIONS[p.function]
+        m = len(cues)
         corpora = [self.of_word(cue) for cue, _ in cues]
         decays = [exp(-distance / p.decay) for _, distance in cues]
         betas = [beta(corpus[()]) for corpus in corpora]

@@ -9,9 +9,12 @@ from support.language_models import plain_counts
 
 class PlainModel:
     def __init__(self, sentences, order, name, discount=None):
-        self.order, self.name, self.discount = order, name, discount
+        self.order = order
+        self.name = name
+        self.discount = discount
         self.words = {word for sentence in sentences for word in sentence} | {"</s>", "<unk>"}
-        self.followers, self.n = defaultdict(dict), {}
+        self.followers = defaultdict(dict)
+        self.n = {}
         for length in range(1, order + 1):
             counts = plain_counts(sentences, length)
             if "kneser-ney" in name and length < order:
@@ -27,7 +30,8 @@ class PlainModel:
         history = tuple(history[max(len(history) - self.order + 1, 0) :])
         word = word if word in self.words else "<unk>"
         if self.name in ("add-k", "add-one", "jeffreys-perks"):
-            k, counts = self.discount or (0.5 if self.name == "jeffreys-perks" else 1), self.followers[history]
+            k = self.discount or (0.5 if self.name == "jeffreys-perks" else 1)
+            counts = self.followers[history]
             return (counts.get(word, 0) + k) / (sum(counts.values()) + k * len(self.words))
         return (
             self._weighted_average(history, word) if self.name == "weighted-average" else self._smoothed(history, word)

@@ -15,8 +15,11 @@ def sentences(seed, count):
     chance = random.Random(seed)
 
     def phrase():
-        gender, number = chance.choice(list(NOUNS)), chance.choice(["Sing", "Plur"])
-        vowel, ending, features = "oa"[gender == "Fem"], "s" * (number == "Plur"), f"Gender={gender}|Number={number}"
+        gender = chance.choice(list(NOUNS))
+        number = chance.choice(["Sing", "Plur"])
+        vowel = "oa"[gender == "Fem"]
+        ending = "s" * (number == "Plur")
+        features = f"Gender={gender}|Number={number}"
         words = [(vowel, "DET"), (chance.choice(NOUNS[gender]), "NOUN"), (chance.choice(_ADJECTIVES) + vowel, "ADJ")]
         return [(stem + ending, tag, features) for stem, tag in words[: chance.choice([2, 3])]]
 

@@ -37,9 +37,11 @@ def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, .
         raise InputError("the CTC labels can spell no word of the model; give a model in the network's language")
     tree = lexicon_tree(words, dict(zip(table.words, unigrams, strict=True)))
     alphabet = (*tree.phones, *sorted(spoken.difference(tree.phones)))
-    number, nodes = {letter: index for index, letter in enumerate(alphabet)}, len(tree.phone)
+    number = {letter: index for index, letter in enumerate(alphabet)}
+    nodes = len(tree.phone)
     parent = np.append(0, np.repeat(np.arange(nodes), np.diff(tree.first_child)))
-    word, ending = np.full(nodes + 1, UNKNOWN, np.int32), np.flatnonzero(np.diff(tree.first_end))
+    word = np.full(nodes + 1, UNKNOWN, np.int32)
+    ending = np.flatnonzero(np.diff(tree.first_end))
     word[ending] = table.word_ids(tree.words)[tree.end_word[tree.first_end[ending]]]
     depth, ahead = _along_paths(tree, parent)
     graph = Graph(
@@ -60,7 +62,8 @@ def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, .
 
 def _along_paths(tree: LexiconTree, parent: Ints) -> tuple[Ints, Doubles]:
     """Each node's depth, and the sum of the weights down to it."""
-    depth, ahead = np.zeros(len(parent), np.int32), tree.weight.copy()
+    depth = np.zeros(len(parent), np.int32)
+    ahead = tree.weight.copy()
     level = slice(0, 1)
     while (level := slice(tree.first_child[level.start], tree.first_child[level.stop])).start < level.stop:
         depth[level] = depth[parent[level]] + 1

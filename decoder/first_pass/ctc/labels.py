@@ -16,7 +16,8 @@ _BLANKS = ("<blank>", "<blk>", "[blank]", "<ctc_blank>", "<b>", "", "<pad>", "[p
 _SPACES = (" ", "|", "<space>", "<sp>")
 _WORD_STARTS = ("▁", "Ġ", " ")
 _SPECIAL = re.compile(r"<.+>|\[.+\]|#\d+|⁇")
-_BYTE, _LETTER = re.compile(r"<0x([0-9A-F]{2})>"), re.compile("[LMN]|Cs")
+_BYTE = re.compile(r"<0x([0-9A-F]{2})>")
+_LETTER = re.compile("[LMN]|Cs")
 
 LabelSource = Iterable[str] | Mapping[str, int] | Mapping[int, str] | PathLike
 
@@ -37,7 +38,9 @@ class Labels:
         if blank < 0:
             raise InputError('none of the CTC labels is the blank; name it "<blank>"')
         word_pieces = any(name.startswith("##") and name.strip("#") for name in names)
-        letters, opens, spaced = [], [], word_pieces
+        letters = []
+        opens = []
+        spaced = word_pieces
         for name, lower in zip([*names, ""][:columns], [*folded, ""], strict=False):
             if byte := _BYTE.fullmatch(name):  # part of a letter; the bytes of a word are joined when it is spelled
                 name = lower = bytes.fromhex(byte[1]).decode(errors="surrogateescape").lower()
@@ -48,7 +51,8 @@ class Labels:
             starts_piece = word_pieces and bool(text) and not name.startswith("##")
             opens.append(starts or starts_piece or text[:1] != letters[-1][:1])
             spaced |= starts
-        letters[blank], opens[blank] = "", False
+        letters[blank] = ""
+        opens[blank] = False
         if not spaced:
             raise InputError('none of the CTC labels starts a word; name the space " " or "|", or mark pieces with ▁')
         return cls(tuple(letters), tuple(opens), blank)

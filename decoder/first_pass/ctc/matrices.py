@@ -50,7 +50,8 @@ def log_probabilities(scores: ArrayLike, columns: tuple[int, ...]) -> Floats:
         )
     with np.errstate(over="ignore", divide="ignore"):
         if matrix.size and matrix.min() >= 0 and np.allclose(matrix.sum(axis=1), 1, atol=0.05):
-            matrix, highest = np.log(matrix), np.log(highest)
+            matrix = np.log(matrix)
+            highest = np.log(highest)
         matrix = np.maximum(matrix - highest, _LOWEST)
     return np.ascontiguousarray(matrix - np.log(np.exp(matrix).sum(axis=1, keepdims=True)), np.float32)
 

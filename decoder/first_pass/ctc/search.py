@@ -36,9 +36,12 @@ from relisten.lm.arrays import Doubles, Floats, Ints, Longs
 from relisten.lm.ngram.corpus import END, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
-BEAM, MOST_BEAM, FRAME_SHIFT = 100, 10_000, 0.02
+BEAM = 100
+MOST_BEAM = 10_000
+FRAME_SHIFT = 0.02
 # The log probability of each letter of an unknown word, and the two margins of `Settings`. Chosen on dev.
-LETTER, MARGINS = -1.5, (14.0, 8.0)
+LETTER = -1.5
+MARGINS = (14.0, 8.0)
 # So many frames without a letter, before or after a word, are a pause.
 _PAUSE_FRAMES = 8
 
@@ -47,7 +50,8 @@ class Vocabulary:
     """A table's words as some labels can spell them. It takes a while to make, and serves any number of searches."""
 
     def __init__(self, table: HashedTable, labels: Labels) -> None:
-        self.table, self.labels = table, labels
+        self.table = table
+        self.labels = labels
         self.graph, self.alphabet = build_graph(table, labels)
 
 
@@ -60,11 +64,15 @@ class Search:
         frame_shift: float = FRAME_SHIFT,
         margins: tuple[float, float] = MARGINS,
     ) -> None:
-        self._vocabulary, self._graph, self._weights, self._shift = vocabulary, vocabulary.graph, weights, frame_shift
+        self._vocabulary = vocabulary
+        self._graph = vocabulary.graph
+        self._weights = weights
+        self._shift = frame_shift
         language, word, unknown = map(float, (weights.language, weights.word, weights.unknown))
         self._settings = Settings(language, word, unknown, LETTER, beam, *margins)
         self._guessed: tuple[Longs, tuple[Word, ...]] = np.empty(0, np.int64), ()
-        start, room = vocabulary.table.start(), beam * MOST_LABELS + 1000
+        start = vocabulary.table.start()
+        room = beam * MOST_LABELS + 1000
         self._trellis = trellis = Trellis(
             np.array([1, 1, 0, 0, 0]),
             np.zeros((beam, 6), np.int32),
@@ -76,7 +84,9 @@ class Search:
             np.empty((room, 2)),
             np.empty((room, 2), np.int32),
         )
-        trellis.tokens[0, LABEL], trellis.states[0], trellis.totals[0] = self._graph.blank, start, 0
+        trellis.tokens[0, LABEL] = self._graph.blank
+        trellis.states[0] = start
+        trellis.totals[0] = 0
         trellis.nodes[0] = 0, state_hash(start), -1
 
     @property
@@ -92,15 +102,18 @@ class Search:
             if done < 0:
                 raise table.damaged()
             grown: list[Any] = [np.concatenate((rows, np.empty_like(rows))) for rows in self._trellis[3:]]
-            self._trellis, logp = Trellis(*self._trellis[:3], *grown), logp[done:]
+            self._trellis = Trellis(*self._trellis[:3], *grown)
+            logp = logp[done:]
 
     def guess(self) -> tuple[Word, ...]:
         """The best words so far. The last may be only the start of one."""
-        trellis, graph = self._trellis, self._graph
+        trellis = self._trellis
+        graph = self._graph
         tokens = trellis.tokens[: trellis.sizes[TOKENS]]
         ahead = np.maximum(graph.ahead[tokens[:, NODE]], graph.unknown + self._settings.unknown)
         best = tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]
-        path, (before, words) = best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN]), self._guessed
+        path = best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])
+        (before, words) = self._guessed
         same = np.count_nonzero(path[: len(before)] == before[: len(path)])  # paths that part never meet again
         words = words[:same] + self._words(trellis.arcs[path[same:]], np.ones(len(path) - same))
         self._guessed = path, words
@@ -108,8 +121,10 @@ class Search:
 
     def words(self) -> tuple[Word, ...]:
         """The best path if the scores end here. A confidence is the posterior of the word at its first frame."""
-        trellis, (arcs, scores) = self._trellis, self._closed()
-        first, end = trellis.sizes[ARCS], int(trellis.sizes[NODES])
+        trellis = self._trellis
+        (arcs, scores) = self._closed()
+        first = trellis.sizes[ARCS]
+        end = int(trellis.sizes[NODES])
         last = first + np.argmax(trellis.totals[arcs[first:, ORIGIN]] + scores[first:, 1])
         path = np.append(best_arcs(trellis.nodes, arcs, arcs[last, ORIGIN]), last)
         scaled = scores[:, 1] * path_scale(self._weights)
@@ -119,9 +134,11 @@ class Search:
 
     def lattice(self) -> Lattice:
         """Its acoustic scores include those of the letters of unknown words."""
-        (arcs, scores), end = self._closed(), int(self._trellis.sizes[NODES])
+        (arcs, scores) = self._closed()
+        end = int(self._trellis.sizes[NODES])
         alive = leading_to(arcs, end)
-        arcs, acoustic = arcs[alive], scores[alive, 0]
+        arcs = arcs[alive]
+        acoustic = scores[alive, 0]
         escaped = arcs[:, NODE] == len(self._graph.word) - 1
         keys, first, word = np.unique(np.where(escaped, ~arcs[:, SPELLING], arcs[:, NODE]), True, True)
         names = [self._text(node, spelling) for node, spelling in arcs[first][:, (NODE, SPELLING)].tolist()]
@@ -131,10 +148,13 @@ class Search:
 
     def _closed(self) -> tuple[Ints, Doubles]:
         """The arcs and their scores, and after them one for each token, which ends the sentence at one more node."""
-        trellis, weights, table = self._trellis, self._weights, self._vocabulary.table
+        trellis = self._trellis
+        weights = self._weights
+        table = self._vocabulary.table
         tokens = trellis.tokens[: trellis.sizes[TOKENS]].copy()
         tokens[:, TARGET], nodes, origins = trellis.sizes[NODES], tokens[:, NODE], tokens[:, ORIGIN]
-        words, states = self._graph.word[nodes], trellis.states[origins]
+        words = self._graph.word[nodes]
+        states = trellis.states[origins]
         logp, after = table.score(states, words)
         closing = table.score(np.where(nodes[:, None] > 0, after, states), np.full(len(words), END, np.int32))[0]
         spelled = weights.language * LETTER * self._graph.depth[nodes] * (words == UNKNOWN)
@@ -146,18 +166,23 @@ class Search:
 
     def _words(self, arcs: Ints, confidences: Doubles) -> tuple[Word, ...]:
         spoken = arcs[:, NODE] > 0
-        arcs, confidences = arcs[spoken], confidences[spoken].clip(0, 1).round(3)
+        arcs = arcs[spoken]
+        confidences = confidences[spoken].clip(0, 1).round(3)
         starts, ends = (np.stack((arcs[:, FIRST], arcs[:, LAST] + 1)) * self._shift).round(3).tolist()
         texts = map(self._text, arcs[:, NODE].tolist(), arcs[:, SPELLING].tolist())
         return tuple(map(Word, texts, starts, ends, confidences.tolist()))
 
     def _with_pauses(self, names: list[str], frames: Ints, arcs: Ints, word: Longs, acoustic: Doubles) -> Lattice:
-        source, target, end = arcs[:, ORIGIN].astype(np.int64), arcs[:, TARGET].astype(np.int64), len(frames) - 1
+        source = arcs[:, ORIGIN].astype(np.int64)
+        target = arcs[:, TARGET].astype(np.int64)
+        end = len(frames) - 1
         early = np.flatnonzero((arcs[:, FIRST] - frames[source] > _PAUSE_FRAMES) & (word != PAUSE))
         late = np.flatnonzero((frames[target] - arcs[:, LAST] > _PAUSE_FRAMES) & (word != PAUSE))
         starts, ends = np.split(len(frames) + np.arange(len(early) + len(late)), [len(early)])
-        sources, targets = np.concatenate((source, source[early], ends)), np.concatenate((target, starts, target[late]))
-        sources[early], targets[late] = starts, ends
+        sources = np.concatenate((source, source[early], ends))
+        targets = np.concatenate((target, starts, target[late]))
+        sources[early] = starts
+        targets[late] = ends
         return Lattice.from_arcs(
             names,
             np.concatenate((frames, arcs[early, FIRST], arcs[late, LAST] + 1)) * self._shift,
@@ -170,7 +195,8 @@ class Search:
         )
 
     def _text(self, node: int, spelling: int) -> str:
-        graph, parts = self._graph, []
+        graph = self._graph
+        parts = []
         if (word := int(graph.word[node])) != UNKNOWN:
             return self._vocabulary.table.words[word]
         if node == len(graph.word) - 1:

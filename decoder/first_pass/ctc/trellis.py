@@ -19,7 +19,8 @@ from relisten.lm.table.probing import score as score_words
 # to its word, and once it has escaped, its row of `spellings`.
 ORIGIN, NODE, LABEL, FIRST, LAST, SPELLING = range(6)
 # Candidates have two more: the label that is still to be added to the spelling, and the ending that made them, or -1.
-_ADDED, _ENDING = 6, 7
+_ADDED = 6
+_ENDING = 7
 # An arc has the cells of the token that ended, with its target in place of the label.
 TARGET = LABEL
 TOKENS, NODES, ARCS, SPELLINGS, FRAMES = range(5)
@@ -61,24 +62,35 @@ def advance(
 ) -> int:
     """Take in frames until the trellis may lack room for one. Returns how many; -1 if the table is damaged."""
     sizes, tokens, scores, nodes, totals, states, arcs, arc_scores, spellings = trellis
-    escape, width = len(graph.word) - 1, states.shape[1]
+    escape = len(graph.word) - 1
+    width = states.shape[1]
     most = settings.tokens * min(MOST_LABELS, logp.shape[1])
-    cells, values, ranks = np.empty((most, 8), np.int32), np.empty(most), np.empty(most)
-    keys, places = np.empty(most, np.int64), np.empty(most, np.int64)
+    cells = np.empty((most, 8), np.int32)
+    values = np.empty(most)
+    ranks = np.empty(most)
+    keys = np.empty(most, np.int64)
+    places = np.empty(most, np.int64)
     mask = 15
     while mask < 2 * most:
         mask = 2 * mask + 1
     slots = np.full(mask + 1, -1, np.int32)
     # The words that end in this frame: the token, the candidate that it reaches, and its scores as for an arc.
-    endings, ending_scores = np.empty((most, 2), np.int32), np.empty((most, 2))
-    before, after = np.empty((settings.tokens, width), np.int32), np.empty((settings.tokens, width), np.int32)
-    words, word_logp = np.empty(settings.tokens, np.int32), np.empty(settings.tokens, np.float32)
-    lengths, hashes = np.empty(settings.tokens, np.uint8), np.empty(settings.tokens, np.int64)
-    active, made = np.empty(logp.shape[1], np.int64), np.empty(most, np.int32)
-    spare, spare_scores = np.empty_like(tokens), np.empty_like(scores)
+    endings = np.empty((most, 2), np.int32)
+    ending_scores = np.empty((most, 2))
+    before = np.empty((settings.tokens, width), np.int32)
+    after = np.empty((settings.tokens, width), np.int32)
+    words = np.empty(settings.tokens, np.int32)
+    word_logp = np.empty(settings.tokens, np.float32)
+    lengths = np.empty(settings.tokens, np.uint8)
+    hashes = np.empty(settings.tokens, np.int64)
+    active = np.empty(logp.shape[1], np.int64)
+    made = np.empty(most, np.int32)
+    spare = np.empty_like(tokens)
+    spare_scores = np.empty_like(scores)
 
     for row in range(len(logp)):
-        count, frame = sizes[TOKENS], sizes[FRAMES]
+        count = sizes[TOKENS]
+        frame = sizes[FRAMES]
         if max(sizes[NODES], sizes[ARCS], sizes[SPELLINGS]) + most > len(arcs):
             return row
         labels = _active(logp[row], settings.label_margin, active)
@@ -95,24 +107,34 @@ def advance(
             for t in range(count):
                 hashes[t] = state_hash(after[t])
 
-        found, ended, best = 0, 0, -np.inf
+        found = 0
+        ended = 0
+        best = -np.inf
         for label in active[:labels]:
-            first, end = graph.first_letter[label], graph.first_letter[label + 1]
+            first = graph.first_letter[label]
+            end = graph.first_letter[label + 1]
             for t in range(count):
-                node, value, state = tokens[t, NODE], scores[t] + logp[row, label], nodes[tokens[t, ORIGIN], 1]
+                node = tokens[t, NODE]
+                value = scores[t] + logp[row, label]
+                state = nodes[tokens[t, ORIGIN], 1]
                 fresh = label != graph.blank and label != tokens[t, LABEL]
-                ends, added, plain = fresh and graph.opens[label] and node != 0, -1, value
+                ends = fresh and graph.opens[label] and node != 0
+                added = -1
+                plain = value
                 if ends:
                     if words[t] == UNKNOWN:
                         plain += settings.language * settings.letter * graph.depth[node]
                     value = plain + settings.word
                     value += settings.language * (word_logp[t] + settings.unknown * (words[t] == UNKNOWN))
-                    node, state = 0, hashes[t]
-                start, bonus = node, 0.0
+                    node = 0
+                    state = hashes[t]
+                start = node
+                bonus = 0.0
                 if fresh and first < end:
                     node = _walk(graph, node, first, end)
                     if node == escape:
-                        added, bonus = label, settings.language * settings.letter * (graph.depth[start] + end - first)
+                        added = label
+                        bonus = settings.language * settings.letter * (graph.depth[start] + end - first)
                 value += bonus
                 unknown = graph.unknown + settings.unknown + settings.letter * graph.depth[node]
                 rank = value + (settings.language * max(graph.ahead[node], unknown) + settings.word if node else 0.0)
@@ -124,35 +146,50 @@ def advance(
                 while slots[slot] >= 0 and keys[slots[slot]] != key:
                     slot = (slot + 1) & mask
                 if slots[slot] < 0:
-                    slots[slot], keys[found], places[found], values[found] = found, key, slot, -np.inf
+                    slots[slot] = found
+                    keys[found] = key
+                    places[found] = slot
+                    values[found] = -np.inf
                     found += 1
                 c = slots[slot]
                 if ends:
-                    endings[ended, 0], endings[ended, 1] = t, c
-                    ending_scores[ended, 0], ending_scores[ended, 1] = plain + bonus, value
+                    endings[ended, 0] = t
+                    endings[ended, 1] = c
+                    ending_scores[ended, 0] = plain + bonus
+                    ending_scores[ended, 1] = value
                     ended += 1
                 if value > values[c]:
-                    values[c], ranks[c] = value, rank
-                    cells[c, ORIGIN], cells[c, NODE], cells[c, LABEL] = tokens[t, ORIGIN], node, label
+                    values[c] = value
+                    ranks[c] = rank
+                    cells[c, ORIGIN] = tokens[t, ORIGIN]
+                    cells[c, NODE] = node
+                    cells[c, LABEL] = label
                     cells[c, FIRST] = tokens[t, FIRST] if start else frame
                     cells[c, LAST] = frame if first < end else tokens[t, LAST]
                     cells[c, SPELLING] = tokens[t, SPELLING] if start == escape else ~start
-                    cells[c, _ADDED], cells[c, _ENDING] = added, ended - 1 if ends else -1
+                    cells[c, _ADDED] = added
+                    cells[c, _ENDING] = ended - 1 if ends else -1
 
-        floor, kept = _floor(ranks[:found], best - settings.margin, settings.tokens), 0
+        floor = _floor(ranks[:found], best - settings.margin, settings.tokens)
+        kept = 0
         for c in range(found):
-            slots[places[c]], made[c] = -1, -1
+            slots[places[c]] = -1
+            made[c] = -1
             if ranks[c] < floor or kept == settings.tokens or (ranks[c] < best and kept == settings.tokens - 1):
                 continue
             if ranks[c] == best:
                 best = -np.inf  # it has its place, so none need be held for it
             if cells[c, _ADDED] >= 0:
-                spellings[sizes[SPELLINGS], 0], spellings[sizes[SPELLINGS], 1] = cells[c, SPELLING], cells[c, _ADDED]
+                spellings[sizes[SPELLINGS], 0] = cells[c, SPELLING]
+                spellings[sizes[SPELLINGS], 1] = cells[c, _ADDED]
                 cells[c, SPELLING] = sizes[SPELLINGS]
                 sizes[SPELLINGS] += 1
             if cells[c, _ENDING] >= 0:
-                t, new = endings[cells[c, _ENDING], 0], sizes[NODES]
-                nodes[new, 0], nodes[new, 1], totals[new] = frame, hashes[t], values[c]
+                t = endings[cells[c, _ENDING], 0]
+                new = sizes[NODES]
+                nodes[new, 0] = frame
+                nodes[new, 1] = hashes[t]
+                totals[new] = values[c]
                 for k in range(width):
                     states[new, k] = after[t, k]
                 made[c] = cells[c, ORIGIN] = new
@@ -162,7 +199,9 @@ def advance(
             spare_scores[kept] = values[c]
             kept += 1
         for e in range(ended):
-            t, c, arc = endings[e, 0], endings[e, 1], sizes[ARCS]
+            t = endings[e, 0]
+            c = endings[e, 1]
+            arc = sizes[ARCS]
             if made[c] >= 0:
                 for k in range(tokens.shape[1]):
                     arcs[arc, k] = tokens[t, k]
@@ -176,7 +215,8 @@ def advance(
             scores[t] = spare_scores[t]
             for k in range(tokens.shape[1]):
                 tokens[t, k] = spare[t, k]
-        sizes[TOKENS], sizes[FRAMES] = kept, frame + 1
+        sizes[TOKENS] = kept
+        sizes[FRAMES] = frame + 1
     return len(logp)
 
 
@@ -193,7 +233,8 @@ def best_arcs(nodes: Longs, arcs: Ints, node: int) -> Longs:
 @kernel()
 def leading_to(arcs: Ints, end: int) -> Bools:
     """Which arcs are on a path to the last node, `end`."""
-    alive, reached = np.zeros(len(arcs), np.bool_), np.zeros(end + 1, np.bool_)
+    alive = np.zeros(len(arcs), np.bool_)
+    reached = np.zeros(end + 1, np.bool_)
     reached[end] = True
     for arc in range(len(arcs) - 1, -1, -1):
         if reached[arcs[arc, TARGET]]:
@@ -213,7 +254,8 @@ def state_hash(state: Ints) -> int:
 def _walk(graph: Graph, node: int, first: int, end: int) -> int:
     """The node after some of the labels' letters."""
     for at in range(first, end):
-        child, stop = graph.first_child[node], graph.first_child[node + 1]
+        child = graph.first_child[node]
+        stop = graph.first_child[node + 1]
         while child < stop and graph.letter[child] != graph.letters[at]:
             child += 1
         if child == stop:
@@ -225,13 +267,15 @@ def _walk(graph: Graph, node: int, first: int, end: int) -> int:
 @kernel()
 def _active(logp: Floats, margin: float, active: Longs) -> int:
     """Put the labels worth trying in `active`, the likeliest first, and return how many there are."""
-    least, count = logp.max() - margin, 0
+    least = logp.max() - margin
+    count = 0
     for label in range(len(logp)):
         if logp[label] >= least and (count < MOST_LABELS or logp[label] > logp[active[count - 1]]):
             count = min(count + 1, MOST_LABELS)
             at = count - 1
             while at and logp[active[at - 1]] < logp[label]:
-                active[at], at = active[at - 1], at - 1
+                active[at] = active[at - 1]
+                at = at - 1
             active[at] = label
     return count
 
@@ -241,7 +285,9 @@ def _floor(ranks: Doubles, floor: float, most: int) -> float:
     """Raised by bisection until no more than `most` ranks reach it, unless they tie."""
     if len(ranks) <= most:
         return floor
-    low, high, bar = max(floor, ranks.min()), ranks.max(), floor
+    low = max(floor, ranks.min())
+    high = ranks.max()
+    bar = floor
     for _ in range(16):
         within = 0
         for rank in ranks:

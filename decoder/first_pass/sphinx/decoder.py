@@ -39,7 +39,10 @@ class SphinxDecoder:
         self._dictionary, path = (
             (model.lexicon, model.first_pass) if model else (stock.DICTIONARY, stock.LANGUAGE_MODEL)
         )
-        self._settings, self._added, self._probability, self._path = settings, added or {}, probability, path
+        self._settings = settings
+        self._added = added or {}
+        self._probability = probability
+        self._path = path
         self._acoustic = model.acoustic.folder if model and model.acoustic else stock.ACOUSTIC_MODEL
         self.pcm = b""
         self._heard: list[bytes] | None = None
@@ -115,7 +118,8 @@ class SphinxDecoder:
         """Does nothing unless a piece has begun."""
         if self._heard is not None:
             self._decoder.end_utt()
-            self.pcm, self._heard = b"".join(self._heard), None
+            self.pcm = b"".join(self._heard)
+            self._heard = None
 
     def words(self) -> tuple[Word, ...]:
         """PocketSphinx's own best path, with its own posteriors; before the `end`, its best so far."""

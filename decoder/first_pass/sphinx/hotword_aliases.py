@@ -16,7 +16,8 @@ from relisten.lm.interface import LanguageModel
 from relisten.lm.transforms.boosted import Boosted
 
 # The probability that each gains, and that all together may. Chosen on dev.
-_EACH, _ALL = 1e-4, 0.1
+_EACH = 1e-4
+_ALL = 0.1
 
 
 class HotwordAliases:

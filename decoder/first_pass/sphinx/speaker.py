@@ -29,7 +29,8 @@ class SpeakerAdaptation:
     """
 
     def __init__(self, first_pass: SphinxDecoder, added: Dictionary) -> None:
-        self._first_pass, self._added = first_pass, added
+        self._first_pass = first_pass
+        self._added = added
         self.forget()
 
     def forget(self) -> None:
@@ -44,7 +45,8 @@ class SpeakerAdaptation:
             self._add(observe(self._model, self._model.gaussians, *heard)[0], heard[1].sum())
         self._noted = None
         if self._evidence and self._new_frames >= max(_NEW_SHARE * self._frames, _FEWEST_FRAMES):
-            self._gaussians, self._new_frames = adapted(self._model, self._evidence), 0.0
+            self._gaussians = adapted(self._model, self._evidence)
+            self._new_frames = 0.0
             self._first_pass.adapt(self._gaussians)
 
     @property
@@ -82,7 +84,8 @@ class SpeakerAdaptation:
     def _add(self, evidence: Evidence, frames: float) -> None:
         fading = float(np.exp(-frames / _MEMORY))
         self._evidence = evidence.after(self._evidence, fading) if self._evidence else evidence
-        self._frames, self._new_frames = fading * self._frames + frames, self._new_frames + frames
+        self._frames = fading * self._frames + frames
+        self._new_frames = self._new_frames + frames
 
     @cached_property
     def _model(self) -> TiedMixtures:

@@ -73,18 +73,22 @@ def text_archive(text: str, name: str) -> Iterator[Arcs]:
         try:
             costs = np.where(rows[:, 4:6] == "", "0", rows[:, 4:6]).astype(np.float64)
         except ValueError:
-            costs, faults = np.empty(0), np.array(["?"])
+            costs = np.empty(0)
+            faults = np.array(["?"])
         for row in np.flatnonzero(faults != "")[:1]:
             line = text.count("\n", 0, block.start()) + 2 + row
             raise InputError(f"{name}: line {line}: is no arc or final state, so it may be cut short; copy it again")
         frames = np.char.count(alignments.astype(np.bytes_), b"_") + (alignments != "") + (given != "") * (given != "0")
-        source, target = source.astype(np.int64), np.where(target == "", FINAL, target).astype(np.int64)
+        source = source.astype(np.int64)
+        target = np.where(target == "", FINAL, target).astype(np.int64)
         yield Arcs(block[1].strip(), int(source[:1].sum()), source, target, labels.tolist(), costs, frames)
 
 
 def kaldi_source(arcs: Arcs, table: WordTable | None, frame_shift: float, name: str) -> Source | InputError:
     """A fault of this lattice is returned, and one of the word table raised."""
-    labels, distinct, place = arcs.labels, set(arcs.labels) - {"", "0"}, f"{name}: {arcs.key[:60]}"
+    labels = arcs.labels
+    distinct = set(arcs.labels) - {"", "0"}
+    place = f"{name}: {arcs.key[:60]}"
     if all(map(str.isdecimal, distinct)):
         if distinct and table is None:
             raise InputError(f"{place}: has numbers for words; name their table, words.txt, with --words")

@@ -19,7 +19,9 @@ _SYMBOL_TABLES = 3
 
 
 def binary_archive(data: bytes, name: str) -> Iterator[Arcs]:
-    at, key, end = 0, "the start", len(data.rstrip())
+    at = 0
+    key = "the start"
+    end = len(data.rstrip())
     while at < end:
         if not (opening := KALDI_BINARY_SIGN.match(data, at)):
             raise InputError(f"{name}: after {key}: the archive is cut short or damaged; copy it again")
@@ -44,7 +46,9 @@ def binary_archive(data: bytes, name: str) -> Iterator[Arcs]:
 @kernel()
 def _read(cells: Ints, states: int, compact: bool) -> tuple[int, Longs]:
     """The cells used, or -1; and for each arc and final weight its states, word, the bits of its costs, and frames."""
-    rows, count, at = np.empty((64, 6), np.int64), 0, 0
+    rows = np.empty((64, 6), np.int64)
+    count = 0
+    at = 0
     for state in range(states):
         arc, arcs = -1, 0  # the final weight comes first, and then the number of arcs
         while arc < arcs:
@@ -58,10 +62,19 @@ def _read(cells: Ints, states: int, compact: bool) -> tuple[int, Longs]:
             if count == len(rows):
                 rows = np.concatenate((rows, rows))
             row = rows[count]
-            row[0], row[3], row[4] = state, cells[weight], cells[weight + 1]
+            row[0] = state
+            row[3] = cells[weight]
+            row[4] = cells[weight + 1]
             if arc < 0:
-                row[1], row[2], row[5], arcs = FINAL, 0, frames, cells[after]
+                row[1] = FINAL
+                row[2] = 0
+                row[5] = frames
+                arcs = cells[after]
             else:
-                row[1], row[2], row[5] = cells[after], cells[at + 1], frames if compact else cells[at] != 0
-            at, arc, count = after + 1 + (arc < 0), arc + 1, count + 1
+                row[1] = cells[after]
+                row[2] = cells[at + 1]
+                row[5] = frames if compact else cells[at] != 0
+            at = after + 1 + (arc < 0)
+            arc = arc + 1
+            count = count + 1
     return at, rows[:count]

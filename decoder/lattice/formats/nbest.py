@@ -23,7 +23,8 @@ JSON_LIST_SIGN = re.compile(
 )
 MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
 _SPACE = re.compile(r"\s*")
-_LISTS, _TEXTS = ("hypotheses", "alternatives", "nbest"), ("pred_text", "text", "transcript")
+_LISTS = ("hypotheses", "alternatives", "nbest")
+_TEXTS = ("pred_text", "text", "transcript")
 _SCORES = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
 _EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
 # Best scores above this are taken for means over the tokens, as Whisper's are.
@@ -58,7 +59,8 @@ def json_lists(text: str, name: str, stem: str) -> Lists:
             own = _first(record, _LISTS, [record])
             if not isinstance(own, list):
                 raise TypeError
-            key, entries = _first(record, ID_COLUMNS, None), list(map(_entry, own))
+            key = _first(record, ID_COLUMNS, None)
+            entries = list(map(_entry, own))
         except (TypeError, KeyError, OverflowError):
             raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
         rival = own == [record] and (entries[0].score is not None or "rank" in record)
@@ -148,7 +150,9 @@ def format_nbest(transcript: Transcript, name: str) -> str:
 
 
 def _objects(text: str, name: str) -> Iterator[tuple[int, Any]]:
-    decoder, at, line = json.JSONDecoder(), 0, 1
+    decoder = json.JSONDecoder()
+    at = 0
+    line = 1
     while (start := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         line += text.count("\n", at, start)
         try:
@@ -169,7 +173,8 @@ def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
 def _entry(record: Any) -> Entry:
     if isinstance(record, str):
         return Entry(encodable(record), None)
-    text, score = _first(record, _TEXTS, None), _first(record, _SCORES, None)
+    text = _first(record, _TEXTS, None)
+    score = _first(record, _SCORES, None)
     if not isinstance(text, str):
         raise TypeError
     times = [(word["start"] + 0.0, word["end"] + 0.0) for word in record.get("result", ())]
@@ -181,11 +186,16 @@ def _source(key: str, entries: Sequence[Entry], scores: list[float]) -> Source:
     hypotheses = [one.text.split() for one in entries]
     timed = all(len(one.times) == len(words) for one, words in zip(entries, hypotheses, strict=True))
     length = SECONDS_A_WORD * max(map(len, hypotheses))
-    times, source, target, word, acoustic = [0.0, 0.0], [], [], [], []
+    times = [0.0, 0.0]
+    source = []
+    target = []
+    word = []
+    acoustic = []
     everything: list[str] = []
     for one, words, score in zip(entries, hypotheses, scores, strict=True):
         own = np.ravel(one.times).tolist() if timed else np.linspace(0, length, len(words) + 1).tolist()
-        nodes, labels = range(len(times), len(times) + len(own)), [PAUSE] * (len(own) + 1)
+        nodes = range(len(times), len(times) + len(own))
+        labels = [PAUSE] * (len(own) + 1)
         labels[1 : len(own) : 1 + timed] = range(len(everything), len(everything) + len(words))
         everything += words
         source += [0, *nodes]

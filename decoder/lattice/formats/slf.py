@@ -32,7 +32,9 @@ class _Fields:
     """The `names`, `values` and `lines` of some fields."""
 
     def __init__(self, names: NDArray[np.object_], values: NDArray[np.object_], lines: Longs) -> None:
-        self.names, self.values, self.lines = names, values, lines
+        self.names = names
+        self.values = values
+        self.lines = lines
         self.rows, first = np.unique(lines, return_index=True)
         self.kinds = np.repeat(names[first], np.diff(first, append=len(lines)))
 
@@ -45,7 +47,8 @@ class _Fields:
 
     def texts(self, *names: str) -> NDArray[np.object_]:
         """For each line. Empty where the field is missing."""
-        column, which = np.full(len(self.rows), "", object), self.named(*names)
+        column = np.full(len(self.rows), "", object)
+        which = self.named(*names)
         column[self.rows.searchsorted(self.lines[which])] = self.values[which]
         return column
 
@@ -112,17 +115,20 @@ def _source(name: str, header: dict[str, str], fields: _Fields, sphinx: bool) ->
             raise InputError(f"{names[0]}={str(text)[:20]} is no number of ordinary size")
         return float(text)
 
-    nodes, links = fields.part(fields.kinds == "I"), fields.part(fields.kinds == "J")
+    nodes = fields.part(fields.kinds == "I")
+    links = fields.part(fields.kinds == "J")
     if "SUBLAT" in header or nodes.named("L").any():
         raise InputError("has sub-lattices, which must be expanded first")
-    count, size = len(nodes.rows), len(links.rows)
+    count = len(nodes.rows)
+    size = len(links.rows)
     said = setting("N", "NODES", default=count), setting("L", "LINKS", default=size)
     if said != (count, size) or not count:
         raise InputError(f"has {count} nodes and {size} links for N={said[0]:g} L={said[1]:g}, so it may be cut short")
     order = np.argsort(numbers := nodes.nodes("I", count=count))
     if len(np.unique(numbers)) < count:
         raise InputError("two nodes have the same number")
-    source, target = links.nodes("S", "START", count=count), links.nodes("E", "END", count=count)
+    source = links.nodes("S", "START", count=count)
+    target = links.nodes("E", "END", count=count)
     start = int(setting("start", default=0)) if "start" in header else _only_node_without(target, count, "into")
     end = int(setting("end", default=0)) if "end" in header else _only_node_without(source, count, "out of")
     if not 0 <= min(start, end) <= max(start, end) < count:
@@ -135,9 +141,11 @@ def _source(name: str, header: dict[str, str], fields: _Fields, sphinx: bool) ->
         return np.append(scores * math.log(base) if base else np.log(np.maximum(scores, 1e-300)), 0)
 
     # A node's word ends at its time, but in PocketSphinx's files it starts there. One more link has the odd word out.
-    times, on_nodes = nodes.numbers("t", "time")[order] * setting("tscale", default=1), nodes.texts("W", "WORD")[order]
+    times = nodes.numbers("t", "time")[order] * setting("tscale", default=1)
+    on_nodes = nodes.texts("W", "WORD")[order]
     times = times if np.isfinite(times).all() else np.full(count, np.nan)
-    on_links, odd = links.texts("W", "WORD"), end if sphinx else start
+    on_links = links.texts("W", "WORD")
+    odd = end if sphinx else start
     labels = np.append(np.where(on_links != "", on_links, on_nodes[source if sphinx else target]), on_nodes[odd])
     plain = {label: _unquoted(label) for label in set(labels)}
     words, word = labelled(map(plain.__getitem__, labels), is_pause)

@@ -42,7 +42,9 @@ def _parse(data: bytes) -> Lattice:
     if not head or not middle or not data.endswith(b"End"):
         raise ValueError("a section is missing")
     fields = data[head.end() : middle.start()].rstrip(b"# \t\r\n").decode().split()
-    entries, start, final = fields[1::_NODE_FIELDS], int(middle[1]), int(middle[2])
+    entries = fields[1::_NODE_FIELDS]
+    start = int(middle[1])
+    final = int(middle[2])
     if len(fields) != _NODE_FIELDS * int(head[3]) or max(start, final) >= len(entries):
         raise ValueError("the nodes are not as announced")
     words, word = labelled(entries, is_filler)

@@ -11,17 +11,23 @@ from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.decision import likely_arcs
 
-_LEAST_POSTERIOR, _LEAST_SHOWN = 1e-4, 0.01
+_LEAST_POSTERIOR = 1e-4
+_LEAST_SHOWN = 0.01
 # In pixels.
-_LANE, _MARGIN, _LETTER, _NARROWEST = 34, 30, 8, 36
+_LANE = 34
+_MARGIN = 30
+_LETTER = 8
+_NARROWEST = 36
 _NOT_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 
 
 def draw_lattice(lattice: Lattice, weights: Weights, name: str) -> str:
     """The nodes lie on a line, and those of one time are drawn as one. Pauses are dashed, and the best path is blue."""
-    posteriors, times = likely_arcs(lattice, weights), lattice.times.round(2)
+    posteriors = likely_arcs(lattice, weights)
+    times = lattice.times.round(2)
     likely = np.flatnonzero(posteriors >= _LEAST_POSTERIOR)
-    starts, ends = times[lattice.source[likely]].tolist(), times[lattice.target[likely]].tolist()
+    starts = times[lattice.source[likely]].tolist()
+    ends = times[lattice.target[likely]].tolist()
     sums: Counter[tuple[float, float, str]] = Counter()
     for start, end, word, posterior in zip(starts, ends, lattice.word[likely], posteriors[likely], strict=True):
         if end > start or word != PAUSE:
@@ -41,7 +47,8 @@ def draw_lattice(lattice: Lattice, weights: Weights, name: str) -> str:
         taken = {lane for other, lane in lanes.items() if other[0] < arc[1] and arc[0] < other[1]}
         lanes[arc] = min(set(range(1, len(taken) + 2)) - taken)
     line = _MARGIN + _LANE * max(lanes.values(), default=0)
-    width, height = max(x.values(), default=0) + _MARGIN, line + _MARGIN
+    width = max(x.values(), default=0) + _MARGIN
+    height = line + _MARGIN
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" '
         f'font-size="13" text-anchor="middle"><title>{html.escape(_NOT_XML.sub("", name))}</title>',

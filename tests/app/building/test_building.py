@@ -27,7 +27,8 @@ def test_a_paragraph_adds_its_jargon_and_keeps_the_other_words(jargon_model):
 @pytest.mark.parametrize("name", ["first-pass.lm.bin", "second-pass.rlm"])
 def test_the_mixture_sums_to_one(jargon_model, name):
     table = open_table(jargon_model / name)
-    words, state = np.arange(len(table.words), dtype=np.int32), table.start()[None]
+    words = np.arange(len(table.words), dtype=np.int32)
+    state = table.start()[None]
     for word in table.word_ids(["look", "at", "the", "grafana", "ketch"]):
         state = table.score(state, np.array([word]))[1]
         logp = table.score(state.repeat(len(words), axis=0), words)[0]

@@ -25,7 +25,8 @@ def by_id(lines):
 @given(st.lists(st.tuples(texts, texts), min_size=1, max_size=6))
 def test_totals_equal_jiwers(pairs):
     said, heard = map(list, zip(*pairs, strict=True))
-    ours, theirs = relisten.wer(by_id(said), by_id(heard), language=None), jiwer.process_words(said, heard)
+    ours = relisten.wer(by_id(said), by_id(heard), language=None)
+    theirs = jiwer.process_words(said, heard)
     for name in ("substitutions", "deletions", "insertions", "wer"):
         assert getattr(ours, name) == pytest.approx(getattr(theirs, name))
     assert ours.character_error_rate == pytest.approx(jiwer.cer(said, heard))
@@ -81,7 +82,8 @@ def test_the_paired_test_is_near_the_exact_sign_test():
 
 
 def test_a_better_system_has_a_negative_difference():
-    said, worse = by_id(["a b c d"] * 30), by_id(["a b c x", "a b x x"] * 15)
+    said = by_id(["a b c d"] * 30)
+    worse = by_id(["a b c x", "a b x x"] * 15)
     against = relisten.wer(said, said, against=worse, language=None).against
     assert (against.wer, against.difference) == (0.375, -0.375)
     assert against.interval[0] < -0.375 < against.interval[1] < 0

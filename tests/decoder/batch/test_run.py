@@ -21,7 +21,8 @@ from support.waiting import wait_until
 @pytest.fixture
 def decoded(monkeypatch):
     """The pieces that this process decodes."""
-    decode, pieces = Passes.decode, []
+    decode = Passes.decode
+    pieces = []
     monkeypatch.setattr(Passes, "decode", lambda self, piece, n: pieces.append(piece) or decode(self, piece, n))
     return pieces
 
@@ -38,7 +39,9 @@ def test_any_number_of_workers_gives_what_the_recogniser_does(run, clips, model,
 
 
 def test_a_dead_worker_costs_one_file_and_a_rerun_does_only_that(run, tmp_path, clips, model):
-    audio, output, others = clips(*(f"{n}.wav" for n in range(5))), tmp_path / "out", psutil.Process().children()
+    audio = clips(*(f"{n}.wav" for n in range(5)))
+    output = tmp_path / "out"
+    others = psutil.Process().children()
     outcomes = relisten.transcribe_each(audio, model, output=output)
     first = next(outcomes)
     (worker,) = set(psutil.Process().children()) - set(others)
@@ -61,7 +64,8 @@ def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, reco
     soundfile.write(
         audio := tmp_path / "a.wav", np.concatenate([np.pad(v, (0, 8 * RATE - len(v))) for v in voices]), RATE
     )
-    expected, pieces = relisten.format_transcript(recogniser.transcribe(audio), "json", file=audio), len(decoded)
+    expected = relisten.format_transcript(recogniser.transcribe(audio), "json", file=audio)
+    pieces = len(decoded)
     arguments = ["transcribe", audio, "--model", model, "--format", "json", "-o", tmp_path / "out"]
 
     def journals():
@@ -89,7 +93,8 @@ def test_a_continuous_folder_resumes_with_its_voice(tmp_path, clips, model, reco
 
 
 def test_other_audio_or_settings_are_decoded_again_and_another_format_is_not(tmp_path, clips, model, decoded):
-    audio, counts = clips("a.wav"), []
+    audio = clips("a.wav")
+    counts = []
     moved = shutil.copytree(model, tmp_path / "moved")
     for changes in [{}, {"format": "srt"}, {"model": moved}, {"preset": "fast"}, {"audio": None}]:
         if "audio" in changes:
@@ -103,7 +108,8 @@ def test_other_audio_or_settings_are_decoded_again_and_another_format_is_not(tmp
 def test_a_version_1_output_folder_resumes(tmp_path, decoded):
     for archive in ("model-v1", "batch-v1"):
         shutil.unpack_archive(FIXTURES / f"{archive}.tar.gz", tmp_path)
-    clip, output = shutil.copy(CLIP, tmp_path), tmp_path / "batch-v1"
+    clip = shutil.copy(CLIP, tmp_path)
+    output = tmp_path / "batch-v1"
     for kind in ("text", "network"):
         (outcome,) = relisten.transcribe_each(clip, tmp_path / "model-v1", output=output, format=kind)
     assert (outcome.transcript.text, len(outcome.transcript.network), decoded) == (SPOKEN, 14, [])

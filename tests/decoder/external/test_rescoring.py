@@ -145,7 +145,8 @@ def test_a_fault_gets_one_line(run, saved, content, cause):
 
 
 def test_what_comes_before_a_fault_and_other_files_are_still_rescored(saved):
-    cut, whole = saved(FILES["kaldi binary"] + b"b" + FILES["kaldi binary"][:-9]), saved(SLF_LINKS, "b")
+    cut = saved(FILES["kaldi binary"] + b"b" + FILES["kaldi binary"][:-9])
+    whole = saved(SLF_LINKS, "b")
     assert [text[-6:] for text in texts([cut, whole])] == ["KILLER", " again", "KILLER"]
 
 
@@ -192,7 +193,8 @@ def test_tuned_weights_are_stored_by_kind_and_used(run, model, saved, tmp_path, 
 
 
 def test_kaldi_samples_give_the_paths_that_openfst_finds(data):
-    folder, checked = data / "formats/kaldi-binary", 0
+    folder = data / "formats/kaldi-binary"
+    checked = 0
     for path in (*sorted(folder.glob("lat.*")), data / "formats/kaldi-text/lattice.lat"):
         words = dict(line.split()[::-1] for line in (path.parent / "words.txt").read_text().splitlines())
         for (key, lines), ours in zip(plain_archive(path), relisten.rescore(path), strict=True):
