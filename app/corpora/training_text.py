@@ -1,4 +1,4 @@
-"""Users' text as a corpus: where the normaliser meets the language models."""
+"""Reading users' text files as a corpus of word ids, on which language models are trained and tested."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,11 +11,14 @@ from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 
 def read_corpus(paths: list[Path], language: str | None, encoding: str | None, terms: Sequence[Term] = ()) -> Corpus:
-    return corpus_of((joined(text, terms) for text in read_tokenised(paths, language, encoding)), paths)
+    """Read and normalise files, folders and archives. A term that is recognised as one word becomes one token."""
+    chunks = (joined(text, terms) for text in read_tokenised(paths, language, encoding))
+    return make_corpus(chunks, paths)
 
 
-def corpus_of(pieces: Iterable[str], paths: list[Path]) -> Corpus:
-    """From tokenised `pieces` of those files."""
-    if len((corpus := Corpus.from_tokenised(pieces)).words) == len(RESERVED):
-        raise InputError(f"{first_few(list(map(str, paths)))}: no words found; give plain text")
+def make_corpus(chunks: Iterable[str], paths: list[Path]) -> Corpus:
+    """Make a corpus from chunks of tokenised text. If they hold no word, the error names the `paths` they came from."""
+    corpus = Corpus.from_tokenised(chunks)
+    if len(corpus.words) == len(RESERVED):
+        raise InputError(f"{first_few([str(path) for path in paths])}: no words found; give plain text")
     return corpus

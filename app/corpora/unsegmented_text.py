@@ -1,10 +1,10 @@
-"""Users' unsegmented text, word lists and segmented samples: where the readers meet the segmenter."""
+"""Reading the inputs of word segmentation: unsegmented text, segmented samples and word lists."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.corpora.training_text import corpus_of
+from relisten.corpora.training_text import make_corpus
 from relisten.lexicon.terms.term_lines import listed_terms
 from relisten.lexicon.terms.word_lists import listed_lines
 from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, without_readings
@@ -14,7 +14,13 @@ from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES
 
 @dataclass(frozen=True)
 class Script:
-    """How to read: as `characters`, or as the syllables that the normaliser of a `language` gives."""
+    """A reader for a writing system that does not mark word boundaries. Its units are syllables or characters.
+
+    Attributes:
+        language: The language whose normaliser gives the syllables, or None if the text is tokenised already.
+        characters: Whether the units are characters, as in Japanese, rather than syllables, as in Vietnamese.
+        encoding: The encoding of the files, or None to detect it.
+    """
 
     language: str | None
     characters: bool = False
@@ -22,17 +28,22 @@ class Script:
 
     @property
     def joiner(self) -> str:
+        """What stands between the units of a word."""
         return CHARACTERS if self.characters else SYLLABLES
 
     def units(self, paths: list[Path]) -> Corpus:
-        return corpus_of(read_units(paths, self.language, self.characters, self.encoding), paths)
+        """Read text as a corpus of units, dropping any word boundaries that it has."""
+        return make_corpus(read_units(paths, self.language, self.characters, self.encoding), paths)
 
     def segmented(self, paths: list[Path]) -> Corpus:
-        return corpus_of(read_segmented(paths, self.language, self.characters, self.encoding), paths)
+        """Read segmented text as a corpus of words."""
+        return make_corpus(read_segmented(paths, self.language, self.characters, self.encoding), paths)
 
     def listed(self, path: Path) -> frozenset[str]:
+        """Read a word list, with the units of each word joined."""
         text = without_readings("\n".join(listed_lines(path, self.encoding)))
-        lines = [written for _, written, _ in listed_terms(text)]
-        if not (words := frozenset(as_word(line, self.language, self.characters) for line in lines) - {"", *RESERVED}):
+        words = frozenset(as_word(written, self.language, self.characters) for _, written, _ in listed_terms(text))
+        words -= {"", *RESERVED}
+        if not words:
             raise InputError(f"{path}: no words found; give a word on each line")
         return words

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import relisten
-from relisten.building import model_words
+from relisten.building import vocabulary
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.lexicon.pronunciation.dictionary import read_dictionary
@@ -52,7 +52,8 @@ def test_real_texts_get_fitting_weights(tmp_path, data):
 
 
 def test_every_word_is_kept_or_listed(tmp_path, caplog):
-    (text := tmp_path / "text").write_text("The blorf met the привет and the zzqv and the zzqv.")
+    text = tmp_path / "text"
+    text.write_text("The blorf met the привет and the zzqv and the zzqv.")
     summary = relisten.build(text, tmp_path / "model", base="none")
     assert summary == relisten.BuildSummary(11, 5, ("привет",), ("zzqv", "blorf"))
     assert (tmp_path / "model/left-out.txt").read_text() == "привет\t1\n"
@@ -63,16 +64,20 @@ def test_every_word_is_kept_or_listed(tmp_path, caplog):
 
 
 def test_a_short_notes_words_are_guessed_before_a_books(tmp_path, monkeypatch):
-    monkeypatch.setattr(model_words, "MOST_GUESSES", 1)
-    (book := tmp_path / "book").write_text("The zzqv. " * 2 + "The end. " * 50)
-    (note := tmp_path / "note").write_text("The blorf.")
+    monkeypatch.setattr(vocabulary, "MAX_GUESSES", 1)
+    book = tmp_path / "book"
+    book.write_text("The zzqv. " * 2 + "The end. " * 50)
+    note = tmp_path / "note"
+    note.write_text("The blorf.")
     summary = relisten.build([book, note], tmp_path / "model", base="none")
     assert (summary.guessed, summary.left_out) == (("blorf",), ("zzqv",))
 
 
 def test_listed_words_are_heard_though_the_text_lacks_them(run, tmp_path):
-    (words := tmp_path / "words").write_text("K8s = koober netties\nGrafana G R AE F AA N AH\nkubelet\n")
-    (text := tmp_path / "text").write_text("Each K8s node has a dashboard.")
+    words = tmp_path / "words"
+    words.write_text("K8s = koober netties\nGrafana G R AE F AA N AH\nkubelet\n")
+    text = tmp_path / "text"
+    text.write_text("Each K8s node has a dashboard.")
     assert run("build", text, "-o", tmp_path / "model", "--words", words).status == 0
     heard = relisten.Recogniser(tmp_path / "model").transcribe(jargon.CLIP).text
     assert "grafana" in heard
@@ -84,7 +89,8 @@ def test_listed_words_are_heard_though_the_text_lacks_them(run, tmp_path):
 def test_the_list_of_guesses_serves_as_a_word_list(tmp_path, jargon_model):
     summary = relisten.build(jargon.TEXT, tmp_path, base="none", words=jargon_model / "guessed.txt")
     assert summary.guessed == ()
-    ours, theirs = (read_dictionary(folder / "lexicon.dict") for folder in (tmp_path, jargon_model))
+    ours = read_dictionary(tmp_path / "lexicon.dict")
+    theirs = read_dictionary(jargon_model / "lexicon.dict")
     assert ours["kubernetes"] == theirs["kubernetes"]
     with pytest.raises(relisten.InputError, match="copy it out"):
         relisten.build(jargon.TEXT, tmp_path, words=tmp_path / "guessed.txt")

@@ -68,7 +68,8 @@ def test_a_bad_list_is_explained(tmp_path, name, content, cause):
 
 @pytest.mark.parametrize("header", ["id,reference,hypothesis", "id,text,prediction", "id,Ground Truth,pred_text"])
 def test_a_table_with_both_sides_gives_each_its_own(tmp_path, header):
-    (path := tmp_path / "both.csv").write_text(f"{header}\na,reef the jib now,leaf the jib\n")
+    path = tmp_path / "both.csv"
+    path.write_text(f"{header}\na,reef the jib now,leaf the jib\n")
     assert (wer(path, path).wer, wer(path, path).deletions) == (0.5, 1)
 
 
@@ -82,10 +83,12 @@ def test_a_workbook_and_an_id_as_a_mac_spells_it(tmp_path):
 
 
 def test_a_reference_column_beside_the_text_is_remarked_on(tmp_path, caplog):
-    (path := tmp_path / "list.csv").write_text("id,text,reference\na,hello,doc-17\n")
+    path = tmp_path / "list.csv"
+    path.write_text("id,text,reference\na,hello,doc-17\n")
     assert (read_transcripts(path)["a"].text, "not its reference column" in caplog.text) == ("hello", True)
 
 
 def test_half_a_surrogate_pair_in_json_does_not_stop_the_report(tmp_path):
-    (path := tmp_path / "list.jsonl").write_text('{"id": "a\\ud800", "text": "hi \\ud800"}')
+    path = tmp_path / "list.jsonl"
+    path.write_text('{"id": "a\\ud800", "text": "hi \\ud800"}')
     assert wer(path, path, language=None, html=tmp_path / "a.html").alignments == {"a?": [("hi", "hi"), ("?", "?")]}
