@@ -1,4 +1,4 @@
-"""How well pronunciations are guessed, on words held out of the dictionary."""
+"""Measures the G2P model's error rates on words held out of the pronunciation dictionary."""
 
 import zlib
 
@@ -7,20 +7,36 @@ from rapidfuzz.distance import Levenshtein
 from relisten.decoder.model.g2p import G2P
 from relisten.lexicon.pronunciation.dictionary import Dictionary
 
+# A word's checksum puts it in one of the folds. The G2P settings were chosen on a fold other than the test fold.
+_FOLDS = 10
+_TEST_FOLD = 0
+
 
 def guess_quality(dictionary: Dictionary, every: int = 1) -> dict[str, float]:
-    """Train on nine tenths and test on `every` nth word of the rest. The first guess meets the nearest true reading.
+    """Train G2P on nine tenths of the dictionary, and return its phone and word error rates on the rest.
 
-    The settings were chosen on another tenth.
+    Only one held-out word in `every` is tested. Its first guess is compared with the nearest of its pronunciations.
     """
-    held_out = {word: ways for word, ways in dictionary.items() if zlib.crc32(word.encode()) % 10 == 0}
-    sound_out = G2P({word: ways for word, ways in dictionary.items() if word not in held_out})
-    nearest = []
-    for word in list(held_out)[::every]:
-        guess = next(iter(sound_out(word)), "").split()
-        nearest.append(min((Levenshtein.distance(guess, way), len(way)) for way in map(str.split, held_out[word])))
+    held_out = [word for word in dictionary if _is_held_out(word)]
+    g2p = G2P({word: pronunciations for word, pronunciations in dictionary.items() if not _is_held_out(word)})
+    test_words = held_out[::every]
+    phone_errors = 0
+    phones = 0
+    wrong_words = 0
+    for word in test_words:
+        guess = next(iter(g2p(word)), "").split()
+        references = [pronunciation.split() for pronunciation in dictionary[word]]
+        errors, length = min((Levenshtein.distance(guess, reference), len(reference)) for reference in references)
+        phone_errors += errors
+        phones += length
+        if errors > 0:
+            wrong_words += 1
     return {
-        "words": len(nearest),
-        "phone_error_rate": sum(errors for errors, _ in nearest) / sum(phones for _, phones in nearest),
-        "word_error_rate": sum(errors > 0 for errors, _ in nearest) / len(nearest),
+        "words": len(test_words),
+        "phone_error_rate": phone_errors / phones,
+        "word_error_rate": wrong_words / len(test_words),
     }
+
+
+def _is_held_out(word: str) -> bool:
+    return zlib.crc32(word.encode()) % _FOLDS == _TEST_FOLD

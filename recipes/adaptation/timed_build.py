@@ -1,11 +1,24 @@
-"""A build as a program of its own: given the text, the model and the base, it prints the summary's figures."""
+"""A program that builds one model and prints the build's figures as JSON, so that the recipe can time it whole.
+
+Its arguments are the text, the model folder and the base.
+"""
 
 import json
 import sys
 
 from relisten.building.build import build
 
+
+def _main(text: str, model: str, base: str) -> None:
+    summary = build(text, model, base=base)
+    figures = {
+        "words": summary.words,
+        "vocabulary": summary.vocabulary,
+        "guessed": len(summary.guessed),
+        "weight": summary.weight,
+    }
+    json.dump(figures, sys.stdout)
+
+
 if __name__ == "__main__":
-    done = build(sys.argv[1], sys.argv[2], base=sys.argv[3])
-    sizes = {"words": done.words, "vocabulary": done.vocabulary, "guessed": len(done.guessed)}
-    json.dump(sizes | {"weight": done.weight}, sys.stdout)
+    _main(*sys.argv[1:])

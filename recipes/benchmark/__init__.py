@@ -1,1 +1,1 @@
-"""The benchmark recipe."""
+"""The `benchmark` recipe: the time, memory and size of training and querying n-gram LMs, beside KenLM."""

@@ -1,119 +1,137 @@
-"""The benchmark's results. Every figure is the median over the rounds."""
+"""Lays out the results of the n-gram benchmark. Every figure is the median over the rounds."""
 
 from statistics import median
 
 from matplotlib.figure import Figure
 
+from relisten.recipes.harness.report_tables import NO_FIGURE
 from relisten.reports.pages import Report, Results, Table
 
 _GB = 1e9
-_ABSENT = "-"
+_MILLION = 1e6
+_BUILDING_JOBS = {"text_to_table": "text to table", "text_to_arpa": "text to ARPA", "arpa_to_table": "ARPA to table"}
 
 
 def report(results: Results) -> Report:
+    """Return the report for what `experiment.run` measured."""
     rounds = results["rounds"]
-    growth = [
-        {key: median(one["growth"][step][key] for one in rounds) for key in ("words", "seconds", "peak_bytes")}
-        for step in range(len(rounds[0]["growth"]))
-    ]
-    same = "the same table, byte for byte" if all(one["bounded_is_same"] for one in rounds) else "A DIFFERENT TABLE"
-    bounded = [one["ours"]["bounded"] for one in rounds]
+    growth = _median_growth(rounds)
+    bounded_s = median(_values(rounds, "ours", "bounded", "seconds"))
+    bounded_peak_bytes = max(_values(rounds, "ours", "bounded", "peak_bytes"))
+    all_same = all(round_["bounded_is_same"] for round_ in rounds)
+    verdict = "the same table, byte for byte" if all_same else "A DIFFERENT TABLE"
     summary = [
         f"order {results['order']}: {growth[-1]['words']:,.0f} words, {rounds[0]['ngrams']:,} n-grams",
         f"{results['machine']}; the median of {len(rounds)} round(s)",
-        f"with --memory {results['memory']}: {median(one['seconds'] for one in bounded):.1f} s, at most "
-        f"{max(one['peak_bytes'] for one in bounded) / _GB:.2f} GB, and {same}",
+        f"with --memory {results['memory']}: {bounded_s:.1f} s, at most {bounded_peak_bytes / _GB:.2f} GB, "
+        f"and {verdict}",
     ]
-    tables = [_jobs(rounds), _tables(rounds), _growth(growth)]
-    return Report("N-gram tables beside KenLM", summary, tables, {"Growth": _plot(growth)}, results["sources"])
+    tables = [_building_table(rounds), _querying_table(rounds), _growth_table(growth)]
+    return Report("N-gram tables beside KenLM", summary, tables, {"Growth": _growth_plot(growth)}, results["sources"])
+
+
+def _median_growth(rounds: list[Results]) -> list[Results]:
+    """Return the median cost of training at each size of text."""
+    by_size = zip(*(round_["growth"] for round_ in rounds), strict=True)
+    return [{key: median(run[key] for run in runs) for key in ("words", "seconds", "peak_bytes")} for runs in by_size]
 
 
 def _values(rounds: list[Results], side: str, job: str, key: str) -> list[float]:
-    """One for each round, or none if a round lacks it."""
-    return [one[side][job][key] for one in rounds] if all(job in one[side] for one in rounds) else []
+    """Return one figure from every round, or nothing if some round lacks the job. `side` is "ours" or "kenlm"."""
+    if not all(job in round_[side] for round_ in rounds):
+        return []
+    return [round_[side][job][key] for round_ in rounds]
 
 
-def _shown(values: list[float], unit: float = 1, decimals: int = 1) -> str:
-    return f"{median(values) / unit:.{decimals}f}" if values else _ABSENT
+def _kenlm_values(rounds: list[Results], job: str, key: str) -> list[float]:
+    """Like `_values`. KenLM gets from text to a table in two jobs, whose times add up but whose peaks do not."""
+    if job != "text_to_table":
+        return _values(rounds, "kenlm", job, key)
+    training = _values(rounds, "kenlm", "text_to_arpa", key)
+    conversion = _values(rounds, "kenlm", "arpa_to_table", key)
+    return [max(pair) if key == "peak_bytes" else sum(pair) for pair in zip(training, conversion, strict=False)]
 
 
-def _ratio(above: list[float], below: list[float]) -> str:
-    ratios = [one / other for one, other in zip(above, below, strict=False)]
-    return f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})" if ratios else _ABSENT
+def _format_median(values: list[float], unit: float = 1, decimals: int = 1) -> str:
+    return f"{median(values) / unit:.{decimals}f}" if values else NO_FIGURE
 
 
-def _jobs(rounds: list[Results]) -> Table:
-    def theirs(job: str, key: str) -> list[float]:
-        if job != "text_to_table":
-            return _values(rounds, "kenlm", job, key)
-        both = zip(theirs("text_to_arpa", key), theirs("arpa_to_table", key), strict=False)
-        return [max(pair) if key == "peak_bytes" else sum(pair) for pair in both]
+def _format_ratio(numerators: list[float], denominators: list[float]) -> str:
+    """Format the median of the rounds' ratios, and their range."""
+    ratios = [numerator / denominator for numerator, denominator in zip(numerators, denominators, strict=False)]
+    return f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})" if ratios else NO_FIGURE
 
+
+def _building_table(rounds: list[Results]) -> Table:
+    header = ("job", "seconds", "KenLM", "times as fast", "CPU seconds", "KenLM", "peak GB", "KenLM")
     rows = []
-    for name, job in {
-        "text to table": "text_to_table",
-        "text to ARPA": "text_to_arpa",
-        "ARPA to table": "arpa_to_table",
-    }.items():
-        seconds, cpu, peak = (
-            (_values(rounds, "ours", job, key), theirs(job, key)) for key in ("seconds", "cpu_seconds", "peak_bytes")
+    for job, label in _BUILDING_JOBS.items():
+        our_seconds = _values(rounds, "ours", job, "seconds")
+        kenlm_seconds = _kenlm_values(rounds, job, "seconds")
+        row = (
+            label,
+            _format_median(our_seconds),
+            _format_median(kenlm_seconds),
+            _format_ratio(kenlm_seconds, our_seconds),
+            _format_median(_values(rounds, "ours", job, "cpu_seconds")),
+            _format_median(_kenlm_values(rounds, job, "cpu_seconds")),
+            _format_median(_values(rounds, "ours", job, "peak_bytes"), unit=_GB, decimals=2),
+            _format_median(_kenlm_values(rounds, job, "peak_bytes"), unit=_GB, decimals=2),
         )
-        memory = (_shown(values, _GB, 2) for values in peak)
-        rows.append((name, *map(_shown, seconds), _ratio(*seconds[::-1]), *map(_shown, cpu), *memory))
-    return Table(
-        "Building",
-        ("job", "seconds", "KenLM", "times as fast", "CPU seconds", "KenLM", "peak GB", "KenLM"),
-        rows,
+        rows.append(row)
+    note = (
         "Whole commands, start-up included. KenLM's table is build_binary's default, the probing one, and its text to "
-        "table is lmplz and then build_binary. Both convert the same ARPA file. Brackets hold the rounds' range.",
+        "table is lmplz and then build_binary. Both convert the same ARPA file. Brackets hold the rounds' range."
     )
+    return Table("Building", header, rows, note)
 
 
-def _tables(rounds: list[Results]) -> Table:
-    peer_rate = _values(rounds, "kenlm", "queries", "queries_per_second")
+def _querying_table(rounds: list[Results]) -> Table:
+    kenlm_rates = _values(rounds, "kenlm", "queries", "queries_per_second")
+
+    def row(label: str, *, side: str, job: str, perplexity_job: str) -> tuple[str, ...]:
+        rates = _values(rounds, side, job, "queries_per_second")
+        return (
+            label,
+            _format_median(rates, unit=_MILLION),
+            _format_ratio(rates, kenlm_rates) if side == "ours" else NO_FIGURE,
+            _format_median(_values(rounds, side, job, "bytes"), unit=rounds[0]["ngrams"]),
+            _format_median(_values(rounds, side, perplexity_job, "perplexity"), decimals=4),
+        )
+
+    header = ("table", "million queries/s", "times as fast", "bytes per n-gram", "perplexity")
     rows = [
-        (
-            name,
-            _shown(rate := _values(rounds, side, job, "queries_per_second"), 1e6),
-            _ratio(rate, peer_rate) if side == "ours" else _ABSENT,
-            _shown(_values(rounds, side, job, "bytes"), rounds[0]["ngrams"]),
-            _shown(_values(rounds, side, scored, "perplexity"), decimals=4),
-        )
-        for name, side, job, scored in (
-            ("KenLM, probing", "kenlm", "queries", "model"),
-            (".rlm", "ours", "queries", "queries"),
-            (".rlm, quantised", "ours", "quantised", "quantised"),
-        )
+        row("KenLM, probing", side="kenlm", job="queries", perplexity_job="model"),
+        row(".rlm", side="ours", job="queries", perplexity_job="queries"),
+        row(".rlm, quantised", side="ours", job="quantised", perplexity_job="quantised"),
     ]
-    return Table(
-        "Tables",
-        ("table", "million queries/s", "times as fast", "bytes per n-gram", "perplexity"),
-        rows,
+    note = (
         "Both sides score the dev and test text, repeated to about 5 million tokens, on one thread, with the table "
-        "loaded and the words already looked up. KenLM's perplexity is that of lmplz's own model.",
+        "loaded and the words already looked up. KenLM's perplexity is that of lmplz's own model."
     )
+    return Table("Tables", header, rows, note)
 
 
-def _growth(growth: list[Results]) -> Table:
+def _growth_table(growth: list[Results]) -> Table:
     rows = [
         (
-            f"{step['words']:,.0f}",
-            f"{step['seconds']:.1f}",
-            f"{step['seconds'] / step['words'] * 1e6:.2f}",
-            f"{step['peak_bytes'] / _GB:.2f}",
-            f"{step['peak_bytes'] / step['words']:.0f}",
+            f"{size['words']:,.0f}",
+            f"{size['seconds']:.1f}",
+            f"{size['seconds'] / size['words'] * _MILLION:.2f}",
+            f"{size['peak_bytes'] / _GB:.2f}",
+            f"{size['peak_bytes'] / size['words']:.0f}",
         )
-        for step in growth
+        for size in growth
     ]
     return Table("Text to table, by size", ("words", "seconds", "per million", "peak GB", "bytes per word"), rows)
 
 
-def _plot(growth: list[Results]) -> Figure:
+def _growth_plot(growth: list[Results]) -> Figure:
     figure = Figure(figsize=(7, 3), layout="constrained")
-    words = [step["words"] / 1e6 for step in growth]
-    for axes, key, unit, label in zip(
-        figure.subplots(1, 2), ("seconds", "peak_bytes"), (1, _GB), ("seconds", "peak GB"), strict=True
-    ):
-        axes.plot(words, [step[key] / unit for step in growth], "o-")
-        axes.set(xlabel="million words", ylabel=label, xlim=(0, None), ylim=(0, None))
+    time_axes, memory_axes = figure.subplots(1, 2)
+    million_words = [size["words"] / _MILLION for size in growth]
+    time_axes.plot(million_words, [size["seconds"] for size in growth], "o-")
+    time_axes.set(xlabel="million words", ylabel="seconds", xlim=(0, None), ylim=(0, None))
+    memory_axes.plot(million_words, [size["peak_bytes"] / _GB for size in growth], "o-")
+    memory_axes.set(xlabel="million words", ylabel="peak GB", xlim=(0, None), ylim=(0, None))
     return figure

@@ -1,6 +1,6 @@
-"""Query a table as KenLM's benchmark does: word ids ready, the table loaded, one thread.
+"""A program that times queries as KenLM's benchmark does: on one thread, with the LM loaded and the word ids ready.
 
-Run as a program with the table, the tokenised text and the number of times to go through it. Prints JSON.
+Its arguments are an `.rlm` file, a tokenised text and how many times to go through the text. It prints JSON.
 """
 
 import json
@@ -15,14 +15,15 @@ from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.perplexity import corpus_perplexity, predicted_ids
 
 
-def _main(table_file: str, text_file: str, times: str) -> None:
-    table = open_rlm(Path(table_file))
+def _main(rlm_file: str, text_file: str, repeats: str) -> None:
+    lm = open_rlm(Path(rlm_file))
     corpus = read_corpus([Path(text_file)], None, None)
-    perplexity = corpus_perplexity(table, corpus).perplexity  # which also loads the kernel and maps the pages
-    ids = np.tile(predicted_ids(table, corpus), int(times))
+    perplexity = corpus_perplexity(lm, corpus).perplexity  # this also loads the kernel and maps the pages
+    ids = np.tile(predicted_ids(lm, corpus), int(repeats))
     started = time.perf_counter()
-    table.score_text(ids)
-    print(json.dumps({"queries_per_second": len(ids) / (time.perf_counter() - started), "perplexity": perplexity}))
+    lm.score_text(ids)
+    elapsed_s = time.perf_counter() - started
+    print(json.dumps({"queries_per_second": len(ids) / elapsed_s, "perplexity": perplexity}))
 
 
 if __name__ == "__main__":

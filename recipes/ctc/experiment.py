@@ -1,8 +1,12 @@
-"""The CTC decoder beside pyctcdecode and flashlight-text: one ARPA file, one beam, the same weights and logits."""
+"""Times the CTC decoder beside pyctcdecode and flashlight-text, and scores the text that each one finds.
+
+All get the same logits, ARPA file, beam and weights.
+"""
 
 import json
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,48 +19,49 @@ from relisten.common.text import PathLike, files_under, read_text
 from relisten.decoder.external.rescorer import Rescorer
 from relisten.decoder.first_pass.ctc.labels import Labels, labels_beside, widths
 from relisten.decoder.first_pass.ctc.matrices import json_matrix, log_probabilities, npy_matrix
-from relisten.decoder.first_pass.ctc.search import BEAM, LETTER, MARGINS
+from relisten.decoder.first_pass.ctc.search import BEAM, MARGINS
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS
 from relisten.decoder.model.folder import table_file
-from relisten.decoder.second_pass.written_words import oov_floor_offset
 from relisten.lm.arrays import Floats
 from relisten.lm.formats.arpa_write import write_arpa
 from relisten.lm.formats.tables import read_model
-from relisten.lm.ngram.corpus import END, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
-from relisten.recipes.ctc import peers as ctc_peers
-from relisten.recipes.harness.resuming import claim
+from relisten.recipes.ctc import peers as peers_script
+from relisten.recipes.ctc.exact_score import exact_score
+from relisten.recipes.harness.resuming import claim_folder
 
 _WEIGHTS = RESCORING_WEIGHTS["ctc"]
+_PUBLIC_LOGITS = "formats/ctc"
+# The rows for our decoder, each with the number of n-best alternatives that it asks for.
+_ALTERNATIVES_BY_ROW = {"relisten": 0, "relisten, with pass 2 and a runner-up": 1}
+# The first code point of Unicode's private use area, which supplies stand-ins for labels such as <unk>.
+_FIRST_STAND_IN = 0xE000
 
 
 def run(data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: PathLike | None = None) -> dict[str, Any]:
-    """`data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
-    `peers` is a Python that has pyctcdecode, kenlm and flashlight-text.
+    """Decode the logits with each decoder, and return its time, its texts and their score.
+
+    `data` is the public set, or holds `.npy` files or `logits.json` with their labels, which must be characters.
+    `peers` is a Python interpreter that has pyctcdecode, kenlm and flashlight-text.
     """
     root = Path(data)
-    folder = Path(output)
-    public = (root / "formats/ctc").is_dir()
-    labels, matrices = _read(root / "formats/ctc" if public else root)
-    claim(folder)
+    public = (root / _PUBLIC_LOGITS).is_dir()
+    labels, matrices = _read_logits(root / _PUBLIC_LOGITS if public else root)
+    claim_folder(Path(output))
     model = read_model(table_file(lm))
     with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
-        write_arpa(model, arpa := Path(scratch, "model.arpa"))
-        rescorer = Rescorer(arpa)
-
-        def decode(matrix: Floats, alternatives: int) -> str:
-            return rescorer.decode(matrix, labels, alternatives=alternatives).text
-
-        ours = enumerate(("relisten", "relisten, with pass 2 and a runner-up"))
-        rows = {name: ctc_peers.timed(partial(decode, alternatives=count), matrices) for count, name in ours}
+        arpa = Path(scratch, peers_script.ARPA_FILE)
+        write_arpa(model, arpa)
+        rows = _time_our_decoder(arpa, labels, matrices)
         if peers is not None:
-            job = {"labels": labels, "words": model.words, "beam": BEAM, "margins": MARGINS, **vars(_WEIGHTS)}
-            Path(scratch, "job.json").write_text(json.dumps(job))
-            np.savez(Path(scratch, "scores.npz"), *matrices)
-            rows |= _run_peers(peers, scratch)
+            _write_peer_job(Path(scratch), labels, model.words, matrices)
+            rows |= _time_peers(peers, Path(scratch))
     table = HashedTable.from_model(model)
     for row in rows.values():
-        row["score"] = sum(_score(*pair, labels, table) for pair in zip(row["texts"], matrices, strict=True))
+        row["score"] = sum(
+            exact_score(text, matrix, labels=labels, lm=table, weights=_WEIGHTS)
+            for text, matrix in zip(row["texts"], matrices, strict=True)
+        )
     return {
         "sources": "The logits are pyctcdecode's sample (Apache-2.0)." if public else "The logits are the user's own.",
         "frames": sum(map(len, matrices)),
@@ -64,47 +69,55 @@ def run(data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: Path
     }
 
 
-def _read(folder: Path) -> tuple[list[str], list[Floats]]:
-    """The labels as the peers want them: a space, "" for the blank, letters, and a stand-in for each of the rest."""
+def _read_logits(folder: Path) -> tuple[list[str], list[Floats]]:
+    """Return the labels, spelled as the peers want them, and each file's log probabilities (frames x labels)."""
     files = [file for file in files_under(folder) if file.suffix == ".npy" or file.name == "logits.json"]
-    if not (names := labels_beside(files[0]) if files else None):
+    label_names = labels_beside(files[0]) if files else None
+    if not label_names:
         raise InputError(f"{folder}: has no CTC scores with labels; add .npy files and labels.json")
     matrices = [
         npy_matrix(read_bytes(file), str(file)) if file.suffix == ".npy" else json_matrix(read_text(file), str(file))
         for file in files
     ]
-    matrices = [log_probabilities(one, widths(names)) for one in matrices]
-    labels = Labels.of(names, matrices[0].shape[1])
+    matrices = [log_probabilities(matrix, widths(label_names)) for matrix in matrices]
+    labels = Labels.of(label_names, matrices[0].shape[1])
     if max(map(len, labels.letters)) > 1:
         raise InputError(f"{folder}: the labels are subword pieces; the benchmark needs characters")
-    plain = [" " if labels.opens[i] else letter or chr(0xE000 + i) for i, letter in enumerate(labels.letters)]
-    plain[labels.blank] = ""
-    return plain, matrices
+    return [_peer_label(labels, column) for column in range(len(labels.letters))], matrices
 
 
-def _run_peers(python: PathLike, folder: str) -> dict[str, Any]:
+def _peer_label(labels: Labels, column: int) -> str:
+    """Return "" for the blank, a space for a word boundary, a letter as it is, and a stand-in for anything else."""
+    if column == labels.blank:
+        return ""
+    if labels.opens[column]:
+        return " "
+    return labels.letters[column] or chr(_FIRST_STAND_IN + column)
+
+
+def _time_our_decoder(arpa: Path, labels: list[str], matrices: list[Floats]) -> dict[str, Any]:
+    rescorer = Rescorer(arpa)
+
+    def decode(matrix: Floats, alternatives: int) -> str:
+        return rescorer.decode(matrix, labels, alternatives=alternatives).text
+
+    return {
+        name: peers_script.time_decoder(partial(decode, alternatives=alternatives), matrices)
+        for name, alternatives in _ALTERNATIVES_BY_ROW.items()
+    }
+
+
+def _write_peer_job(folder: Path, labels: list[str], words: Sequence[str], matrices: list[Floats]) -> None:
+    job = {"labels": labels, "words": words, "beam": BEAM, "margins": MARGINS, **vars(_WEIGHTS)}
+    (folder / peers_script.JOB_FILE).write_text(json.dumps(job))
+    np.savez(folder / peers_script.SCORES_FILE, *matrices)
+
+
+def _time_peers(python: PathLike, folder: Path) -> dict[str, Any]:
+    """Run `peers.py` on the job in `folder`, under the peers' own Python."""
     with reading(python):
-        done = subprocess.run([Path(python).absolute(), "-I", ctc_peers.__file__, folder], capture_output=True)
-    if done.returncode:
-        cause = last_error_line(done.stderr)
+        child = subprocess.run([Path(python).absolute(), "-I", peers_script.__file__, folder], capture_output=True)
+    if child.returncode != 0:
+        cause = last_error_line(child.stderr)
         raise InputError(f"{python}: the peers failed ({cause}); install pyctcdecode, kenlm and flashlight-text there")
-    return dict(json.loads(done.stdout.splitlines()[-1]))
-
-
-def _score(text: str, logp: Floats, labels: list[str], table: HashedTable) -> float:
-    """A space may also open or close the text."""
-    ids = table.word_ids(words := text.split())
-    language = float(table.score_text(np.append(ids, np.int32(END)))[0].sum())
-    unknown = _WEIGHTS.unknown + oov_floor_offset(table)
-    language += sum(unknown + LETTER * len(word) for word, own in zip(words, ids, strict=True) if own == UNKNOWN)
-    columns = np.full(2 * len(text) + 5, labels.index(""))
-    columns[1::2] = [labels.index(letter) for letter in f" {text} "]
-    may_skip = np.append([False, False], columns[2:] != columns[:-2])
-    forward = np.full(len(columns), -np.inf)
-    forward[[0, 2]] = 0
-    for frame, row in enumerate(logp):
-        stepped = np.append(-np.inf, forward[:-1])
-        skipped = np.append([-np.inf] * 2, forward[:-2])
-        skipped = np.where(may_skip & (frame > 0), skipped, -np.inf)
-        forward = np.logaddexp(np.logaddexp(forward, stepped), skipped) + row[columns]
-    return float(np.logaddexp.reduce(forward[-4:])) + _WEIGHTS.language * language + _WEIGHTS.word * len(words)
+    return dict(json.loads(child.stdout.splitlines()[-1]))

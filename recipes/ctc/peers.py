@@ -1,6 +1,7 @@
-"""Time other CTC decoders. It is run by their own Python, as they need an old numpy, and imports nothing of ours.
+"""A script that times pyctcdecode and flashlight-text on the CTC benchmark's logits.
 
-The argument is a folder with `job.json`, `model.arpa` and `scores.npz`. It prints `timed` for each as JSON.
+They need an old numpy, so it runs under their own Python and imports nothing from relisten. Its argument is a folder
+with the three files named below. It prints each decoder's result from `time_decoder` as JSON.
 """
 
 import json
@@ -9,74 +10,99 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+# From a matrix of log probabilities (frames x labels) to the best text.
 Decode = Callable[[Any], str]
 
-_ROUNDS = 100
-_MOST_SECONDS = 5
+JOB_FILE = "job.json"  # the labels, vocabulary, beam, margins and weights
+ARPA_FILE = "model.arpa"
+SCORES_FILE = "scores.npz"
+
+# Timing stops at whichever limit comes first.
+_MAX_ROUNDS = 100
+_MAX_CPU_S = 5
+_IMPOSSIBLE_LOGP = -30
 
 
-def timed(decode: Decode, matrices: Sequence[Any]) -> dict[str, Any]:
-    """The `texts`, and the median CPU `seconds` for all of them, after a round to warm up."""
-    texts = list(map(decode, matrices))
-    rounds: list[float] = []
-    while len(rounds) < _ROUNDS and sum(rounds) < _MOST_SECONDS:
+def time_decoder(decode: Decode, matrices: Sequence[Any]) -> dict[str, Any]:
+    """Return a decoder's `texts`, and the median CPU `seconds` that it takes for all of them once it is warm."""
+    texts = [decode(matrix) for matrix in matrices]
+    round_times_s: list[float] = []
+    while len(round_times_s) < _MAX_ROUNDS and sum(round_times_s) < _MAX_CPU_S:
         started = time.process_time()
         for matrix in matrices:
             decode(matrix)
-        rounds.append(time.process_time() - started)
-    return {"texts": texts, "seconds": float(np.median(rounds))}
+        round_times_s.append(time.process_time() - started)
+    return {"texts": texts, "seconds": float(np.median(round_times_s))}
 
 
-def _pyctcdecode(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
+def _pyctcdecode_decoders(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
+    """Yield pyctcdecode with our pruning thresholds, and then with its own."""
     from pyctcdecode import build_ctcdecoder
 
     decoder = build_ctcdecoder(job["labels"], arpa, alpha=job["language"], beta=job["word"])
     decode = partial(decoder.decode, beam_width=job["beam"])
-    (margin, label_margin) = job["margins"]
-    yield "pyctcdecode", partial(decode, beam_prune_logp=-margin, token_min_logp=-label_margin)
+    beam_margin, label_margin = job["margins"]
+    yield "pyctcdecode", partial(decode, beam_prune_logp=-beam_margin, token_min_logp=-label_margin)
     yield "pyctcdecode, its own narrower margins", decode
 
 
-def _flashlight(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
-    """With a lexicon, so it finds no unknown word. Its language scores are logs to base 10."""
-    from flashlight.lib.text import decoder as own
+def _flashlight_decoders(job: dict[str, Any], arpa: str) -> Iterator[tuple[str, Decode]]:
+    """Yield flashlight-text's lexicon decoder, which cannot output an unknown word."""
+    from flashlight.lib.text import decoder as flashlight
     from flashlight.lib.text.decoder.kenlm import KenLM
     from flashlight.lib.text.dictionary import Dictionary
 
-    labels = {label: index for index, label in enumerate(job["labels"])}
-    words = ["<unk>", *(word for word in job["words"] if set(word) <= set(labels))]
-    model = KenLM(arpa, Dictionary(words))
-    trie = own.Trie(len(labels), labels[" "])
-    for index, word in enumerate(words[1:], 1):
-        trie.insert([labels[letter] for letter in f"{word} "], index, model.score(model.start(False), index)[1])
-    trie.smear(own.SmearingMode.MAX)
-    scales = job["language"] * math.log(10), job["word"], -math.inf, 0.0
-    beams = job["beam"], len(labels), job["margins"][0]
-    options = own.LexiconDecoderOptions(*beams, *scales, False, own.CriterionType.CTC)
-    decoder = own.LexiconDecoder(options, trie, model, labels[" "], labels[""], 0, [], False)
-    space = np.full((1, len(labels)), -30, np.float32)
-    space[0, labels[" "]] = 0
+    columns = {label: column for column, label in enumerate(job["labels"])}
+    space = columns[" "]
+    blank = columns[""]
+    words = [word for word in job["words"] if set(word) <= set(columns)]
+    lm = KenLM(arpa, Dictionary(["<unk>", *words]))
+    unknown_id = 0
+    trie = flashlight.Trie(len(columns), space)
+    for word_id, word in enumerate(words, start=unknown_id + 1):
+        _, unigram_score = lm.score(lm.start(False), word_id)
+        trie.insert([columns[letter] for letter in f"{word} "], word_id, unigram_score)
+    trie.smear(flashlight.SmearingMode.MAX)
+    beam_margin, _ = job["margins"]
+    options = flashlight.LexiconDecoderOptions(
+        beam_size=job["beam"],
+        beam_size_token=len(columns),
+        beam_threshold=beam_margin,
+        lm_weight=job["language"] * math.log(10),  # its LM scores are logs to base 10
+        word_score=job["word"],
+        unk_score=-math.inf,
+        sil_score=0.0,
+        log_add=False,
+        criterion_type=flashlight.CriterionType.CTC,
+    )
+    transitions: list[float] = []
+    is_token_lm = False
+    decoder = flashlight.LexiconDecoder(options, trie, lm, space, blank, unknown_id, transitions, is_token_lm)
+    space_frame = np.full((1, len(columns)), _IMPOSSIBLE_LOGP, np.float32)
+    space_frame[0, space] = 0
 
     def decode(matrix: Any) -> str:
-        matrix = np.concatenate((matrix, space))  # a word ends only at a space
+        matrix = np.concatenate((matrix, space_frame))  # a word ends only at a space
         tokens = decoder.decode(matrix.ctypes.data, *matrix.shape)[0].tokens
-        return " ".join("".join(job["labels"][token] for token, _ in groupby(tokens)).split())
+        characters = "".join(job["labels"][token] for token, _ in groupby(tokens))
+        return " ".join(characters.split())
 
     yield "flashlight-text", decode
 
 
 def _main(folder: Path) -> None:
-    job = json.loads((folder / "job.json").read_bytes())
-    stored = np.load(folder / "scores.npz")
+    job = json.loads((folder / JOB_FILE).read_bytes())
+    stored = np.load(folder / SCORES_FILE)
     matrices = [stored[name] for name in stored.files]
-    peers = (peer for make in (_pyctcdecode, _flashlight) for peer in make(job, str(folder / "model.arpa")))
-    print(json.dumps({name: timed(decode, matrices) for name, decode in peers}))
+    arpa = str(folder / ARPA_FILE)
+    decoders = chain(_pyctcdecode_decoders(job, arpa), _flashlight_decoders(job, arpa))
+    print(json.dumps({name: time_decoder(decode, matrices) for name, decode in decoders}))
 
 
 if __name__ == "__main__":

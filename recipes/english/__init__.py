@@ -1,1 +1,1 @@
-"""The english recipe."""
+"""The `english` recipe: a model built from text against stock PocketSphinx, in word errors and CPU time."""

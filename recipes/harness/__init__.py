@@ -1,1 +1,1 @@
-"""What all recipes share: running, resuming, timing and finding their data."""
+"""What the recipes share: finding their data, resuming, timing, comparing second passes, and parts of reports."""

@@ -1,4 +1,8 @@
-"""Run any recipe by its name. Each is a module with a `run` that gives results, and one with a `report` of them."""
+"""The list of recipes, and the function that runs one by name.
+
+A recipe is a package beside `harness/` with two modules: `experiment`, whose `run(data, output, **options)` returns
+the results as plain JSON values, and `report`, whose `report(results)` lays them out.
+"""
 
 import inspect
 import os
@@ -36,10 +40,12 @@ def recipe(name: str, data: PathLike, output: PathLike, **options: Any) -> dict[
     """
     if name not in _RECIPES:
         raise InputError(f"there is no recipe {name!r}; choose from: {', '.join(_RECIPES)}")
-    run = _module(name, "experiment").run
-    known = list(inspect.signature(run).parameters)[2:]
-    if unknown := [option for option in options if option not in known]:
-        raise InputError(f"the {name} recipe has no option {unknown[0]!r}; choose from: {', '.join(known) or 'none'}")
+    run = _import_part(name, "experiment").run
+    _data, _output, *known_options = inspect.signature(run).parameters
+    for option in options:
+        if option not in known_options:
+            choices = ", ".join(known_options) or "none"
+            raise InputError(f"the {name} recipe has no option {option!r}; choose from: {choices}")
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     results = {"version": _RESULTS_VERSION, "machine": machine, **run(data, output, **options)}
     write_results(results, report_of(name, results), Path(output))
@@ -47,9 +53,10 @@ def recipe(name: str, data: PathLike, output: PathLike, **options: Any) -> dict[
 
 
 def report_of(name: str, results: dict[str, Any]) -> Report:
-    report: Report = _module(name, "report").report(results)
+    """Return the tables and plots for the results of the recipe `name`."""
+    report: Report = _import_part(name, "report").report(results)
     return report
 
 
-def _module(recipe_name: str, part: str) -> ModuleType:
+def _import_part(recipe_name: str, part: str) -> ModuleType:
     return import_module(f"relisten.recipes.{recipe_name.replace('-', '_')}.{part}")

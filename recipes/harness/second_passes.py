@@ -1,4 +1,4 @@
-"""Compare second passes on the same saved lattices, each with its weights tuned on dev."""
+"""Compares second passes on the same saved lattices, each with its weights tuned on dev."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -14,82 +14,121 @@ from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.second_pass.rescoring import SecondPass
 from relisten.evaluation.scoring import wer
-from relisten.recipes.harness.resuming import once
-from relisten.recipes.harness.timed_decoding import decode_each
+from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.timed_decoding import DecodingTask, decode_in_parallel
 from relisten.tuning.saved_lattices import SavedLattices
 from relisten.tuning.systems import System
 
-# Steps from the model's own weights. The first of equally good ones is taken.
-_LANGUAGE_STEPS = (0.0, -1.0, 1.0)
-_WORD_STEPS = (0.0, 5.0, -5.0)
+# Makes a fresh second pass. It is called only when needed, so a resumed run loads no language model.
+SecondPassFactory = Callable[[], SecondPass]
+
+# Tuning tries these offsets from the model's own weights. In a tie the first one wins.
+_LANGUAGE_WEIGHT_OFFSETS = (0.0, -1.0, 1.0)
+_WORD_WEIGHT_OFFSETS = (0.0, 5.0, -5.0)
 
 
 @dataclass(frozen=True)
-class Trial:
-    """The `lattices` of dev and then of each test, as decoded with `model`."""
+class RescoringTrial:
+    """The first-pass lattices of a dev set and some test sets, ready for any second pass to rescore.
 
-    model: ModelFolder
+    Each sequence has one entry for each corpus, with dev first.
+    """
+
+    model: ModelFolder  # what pass 1 decoded with
     names: Sequence[str]
     corpora: Sequence[SpeechCorpus]
     lattices: Sequence[SavedLattices]
-    first_pass: list[dict[str, str]]
-    cpu_per_second: float
+    first_pass_texts: list[dict[str, str]]  # by utterance id
+    cpu_per_second: float  # CPU seconds of pass 1 for each second of audio
 
     @classmethod
-    def decoded(
-        cls, folder: Path, corpora: Mapping[str, SpeechCorpus], work: Path, jobs: int, preset: str = "balanced"
-    ) -> "Trial":
-        """Pass 1 runs unless `work` already has the lattices."""
-        model = ModelFolder.open(folder)
-        speech = list(corpora.values())
-        system = System(str(folder), settings_for(preset, rescored=True), keep_lattices=True)
-        done = decode_each([(system, one, work / name) for name, one in corpora.items()], jobs)
-        lattices = [SavedLattices(a.lattices, b.texts, model.language) for a, b in zip(done, speech, strict=True)]
-        cost = sum(one.cpu_seconds for one in done) / sum(one.seconds for one in speech)
-        return cls(model, list(corpora), speech, lattices, [one.texts for one in done], cost)
+    def decode(
+        cls, model_folder: Path, corpora: Mapping[str, SpeechCorpus], work: Path, *, jobs: int, preset: str = "balanced"
+    ) -> "RescoringTrial":
+        """Run pass 1 over the `corpora`, of which the first is dev, unless `work` already holds their lattices."""
+        model = ModelFolder.open(model_folder)
+        system = System(str(model_folder), settings_for(preset, rescored=True), keep_lattices=True)
+        tasks = [DecodingTask(system, corpus, work / name) for name, corpus in corpora.items()]
+        decodings = decode_in_parallel(tasks, jobs)
+        lattices = [
+            SavedLattices(decoding.lattices, corpus.texts, model.language)
+            for decoding, corpus in zip(decodings, corpora.values(), strict=True)
+        ]
+        cpu_s = sum(decoding.cpu_seconds for decoding in decodings)
+        audio_s = sum(corpus.seconds for corpus in corpora.values())
+        return cls(
+            model=model,
+            names=list(corpora),
+            corpora=list(corpora.values()),
+            lattices=lattices,
+            first_pass_texts=[decoding.texts for decoding in decodings],
+            cpu_per_second=cpu_s / audio_s,
+        )
 
-    def heard_once(
-        self, make: Callable[[], SecondPass], step: Path, inputs: object, continuous: bool = False
+    def evaluate(
+        self, make_second_pass: SecondPassFactory, step: Path, inputs: object, *, continuous: bool = False
     ) -> dict[str, Any]:
-        """The `weights` chosen, the `texts` and `wer` of each corpus, and the `cpu_per_second` on the tests.
+        """Tune a second pass on dev and run it on the tests, as the resumable step `step`.
 
-        If `continuous`, the utterances of a folder are one recording. `inputs` are what `make` depends on.
+        `inputs` are what the second pass depends on. If `continuous`, the utterances of one folder count as one
+        recording. Returns the chosen `weights`, the `texts` and `wer` of each corpus, and the `cpu_per_second` on
+        the tests.
         """
-        inputs = [inputs, [one.texts for one in self.corpora], self.first_pass, asdict(self.model.weights)]
-        return dict(once(step, inputs, partial(self._heard, make, continuous)))
+        references = [corpus.texts for corpus in self.corpora]
+        all_inputs = [inputs, references, self.first_pass_texts, asdict(self.model.weights)]
+        return dict(run_once(step, all_inputs, partial(self._tune_and_test, make_second_pass, continuous)))
 
-    def compared(self, systems: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-        """With `scores` for each corpus, against the first system, in place of the texts."""
-        first = next(iter(systems.values()))["texts"]
+    def evaluate_own_second_pass(self, step: Path, inputs: object) -> dict[str, Any]:
+        """Like `evaluate`, with the second pass that the model folder itself names."""
+        return self.evaluate(partial(SecondPass.open, self.model, self.model.rescorer), step, inputs)
+
+    def compare(self, systems: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+        """Score some results of `evaluate` against the first of them.
+
+        In each result, `texts` and `wer` give way to `scores`: by corpus, the WER and its difference from the first
+        system's, with their intervals.
+        """
+        baseline_texts = next(iter(systems.values()))["texts"]
         rows = {}
-        for name, own in systems.items():
+        for name, result in systems.items():
             scores = {}
-            for part, speech, heard, other in zip(self.names, self.corpora, own["texts"], first, strict=True):
-                scores[part] = wer(speech.texts, heard, against=other, language=self.model.language).headline()
-            rows[name] = {key: value for key, value in own.items() if key not in ("texts", "wer")} | {"scores": scores}
+            by_corpus = zip(self.names, self.corpora, result["texts"], baseline_texts, strict=True)
+            for corpus_name, corpus, hypotheses, baseline in by_corpus:
+                score = wer(corpus.texts, hypotheses, against=baseline, language=self.model.language)
+                scores[corpus_name] = score.headline()
+            kept = {key: value for key, value in result.items() if key not in ("texts", "wer")}
+            rows[name] = kept | {"scores": scores}
         return rows
 
-    def _heard(self, make: Callable[[], SecondPass], continuous: bool) -> dict[str, Any]:
-        dev, *tests = (_continuing(one) if continuous else set() for one in self.corpora)
-        on_dev = cache(partial(self.lattices[0].decided, make(), continuing=dev))
+    def _tune_and_test(self, make_second_pass: SecondPassFactory, continuous: bool) -> dict[str, Any]:
+        dev_lattices, *test_lattices = self.lattices
+        dev_continuing, *test_continuing = (
+            _continuing_utterances(corpus) if continuous else set() for corpus in self.corpora
+        )
+        decode_dev = cache(partial(dev_lattices.decided, make_second_pass(), continuing=dev_continuing))
+        weights = _tune_weights(self.model.weights, lambda candidate: dev_lattices.wer(decode_dev(candidate)))
+        texts = [decode_dev(weights)]
 
-        def errors(weights: Weights) -> float:
-            return self.lattices[0].wer(on_dev(weights))
-
-        weights = self.model.weights
-        weights = min((replace(weights, language=weights.language + step) for step in _LANGUAGE_STEPS), key=errors)
-        weights = min((replace(weights, word=weights.word + step) for step in _WORD_STEPS), key=errors)
-        texts = [on_dev(weights)]
-        second_pass = make()
+        second_pass = make_second_pass()  # a fresh one, so that the caches filled on dev do not flatter its time
         started = time.process_time()
-        texts += [one.decided(second_pass, weights, names) for one, names in zip(self.lattices[1:], tests, strict=True)]
+        for lattices, continuing in zip(test_lattices, test_continuing, strict=True):
+            texts.append(lattices.decided(second_pass, weights, continuing))
+        cpu_s = time.process_time() - started
         return {
-            "cpu_per_second": (time.process_time() - started) / sum(one.seconds for one in self.corpora[1:]),
+            "cpu_per_second": cpu_s / sum(corpus.seconds for corpus in self.corpora[1:]),
             "weights": asdict(weights),
             "texts": texts,
-            "wer": [one.wer(heard) for one, heard in zip(self.lattices, texts, strict=True)],
+            "wer": [lattices.wer(hypotheses) for lattices, hypotheses in zip(self.lattices, texts, strict=True)],
         }
 
 
-def _continuing(corpus: SpeechCorpus) -> set[str]:
-    return {name for before, name in pairwise(corpus.audio) if corpus.audio[before].parent == corpus.audio[name].parent}
+def _tune_weights(start: Weights, dev_wer: Callable[[Weights], float]) -> Weights:
+    """Return the best weights near `start`, choosing first the language weight and then the word weight."""
+    best = min((replace(start, language=start.language + offset) for offset in _LANGUAGE_WEIGHT_OFFSETS), key=dev_wer)
+    return min((replace(best, word=best.word + offset) for offset in _WORD_WEIGHT_OFFSETS), key=dev_wer)
+
+
+def _continuing_utterances(corpus: SpeechCorpus) -> set[str]:
+    """Return the ids of the utterances that lie in the same folder as the one before them."""
+    audio = corpus.audio
+    return {name for previous, name in pairwise(audio) if audio[previous].parent == audio[name].parent}

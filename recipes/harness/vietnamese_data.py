@@ -1,15 +1,15 @@
-"""Find the Vietnamese experiments' text and speech: the user's own, or the public set."""
+"""Finds the text, word list and speech of the Vietnamese experiments: the user's own, or the public set."""
 
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
+from relisten.lexicon.normalise import spoken_words
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.segmentation.lattice import SYLLABLES
 from relisten.lm.segmentation.segmenter import Segmenter
-from relisten.recipes.harness.text_corpus import TextCorpus, tokenised_splits
+from relisten.recipes.harness.text_corpus import VIETNAMESE_NEWS, TextCorpus, prepare_text_corpus
 
-_NEWS = "vi/text/news.tar.xz"
 _PUBLIC_SOURCES = (
     "The public text is news from VNTC (Vu Cong Duy Hoang; MIT licence; github.com/duyvuleo/VNTC). The speech is from "
     "the FPT Open Speech Dataset (Copyright 2018 FPT Corporation; FPT Public License; doi:10.17632/k9sxg2twv4.4) and "
@@ -18,36 +18,52 @@ _PUBLIC_SOURCES = (
 )
 
 
-def find_text(data: Path, work: Path) -> TextCorpus:
-    return tokenised_splits(data, _NEWS, "vi", work, documents=True)
+def prepare_vietnamese_text(data: Path, work: Path) -> TextCorpus:
+    """Tokenise the text under `data` into `work`, keeping the boundaries between documents."""
+    return prepare_text_corpus(data, work, public_archive=VIETNAMESE_NEWS, language="vi", documents=True)
 
 
-def word_list_of(data: Path) -> Path:
-    """It may not exist."""
-    return data / "vi/words.txt" if (data / _NEWS).is_file() else data / "words.txt"
+def word_list_path(data: Path) -> Path:
+    """Return where the word list should be. The file may not exist."""
+    return _vietnamese_root(data) / "words.txt"
 
 
-def longest_matched(text: Corpus, listed: frozenset[str]) -> Corpus:
-    """A segmentation that owes nothing to any model."""
-    segmenter = Segmenter(text, listed, SYLLABLES)
+def segment_by_longest_match(syllables: Corpus, word_list: frozenset[str]) -> Corpus:
+    """Join syllables into listed words by longest matching, which favours none of the models under test."""
+    segmenter = Segmenter(syllables, word_list, SYLLABLES)
     return segmenter.lattice.corpus(segmenter.path("longest"))
 
 
-def find_speech(data: Path, part: str) -> dict[str, Path]:
-    """By name, the folders or tables whose names end in `part`: train, dev or test. Only tests may be several."""
-    folder = data / "vi/speech" if (data / _NEWS).is_file() else data / "speech"
-    found = {path.stem: path for ending in ("", ".tsv", ".csv") for path in sorted(folder.glob(f"*{part}{ending}"))}
-    if not found or (len(found) > 1 and part != "test"):
-        raise InputError(f"{folder}: needs one {part}/ or {part}.tsv; see docs/results.md")
+def find_speech(data: Path, split: str) -> dict[str, Path]:
+    """Return, by name, the speech folders or tables whose names end in `split`: train, dev or test.
+
+    There may be several test sets, but only one of the others.
+    """
+    folder = _vietnamese_root(data) / "speech"
+    found = {path.stem: path for suffix in ("", ".tsv", ".csv") for path in sorted(folder.glob(f"*{split}{suffix}"))}
+    if not found or (len(found) > 1 and split != "test"):
+        raise InputError(f"{folder}: needs one {split}/ or {split}.tsv; see docs/results.md")
     return found
 
 
-def held_out_speech(data: Path) -> dict[str, SpeechCorpus]:
-    """Dev, and then each test."""
-    return {
-        name: read_speech_corpus(path) for part in ("dev", "test") for name, path in find_speech(data, part).items()
-    }
+def read_held_out_speech(data: Path) -> dict[str, SpeechCorpus]:
+    """Return the dev set and then each test set, by name."""
+    corpora = {}
+    for split in ("dev", "test"):
+        for name, path in find_speech(data, split).items():
+            corpora[name] = read_speech_corpus(path)
+    return corpora
 
 
-def sources(text: TextCorpus) -> str:
+def spoken_sentences(speech: SpeechCorpus) -> list[str]:
+    """Return a corpus's transcripts in spoken form."""
+    return [" ".join(spoken_words(text, "vi")) for text in speech.texts.values()]
+
+
+def describe_sources(text: TextCorpus) -> str:
+    """Return the credit for the data, as the report prints it."""
     return _PUBLIC_SOURCES if text.public else "The text and the speech are the user's own."
+
+
+def _vietnamese_root(data: Path) -> Path:
+    return data / "vi" if (data / VIETNAMESE_NEWS).is_file() else data

@@ -1,14 +1,18 @@
-"""Selective adaptation (Pera's Table 19) beside count merging, interpolation and random counts."""
+"""Compares selective adaptation (Pera's Table 19) with count merging, interpolation and a random-count control.
+
+Each method adapts a model of the small treebank with the large text, and is scored on the treebank's test.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relisten.common.progress import muted
+from relisten.lm.arrays import Doubles
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.training import Design
 from relisten.lm.individual.scoring import perplexity_of
@@ -23,87 +27,120 @@ from relisten.lm.smoothing.steps import Step
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixing import likeliest_weights
 from relisten.lm.transforms.selective import Selection, adapted_model
-from relisten.recipes.hybrid.text import AS_IN_THE_REPORT, Texts, perplexity
+from relisten.recipes.hybrid.text_splits import PERA_DESIGN, TaggedSplits
 
-# With None, the model is not adapted.
-Adapter = Callable[[Selection | None], LanguageModel]
+# Trains a model that is selectively adapted with the given settings.
+Adapter = Callable[[Selection], LanguageModel]
 
-_SHARES = (0.2, 0.4, 0.6, 0.8)
-_WEAK = (1, 3, 10)
+# The values that are tried on dev.
+_INTERPOLATION_WEIGHTS = (0.2, 0.4, 0.6, 0.8)
+_WEAK_COUNT_LIMITS = (1, 3, 10)
 _MERGING_WEIGHTS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
+
+_MAX_RANDOM_COUNT = 5
+
+
+class _Perplexities(NamedTuple):
+    dev: float
+    test: float
 
 
 @dataclass(frozen=True)
 class _RandomCounts(Selection):
-    """The report's control: each n-gram of the small text gets a small random count, and no other gets any."""
+    """Pera's control: in place of the large text's counts, each n-gram of the small text gets a small random one."""
 
     def evidence(self, step: Step, large: Counts, k: int) -> NDArray[Any]:
-        return np.where(step.counts > 0, np.random.default_rng(k).integers(1, 6, len(step.counts)), 0)
+        random_counts = np.random.default_rng(k).integers(1, _MAX_RANDOM_COUNT + 1, len(step.counts))
+        return np.where(step.counts > 0, random_counts, 0)
 
 
-def adaptations(texts: Texts) -> dict[str, dict[str, Any]]:
-    """By kind of model and then by method. All have the treebank's vocabulary, and settings chosen on dev."""
+def compare_adaptations(splits: TaggedSplits) -> dict[str, dict[str, Any]]:
+    """Return the test perplexity and the settings chosen on dev, by kind of model and then by method.
+
+    All the models have the treebank's vocabulary.
+    """
     with muted():
         return {
-            "the report's hybrid": _of_hybrid(texts, AS_IN_THE_REPORT),
-            "default hybrid": _of_hybrid(texts, Design()),
-            "Kneser-Ney bigram": _of_ngram(texts, 2),
-            "Kneser-Ney trigram": _of_ngram(texts, 3),
+            "the report's hybrid": _adapt_hybrid(splits, PERA_DESIGN),
+            "default hybrid": _adapt_hybrid(splits, Design()),
+            "Kneser-Ney bigram": _adapt_ngram(splits, order=2),
+            "Kneser-Ney trigram": _adapt_ngram(splits, order=3),
         }
 
 
-def _of_hybrid(texts: Texts, design: Design) -> dict[str, Any]:
-    def adapt(selection: Selection | None) -> LanguageModel:
-        return design.train(texts.train, texts.large if selection else None, selection)
+def _adapt_hybrid(splits: TaggedSplits, design: Design) -> dict[str, Any]:
+    def adapt(selection: Selection) -> LanguageModel:
+        return design.train(splits.train, splits.large, selection)
 
-    return _compared(texts, adapt, design.train(_within(texts.large, texts.train.text.words)))
-
-
-def _of_ngram(texts: Texts, order: int) -> dict[str, Any]:
-    method = Smoothing(closed=True)
-    words = texts.train.text.words
-    small, large = (count_ngrams(one.text.limited_to(words), order) for one in (texts.train, texts.large))
-
-    def adapt(selection: Selection | None) -> LanguageModel:
-        return HashedTable.from_model(adapted_model(small, large, method, selection) if selection else method(small))
-
-    def merged(weight: float) -> LanguageModel:
-        return HashedTable.from_model(method(pool([small, large], [1, weight])))
-
-    weight = min(_MERGING_WEIGHTS, key=lambda one: perplexity(merged(one), texts.dev.text))
-    merging = {"perplexity": texts.score(merged(weight)), "weight": weight}
-    return _compared(texts, adapt, HashedTable.from_model(method(large))) | {"count merging": merging}
+    large_model = design.train(_limit_vocabulary(splits.large, splits.train.text.words))
+    return _compare_methods(splits, adapt, unadapted=design.train(splits.train), large_model=large_model)
 
 
-def _compared(texts: Texts, adapt: Adapter, of_large: LanguageModel) -> dict[str, Any]:
-    plain = adapt(None)
+def _adapt_ngram(splits: TaggedSplits, order: int) -> dict[str, Any]:
+    smoothing = Smoothing(closed=True)
+    vocabulary = splits.train.text.words
+    small = count_ngrams(splits.train.text.limited_to(vocabulary), order)
+    large = count_ngrams(splits.large.text.limited_to(vocabulary), order)
+
+    def estimate(counts: Counts) -> LanguageModel:
+        return HashedTable.from_model(smoothing(counts))
+
+    def adapt(selection: Selection) -> LanguageModel:
+        return HashedTable.from_model(adapted_model(small, large, smoothing, selection))
+
+    def merge_counts(large_weight: float) -> LanguageModel:
+        return estimate(pool([small, large], [1, large_weight]))
+
+    best_weight = min(_MERGING_WEIGHTS, key=lambda weight: splits.dev_perplexity(merge_counts(weight)))
+    merging = {"perplexity": splits.test_perplexity(merge_counts(best_weight)), "weight": best_weight}
+    rows = _compare_methods(splits, adapt, unadapted=estimate(small), large_model=estimate(large))
+    return rows | {"count merging": merging}
+
+
+def _compare_methods(
+    splits: TaggedSplits, adapt: Adapter, *, unadapted: LanguageModel, large_model: LanguageModel
+) -> dict[str, Any]:
+    """Score one kind of model unadapted, under each selective rule and its control, and interpolated."""
 
     @cache
-    def scores(selection: Selection) -> tuple[float, float]:
-        return perplexity(model := adapt(selection), texts.dev.text), texts.score(model)
+    def perplexities(selection: Selection) -> _Perplexities:
+        model = adapt(selection)
+        return _Perplexities(dev=splits.dev_perplexity(model), test=splits.test_perplexity(model))
 
-    def best(selections: Iterable[Selection]) -> Selection:
-        return min(selections, key=lambda one: scores(one)[0])
+    def best_on_dev(selections: Iterable[Selection]) -> Selection:
+        return min(selections, key=lambda selection: perplexities(selection).dev)
 
-    rows: dict[str, Any] = {"not adapted": {"perplexity": texts.score(plain)}}
-    paper = best(Selection("paper", 1, weight, 0) for weight in _SHARES)
-    shared = best(Selection(unseen=share) for share in _SHARES)
-    shared = best(replace(shared, weight=share) for share in _SHARES)
-    shared = best(replace(shared, weak=weak) for weak in _WEAK)
-    for name, chosen in (("the report's rule", paper), ("our rule", shared)):
-        rows[name] = {"perplexity": scores(chosen)[1], **asdict(chosen)}
-        rows[f"{name}, random counts"] = {"perplexity": texts.score(adapt(_RandomCounts(**asdict(chosen))))}
-    dev, test = (
-        np.array([model_probabilities(model, one.text) for model in (plain, of_large)])
-        for one in (texts.dev, texts.test)
-    )
-    weights = likeliest_weights(dev)
-    return rows | {"interpolation": {"perplexity": perplexity_of(weights @ test[:, test[0] > 0]), "weight": weights[1]}}
+    pera = best_on_dev(Selection(rule="paper", weak=1, weight=weight, unseen=0) for weight in _INTERPOLATION_WEIGHTS)
+    # Our rule has three settings, which are tuned one after another.
+    ours = best_on_dev(Selection(unseen=unseen) for unseen in _INTERPOLATION_WEIGHTS)
+    ours = best_on_dev(replace(ours, weight=weight) for weight in _INTERPOLATION_WEIGHTS)
+    ours = best_on_dev(replace(ours, weak=weak) for weak in _WEAK_COUNT_LIMITS)
+
+    rows: dict[str, Any] = {"not adapted": {"perplexity": splits.test_perplexity(unadapted)}}
+    for name, selection in (("the report's rule", pera), ("our rule", ours)):
+        control = _RandomCounts(**asdict(selection))
+        rows[name] = {"perplexity": perplexities(selection).test, **asdict(selection)}
+        rows[f"{name}, random counts"] = {"perplexity": splits.test_perplexity(adapt(control))}
+    rows["interpolation"] = _interpolate(splits, unadapted, large_model)
+    return rows
 
 
-def _within(tagged: TaggedText, words: tuple[str, ...]) -> TaggedText:
-    """Other words become `<unk>`, and go altogether if that would leave their class with none."""
-    text = tagged.text.limited_to(words)
+def _interpolate(splits: TaggedSplits, small_model: LanguageModel, large_model: LanguageModel) -> dict[str, float]:
+    """Return the test perplexity of the two models' linear interpolation, and the large one's weight from dev."""
+
+    def probabilities(split: TaggedText) -> Doubles:
+        return np.array([model_probabilities(model, split.text) for model in (small_model, large_model)])
+
+    weights = likeliest_weights(probabilities(splits.dev))
+    test = probabilities(splits.test)  # 2 models x tokens
+    known_to_small_model = test[0] > 0
+    return {"perplexity": perplexity_of(weights @ test[:, known_to_small_model]), "weight": weights[1]}
+
+
+def _limit_vocabulary(tagged: TaggedText, vocabulary: tuple[str, ...]) -> TaggedText:
+    """Turn all other words into `<unk>`, and drop the tokens of any class that is left with no known word."""
+    text = tagged.text.limited_to(vocabulary)
     tags = tagged.classes.tokens
-    kept = (np.bincount(tags, text.tokens != UNKNOWN) > 0)[tags]
+    class_has_known_word = np.bincount(tags, weights=text.tokens != UNKNOWN) > 0
+    kept = class_has_known_word[tags]
     return TaggedText(text.only(kept).compacted(), tagged.classes.only(kept).compacted())

@@ -1,78 +1,109 @@
-"""Rank what predicts a word's gender, by mutual information and by minimal redundancy, maximal relevance (mRMR)."""
+"""Ranks the features that predict a word's gender, as in Pera's Tables 11 to 14.
+
+The criteria are mutual information, and minimal redundancy with maximal relevance (mRMR). A variable is an array of
+integer codes from 0 up, with one code for each word.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from relisten.lm.arrays import Longs
+from relisten.lm.arrays import Ints, Longs
 from relisten.lm.hybrid.tagged import NO_VALUE, TaggedText, parts_of
 from relisten.lm.ngram.corpus import END, START
 
+# Features with their scores, best first.
 Ranking = list[tuple[str, float]]
 
-_HISTORY = 3
+_HISTORY_WORDS = 3
 # Keeps the quotient finite for a feature that shares nothing with those chosen.
-_LEAST_REDUNDANCY = 1e-4
+_MIN_REDUNDANCY = 1e-4
 
 
-def mutual_information(one: Longs, other: Longs) -> float:
-    """In bits, between two rows of codes from 0 up."""
-    return _entropy(one) + _entropy(other) - _entropy(_joint(one, other))
+def mutual_information(first: Longs, second: Longs) -> float:
+    """Return the mutual information between two variables, in bits."""
+    return _entropy(first) + _entropy(second) - _entropy(_joint_codes(first, second))
 
 
 def by_relevance(target: Longs, features: Mapping[str, Longs]) -> Ranking:
-    return sorted(((name, mutual_information(target, one)) for name, one in features.items()), key=lambda row: -row[1])
+    """Rank the features by their mutual information with the target."""
+    scores = [(name, mutual_information(target, feature)) for name, feature in features.items()]
+    return sorted(scores, key=lambda row: -row[1])
 
 
 def by_mrmr(target: Longs, features: Mapping[str, Longs], quotient: bool) -> Ranking:
-    """Each next feature has the most relevance less (MID), or over (MIQ), its mean information with those before."""
-    first, *others = by_relevance(target, features)
-    ranking = [first]
-    relevance = dict(others)
-    shared = dict.fromkeys(features, 0.0)
-    while relevance:
+    """Rank the features greedily by mRMR.
+
+    A feature's redundancy is its mean mutual information with those already chosen. The next one chosen has the
+    highest relevance divided by redundancy if `quotient` (MIQ), or else relevance minus redundancy (MID).
+    """
+    most_relevant, *others = by_relevance(target, features)
+    ranking = [most_relevant]
+    remaining = dict(others)
+    summed_redundancy = dict.fromkeys(features, 0.0)
+    while remaining:
+        last_chosen, _ = ranking[-1]
         scores = {}
-        for name, own in relevance.items():
-            shared[name] += mutual_information(features[name], features[ranking[-1][0]])
-            redundancy = shared[name] / len(ranking)
-            scores[name] = own / max(redundancy, _LEAST_REDUNDANCY) if quotient else own - redundancy
-        ranking.append(max(scores.items(), key=lambda row: row[1]))
-        del relevance[ranking[-1][0]]
+        for name, relevance in remaining.items():
+            summed_redundancy[name] += mutual_information(features[name], features[last_chosen])
+            redundancy = summed_redundancy[name] / len(ranking)
+            scores[name] = relevance / max(redundancy, _MIN_REDUNDANCY) if quotient else relevance - redundancy
+        best = max(scores, key=scores.__getitem__)
+        ranking.append((best, scores[best]))
+        del remaining[best]
     return ranking
 
 
-def rankings(tagged: TaggedText) -> dict[str, Any]:
-    """Pera's Tables 11 to 14, where m is a part of speech and g the first feature. Before a sentence both are `<s>`."""
-    (_, head), (values, value), *_ = parts_of(tagged.classes.words)
+def rank_features(tagged: TaggedText) -> dict[str, Any]:
+    """Return every ranking, both over `all` words and over those `marked` for gender.
+
+    Gender stands for the first feature of the classes, whatever that is.
+    """
+    (_, part_of_speech_of_class), (gender_names, gender_of_class), *_ = parts_of(tagged.classes.words)
     tags = tagged.classes.tokens
-    places = np.arange(len(tagged.classes.tokens))
-    opening = np.maximum.accumulate(places * (tags == START))
-    m = head[tags]
-    g = value[tags]
-    marked = np.array([name != NO_VALUE for name in values])[g]
-    results = {}
-    for case, at in (("all", places[tags > END]), ("marked", places[(tags > END) & marked])):
-        target = g[at].astype(np.int64)
-        single = {"m": m[at].astype(np.int64)}
-        joint = dict(single)
-        for back in range(1, _HISTORY + 1):
-            before = np.maximum(at - back, opening[at])
-            single[f"m-{back}"] = m[before].astype(np.int64)
-            single[f"g-{back}"] = g[before].astype(np.int64)
-            joint[f"m-{back}, g-{back}"] = _joint(single[f"m-{back}"], single[f"g-{back}"])
-        results[case] = {"relevance": by_relevance(target, single)} | {
-            f"{kind} {criterion}": by_mrmr(target, features, criterion == "MIQ")
-            for kind, features in (("single", single), ("joint", joint))
-            for criterion in ("MIQ", "MID")
-        }
-    return results
+    positions = np.arange(len(tags))
+    sentence_starts = np.maximum.accumulate(np.where(tags == START, positions, 0))
+    parts_of_speech = part_of_speech_of_class[tags]
+    genders = gender_of_class[tags]
+    is_word = tags > END
+    has_gender = np.array([name != NO_VALUE for name in gender_names])[genders]
+    return {
+        "all": _rank_at(positions[is_word], parts_of_speech, genders, sentence_starts),
+        "marked": _rank_at(positions[is_word & has_gender], parts_of_speech, genders, sentence_starts),
+    }
 
 
-def _joint(one: Longs, other: Longs) -> Longs:
-    return one * (int(other.max()) + 1) + other
+def _rank_at(positions: Longs, parts_of_speech: Ints, genders: Ints, sentence_starts: Longs) -> dict[str, Ranking]:
+    """Rank the predictors of the gender at some positions. The other arrays have an entry for every token.
+
+    In Pera's notation m is a part of speech, g a gender, and -1 the word before. Before a sentence both are `<s>`.
+    """
+    target = genders[positions].astype(np.int64)
+    single = {"m": parts_of_speech[positions].astype(np.int64)}
+    joint = dict(single)
+    for distance in range(1, _HISTORY_WORDS + 1):
+        earlier = np.maximum(positions - distance, sentence_starts[positions])
+        part_of_speech = parts_of_speech[earlier].astype(np.int64)
+        gender = genders[earlier].astype(np.int64)
+        single[f"m-{distance}"] = part_of_speech
+        single[f"g-{distance}"] = gender
+        joint[f"m-{distance}, g-{distance}"] = _joint_codes(part_of_speech, gender)
+    return {
+        "relevance": by_relevance(target, single),
+        "single MIQ": by_mrmr(target, single, quotient=True),
+        "single MID": by_mrmr(target, single, quotient=False),
+        "joint MIQ": by_mrmr(target, joint, quotient=True),
+        "joint MID": by_mrmr(target, joint, quotient=False),
+    }
+
+
+def _joint_codes(first: Longs, second: Longs) -> Longs:
+    """Return a variable with a distinct code for each pair of values."""
+    return first * (int(second.max()) + 1) + second
 
 
 def _entropy(codes: Longs) -> float:
-    shares = np.unique(codes, return_counts=True)[1] / len(codes)
-    return float(-shares @ np.log2(shares))
+    _, counts = np.unique(codes, return_counts=True)
+    probabilities = counts / len(codes)
+    return float(-probabilities @ np.log2(probabilities))

@@ -1,67 +1,93 @@
-"""The hybrid-grammar experiment's results, for reading."""
+"""Lays out the results of the hybrid-grammar experiment under the table and figure numbers of Pera's report."""
 
 from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
-from relisten.recipes.harness.speech_tables import systems_table
+from relisten.recipes.harness.plots import add_legend, new_plot
+from relisten.recipes.harness.report_tables import NO_FIGURE, systems_table
 from relisten.reports.pages import Report, Results, Table
+
+# By name, the perplexity at each length of history from 1 up.
+Curves = Mapping[str, Sequence[float]]
 
 _BIGRAM = "Witten-Bell bigram"
 _TRIGRAM = "Kneser-Ney trigram"
-# Each table of the report: its title, the words that it covers, and its rankings.
-_RANKINGS = (
-    ("Mutual information with gender (Table 11)", (("all", "relevance"), ("marked", "relevance"))),
-    ("mRMR (Table 12)", (("all", "single MIQ"), ("all", "single MID"))),
-    ("mRMR, joint features (Table 13)", (("all", "joint MIQ"), ("all", "joint MID"))),
-    ("mRMR, joint features, words with a gender (Table 14)", (("marked", "joint MIQ"), ("marked", "joint MID"))),
-)
+# The columns of each table of feature rankings: the words that are covered, and the criterion.
+_RANKING_COLUMNS_BY_TITLE = {
+    "Mutual information with gender (Table 11)": (("all", "relevance"), ("marked", "relevance")),
+    "mRMR (Table 12)": (("all", "single MIQ"), ("all", "single MID")),
+    "mRMR, joint features (Table 13)": (("all", "joint MIQ"), ("all", "joint MID")),
+    "mRMR, joint features, words with a gender (Table 14)": (("marked", "joint MIQ"), ("marked", "joint MID")),
+}
 
 
 def report(results: Results) -> Report:
+    """Return the report for what `experiment.run` measured."""
+    return Report("Hybrid grammars", _summary(results), _tables(results), _plots(results), results["sources"])
+
+
+def _summary(results: Results) -> list[str]:
     grammars = results["grammars"]
     tagger = results["tagger"]
     scores = grammars["perplexity"]
-    summary = [
+    return [
         f"The hybrid grammar's perplexity is {_change(scores['default'], scores[_BIGRAM])} from the {_BIGRAM}'s. Mixed "
         f"with the {_TRIGRAM}, it is {_change(scores['default, mixed'], scores[_TRIGRAM])} from that.",
         f"The tagger has {tagger['spoken']:.1%} of the parts of speech right in spoken form, and "
         f"{tagger['written']:.1%} with capitals and punctuation. From the words so far, the grammar has "
         f"{grammars['history_accuracy']:.1%}.",
     ]
-    tables = [
-        _grammars(grammars),
-        *(_rankings(results["rankings"]) if results["rankings"] else ()),
-        _curve_table("Class n-grams from two texts (Figure 6)", results["classes"]["combined"]),
-        *(_features(name, own) for name, own in results["features"].items()),
-        _adaptation(results["adaptation"]),
-        *(
-            systems_table(f"Word error rate with the {name} text, of {own['words']:,} words", own["systems"])
-            for name, own in (results["speech"] or {}).items()
-        ),
-    ]
+
+
+def _tables(results: Results) -> list[Table]:
+    tables = [_grammars_table(results["grammars"])]
+    if results["rankings"]:
+        for title, columns in _RANKING_COLUMNS_BY_TITLE.items():
+            tables.append(_ranking_table(title, columns, results["rankings"]))
+    tables.append(_class_ngrams_table(results["classes"]["combined"]))
+    for text_name, features in results["features"].items():
+        tables.append(_features_table(text_name, features))
+    tables.append(_adaptation_table(results["adaptation"]))
+    for text_name, speech in (results["speech"] or {}).items():
+        title = f"Word error rate with the {text_name} text, of {speech['words']:,} words"
+        tables.append(systems_table(title, speech["systems"]))
+    return tables
+
+
+def _plots(results: Results) -> dict[str, Figure]:
     plots = {
-        "Parts of speech, by length of history (Figure 5)": _curves(results["classes"]["alone"]),
-        "The same on the treebank's test, from two texts (Figure 6)": _curves(results["classes"]["combined"]),
-        **{
-            f"Words, by the features of their classes: the {name} text (Figure 7)": _curves(
-                {"bigram": [own["bigram"]] * 3, **own["curves"]}
-            )
-            for name, own in results["features"].items()
-        },
+        "Parts of speech, by length of history (Figure 5)": _curves_plot(results["classes"]["alone"]),
+        "The same on the treebank's test, from two texts (Figure 6)": _curves_plot(results["classes"]["combined"]),
     }
-    return Report("Hybrid grammars", summary, tables, plots, results["sources"])
+    for text_name, features in results["features"].items():
+        flat_bigram = [features["bigram"]] * _longest_history(features["curves"])
+        caption = f"Words, by the features of their classes: the {text_name} text (Figure 7)"
+        plots[caption] = _curves_plot({"bigram": flat_bigram, **features["curves"]})
+    return plots
 
 
 def _change(value: float, baseline: float) -> str:
     return f"{value / baseline - 1:+.1%}"
 
 
-def _grammars(grammars: Results) -> Table:
+def _with_change(value: float, baseline: float) -> str:
+    return f"{value:.1f} ({_change(value, baseline)})"
+
+
+def _longest_history(curves: Curves) -> int:
+    return max(map(len, curves.values()))
+
+
+def _history_headings(curves: Curves) -> list[str]:
+    return [f"history {length}" for length in range(1, _longest_history(curves) + 1)]
+
+
+def _grammars_table(grammars: Results) -> Table:
     scores = grammars["perplexity"]
     rows = [
-        (name, f"{one:.1f}", _change(one, scores[_BIGRAM]), _change(one, scores[_TRIGRAM]))
-        for name, one in scores.items()
+        (name, f"{perplexity:.1f}", _change(perplexity, scores[_BIGRAM]), _change(perplexity, scores[_TRIGRAM]))
+        for name, perplexity in scores.items()
     ]
     note = (
         f"On {grammars['tokens']:,} tokens of test, less {grammars['unknown']:,} unknown ones. pos, factored and joint "
@@ -71,50 +97,51 @@ def _grammars(grammars: Results) -> Table:
     return Table("Grammars (Tables 6 and 16)", ("", "perplexity", "from the bigram", "from the trigram"), rows, note)
 
 
-def _rankings(rankings: Results) -> list[Table]:
-    tables = []
-    for title, columns in _RANKINGS:
-        ranked = zip(*(rankings[case][kind] for case, kind in columns), strict=True)
-        rows = [
-            [str(n), *(cell for name, score in row for cell in (name, f"{score:.3f}"))]
-            for n, row in enumerate(ranked, 1)
-        ]
-        header = ["rank", *(cell for case, kind in columns for cell in (f"{kind}, {case} words", "score"))]
-        tables.append(Table(title, header, rows, "m is a part of speech, g a gender, and -1 the word before."))
-    return tables
+def _ranking_table(title: str, columns: Sequence[tuple[str, str]], rankings: Results) -> Table:
+    header = ["rank"]
+    for words, criterion in columns:
+        header += [f"{criterion}, {words} words", "score"]
+    side_by_side = zip(*(rankings[words][criterion] for words, criterion in columns), strict=True)
+    rows = []
+    for rank, entries in enumerate(side_by_side, start=1):
+        row = [str(rank)]
+        for feature, score in entries:
+            row += [feature, f"{score:.3f}"]
+        rows.append(row)
+    return Table(title, header, rows, "m is a part of speech, g a gender, and -1 the word before.")
 
 
-def _features(name: str, own: Results) -> Table:
-    rows = [
-        [kind, *(f"{one:.1f} ({_change(one, own['bigram'])})" for one in curve)]
-        for kind, curve in own["curves"].items()
-    ]
-    title = f"Equation 17 on the {name} text, where the bigram has {own['bigram']:.1f} (Table 17)"
-    return Table(title, ["classes", *(f"history {k}" for k in range(1, len(rows[0])))], rows)
+def _class_ngrams_table(curves: Curves) -> Table:
+    rows = [[name, *(f"{perplexity:.2f}" for perplexity in curve)] for name, curve in curves.items()]
+    return Table("Class n-grams from two texts (Figure 6)", ["", *_history_headings(curves)], rows)
 
 
-def _adaptation(kinds: Results) -> Table:
-    def cell(rows: Results, method: str) -> str:
-        if method not in rows:
-            return "-"
-        own, plain = (rows[name]["perplexity"] for name in (method, "not adapted"))
-        return f"{own:.1f} ({_change(own, plain)})"
-
-    methods = dict.fromkeys(method for rows in kinds.values() for method in rows)
-    rows = [[method, *(cell(own, method) for own in kinds.values())] for method in methods]
-    return Table("Adaptation to the large text (Table 19)", ["", *kinds], rows, "Each has its settings chosen on dev.")
+def _features_table(text_name: str, features: Results) -> Table:
+    bigram = features["bigram"]
+    curves = features["curves"]
+    rows = [[name, *(_with_change(perplexity, bigram) for perplexity in curve)] for name, curve in curves.items()]
+    title = f"Equation 17 on the {text_name} text, where the bigram has {bigram:.1f} (Table 17)"
+    return Table(title, ["classes", *_history_headings(curves)], rows)
 
 
-def _curve_table(title: str, curves: Mapping[str, Sequence[float]]) -> Table:
-    rows = [[name, *(f"{one:.2f}" for one in curve)] for name, curve in curves.items()]
-    return Table(title, ["", *(f"history {k}" for k in range(1, len(rows[0])))], rows)
+def _adaptation_table(models: Results) -> Table:
+    """Return a table with a row for each adaptation method and a column for each kind of model."""
+
+    def cell(scores: Results, method: str) -> str:
+        if method not in scores:
+            return NO_FIGURE
+        return _with_change(scores[method]["perplexity"], scores["not adapted"]["perplexity"])
+
+    methods = dict.fromkeys(method for scores in models.values() for method in scores)
+    rows = [[method, *(cell(scores, method) for scores in models.values())] for method in methods]
+    return Table("Adaptation to the large text (Table 19)", ["", *models], rows, "Each has its settings chosen on dev.")
 
 
-def _curves(curves: Mapping[str, Sequence[float]]) -> Figure:
-    figure = Figure(figsize=(8, 3.6), layout="constrained")
-    axes = figure.subplots()
+def _curves_plot(curves: Curves) -> Figure:
+    histories = range(1, _longest_history(curves) + 1)
+    figure, axes = new_plot(width_in=8, height_in=3.6)
     for name, curve in curves.items():
-        axes.plot(histories := range(1, len(curve) + 1), curve, "o-", label=name)
+        axes.plot(histories, curve, "o-", label=name)
     axes.set(xlabel="classes of history", ylabel="perplexity", xticks=histories)
-    figure.legend(loc="outside right upper")
+    add_legend(figure)
     return figure

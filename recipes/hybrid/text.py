@@ -1,10 +1,10 @@
-"""The hybrid grammar on text: Pera's section 4.3, and our own defaults beside Kneser-Ney."""
+"""Measures hybrid grammars by perplexity: those of Pera's section 4.3, and our own defaults beside Kneser-Ney."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relisten.common.progress import muted
 from relisten.lm.arrays import Ints
@@ -17,118 +17,127 @@ from relisten.lm.hybrid.tagging import tagged_texts
 from relisten.lm.hybrid.training import Design
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus
-from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel
-from relisten.lm.perplexity import followed, model_perplexity, predicted_ids
-from relisten.lm.smoothing.methods import DEFAULT, Smoothing
-from relisten.lm.table.hashed import HashedTable
+from relisten.lm.perplexity import followed, predicted_ids
+from relisten.lm.smoothing.methods import DEFAULT
 from relisten.lm.transforms.mixture import Mixture
+from relisten.recipes.hybrid.text_splits import PERA_DESIGN, TaggedSplits, perplexity
 
-AS_IN_THE_REPORT = Design(smoothing="witten-bell", own_classes=0)
-_WITTEN_BELL = ("witten-bell", "witten-bell-interpolated")
-_HISTORIES = (1, 2, 3)
+# Lengths of history, in classes: for the hybrid grammars, and for the n-gram LMs over parts of speech.
+_GRAMMAR_HISTORIES = (1, 2, 3)
 _CLASS_HISTORIES = (1, 2, 3, 4)
+_CLASS_SMOOTHING = "witten-bell-interpolated"
+# The column of a hybrid grammar's state that holds the class of the last word.
+_LAST_CLASS_COLUMN = 1
 
 
-@dataclass(frozen=True)
-class Texts:
-    """Three parts of a treebank, and a `large` text of another field as our tagger has tagged it."""
+def compare_grammars(splits: TaggedSplits) -> dict[str, Any]:
+    """Return the test perplexity of each grammar and n-gram baseline (Pera's Tables 6 and 16).
 
-    train: TaggedText
-    dev: TaggedText
-    test: TaggedText
-    large: TaggedText
+    All are trained on the treebank alone, and interpolation weights are fitted on dev.
+    """
+    trigram = splits.train_ngram(DEFAULT, order=3)
+    default = Design().train(splits.train)
+    with_induced_classes = tagged_texts([splits.train.text], None)[0]
+    induced = Design().train(with_induced_classes)
 
-    def of_large(self) -> "Texts":
-        """With the last two twentieths of the large text as dev and test."""
-        part = np.arange(self.large.text.sentences)[::-1] * 20 // self.large.text.sentences
-        return Texts(self.large.part(part > 1), self.large.part(part == 1), self.large.part(part == 0), self.large)
+    def mix_with_trigram(grammar: HybridGrammar) -> Mixture:
+        return Mixture(trigram, grammar, fitted_hybrid_weight(grammar, trigram, splits.dev.text))
 
-    def ngram(self, smoothing: str, order: int) -> HashedTable:
-        """Closed, so that it loses nothing to the unknown words, which are not scored."""
-        return HashedTable.from_model(Smoothing(smoothing, closed=True)(count_ngrams(self.train.text, order)))
-
-    def witten_bell(self) -> HashedTable:
-        """The bigram that is better on dev: backing off, or interpolated."""
-        return min((self.ngram(name, 2) for name in _WITTEN_BELL), key=partial(perplexity, text=self.dev.text))
-
-    def score(self, model: LanguageModel | BackoffModel) -> float:
-        return perplexity(model, self.test.text)
-
-
-def perplexity(model: LanguageModel | BackoffModel, text: Corpus) -> float:
-    return model_perplexity(
-        HashedTable.from_model(model) if isinstance(model, BackoffModel) else model, text
-    ).perplexity
-
-
-def grammars(texts: Texts) -> dict[str, Any]:
-    """All are trained on the treebank alone, and shares are fitted on dev."""
-    trigram = texts.ngram(DEFAULT, 3)
-    default = Design().train(texts.train)
-    induced = Design().train(tagged_texts([texts.train.text], None)[0])
-    mixed, mixed_induced = (
-        Mixture(trigram, one, fitted_hybrid_weight(one, trigram, texts.dev.text)) for one in (default, induced)
-    )
+    mixed = mix_with_trigram(default)
     models: dict[str, LanguageModel | BackoffModel] = {
-        "linear bigram": texts.ngram("linear", 2),
-        "Witten-Bell bigram": texts.witten_bell(),
-        "Kneser-Ney bigram": texts.ngram(DEFAULT, 2),
+        "linear bigram": splits.train_ngram("linear", order=2),
+        "Witten-Bell bigram": splits.best_witten_bell_bigram(),
+        "Kneser-Ney bigram": splits.train_ngram(DEFAULT, order=2),
         "Kneser-Ney trigram": trigram,
-        **{form: replace(AS_IN_THE_REPORT, form=form).train(texts.train) for form in ("pos", "factored", "joint")},
-        "joint, Kneser-Ney": Design(own_classes=0).train(texts.train),
+        **{form: replace(PERA_DESIGN, form=form).train(splits.train) for form in ("pos", "factored", "joint")},
+        "joint, Kneser-Ney": Design(own_classes=0).train(splits.train),
         "default": default,
         "default, as a table": static_table(default),
         "induced": induced,
         "default, mixed": mixed,
         "default, mixed, as a table": static_table(mixed),
-        "induced, mixed": mixed_induced,
+        "induced, mixed": mix_with_trigram(induced),
     }
-    ids = predicted_ids(default, texts.test.text)
+    test_ids = predicted_ids(default, splits.test.text)
     return {
-        "perplexity": {name: texts.score(model) for name, model in models.items()},
-        "tokens": len(ids),
-        "unknown": int(np.count_nonzero(ids == UNKNOWN)),
+        "perplexity": {name: splits.test_perplexity(model) for name, model in models.items()},
+        "tokens": len(test_ids),
+        "unknown": int(np.count_nonzero(test_ids == UNKNOWN)),
         "share": mixed.weight,
-        "history_accuracy": _history_accuracy(default, ids, texts.test),
+        "history_accuracy": _history_accuracy(default, test_ids, splits.test),
     }
 
 
-def by_features(texts: Texts, names: list[str]) -> dict[str, Any]:
-    """Table 17 and Figure 7: equation 17 with more and more of the features, at each length of history."""
+def compare_features(splits: TaggedSplits, feature_names: list[str]) -> dict[str, Any]:
+    """Return the perplexity of Pera's equation 17 as its classes gain features (Table 17 and Figure 7).
+
+    Each of the `curves` is for one set of features, and has a point for each length of history.
+    """
     curves = {}
-    for count in range(len(names) + 1):
-        tagged = texts.train.renamed(lambda parts: parts[: count + 1])  # noqa: B023
-        designs = (replace(AS_IN_THE_REPORT, history=history) for history in _HISTORIES)
-        curves[" + ".join(["part of speech", *names[:count]])] = [texts.score(one.train(tagged)) for one in designs]
-    return {"bigram": texts.score(texts.witten_bell()), "curves": curves}
+    for count in range(len(feature_names) + 1):
+        name = " + ".join(["part of speech", *feature_names[:count]])
+        train = _keep_first_features(splits.train, count)
+        grammars = (replace(PERA_DESIGN, history=history).train(train) for history in _GRAMMAR_HISTORIES)
+        curves[name] = [splits.test_perplexity(grammar) for grammar in grammars]
+    return {"bigram": splits.test_perplexity(splits.best_witten_bell_bigram()), "curves": curves}
 
 
-def class_histories(texts: Texts) -> dict[str, dict[str, list[float]]]:
-    """Figures 5 and 6: the perplexity of parts of speech, at each length of history."""
-    own = texts.of_large()
-    small, test, large, held_out = (one.heads().classes for one in (texts.train, texts.test, own.train, own.test))
-    name = _WITTEN_BELL[1]
-    large = large.limited_to(small.words)
+def compare_class_histories(splits: TaggedSplits) -> dict[str, dict[str, list[float]]]:
+    """Return the perplexity of n-gram LMs over parts of speech, at each length of history.
+
+    `alone` has the LMs of one text (Figure 5). `combined` also has those of both texts, on the treebank's test
+    (Figure 6).
+    """
+    large_splits = splits.split_large()
+    treebank = splits.train.heads().classes
+    treebank_test = splits.test.heads().classes
+    large = large_splits.train.heads().classes.limited_to(treebank.words)
+    large_test = large_splits.test.heads().classes
     with muted():
-        of_small, of_large = ([class_ngrams(one, k, name) for k in _CLASS_HISTORIES] for one in (small, large))
-        both = {how: [from_two(small, large, k, name, how) for k in _CLASS_HISTORIES] for how in COMBINATIONS}
+        models = {
+            "treebank": [class_ngrams(treebank, history, _CLASS_SMOOTHING) for history in _CLASS_HISTORIES],
+            "large": [class_ngrams(large, history, _CLASS_SMOOTHING) for history in _CLASS_HISTORIES],
+        }
+        for combination in COMBINATIONS:
+            models[combination] = [
+                from_two(treebank, large, history, _CLASS_SMOOTHING, combination) for history in _CLASS_HISTORIES
+            ]
 
-    def on(text: Corpus, models: list[BackoffModel]) -> list[float]:
-        return [perplexity(model, text) for model in models]
+    def curve(name: str, text: Corpus) -> list[float]:
+        return [perplexity(model, text) for model in models[name]]
 
-    alone = {"treebank, on itself": on(small, of_small), "treebank, held out": on(test, of_small)}
-    alone |= {"large, on itself": on(large, of_large), "large, held out": on(held_out, of_large)}
-    combined = {how: on(test, models) for how, models in ({"treebank": of_small, "large": of_large} | both).items()}
-    return {"alone": alone, "combined": combined}
+    alone = {
+        "treebank, on itself": curve("treebank", treebank),
+        "treebank, held out": curve("treebank", treebank_test),
+        "large, on itself": curve("large", large),
+        "large, held out": curve("large", large_test),
+    }
+    return {"alone": alone, "combined": {name: curve(name, treebank_test) for name in models}}
 
 
-def accuracy(names: tuple[str, ...], tags: Ints, truth: TaggedText) -> float:
-    """Of the parts of speech. There is a tag for each word of `truth`."""
-    own, true = (np.array(list(map(head_of, one))) for one in (names, truth.classes.words))
-    return float(np.mean(own[tags] == true[truth.classes.tokens[truth.text.tokens > END]]))
+def tagging_accuracy(class_names: tuple[str, ...], tags: Ints, reference: TaggedText) -> float:
+    """Return the fraction of words whose part of speech is right.
+
+    `tags` has one index into `class_names` for each word of `reference`, and none for sentence boundaries.
+    """
+    is_word = reference.text.tokens > END
+    predicted = _parts_of_speech(class_names)[tags]
+    expected = _parts_of_speech(reference.classes.words)[reference.classes.tokens[is_word]]
+    return float(np.mean(predicted == expected))
+
+
+def _parts_of_speech(class_names: tuple[str, ...]) -> NDArray[np.str_]:
+    return np.array([head_of(name) for name in class_names])
+
+
+def _keep_first_features(text: TaggedText, count: int) -> TaggedText:
+    """Cut each class down to its part of speech and its first `count` features."""
+    return text.renamed(lambda parts: parts[: count + 1])
 
 
 def _history_accuracy(grammar: HybridGrammar, ids: Ints, test: TaggedText) -> float:
-    spoken = test.text.tokens[test.text.tokens != START] > END
-    return accuracy(grammar.classes, followed(grammar, ids)[1][spoken, 1], test)
+    """Return the tagging accuracy of the grammar itself, which sees only the words so far."""
+    is_word = test.text.tokens[test.text.tokens != START] > END
+    _, states = followed(grammar, ids)
+    return tagging_accuracy(grammar.classes, states[is_word, _LAST_CLASS_COLUMN], test)

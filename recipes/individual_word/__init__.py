@@ -1,1 +1,1 @@
-"""The individual-word recipe."""
+"""The `individual-word` recipe: the individual-word language models of Ha et al., on text and on speech."""

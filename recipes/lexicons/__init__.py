@@ -1,1 +1,1 @@
-"""The lexicons recipe."""
+"""The `lexicons` recipe: rule-based Vietnamese and Portuguese pronunciations against published ones."""

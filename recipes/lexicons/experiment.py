@@ -1,4 +1,8 @@
-"""The lexicon experiment: generated pronunciations beside published ones, and how much text the syllables cover."""
+"""The lexicon experiment: how well the rule-based pronunciations agree with published ones.
+
+For Vietnamese it also measures how much of a news text the generated syllables cover, and the size of their lexicon
+tree.
+"""
 
 import math
 import re
@@ -6,8 +10,9 @@ import unicodedata
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
@@ -18,49 +23,68 @@ from relisten.lexicon.portuguese.spelling import written_syllables
 from relisten.lexicon.pronunciation.generating import by_rule
 from relisten.lexicon.pronunciation.tree import lexicon_tree
 from relisten.lexicon.vietnamese.syllable import all_syllables, canonical, parse
-from relisten.recipes.harness.resuming import claim
+from relisten.recipes.harness.resuming import claim_folder
+from relisten.recipes.harness.text_corpus import VIETNAMESE_NEWS
 
-_LINEAR = (0, 100, 1000)
 _SOURCES = (
     "The public set's Vietnamese pronunciations are from Wiktionary through WikiPron (CC BY-SA), its words from "
     "duyet/vietnamese-wordlist (GPL-2.0), and its news from VNTC (Vu Cong Duy Hoang; MIT). Its Portuguese "
     "pronunciations are from the Portal da Língua Portuguesa through tugalex (Apache-2.0)."
 )
-# The distinctions that only one side draws. docs/lexicons.md lists them.
-_VIETNAMESE_SYMBOLS = str.maketrans("ïɪʊʷ", "iiuw", " ʔ⁽⁾\u031a\u031f")
-_PORTUGUESE_SYMBOLS = {"ɛ̃": "ɐ̃", "w̃": "w", "j̃": "j", "ɨ": "ə", "ŋ": "", "ˈ": "", "ˌ": ""}
+_UNITS_BY_DIALECT = {"hanoi": "ipa", "saigon": "ipa-south"}
+# These merge or drop the distinctions that only one side draws. docs/lexicons.md lists them.
+_VIETNAMESE_MERGES = str.maketrans("ïɪʊʷ", "iiuw", " ʔ⁽⁾\u031a\u031f")
+_PORTUGUESE_MERGES = {"ɛ̃": "ɐ̃", "w̃": "w", "j̃": "j", "ɨ": "ə", "ŋ": "", "ˈ": "", "ˌ": ""}
+_PHONE = re.compile(".\u0303?")  # a symbol, with any combining tilde for nasality
 # The Portuguese rules were written with an eye on the words whose checksum ends in these digits.
-_SEEN = (1, 2, 3)
+_DEVELOPMENT_DIGITS = (1, 2, 3)
+# The tree's size is measured with so many words kept linear, outside the tree, and then with all of them.
+_LINEAR_WORD_COUNTS = (0, 100, 1000)
+_MISSES_LISTED = 20
+
+# A pronunciation, as the phones of each syllable.
+Syllables = list[list[str]]
+
+
+class _PortugueseEntry(NamedTuple):
+    """A word's pronunciation and its hyphenation, in the reference."""
+
+    spoken: Syllables
+    written: list[str]
 
 
 def run(data: PathLike, output: PathLike) -> dict[str, Any]:
-    """Compare with whichever references `data` holds."""
+    """Return the agreement with each reference that `data` holds, and the coverage of any Vietnamese news."""
     root = Path(data)
-    results = dict[str, Any]()
-    for name, units in (("hanoi", "ipa"), ("saigon", "ipa-south")):
-        if (path := root / f"vi/pronunciations-{name}.tsv").is_file():
-            results[name] = vietnamese_agreement(path, units)
-    if (path := root / "pt/pronunciations-lisbon.tsv.xz").is_file():
-        results["lisbon"] = portuguese_agreement(path)
-    if (news := root / "vi/text/news.tar.xz").is_file():
-        counts = Counter(word for _, text in read_texts([news]) for word in tokenised(text, "vi").split())
-        results |= {"coverage": coverage(counts, root / "vi/words.txt"), "nodes": _nodes(counts)}
+    results: dict[str, Any] = {}
+    for dialect, units in _UNITS_BY_DIALECT.items():
+        reference = root / f"vi/pronunciations-{dialect}.tsv"
+        if reference.is_file():
+            results[dialect] = vietnamese_agreement(reference, units)
+    reference = root / "pt/pronunciations-lisbon.tsv.xz"
+    if reference.is_file():
+        results["lisbon"] = portuguese_agreement(reference)
+    news = root / VIETNAMESE_NEWS
+    if news.is_file():
+        counts = Counter(token for _, text in read_texts([news]) for token in tokenised(text, "vi").split())
+        results["coverage"] = _syllable_coverage(counts, root / "vi/words.txt")
+        results["nodes"] = _tree_sizes(counts)
     if not results:
         raise InputError(f"{root}: holds no reference pronunciations and no news; see docs/results.md")
-    claim(Path(output))
+    claim_folder(Path(output))
     return {"sources": _SOURCES, **results}
 
 
 def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:
-    """A syllable agrees if ours is one of the reference's pronunciations."""
-    theirs = defaultdict(set)
+    """Return the fraction of the reference's native syllables for which it lists our first pronunciation."""
+    published = defaultdict(set)
+    for word, phones in _read_rows(reference, columns=2):
+        published[word.lower()].add(phones.translate(_VIETNAMESE_MERGES))
     pronounce = by_rule("vi", units)
-    for word, phones in _rows(reference, 2):
-        theirs[word.lower()].add(phones.translate(_VIETNAMESE_SYMBOLS))
-    native = list(filter(parse, theirs))
-    wrong = [word for word in native if pronounce(word)[0].translate(_VIETNAMESE_SYMBOLS) not in theirs[word]]
+    native = [word for word in published if parse(word)]
+    wrong = [word for word in native if pronounce(word)[0].translate(_VIETNAMESE_MERGES) not in published[word]]
     return {
-        "entries": len(theirs),
+        "entries": len(published),
         "native": len(native),
         "agreement": 1 - len(wrong) / max(len(native), 1),
         "wrong": wrong,
@@ -68,64 +92,98 @@ def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:
 
 
 def portuguese_agreement(reference: Path) -> dict[str, Any]:
-    """On the words that were not looked at, each beside the nearest of its entries."""
-    theirs = defaultdict(list)
+    """Score our phones and syllable boundaries on the held-out words, each against the nearest of its entries.
+
+    Spoken syllables are scored only among the words whose phones are all right.
+    """
+    published = _read_held_out_portuguese(reference)
     pronounce = by_rule("pt", "syllable")
-    for word, _, phones, syllables in list(_rows(reference, 4))[1:]:
-        if zlib.crc32(word.encode()) % 10 not in _SEEN:
-            theirs[word].append((_syllables(phones), re.split("[|-]+", syllables.lower())))
     totals: Counter[str] = Counter()
-    for word, entries in theirs.items():
-        ours = _syllables("".join(pronounce(word)))
-        errors, said = min((Levenshtein.distance(_flat(said), _flat(ours)), said) for said, _ in entries)
-        hyphenated = [syllable for part in word.lower().split("-") for syllable in written_syllables(part)]
-        totals.update(errors=errors, phones=len(_flat(said)), right=not errors, spoken=said == ours)
-        totals.update(written=any(hyphenated == written for _, written in entries))
+    for word, entries in published.items():
+        ours = _split_syllables("".join(pronounce(word)))
+        errors, nearest = min((_phone_errors(entry.spoken, ours), entry.spoken) for entry in entries)
+        hyphenation = [syllable for part in word.lower().split("-") for syllable in written_syllables(part)]
+        totals["errors"] += errors
+        totals["phones"] += sum(map(len, nearest))
+        if errors == 0:
+            totals["right phones"] += 1
+        if ours == nearest:
+            totals["right spoken syllables"] += 1
+        if any(hyphenation == entry.written for entry in entries):
+            totals["right written syllables"] += 1
     return {
-        "words": len(theirs),
+        "words": len(published),
         "phone_errors": totals["errors"] / max(totals["phones"], 1),
-        "words_right": totals["right"] / max(len(theirs), 1),
-        "written_syllables": totals["written"] / max(len(theirs), 1),
-        "spoken_syllables": totals["spoken"] / max(totals["right"], 1),
+        "words_right": totals["right phones"] / max(len(published), 1),
+        "written_syllables": totals["right written syllables"] / max(len(published), 1),
+        "spoken_syllables": totals["right spoken syllables"] / max(totals["right phones"], 1),
     }
 
 
-def coverage(counts: Counter[str], words: Path) -> dict[str, Any]:
-    """A token counts as Vietnamese if it has a diacritic, or is part of a dictionary word. The parser has no say."""
-    listed = set(all_syllables())
-    known = set(map(canonical, re.findall(r"\w+", read_text(words).lower()))) if words.is_file() else set()
-    native = Counter({token: count for token, count in counts.items() if not token.isascii() or token in known})
-    shares = {
-        name: sum(count for token, count in part.items() if token in listed) / max(part.total(), 1)
-        for name, part in (("all", counts), ("vietnamese", native))
+def _read_held_out_portuguese(reference: Path) -> dict[str, list[_PortugueseEntry]]:
+    entries = defaultdict(list)
+    rows = islice(_read_rows(reference, columns=4), 1, None)  # after the header
+    for word, _part_of_speech, phones, hyphenated in rows:
+        if zlib.crc32(word.encode()) % 10 not in _DEVELOPMENT_DIGITS:
+            written = re.split("[|-]+", hyphenated.lower())
+            entries[word].append(_PortugueseEntry(spoken=_split_syllables(phones), written=written))
+    return entries
+
+
+def _split_syllables(ipa: str) -> Syllables:
+    """Split Portuguese IPA at bars and spaces into syllables, and those into phones."""
+    text = unicodedata.normalize("NFD", ipa)
+    for symbol, merged in _PORTUGUESE_MERGES.items():
+        text = text.replace(symbol, merged)
+    return [_PHONE.findall(syllable) for syllable in re.split("[| ]", text)]
+
+
+def _phone_errors(reference: Syllables, hypothesis: Syllables) -> int:
+    """Return the edit distance in phones, ignoring syllable boundaries."""
+    return Levenshtein.distance(list(chain.from_iterable(reference)), list(chain.from_iterable(hypothesis)))
+
+
+def _syllable_coverage(counts: Counter[str], word_list: Path) -> dict[str, Any]:
+    """Return the fraction of `all` tokens, and of the `vietnamese` ones, that are among the generated syllables.
+
+    A token counts as Vietnamese if it has a diacritic or is part of a listed word. The parser under test has no say.
+    """
+    generated = set(all_syllables())
+    listed = set()
+    if word_list.is_file():
+        listed = {canonical(syllable) for syllable in re.findall(r"\w+", read_text(word_list).lower())}
+    vietnamese = Counter({token: count for token, count in counts.items() if not token.isascii() or token in listed})
+
+    def covered_fraction(tokens: Counter[str]) -> float:
+        return sum(count for token, count in tokens.items() if token in generated) / max(tokens.total(), 1)
+
+    return {
+        "syllables": len(generated),
+        "tokens": counts.total(),
+        "all": covered_fraction(counts),
+        "vietnamese": covered_fraction(vietnamese),
+        "missed": [token for token, _ in vietnamese.most_common() if token not in generated][:_MISSES_LISTED],
     }
-    missed = [token for token, _ in native.most_common() if token not in listed][:20]
-    return {"syllables": len(listed), "tokens": counts.total(), **shares, "missed": missed}
 
 
-def _nodes(counts: Counter[str]) -> list[tuple[int, int]]:
-    """The size of the tree of the text's tokens, by how many are kept linear."""
+def _tree_sizes(counts: Counter[str]) -> list[tuple[int, int]]:
+    """Return pairs of a number of words kept linear, and the number of nodes in the tokens' lexicon tree."""
     pronounce = by_rule("vi", "tonal")
     lexicon = {token: pronounce(token) for token in counts}
     total = counts.total()
     unigrams = {token: math.log(count / total) for token, count in counts.items()}
-    return [(linear, len(lexicon_tree(lexicon, unigrams, linear).phone)) for linear in (*_LINEAR, len(lexicon))]
+    return [
+        (linear_words, len(lexicon_tree(lexicon, unigrams, linear_words).phone))
+        for linear_words in (*_LINEAR_WORD_COUNTS, len(lexicon))
+    ]
 
 
-def _rows(path: Path, columns: int) -> Iterator[list[str]]:
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if line.strip():
-            if len(cells := line.split("\t")) != columns:
-                raise InputError(f"{path}: line {number}: needs {columns} columns between tabs; see docs/results.md")
-            yield cells
-
-
-def _syllables(phones: str) -> list[list[str]]:
-    text = unicodedata.normalize("NFD", phones)
-    for symbol, merged in _PORTUGUESE_SYMBOLS.items():
-        text = text.replace(symbol, merged)
-    return [re.findall(".\u0303?", syllable) for syllable in re.split("[| ]", text)]
-
-
-def _flat(syllables: list[list[str]]) -> list[str]:
-    return [phone for syllable in syllables for phone in syllable]
+def _read_rows(path: Path, columns: int) -> Iterator[list[str]]:
+    """Yield the cells of each line of a tab-separated file, skipping blank lines."""
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        if not line.strip():
+            continue
+        cells = line.split("\t")
+        if len(cells) != columns:
+            raise InputError(f"{path}: line {number}: needs {columns} columns between tabs; see docs/results.md")
+        yield cells

@@ -1,1 +1,1 @@
-"""The multiple-segmentation recipe."""
+"""The `multiple-segmentation` recipe: Vietnamese word n-grams counted over several segmentations of each sentence."""

@@ -1,5 +1,6 @@
-"""The smoothing experiment: Tables 2 and 3 of Cao, Do and Le (2011), and every other method beside it."""
+"""The smoothing experiment: Tables 2 and 3 of Cao, Do and Le (2011), and then every method tuned on dev."""
 
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,98 +17,123 @@ from relisten.lm.ngram.vocabulary import Limits
 from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
-from relisten.recipes.harness.resuming import once
-from relisten.recipes.harness.text_corpus import tokenised_splits
-from relisten.recipes.harness.vietnamese_data import longest_matched, word_list_of
-from relisten.recipes.smoothing.report import PAPER_COLUMNS, ranking_differences
+from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.text_corpus import VIETNAMESE_NEWS, prepare_text_corpus
+from relisten.recipes.harness.vietnamese_data import segment_by_longest_match, word_list_path
+from relisten.recipes.smoothing.paper import ORDERS, PAPER_COLUMNS, PAPER_VOCABULARY_SIZE, ranking_differences
 
-_ORDERS = (1, 2, 3)
-# The paper's. Add-k's perplexity depends on the size of the vocabulary far more than the others' does.
-PAPER_VOCABULARY = 6898
 _PUBLIC_SOURCES = "The public set is news from VNTC (Vu Cong Duy Hoang; MIT licence; github.com/duyvuleo/VNTC)."
-_K = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
-_LEVELS = (0.5, 1, 1.5, 2, 3, 4, 6)
-_DISCOUNTS = (None, 0.5, 0.6, 0.7, 0.8, 0.9)
-# Every method, with the settings to try on dev. None is the estimate from the training counts.
-_TUNED: dict[str, tuple[float | None, ...]] = {
+_ADDED_COUNTS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
+_WITTEN_BELL_LEVELS = (0.5, 1, 1.5, 2, 3, 4, 6)
+_ABSOLUTE_DISCOUNTS = (None, 0.5, 0.6, 0.7, 0.8, 0.9)
+# Every method, with the values of `--discount` to try on dev. None is the estimate from the training counts.
+_DISCOUNTS_BY_METHOD: dict[str, tuple[float | None, ...]] = {
     "modified-kneser-ney": (None,),
-    "kneser-ney": _DISCOUNTS,
-    "kneser-ney-backoff": _DISCOUNTS,
+    "kneser-ney": _ABSOLUTE_DISCOUNTS,
+    "kneser-ney-backoff": _ABSOLUTE_DISCOUNTS,
     "good-turing": (None,),
-    "absolute": _DISCOUNTS,
-    "witten-bell": _LEVELS,
-    "witten-bell-interpolated": _LEVELS,
+    "absolute": _ABSOLUTE_DISCOUNTS,
+    "witten-bell": _WITTEN_BELL_LEVELS,
+    "witten-bell-interpolated": _WITTEN_BELL_LEVELS,
     "jelinek-mercer": (None,),
     "linear": (None, 0.1, 0.2, 0.3, 0.4),
     "weighted-average": (None,),
-    "add-k-backoff": _K,
-    "add-k": _K,
+    "add-k-backoff": _ADDED_COUNTS,
+    "add-k": _ADDED_COUNTS,
 }
 
 
-def run(
-    data: PathLike, output: PathLike, *, language: str | None = "vi", max_words: int = PAPER_VOCABULARY
-) -> dict[str, Any]:
-    """Compare the smoothing methods.
+@dataclass(frozen=True)
+class _Task:
+    """The training counts and the held-out texts, which every method shares."""
 
-    `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. Every model has the same `max_words` words.
-    With a `words.txt` of Vietnamese words beside them, there is a table for words too.
+    counts: Counts
+    dev: Corpus
+    test: Corpus
+
+    def estimate(self, smoothing: Smoothing, order: int) -> HashedTable:
+        with muted():  # a limited vocabulary has no rare words, so every unigram would warn of its discounts
+            return HashedTable.from_model(smoothing(self.counts.up_to(order), self.dev))
+
+    def test_perplexity(self, lm: HashedTable) -> float:
+        return corpus_perplexity(lm, self.test).perplexity
+
+
+def run(
+    data: PathLike, output: PathLike, *, language: str | None = "vi", max_words: int = PAPER_VOCABULARY_SIZE
+) -> dict[str, Any]:
+    """Return the test perplexity of each smoothing method at orders 1 to 3.
+
+    `data` holds `train/`, `dev/` and `test/`, or `vi/text/news.tar.xz`. With a `words.txt` of Vietnamese words beside
+    them, there is a table for words as well as for syllables.
+
+    Every model has the same `max_words` words. The default is the paper's, because add-k's perplexity depends on the
+    size of the vocabulary far more than the others' does.
     """
+    root = Path(data)
     folder = Path(output)
     limits = Limits(most=max_words)
-    texts = tokenised_splits(Path(data), "vi/text/news.tar.xz", language, folder)
-    train, dev, test = (read_corpus([file], None, None) for file in texts.files)
-    counts = count_ngrams(train.limited_to(limits.choose(train.words, train.frequencies())), max(_ORDERS))
-    scores = folder / "scores"
-    inputs = [digest_of(texts.files), max_words]
-    measured = once(scores, inputs, lambda: _measure(counts, dev, test))
-    results = {
-        "sources": _PUBLIC_SOURCES if texts.public else "The text is the user's own.",
-        "vocabulary": len(counts.words) - len(RESERVED),
-        "train_tokens": int((train.tokens != START).sum()),
-        "ngrams": list(counts.sizes),
-        **measured,
-        "ranking_differences": ranking_differences(measured["table"]),
-        "words": None,
-    }
-    if (word_list := word_list_of(Path(data))).is_file():
-        step = folder / "word-scores"
-        listed = Script(language).listed(word_list)
-        results["words"] = once(
-            step, [inputs, sorted(listed)], lambda: _of_words(train, dev, test, listed, counts.words)
-        )
-    return results
-
-
-def _table_of(counts: Counts, dev: Corpus, method: Smoothing, order: int) -> HashedTable:
-    with muted():  # a limited vocabulary has no rare words, so every unigram would warn of its discounts
-        return HashedTable.from_model(method(counts.up_to(order), dev))
-
-
-def _as_in_the_paper(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, list[float]]:
+    text = prepare_text_corpus(root, folder, public_archive=VIETNAMESE_NEWS, language=language)
+    train, dev, test = (read_corpus([file], None, None) for file in text.files)
+    vocabulary = limits.choose(train.words, train.frequencies())
+    task = _Task(counts=count_ngrams(train.limited_to(vocabulary), max(ORDERS)), dev=dev, test=test)
+    inputs = [digest_of(text.files), max_words]
+    scores = run_once(folder / "scores", inputs, partial(_measure, task))
+    word_scores = None
+    word_file = word_list_path(root)
+    if word_file.is_file():
+        word_list = Script(language).listed(word_file)
+        measure_words = partial(_measure_words, train, task, word_list)
+        word_scores = run_once(folder / "word-scores", [inputs, sorted(word_list)], measure_words)
     return {
-        column: [corpus_perplexity(_table_of(counts, dev, Smoothing(*method), n), test).perplexity for n in _ORDERS]
-        for column, (method, _) in PAPER_COLUMNS.items()
+        "sources": _PUBLIC_SOURCES if text.public else "The text is the user's own.",
+        "vocabulary": len(task.counts.words) - len(RESERVED),
+        "train_tokens": int((train.tokens != START).sum()),
+        "ngrams": list(task.counts.sizes),
+        **scores,
+        "ranking_differences": ranking_differences(scores["table"]),
+        "words": word_scores,
     }
 
 
-def _of_words(train: Corpus, dev: Corpus, test: Corpus, listed: frozenset[str], syllables: tuple[str, ...]) -> object:
-    """Table 3, by longest matching. The vocabulary is the same `syllables`, and the listed words that occur."""
-    train, dev, test = (longest_matched(text, listed).compacted() for text in (train, dev, test))
-    counts = count_ngrams(train.limited_to({*listed, *syllables}.intersection(train.words)), max(_ORDERS))
-    return {"vocabulary": len(counts.words) - len(RESERVED), "table": _as_in_the_paper(counts, dev, test)}
+def _measure(task: _Task) -> dict[str, Any]:
+    """Score the paper's methods as they are and all methods tuned, and describe the test text."""
+    table = _score_paper_methods(task)
+    tuned = {}
+    for method in _DISCOUNTS_BY_METHOD:
+        log.info("tuning %s", method)
+        tuned[method] = [_tune_and_score(task, method, order) for order in ORDERS]
+    default = corpus_perplexity(task.estimate(Smoothing(), max(ORDERS)), task.test)
+    test = {"tokens": default.tokens, "oov_rate": default.oov_rate, "hit_rates": default.hit_rates}
+    return {"test": test, "table": table, "tuned": tuned}
 
 
-def _measure(counts: Counts, dev: Corpus, test: Corpus) -> dict[str, Any]:
-    table_of = partial(_table_of, counts, dev)
-    table = _as_in_the_paper(counts, dev, test)
-    tuned: dict[str, list[dict[str, Any]]] = {name: [] for name in _TUNED}
-    for name, settings in _TUNED.items():
-        log.info("tuning %s", name)
-        for order in _ORDERS:
-            tables = ((setting, table_of(Smoothing(name, setting), order)) for setting in settings)
-            setting, best = min(tables, key=lambda pair: corpus_perplexity(pair[1], dev).perplexity)
-            tuned[name].append({"discount": setting, "perplexity": corpus_perplexity(best, test).perplexity})
-    default = corpus_perplexity(table_of(Smoothing(), max(_ORDERS)), test)
-    described = {"tokens": default.tokens, "oov_rate": default.oov_rate, "hit_rates": default.hit_rates}
-    return {"test": described, "table": table, "tuned": tuned}
+def _score_paper_methods(task: _Task) -> dict[str, list[float]]:
+    table = {}
+    for name, column in PAPER_COLUMNS.items():
+        smoothing = Smoothing(column.method, column.discount)
+        table[name] = [task.test_perplexity(task.estimate(smoothing, order)) for order in ORDERS]
+    return table
+
+
+def _tune_and_score(task: _Task, method: str, order: int) -> dict[str, float | None]:
+    """Return the discount that is best on dev, and the test perplexity with it."""
+    models = (
+        (discount, task.estimate(Smoothing(method, discount), order)) for discount in _DISCOUNTS_BY_METHOD[method]
+    )
+    best_discount, best_lm = min(models, key=lambda pair: corpus_perplexity(pair[1], task.dev).perplexity)
+    return {"discount": best_discount, "perplexity": task.test_perplexity(best_lm)}
+
+
+def _measure_words(syllable_train: Corpus, syllables: _Task, word_list: frozenset[str]) -> dict[str, Any]:
+    """Score the paper's methods on words found by longest matching, as in its Table 3.
+
+    The vocabulary is that of the syllable models plus the listed words, as far as they occur in the training text.
+    """
+    train, dev, test = (
+        segment_by_longest_match(text, word_list).compacted()
+        for text in (syllable_train, syllables.dev, syllables.test)
+    )
+    vocabulary = {*word_list, *syllables.counts.words}.intersection(train.words)
+    task = _Task(counts=count_ngrams(train.limited_to(vocabulary), max(ORDERS)), dev=dev, test=test)
+    return {"vocabulary": len(task.counts.words) - len(RESERVED), "table": _score_paper_methods(task)}

@@ -1,1 +1,1 @@
-"""The streaming recipe."""
+"""The `streaming` recipe: accuracy, latency and memory on live speech, long recordings and batches."""

@@ -1,4 +1,4 @@
-"""A corpus's utterances end to end in one recording, and what was heard in it shared out among them again."""
+"""Joins a corpus's utterances into one recording, and maps words between that recording and the utterances."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,58 +15,54 @@ from relisten.acoustic.sphinx import stock
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.output.transcript import Word, shifted
 
-_RATE = 44_100
+# Like a user's recording, it needs resampling and mixing down.
+_SAMPLE_RATE = 44_100
+_CHANNEL_GAINS = (0.9, 0.6)
 
 
 class JoinedSpeech:
-    """After the last utterance, the first comes again."""
+    """A corpus's utterances end to end, in an endless loop."""
 
     def __init__(self, corpus: SpeechCorpus) -> None:
         self._audio = corpus.audio
         lengths = [sum(map(len, read_audio(file, stock.SAMPLE_RATE))) for file in corpus.audio.values()]
-        self._edges = np.cumsum([0, *lengths]) / stock.SAMPLE_RATE
+        # The start of each utterance, and then the end of the last.
+        self._boundaries_s = np.cumsum([0, *lengths]) / stock.SAMPLE_RATE
 
-    def write(self, path: Path, seconds: float) -> None:
-        """As 44.1 kHz stereo, with one channel the quieter."""
-        resampler = soxr.ResampleStream(stock.SAMPLE_RATE, _RATE, 1)
-        left = round(seconds * _RATE)
+    def write(self, path: Path, length_s: float) -> None:
+        """Write the first `length_s` seconds as 44.1 kHz stereo, with one channel quieter than the other."""
+        resampler = soxr.ResampleStream(stock.SAMPLE_RATE, _SAMPLE_RATE, num_channels=1)
+        samples_left = round(length_s * _SAMPLE_RATE)
         path.parent.mkdir(exist_ok=True)
-        with soundfile.SoundFile(path, "w", _RATE, 2, "PCM_16") as sound:
-            for block in self._blocks():
-                frames = resampler.resample_chunk(block)[:left]
-                sound.write(np.outer(frames, [0.9, 0.6]).clip(-1, 1))
-                if not (left := left - len(frames)):
+        with soundfile.SoundFile(path, "w", _SAMPLE_RATE, channels=len(_CHANNEL_GAINS), subtype="PCM_16") as sound:
+            for block in self._endless_blocks():
+                samples = resampler.resample_chunk(block)[:samples_left]
+                sound.write(np.outer(samples, _CHANNEL_GAINS).clip(-1, 1))
+                samples_left -= len(samples)
+                if samples_left == 0:
                     return
 
-    def texts(self, words: Iterable[Word]) -> dict[str, str]:
-        """By utterance, for one time through. A word goes where its middle is."""
+    def split_into_utterances(self, words: Iterable[Word]) -> dict[str, str]:
+        """Return the text of each utterance, from the words of one pass through the loop.
+
+        A word belongs to the utterance in which its midpoint lies.
+        """
         names = list(self._audio)
-        heard = defaultdict(list)
+        inner_boundaries_s = self._boundaries_s[1:-1]
+        by_utterance = defaultdict(list)
         for word in words:
-            heard[names[self._edges[1:-1].searchsorted((word.start + word.end) / 2)]].append(word.text)
-        return {name: " ".join(heard[name]) for name in names}
+            index = inner_boundaries_s.searchsorted((word.start + word.end) / 2)
+            by_utterance[names[index]].append(word.text)
+        return {name: " ".join(by_utterance[name]) for name in names}
 
-    def placed(self, words: Mapping[str, Sequence[Word]], seconds: float) -> list[Word]:
-        """The utterances' own words, on the clock of a recording of that length."""
-        once = [
-            word
-            for name, start in zip(self._audio, self._edges[:-1], strict=True)
-            for word in shifted(words[name], start)
-        ]
-        return [word for start in np.arange(0, seconds, self._edges[-1]) for word in shifted(once, float(start))]
+    def place_words(self, words: Mapping[str, Sequence[Word]], length_s: float) -> list[Word]:
+        """Move each utterance's words onto the recording's clock, for every pass that starts within `length_s`."""
+        one_pass: list[Word] = []
+        for name, start_s in zip(self._audio, self._boundaries_s[:-1], strict=True):
+            one_pass += shifted(words[name], start_s)
+        pass_starts_s = np.arange(0, length_s, self._boundaries_s[-1])
+        return [word for start_s in pass_starts_s for word in shifted(one_pass, float(start_s))]
 
-    def _blocks(self) -> Iterator[NDArray[np.float32]]:
+    def _endless_blocks(self) -> Iterator[NDArray[np.float32]]:
         for file in cycle(self._audio.values()):
             yield from read_audio(file, stock.SAMPLE_RATE)
-
-
-def lateness(words: Iterable[Word], reference: Iterable[Word], within: float) -> NDArray[np.float64]:
-    """Rows of a word's start, and how long that is after the nearest start of the same word in `reference`."""
-    starts = defaultdict(list)
-    rows = []
-    for word in reference:
-        starts[word.text].append(word.start)
-    for word in words:
-        if abs(late := min((word.start - start for start in starts[word.text]), key=abs, default=np.inf)) <= within:
-            rows.append((word.start, late))
-    return np.reshape(rows, (-1, 2))

@@ -1,9 +1,10 @@
-"""Play a recording to `relisten listen` in real time, and note when each line comes."""
+"""Plays a recording to `relisten listen` in real time, and notes when each line of output arrives."""
 
 import json
 import signal
 import subprocess
 import time
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -12,39 +13,44 @@ from typing import Any
 from relisten.recipes.harness.timed_commands import RELISTEN, CommandError
 from relisten.recipes.streaming.virtual_microphone import VirtualMicrophone, running, virtual_microphone
 
-_SECONDS_AFTER = 2
+# The listener hears this much silence after the recording, so that it ends its last line by itself.
+_TRAILING_SILENCE_S = 2
 
 
 def listen_to(audio: Path, model: Path) -> dict[str, Any]:
-    """The `warnings`, and the final `lines`, each with the time at which it `arrived` after the player was started."""
-    with virtual_microphone() as microphone, ThreadPoolExecutor() as pool, _listening(microphone, model) as listener:
+    """Return the listener's `warnings` and its final `lines`.
+
+    Each line gains the key `arrived`: the seconds from the start of playback to its arrival.
+    """
+    with virtual_microphone() as microphone, ThreadPoolExecutor() as pool, _listener(microphone, model) as listener:
         assert listener.stdout
         assert listener.stderr
-        first = listener.stderr.readline().decode()
-        output = listener.stdout
-        if "listening" not in first:
-            raise CommandError(f"listen stopped: {first}")
-        stamped = pool.submit(lambda: [(time.monotonic(), line) for line in output])
+        first_message = listener.stderr.readline().decode()
+        if "listening" not in first_message:
+            raise CommandError(f"listen stopped: {first_message}")
+        output = pool.submit(_read_with_arrival_times, listener.stdout)
         messages = pool.submit(listener.stderr.read)
         started = time.monotonic()
         with microphone.playing(audio) as player:
             player.wait()
-        time.sleep(_SECONDS_AFTER)
+        time.sleep(_TRAILING_SILENCE_S)
         listener.send_signal(signal.SIGINT)
-        if listener.wait() or player.returncode:
+        if listener.wait() != 0 or player.returncode != 0:
             raise CommandError(f"listen or paplay stopped: {messages.result().decode()}")
-        lines = [json.loads(line) | {"arrived": at - started} for at, line in stamped.result()]
-        finals = [line for line in lines if line["final"] and line["words"]]
-        return {"lines": finals, "warnings": messages.result().decode().splitlines()}
+        lines = [json.loads(line) | {"arrived": arrived - started} for arrived, line in output.result()]
+        final_lines = [line for line in lines if line["final"] and line["words"]]
+        return {"lines": final_lines, "warnings": messages.result().decode().splitlines()}
 
 
 def seconds_to_first_partial(audio: Path, model: Path) -> float:
-    """From the start of the command, while someone is already speaking."""
+    """Start `relisten listen` while the recording is already playing, and return the time until its first line."""
     with virtual_microphone() as microphone, microphone.playing(audio) as player, ThreadPoolExecutor() as pool:
         started = time.monotonic()
-        with _listening(microphone, model) as listener:
+        with _listener(microphone, model) as listener:
             assert listener.stdout
-            pool.submit(player.wait).add_done_callback(lambda _: listener.send_signal(signal.SIGINT))
+            # Stop the listener when playback ends, or the read below would wait for ever if it heard nothing.
+            playback = pool.submit(player.wait)
+            playback.add_done_callback(lambda _: listener.send_signal(signal.SIGINT))
             line = listener.stdout.readline()
             seconds = time.monotonic() - started
             player.kill()
@@ -53,5 +59,10 @@ def seconds_to_first_partial(audio: Path, model: Path) -> float:
     return seconds
 
 
-def _listening(microphone: VirtualMicrophone, model: Path) -> AbstractContextManager[subprocess.Popen[bytes]]:
-    return running([*RELISTEN, "listen", "--model", model, "--format", "json"], microphone.environment, subprocess.PIPE)
+def _listener(microphone: VirtualMicrophone, model: Path) -> AbstractContextManager[subprocess.Popen[bytes]]:
+    command: list[str | Path] = [*RELISTEN, "listen", "--model", model, "--format", "json"]
+    return running(command, microphone.environment, output=subprocess.PIPE)
+
+
+def _read_with_arrival_times(lines: Iterable[bytes]) -> list[tuple[float, bytes]]:
+    return [(time.monotonic(), line) for line in lines]

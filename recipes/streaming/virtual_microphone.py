@@ -1,4 +1,7 @@
-"""A microphone that hears what is played to it: a private PulseAudio server whose only source monitors a null sink."""
+"""A virtual microphone that hears whatever is played to it, for measuring and testing live recognition.
+
+It is a private PulseAudio server whose only source is the monitor of a null sink.
+"""
 
 import os
 import shutil
@@ -12,45 +15,53 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 
-_START_SECONDS = 20
+_START_TIMEOUT_S = 20
+_POLL_INTERVAL_S = 0.02
 
 
 @dataclass(frozen=True)
 class VirtualMicrophone:
-    """It is the default input of any program that runs in this `environment`."""
+    """A running PulseAudio `server`, which is the default input of any program started in `environment`."""
 
     environment: dict[str, str]
     server: subprocess.Popen[bytes]
 
     @contextmanager
     def playing(self, audio: Path) -> Iterator[subprocess.Popen[bytes]]:
+        """Play a file into the microphone until it or the `with` block ends. Yields the player's process."""
         with running(["paplay", "--latency-msec=100", audio.absolute()], self.environment) as player:
             yield player
 
 
 def check_pulseaudio() -> None:
+    """Raise an `InputError` that says what to install, unless PulseAudio is there."""
     if not (shutil.which("pulseaudio") and shutil.which("paplay")):
         raise InputError("this needs PulseAudio; run `apt install pulseaudio libasound2-plugins libportaudio2`")
 
 
 @contextmanager
 def virtual_microphone() -> Iterator[VirtualMicrophone]:
+    """Run a virtual microphone for the length of a `with` block. The user's own sound server is left alone."""
     check_pulseaudio()
     with tempfile.TemporaryDirectory(prefix="relisten-") as home:
         socket = Path(home, "socket")
-        private = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), home)
+        private_folders = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), home)
         environment = os.environ | {"PULSE_SERVER": f"unix:{socket}"}
         command = [
-            "pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no",
+            "pulseaudio",
+            "-n",  # no default configuration
+            "--daemonize=no",
+            "--exit-idle-time=-1",
+            "--use-pid-file=no",
             "--load=module-null-sink rate=44100 channels=2 norewinds=1",
             f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1",
-        ]  # fmt: skip
-        with running(command, environment | private) as server:
-            deadline = time.monotonic() + _START_SECONDS
+        ]
+        with running(command, environment | private_folders) as server:
+            deadline = time.monotonic() + _START_TIMEOUT_S
             while not socket.exists():
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise InputError("PulseAudio does not start; run `pulseaudio -v` to see why")
-                time.sleep(0.02)
+                time.sleep(_POLL_INTERVAL_S)
             yield VirtualMicrophone(environment, server)
 
 
@@ -58,7 +69,7 @@ def virtual_microphone() -> Iterator[VirtualMicrophone]:
 def running(
     command: Sequence[str | Path], environment: dict[str, str], output: int = subprocess.DEVNULL
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """A process that does not outlive the block."""
+    """Start a process and kill it when the `with` block ends. `output` is where its stdout and stderr go."""
     with subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output) as process:
         try:
             yield process

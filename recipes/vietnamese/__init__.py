@@ -1,1 +1,1 @@
-"""The vietnamese recipe."""
+"""The `vietnamese` recipe: a Vietnamese recogniser trained from scratch, with several phone sets and LMs."""

@@ -1,10 +1,13 @@
-"""The word-list experiment's results, beside Mori's."""
+"""Lays out the results of the word-list experiment beside Mori's."""
 
 from matplotlib.figure import Figure
 
+from relisten.recipes.harness.plots import add_legend, new_plot
+from relisten.recipes.harness.report_tables import NO_FIGURE, percent
 from relisten.reports.pages import Report, Results, Table, difference
 
-_PAPER = {
+# The paper's Table 2: character error rates in percent.
+_PAPER_CER = {
     "Base": 37.26,
     "Auto": 19.48,
     "Raw": 15.30,
@@ -16,49 +19,51 @@ _PAPER = {
 
 
 def report(results: Results) -> Report:
-    summary = [f"Best first in the paper, whose segmenter had 89.25% right in the target: {_ranked(_PAPER)}."]
-    lists = results["segmenters"]
-    for name, own in lists.items():
+    """Return the report for what `experiment.run` measured."""
+    summary = [f"Best first in the paper, whose segmenter had 89.25% right in the target: {_ranking(_PAPER_CER)}."]
+    tables = []
+    plots = {}
+    for name, segmenter in results["segmenters"].items():
+        accuracy = segmenter["accuracy"]
+        error_rates = {condition: scores["cer"] for condition, scores in segmenter["models"].items()}
         summary.append(
-            f"The segmenter {name} has {own['accuracy']['general']:.2%} of the boundaries right in the general text, "
-            f"and {own['accuracy']['target']:.2%} in the target. Best first: "
-            f"{_ranked({row: scores['cer'] for row, scores in own['models'].items()})}."
+            f"The segmenter {name} has {accuracy['general']:.2%} of the boundaries right in the general text, "
+            f"and {accuracy['target']:.2%} in the target. Best first: {_ranking(error_rates)}."
         )
-    tables = [_table(name, own) for name, own in lists.items()]
-    plots = {f"Errors by effort, segmented {name}": _plot(own["models"]) for name, own in lists.items()}
+        tables.append(_conditions_table(name, segmenter))
+        plots[f"Errors by effort, segmented {name}"] = _errors_against_effort_plot(segmenter["models"])
     return Report("A word list and a raw corpus", summary, tables, plots, results["sources"])
 
 
-def _ranked(errors: dict[str, float]) -> str:
-    return ", ".join(sorted(errors, key=errors.__getitem__))
+def _ranking(error_rates: dict[str, float]) -> str:
+    return ", ".join(sorted(error_rates, key=lambda condition: error_rates[condition]))
 
 
-def _table(segmented: str, results: Results) -> Table:
+def _conditions_table(segmenter_name: str, segmenter: Results) -> Table:
+    header = ("", "words checked", "perplexity", "character errors (%)", "difference from (95% interval)", "paper")
     rows = [
         (
-            name,
-            f"{row['checked']:.1%}",
-            f"{row['perplexity']:.1f}",
-            f"{100 * row['cer']:.2f}",
-            f"{row['compared_with']}: {difference(row['against'])}" if row["against"] else "-",
-            f"{_PAPER[name]:.2f}",
+            condition,
+            f"{scores['checked']:.1%}",
+            f"{scores['perplexity']:.1f}",
+            percent(scores["cer"]),
+            f"{scores['compared_with']}: {difference(scores['against'])}" if scores["against"] else NO_FIGURE,
+            f"{_PAPER_CER[condition]:.2f}",
         )
-        for name, row in results["models"].items()
+        for condition, scores in segmenter["models"].items()
     ]
     note = (
-        f"Bigrams of one vocabulary, with {results['listed']:,} listed words, mixed with Base by weights from dev. "
-        f"Test has {results['test']['characters']:,} characters; "
-        f"{results['test']['oov_rate']:.1%} of its words are unknown, and left out of the perplexity."
+        f"Bigrams of one vocabulary, with {segmenter['listed']:,} listed words, mixed with Base by weights from dev. "
+        f"Test has {segmenter['test']['characters']:,} characters; "
+        f"{segmenter['test']['oov_rate']:.1%} of its words are unknown, and left out of the perplexity."
     )
-    header = ("", "words checked", "perplexity", "character errors (%)", "difference from (95% interval)", "paper")
-    return Table(f"Uses of the raw text, segmented {segmented} (the paper's Table 2)", header, rows, note)
+    return Table(f"Uses of the raw text, segmented {segmenter_name} (the paper's Table 2)", header, rows, note)
 
 
-def _plot(models: Results) -> Figure:
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots()
-    for name, row in models.items():
-        axes.plot(100 * row["checked"], 100 * row["cer"], "o", label=name)
+def _errors_against_effort_plot(models: Results) -> Figure:
+    figure, axes = new_plot()
+    for condition, scores in models.items():
+        axes.plot(100 * scores["checked"], 100 * scores["cer"], "o", label=condition)
     axes.set(xlabel="words checked by a person (%)", ylabel="character error rate (%)")
-    figure.legend(loc="outside right upper")
+    add_legend(figure)
     return figure
