@@ -1,1 +1,1 @@
-"""Audio files and acoustic models."""
+"""Audio files, the microphone, voice activity detection (VAD), and acoustic models."""

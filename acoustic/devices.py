@@ -1,4 +1,4 @@
-"""The machine's microphones, through PortAudio."""
+"""Lists the machine's microphones through PortAudio, and finds the one that a user names."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,20 +6,28 @@ from typing import Any
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few
 
+# ALSA's virtual devices claim dozens of channels, and fill most with silence.
+_MAX_VIRTUAL_ALSA_CHANNELS = 2
+_MAX_DEVICES_IN_A_MESSAGE = 10
+
 
 @dataclass(frozen=True)
 class Device:
-    """An audio input, with the `rate` and `channels` at which it is opened."""
+    """An audio input, with the `rate` in Hz and the `channels` at which it is opened.
+
+    `default` marks the system's default input. `host_api` is the sound system that offers it, such as ALSA or MME.
+    """
 
     number: int
     name: str
     rate: int
     channels: int
     default: bool
+    host_api: str = ""
 
 
-def portaudio() -> Any:
-    """The `sounddevice` module."""
+def import_sounddevice() -> Any:
+    """Return the `sounddevice` module, which starts PortAudio when it is imported."""
     try:
         import sounddevice
     except OSError:
@@ -32,16 +40,25 @@ def portaudio() -> Any:
 
 
 def microphones() -> list[Device]:
-    """Every device that can record. Raises `InputError` if there is none."""
-    library = portaudio()
+    """Return every device that can record. Raises `InputError` if there is none."""
+    sounddevice = import_sounddevice()
     devices = []
-    for found in library.query_devices():
-        if channels := found["max_input_channels"]:
-            # ALSA's virtual devices claim dozens of channels, and fill most with silence.
-            if library.query_hostapis(found["hostapi"])["name"] == "ALSA" and "(hw:" not in found["name"]:
-                channels = min(channels, 2)
-            default = found["index"] == library.default.device[0]
-            devices.append(Device(found["index"], found["name"], round(found["default_samplerate"]), channels, default))
+    for entry in sounddevice.query_devices():
+        channels = entry["max_input_channels"]
+        if not channels:
+            continue
+        host_api = sounddevice.query_hostapis(entry["hostapi"])["name"]
+        if host_api == "ALSA" and "(hw:" not in entry["name"]:
+            channels = min(channels, _MAX_VIRTUAL_ALSA_CHANNELS)
+        device = Device(
+            number=entry["index"],
+            name=entry["name"],
+            rate=round(entry["default_samplerate"]),
+            channels=channels,
+            default=entry["index"] == sounddevice.default.device[0],
+            host_api=host_api,
+        )
+        devices.append(device)
     if not devices:
         raise InputError(
             "no microphone was found; connect one (with PulseAudio, install libasound2-plugins too), or use --stdin"
@@ -49,14 +66,31 @@ def microphones() -> list[Device]:
     return devices
 
 
-def choose(devices: list[Device], wanted: int | str | None) -> Device:
-    """By number, by name, or by a part of the name that only one has."""
+def choose_device(devices: list[Device], wanted: int | str | None) -> Device:
+    """Find a device by its number, its name, or a part of the name that only it has. None gives the default one."""
+    default = next((device for device in devices if device.default), devices[0])
     if wanted is None:
-        return max(devices, key=lambda device: device.default)
-    text = str(wanted).casefold()
-    exact = [one for one in devices if text in (str(one.number), one.name.casefold())]
-    matches = exact[:1] or [one for one in devices if text in one.name.casefold() and not text.isdigit()]
-    if len(matches) != 1:
-        choices = first_few([f"{one.number} ({one.name})" for one in matches or devices], 10)
-        raise InputError(f"{'several microphones match' if matches else 'no microphone is'} {wanted!r}; try {choices}")
+        return default
+    query = str(wanted).casefold()
+    exact_matches = [device for device in devices if query in (str(device.number), device.name.casefold())]
+    if exact_matches:
+        return _within_one_host_api(exact_matches, default.host_api)[0]
+
+    matches = [device for device in devices if query in device.name.casefold()]
+    if query.isdigit() or not matches:
+        raise InputError(f"no microphone is {wanted!r}; try {_list_for_message(devices)}")
+    matches = _within_one_host_api(matches, default.host_api)
+    if len(matches) > 1:
+        raise InputError(f"several microphones match {wanted!r}; try {_list_for_message(matches)}")
     return matches[0]
+
+
+def _within_one_host_api(devices: list[Device], preferred: str) -> list[Device]:
+    """Keep the devices of the `preferred` host API, or else of the first. Windows lists a microphone under each."""
+    host_apis = [device.host_api for device in devices]
+    chosen = preferred if preferred in host_apis else host_apis[0]
+    return [device for device in devices if device.host_api == chosen]
+
+
+def _list_for_message(devices: list[Device]) -> str:
+    return first_few([f"{device.number} ({device.name})" for device in devices], _MAX_DEVICES_IN_A_MESSAGE)

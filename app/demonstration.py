@@ -1,8 +1,10 @@
-"""The main job in miniature, on a bundled paragraph and a synthetic clip."""
+"""The demo: the main job in miniature, on a bundled paragraph and a synthetic clip."""
 
+import gc
 import tempfile
 from dataclasses import dataclass
 from importlib.resources import as_file, files
+from pathlib import Path
 
 from relisten.building.build import build
 from relisten.common.progress import log, muted
@@ -11,7 +13,11 @@ from relisten.decoder.recogniser import Recogniser
 
 @dataclass(frozen=True)
 class Demo:
-    """What was `spoken`, what PocketSphinx's `stock` model hears, and what each pass hears given the `text`."""
+    """The demo's transcripts.
+
+    `spoken` is the reference, and `stock` the hypothesis of PocketSphinx's own model. `first_pass` and `second_pass`
+    are the hypotheses after each pass with a model built from `text`.
+    """
 
     spoken: str
     stock: str
@@ -27,12 +33,26 @@ def demo() -> Demo:
     with (
         as_file(assets / "demo-text.txt") as text,
         as_file(assets / "demo-clip.flac") as clip,
-        tempfile.TemporaryDirectory(prefix="relisten-") as model,
+        tempfile.TemporaryDirectory(prefix="relisten-", ignore_cleanup_errors=True) as model,
     ):
         with muted():  # its remarks name files in a folder that will be gone
             build(text, model)
-        stock = Recogniser(preset="accurate")  # with no model, that is PocketSphinx's own settings
-        recognisers = stock, Recogniser(model, rescore=False), Recogniser(model)
-        before, first_pass, second_pass = (recogniser.transcribe(clip).text for recogniser in recognisers)
-    spoken, paragraph = ((assets / name).read_text("utf-8").strip() for name in ("demo-clip.txt", "demo-text.txt"))
-    return Demo(spoken, before, first_pass, second_pass, paragraph)
+        stock, first_pass, second_pass = _transcribe_three_ways(clip, Path(model))
+        # The recognisers mapped the model's files into memory, and Windows refuses to delete a file that is mapped.
+        gc.collect()
+    return Demo(
+        spoken=(assets / "demo-clip.txt").read_text("utf-8").strip(),
+        stock=stock,
+        first_pass=first_pass,
+        second_pass=second_pass,
+        text=(assets / "demo-text.txt").read_text("utf-8").strip(),
+    )
+
+
+def _transcribe_three_ways(clip: Path, model: Path) -> list[str]:
+    recognisers = [
+        Recogniser(preset="accurate"),  # with no model, that is PocketSphinx's own settings
+        Recogniser(model, rescore=False),
+        Recogniser(model),
+    ]
+    return [recogniser.transcribe(clip).text for recogniser in recognisers]

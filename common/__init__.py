@@ -1,1 +1,1 @@
-"""Errors, reading files, atomic writes, progress, and compiling kernels."""
+"""What all other packages share: errors, reading text and documents, atomic writes, progress, and numba kernels."""

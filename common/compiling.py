@@ -1,22 +1,24 @@
-"""numba kernels that are compiled once, and say so while they keep the user waiting."""
+"""The decorator that makes a function a numba kernel: compiled on first use, with a notice, and cached on disk."""
 
+import os
 import time
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
-from numba.core import event
+from numba.core import config, event
 
 from relisten.common.progress import announce, log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SECONDS_BETWEEN_NOTICES = 120
+_NOTICE_INTERVAL_S = 120
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
-    """`njit`, cached beside the source or else in the user's cache folder, if either can be written."""
+    """Return `njit(**options)`, cached beside the source or else in the user's cache folder, if either is writable."""
 
     def decorate(function: Function) -> Function:
         dispatcher: Any = njit(**options)(function)
@@ -29,21 +31,47 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+def cache_folder() -> Path | None:
+    """Return the folder under which compiled kernels are kept, or None if there is no writable one."""
+    probe: Any = kernel()(lambda: None)
+    if not probe.stats.cache_path:
+        return None
+    folder = Path(probe.stats.cache_path)
+    return folder.parents[1] if folder.name == "__pycache__" else folder.parent
+
+
 @cache
 def _warn_of_no_cache() -> None:
     log.warning("no folder can hold compiled code, so every run is slow to start; set NUMBA_CACHE_DIR to one")
 
 
-class _Notice(event.Listener):
-    _due = 0.0
+def _require_jit() -> None:
+    """Undo NUMBA_DISABLE_JIT, for this process and its workers.
 
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("relisten.") and time.monotonic() >= self._due:
-            self._due = time.monotonic() + _SECONDS_BETWEEN_NOTICES
+    Kernels cannot run as plain Python: they use processor instructions, and integers that wrap around. numba has only
+    the one global switch, which its own library code obeys too.
+    """
+    settings: Any = config
+    if settings.DISABLE_JIT:
+        log.warning("NUMBA_DISABLE_JIT is ignored from here on, since relisten's kernels work only when compiled")
+        os.environ["NUMBA_DISABLE_JIT"] = "0"
+        settings.reload_config()
+
+
+class _Notice(event.Listener):
+    """Tells the user why they are waiting when numba starts to compile one of our kernels, but not for each one."""
+
+    _next_notice_time = 0.0
+
+    def on_start(self, compilation: Any) -> None:
+        is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("relisten.")
+        if is_ours and time.monotonic() >= self._next_notice_time:
+            self._next_notice_time = time.monotonic() + _NOTICE_INTERVAL_S
             announce("compiling code for its first use, which may take a minute")
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, compilation: Any) -> None:
         pass
 
 
+_require_jit()
 event.register("numba:compile", _Notice())  # type: ignore[no-untyped-call]

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""`InputError`, the one error that users are meant to see, and ways to word other failures as one."""
 
 import gzip
 import lzma
@@ -25,5 +25,5 @@ def reading(name: object) -> Iterator[None]:
 
 
 def last_error_line(stderr: bytes, otherwise: str = "it was killed") -> str:
-    """The cause that a failed process gave."""
+    """Return the last line of a failed process's stderr, which usually names the cause."""
     return stderr.decode(errors="replace").strip().rpartition("\n")[2] or otherwise

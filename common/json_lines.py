@@ -1,4 +1,4 @@
-"""JSON Lines as a table: an object on each line, whose keys name the columns."""
+"""Reads JSON Lines as a table: an object on each line, whose keys name the columns."""
 
 import json
 import re
@@ -7,29 +7,43 @@ from collections.abc import Iterator, Mapping, Sequence
 from relisten.common.decoding import cleaned
 from relisten.common.errors import InputError
 
+# Matches the start of a JSON Lines file.
 JSON_LINES_SIGN = re.compile(r'\s*\{\s*"')
 
 
 def encodable(text: str) -> str:
-    """JSON's escapes can spell half of a surrogate pair, which no file can hold."""
+    """Replace each half of a surrogate pair that stands alone. JSON's escapes can spell one, but UTF-8 cannot."""
     return text.encode(errors="replace").decode()
 
 
 def as_read(value: str) -> str:
-    """As if it came from a text file: the escapes hid it from `decode`."""
+    """Clean a string from JSON as the text of a file is cleaned. Its escapes hid it from `decode`."""
     return cleaned(encodable(value))
 
 
 def json_cells(
     text: str, name: object, known: Mapping[str, Sequence[str]], lines_before: int = 0
 ) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line's number, and its values by field. `known` has the keys that each field may have, likeliest first."""
+    """Yield each line's number, and its values by field. Blank lines and comments are skipped.
+
+    `known` has the keys that may stand for each field, likeliest first. `name` and `lines_before` serve messages.
+    """
     for number, line in enumerate(text.split("\n"), lines_before + 1):
-        if line.strip() and not line.lstrip().startswith("# "):
-            try:
-                record = dict(json.loads(line))
-            except (ValueError, TypeError, RecursionError):
-                raise InputError(f"{name}: line {number}: not a JSON object; give a whole one on each line") from None
-            plain = {key: value for key, value in record.items() if not isinstance(value, dict | list)}
-            found = {field: plain[key] for field, keys in known.items() for key in keys[::-1] if key in plain}
-            yield number, {field: "" if value is None else str(value) for field, value in found.items()}
+        if not line.strip() or line.lstrip().startswith("# "):
+            continue
+        try:
+            record = dict(json.loads(line))
+        except (ValueError, TypeError, RecursionError):
+            raise InputError(f"{name}: line {number}: not a JSON object; give a whole one on each line") from None
+        yield number, _cells_of(record, known)
+
+
+def _cells_of(record: dict[str, object], known: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Give each field the value of the first of its keys that holds a plain value. Null is an empty cell."""
+    cells = {}
+    for field, keys in known.items():
+        for key in keys:
+            if key in record and not isinstance(record[key], dict | list):
+                cells[field] = "" if record[key] is None else str(record[key])
+                break
+    return cells

@@ -1,4 +1,4 @@
-"""The JSON file that says what a folder holds."""
+"""Manifests: the JSON files that give a folder's format and version, and the checksums of its files."""
 
 import json
 import zlib
@@ -7,9 +7,11 @@ from pathlib import Path
 from relisten.common.errors import InputError, reading
 from relisten.common.text import read_text
 
+_BLOCK_BYTES = 1 << 20
+
 
 def read_manifest(path: Path, kind: str, version: int | None) -> dict[str, object]:
-    """`kind` is what its `format` must say. A `version` of None lets any pass."""
+    """Read a manifest whose `format` must be `kind`, and whose `version` must match unless that is None."""
     text = read_text(path)
     try:
         manifest = json.loads(text)
@@ -18,14 +20,16 @@ def read_manifest(path: Path, kind: str, version: int | None) -> dict[str, objec
         raise InputError(f"{path}: line {line}: not valid JSON; correct it or build the model again") from None
     if not isinstance(manifest, dict) or manifest.get("format") != kind:
         raise InputError(f"{path}: not a {kind}; build the model again")
-    if version is not None and (found := manifest.get("version")) != version:
+    found = manifest.get("version")
+    if version is not None and found != version:
         raise InputError(f"{path}: format {found!r}, but this release reads {version}; upgrade relisten")
     return manifest
 
 
 def checksum(path: Path) -> int:
+    """Return the file's CRC-32."""
     value = 0
     with reading(path), path.open("rb") as file:
-        while block := file.read(1 << 20):
+        while block := file.read(_BLOCK_BYTES):
             value = zlib.crc32(block, value)
     return value

@@ -15,12 +15,14 @@ T = TypeVar("T")
 _SECONDS_BETWEEN_LINES = 30
 
 log = logging.getLogger("relisten")
-_unmuted: list[int] = []
+# The log level before each `muted` block that is under way, outermost first.
+_levels_before_muting: list[int] = []
 
 
 def track(items: Sequence[T], description: str) -> Iterable[T]:
     """Yield `items`, with a bar on stderr if that is a terminal and progress is wanted."""
-    if len(items) < 2 or not (bars := _bars()):
+    bars = _make_bars() if len(items) > 1 else None
+    if not bars:
         yield from items
         return
     with bars:
@@ -28,33 +30,37 @@ def track(items: Sequence[T], description: str) -> Iterable[T]:
 
 
 class Meters:
-    """The progress of several things at once, from any thread: bars on a terminal, else a line now and then."""
+    """Shows the progress of several tasks, from any thread: as bars on a terminal, else as a line now and then."""
 
     def __init__(self) -> None:
-        self._bars = _bars()
-        self._logged = time.monotonic()
+        self._bars = _make_bars()
+        self._last_line_time = time.monotonic()
         self._tasks: dict[object, TaskID] = {}
 
     def show(self, key: object, description: str, done: float, total: float | None) -> None:
+        """Update the bar of the task `key`, which is added if it is new. `total` is None if it is not known."""
         if self._bars:
             self._bars.start()
             if key not in self._tasks:
                 self._tasks[key] = self._bars.add_task("", total=total)
             self._bars.update(self._tasks[key], description=description, completed=done)
-        elif time.monotonic() > self._logged + _SECONDS_BETWEEN_LINES:
-            self._logged = time.monotonic()
+        elif time.monotonic() > self._last_line_time + _SECONDS_BETWEEN_LINES:
+            self._last_line_time = time.monotonic()
             log.info("%s", description)
 
     def remove(self, key: object) -> None:
+        """Take away a finished task's bar."""
         if self._bars and key in self._tasks:
             self._bars.remove_task(self._tasks.pop(key))
 
     def close(self) -> None:
+        """Take away all bars."""
         if self._bars:
             self._bars.stop()
 
 
-def _bars() -> "Progress | None":
+def _make_bars() -> "Progress | None":
+    """Return a display of progress bars, or None if stderr is no terminal or progress is not wanted."""
     if not sys.stderr.isatty() or not log.isEnabledFor(logging.INFO):
         return None
     from rich.console import Console
@@ -73,23 +79,25 @@ def _bars() -> "Progress | None":
 
 @contextmanager
 def muted() -> Iterator[None]:
-    """Hold back progress and warnings for a while."""
+    """Drop progress and warnings within the block."""
     level = log.level
-    _unmuted.append(log.getEffectiveLevel())
+    _levels_before_muting.append(log.getEffectiveLevel())
     log.setLevel(logging.ERROR)
     try:
         yield
     finally:
         log.setLevel(level)
-        _unmuted.pop()
+        _levels_before_muting.pop()
 
 
 def announce(message: str) -> None:
-    """Progress that `muted` does not hold back."""
-    if [*_unmuted, log.getEffectiveLevel()][0] <= logging.INFO:
+    """Log a line of progress, even within a `muted` block."""
+    users_level = _levels_before_muting[0] if _levels_before_muting else log.getEffectiveLevel()
+    if users_level <= logging.INFO:
         log.handle(log.makeRecord(log.name, logging.INFO, "", 0, message, (), None))
 
 
 def first_few(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, for a message."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    """List the first few names for a message, as in "a, b and 7 more"."""
+    listed = ", ".join(names[:most])
+    return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed

@@ -1,4 +1,4 @@
-"""The bytes of a file or of stdin, compressed or not."""
+"""Reads the bytes of a file or of stdin, which may be compressed with gzip, xz or bzip2."""
 
 import bz2
 import gzip
@@ -15,21 +15,23 @@ from typing import IO, Any
 
 from relisten.common.errors import reading
 
-_COMPRESSIONS: list[tuple[re.Pattern[bytes], Callable[[IO[bytes]], Any]]] = [
+_OPENERS_BY_SIGNATURE: list[tuple[re.Pattern[bytes], Callable[[IO[bytes]], Any]]] = [
     (re.compile(rb"\x1f\x8b"), gzip.open),
     (re.compile(rb"\xfd7zXZ\0"), lzma.open),
     (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
 ]
-_MOST_IN_MEMORY = 1 << 25
+_SIGNATURE_BYTES = 16
+_MAX_BYTES_IN_MEMORY = 1 << 25
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the whole content of a file, or of stdin for `-`, decompressed if need be."""
     with open_file(path) as file, reading(path):
         return file.read()
 
 
 def digest_of(files: Iterable[Path]) -> str:
-    """Changes when the content of any file does."""
+    """Return a SHA-256 digest that changes when the content of any of the files does."""
     digest = hashlib.sha256()
     for path in files:
         with reading(path), path.open("rb") as file:
@@ -39,26 +41,28 @@ def digest_of(files: Iterable[Path]) -> str:
 
 @contextmanager
 def open_file(path: Path) -> Iterator[IO[bytes]]:
-    """A file, or stdin for `-`, decompressed if need be. It can be rewound, even if it is a pipe."""
+    """Open a file, or stdin for `-`, decompressed if need be. It can be rewound, even if it is a pipe."""
+    is_stdin = str(path) == "-"
     with ExitStack() as stack:
         with reading(path):
-            file: IO[bytes] = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
-            if str(path) == "-" or not file.seekable():
-                file = stack.enter_context(spooled(file))
-            file = decompressed(file)
+            file: IO[bytes] = sys.stdin.buffer if is_stdin else stack.enter_context(path.open("rb"))
+            if is_stdin or not file.seekable():
+                file = stack.enter_context(seekable_copy(file))
+            file = open_decompressed(file)
         yield file
 
 
-def decompressed(file: IO[bytes]) -> IO[bytes]:
-    start = file.read(16)
+def open_decompressed(file: IO[bytes]) -> IO[bytes]:
+    """Wrap a seekable file in the decompressor that its first bytes call for, if any."""
+    start = file.read(_SIGNATURE_BYTES)
     file.seek(0)
-    return next((opener(file) for signature, opener in _COMPRESSIONS if signature.match(start)), file)
+    return next((opener(file) for signature, opener in _OPENERS_BY_SIGNATURE if signature.match(start)), file)
 
 
 @contextmanager
-def spooled(file: IO[bytes]) -> Iterator[IO[bytes]]:
-    """A copy in which seeking is cheap: in memory if it is small, else in a temporary file."""
-    with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as copy:
+def seekable_copy(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Yield a copy in which seeking is cheap: in memory if it is small, else in a temporary file."""
+    with tempfile.SpooledTemporaryFile(_MAX_BYTES_IN_MEMORY) as copy:
         shutil.copyfileobj(file, copy)
         copy.seek(0)
         yield copy

@@ -1,4 +1,4 @@
-"""Forced alignment: which state of the acoustic model each frame of some speech belongs to."""
+"""Forced alignment: finds the state of the acoustic model that each frame of some known speech belongs to."""
 
 import tempfile
 from collections.abc import Sequence
@@ -9,14 +9,22 @@ import numpy as np
 import pocketsphinx
 from numpy.typing import NDArray
 
+from relisten.acoustic.sphinx.features import features_with_deltas
 from relisten.acoustic.sphinx.phone_sets import read_phones
 from relisten.lexicon.pronunciation.dictionary import entries
 from relisten.lm.arrays import Doubles
 
+# The word index of a frame that belongs to silence or noise.
+NO_WORD = -1
+
 
 @dataclass(frozen=True)
 class Frames:
-    """Per frame: its features (streams x dimensions), phone, senone, and the index of its word, -1 in a pause."""
+    """An alignment. Each array has a row for each frame.
+
+    `features` is frames x streams x dimensions. `phone` and `senone` are indexes in the acoustic model. `word` is an
+    index in the transcript, or `NO_WORD`.
+    """
 
     features: NDArray[np.float64]
     phone: NDArray[np.int64]
@@ -25,50 +33,63 @@ class Frames:
 
 
 class Aligner:
+    """Aligns speech with its transcript, using a PocketSphinx decoder of its own for the acoustic `model`."""
+
     def __init__(self, model: Path) -> None:
-        self._phones = {phone: index for index, phone in enumerate(read_phones(model))}
+        self._phone_indexes = {phone: index for index, phone in enumerate(read_phones(model))}
         # A log file is the only way that PocketSphinx gives out its cepstra.
-        self._logs = tempfile.TemporaryDirectory(prefix="relisten-")
+        self._log_folder = tempfile.TemporaryDirectory(prefix="relisten-")
         self._decoder = pocketsphinx.Decoder(
-            hmm=str(model), lm=None, dict=None, bestpath=False, mfclogdir=self._logs.name,
-            loglevel="FATAL",
-        )  # fmt: skip
-        self._names: dict[tuple[str, ...], str] = {}
+            hmm=str(model), lm=None, dict=None, bestpath=False, mfclogdir=self._log_folder.name, loglevel="FATAL"
+        )
+        self._names_by_pronunciations: dict[tuple[str, ...], str] = {}
 
     def cepstra(self, pcm: bytes) -> Doubles:
+        """Return frames x cepstra from PocketSphinx's front end, before mean normalisation."""
         self._decoder.set_align_text("<sil>")
-        return self._run(pcm)
+        return self._decode(pcm)
 
     def __call__(self, audio: bytes | Doubles, words: Sequence[Sequence[str]]) -> Frames | None:
-        """For PCM or its cepstra. `words` holds the pronunciations of each word said. None if they do not fit."""
-        decoder = self._decoder
+        """Align PCM or its cepstra with `words`, each given as its pronunciations. Returns None if they do not fit."""
         try:
-            decoder.set_align_text(" ".join(self._name(tuple(word)) for word in words))
-            self._run(audio)
-            decoder.set_alignment()
-            cepstra = self._run(audio)
+            # PocketSphinx finds the words' boundaries in one pass, and the states in a second.
+            self._decoder.set_align_text(" ".join(self._dictionary_name(tuple(word)) for word in words))
+            self._decode(audio)
+            self._decoder.set_alignment()
+            cepstra = self._decode(audio)
         except RuntimeError:
             return None
-        states = []
-        spoken = -1
-        for word in decoder.get_alignment():
-            spoken += (is_word := word.name[0].isdigit())
-            for phone in word:
-                labels = self._phones[phone.name], spoken if is_word else -1
-                states += [(state.duration, int(state.name), *labels) for state in phone]
-        durations, *columns = np.array(states).T
-        senone, phone, word = (np.repeat(column, durations)[: len(cepstra)] for column in columns)
-        return Frames(with_differences(cepstra)[: len(senone)], phone, senone, word)
+        durations, *labels = np.array(self._aligned_states()).T
+        senone, phone, word = (np.repeat(label, durations)[: len(cepstra)] for label in labels)
+        return Frames(features=features_with_deltas(cepstra)[: len(senone)], phone=phone, senone=senone, word=word)
 
-    def _name(self, pronunciations: tuple[str, ...]) -> str:
-        if pronunciations not in self._names:
-            name = self._names[pronunciations] = str(len(self._names))
+    def _aligned_states(self) -> list[tuple[int, int, int, int]]:
+        """Return each state of the latest alignment as its duration in frames, senone, phone and word index."""
+        states = []
+        words_passed = 0
+        for word in self._decoder.get_alignment():
+            if word.name[0].isdigit():  # one of ours, and not a filler
+                word_index = words_passed
+                words_passed += 1
+            else:
+                word_index = NO_WORD
+            for phone in word:
+                phone_index = self._phone_indexes[phone.name]
+                states += [(state.duration, int(state.name), phone_index, word_index) for state in phone]
+        return states
+
+    def _dictionary_name(self, pronunciations: tuple[str, ...]) -> str:
+        """Return the number under which the decoder knows a word of these pronunciations, adding it if it is new."""
+        if pronunciations not in self._names_by_pronunciations:
+            name = str(len(self._names_by_pronunciations))
+            self._names_by_pronunciations[pronunciations] = name
             for entry, phones in entries({name: list(pronunciations)}):
                 self._decoder.add_word(entry, phones, update=False)
-        return self._names[pronunciations]
+        return self._names_by_pronunciations[pronunciations]
 
-    def _run(self, audio: bytes | Doubles) -> Doubles:
-        """Returns the cepstra."""
+    def _decode(self, audio: bytes | Doubles) -> Doubles:
+        """Run the active search over the audio, and return its cepstra."""
+        log_folder = Path(self._log_folder.name)
         try:
             self._decoder.reinit_feat()
             self._decoder.start_utt()
@@ -77,22 +98,9 @@ class Aligner:
             else:
                 self._decoder.process_cep(audio.astype(np.float32).tobytes(), full_utt=True)
             self._decoder.end_utt()
-            (log,) = Path(self._logs.name).iterdir()
-            return np.fromfile(log, ">f4")[1:].reshape(-1, self._decoder.config["ncep"]).astype(np.float64)
+            (log,) = log_folder.iterdir()
+            values = np.fromfile(log, ">f4")[1:]  # the first four bytes are their count
+            return values.reshape(-1, self._decoder.config["ncep"]).astype(np.float64)
         finally:
-            for log in Path(self._logs.name).iterdir():
+            for log in log_folder.iterdir():
                 log.unlink()
-
-
-def centred(cepstra: Doubles) -> Doubles:
-    """Less their mean outside digital silence, as in PocketSphinx."""
-    audible = cepstra[cepstra[:, 0] >= 0]
-    mean: Doubles = audible.sum(axis=0) / max(len(audible), 1)
-    return cepstra - mean
-
-
-def with_differences(cepstra: Doubles) -> Doubles:
-    """PocketSphinx's usual features: frames x the centred cepstra and two orders of their differences."""
-    padded = np.pad(centred(cepstra), ((3, 3), (0, 0)), "edge")
-    slope = padded[4:] - padded[:-4]
-    return np.stack((padded[3:-3], slope[1:-1], slope[2:] - slope[:-2]), axis=1)

@@ -1,4 +1,8 @@
-"""The Gaussians of a phonetically tied PocketSphinx model: each phone has a codebook that its senones weight."""
+"""The Gaussian mixtures of a phonetically tied PocketSphinx model.
+
+Each phone has one codebook of Gaussians for each feature stream. Its senones, the tied HMM states, differ only in the
+mixture weights that they give to the codebook.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,29 +12,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.acoustic.sphinx.parameter_files import read_gaussians, write_gaussians
-from relisten.acoustic.sphinx.phone_sets import binary_counts, read_phones
+from relisten.acoustic.sphinx.phone_sets import parse_binary_header, read_phones
 from relisten.lm.arrays import Doubles
 
 _VARIANCE_FLOOR = 1e-4
-# A stored mixture weight counts steps of this size down from 1.
-_WEIGHT_STEP = 1024 * math.log(1.0001)
+# A mixture weight is stored as a byte that counts steps of this size, in natural logs, down from 1.
+_LOG_WEIGHT_STEP = 1024 * math.log(1.0001)
 
 
 @dataclass(frozen=True)
 class Gaussians:
-    """`means` and `variances` are phones x streams x codewords x dimensions."""
+    """A model's diagonal Gaussians. `means` and `variances` are phones x streams x codewords x dimensions."""
 
     means: Doubles
     variances: Doubles
 
     def write(self, means: Path, variances: Path) -> None:
+        """Write the two files from which PocketSphinx loads them."""
         write_gaussians(means, self.means)
         write_gaussians(variances, self.variances)
 
 
 @dataclass(frozen=True)
 class TiedMixtures:
-    """`log_weights` is senones x streams x codewords."""
+    """A model's phones, Gaussians and mixture weights. `log_weights` is senones x streams x codewords."""
 
     phones: tuple[str, ...]
     gaussians: Gaussians
@@ -38,11 +43,12 @@ class TiedMixtures:
 
     @classmethod
     def read(cls, folder: Path) -> "TiedMixtures":
-        """The files are trusted: they come with PocketSphinx."""
+        """Read a model folder. The files are trusted: they come with PocketSphinx."""
         means = read_gaussians(folder / "means")
         variances = read_gaussians(folder / "variances")
         _, streams, codewords, _ = means.shape
-        senones = binary_counts((folder / "mdef").read_bytes())[0][4]
+        senones = parse_binary_header((folder / "mdef").read_bytes()).senone_count
+        # The weights are the end of the file, after a header of varying length.
         steps = np.fromfile(folder / "sendump", np.uint8)[-streams * codewords * senones :]
-        weights = steps.reshape(streams, codewords, senones).transpose(2, 0, 1) * np.float32(-_WEIGHT_STEP)
-        return cls(read_phones(folder), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), weights)
+        log_weights = steps.reshape(streams, codewords, senones).transpose(2, 0, 1) * np.float32(-_LOG_WEIGHT_STEP)
+        return cls(read_phones(folder), Gaussians(means, np.maximum(variances, _VARIANCE_FLOOR)), log_weights)

@@ -1,4 +1,4 @@
-"""An acoustic model other than the bundled one: PocketSphinx's files, and `acoustic.json`, which vouches for them."""
+"""An acoustic model other than the bundled one: PocketSphinx's files, and `acoustic.json` with their checksums."""
 
 import json
 import shutil
@@ -14,18 +14,28 @@ from relisten.common.manifests import checksum, read_manifest
 from relisten.lexicon.pronunciation.generating import UNITS, units_of
 
 MANIFEST = "acoustic.json"
+# The files of a PocketSphinx acoustic model. No model has all of them.
 FILES = (
-    "feat.params", "feature_transform", "mdef", "means", "mixture_weights", "noisedict", "sendump",
-    "transition_matrices", "variances",
-)  # fmt: skip
+    "feat.params",
+    "feature_transform",
+    "mdef",
+    "means",
+    "mixture_weights",
+    "noisedict",
+    "sendump",
+    "transition_matrices",
+    "variances",
+)
 _FORMAT = "relisten acoustic model"
 _VERSION = 1
-_TRIAL = "import sys, pocketsphinx; print(pocketsphinx.Decoder(hmm=sys.argv[1], lm=None, dict=None).config['samprate'])"
+_PRINT_SAMPLE_RATE = (
+    "import sys, pocketsphinx; print(pocketsphinx.Decoder(hmm=sys.argv[1], lm=None, dict=None).config['samprate'])"
+)
 
 
 @dataclass(frozen=True)
 class AcousticModel:
-    """Its phones are the `units` of a lexicon in that `language`."""
+    """A folder with a PocketSphinx acoustic model, whose phones are the lexicon `units` of a `language`."""
 
     folder: Path
     language: str
@@ -33,8 +43,9 @@ class AcousticModel:
 
     @classmethod
     def open(cls, folder: Path) -> "AcousticModel":
-        """PocketSphinx would crash on damage rather than report it."""
-        manifest = read_manifest(path := folder / MANIFEST, _FORMAT, _VERSION)
+        """Open a model that we wrote, and verify its checksums: PocketSphinx would crash on damage, not report it."""
+        path = folder / MANIFEST
+        manifest = read_manifest(path, _FORMAT, _VERSION)
         model = cls(folder, str(manifest.get("language")), str(manifest.get("units")))
         if model.units not in UNITS.get(model.language, ()):
             raise InputError(f"{path}: this release has no {model.units!r} for {model.language!r}; upgrade relisten")
@@ -44,32 +55,36 @@ class AcousticModel:
 
     @classmethod
     def given(cls, folder: Path, language: str) -> "AcousticModel":
-        """Ours, or any PocketSphinx model, which is taken to have the language's default units."""
+        """Open the model that a user names: ours, or any other, which is taken to have the language's default units."""
         with reading(folder):
             names = {path.name for path in folder.iterdir()}
-        if MANIFEST in names:
-            if (model := cls.open(folder)).language != language:
-                raise InputError(f"{folder}: is a model of {model.language}; add --language {model.language}")
-            return model
-        trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL, folder.absolute()], capture_output=True)
-        if trial.returncode or "mdef" not in names:
-            raise InputError(f"{folder}: PocketSphinx cannot load it; give a folder from `relisten acoustic train`")
-        if float(trial.stdout) != stock.SAMPLE_RATE:
-            raise InputError(f"{folder}: is for another sample rate; give a model for {stock.SAMPLE_RATE} Hz")
-        return cls(folder, language, units_of(language, None))
+        if MANIFEST not in names:
+            _check_loadable(folder)
+            return cls(folder, language, units_of(language, None))
+        model = cls.open(folder)
+        if model.language != language:
+            raise InputError(f"{folder}: is a model of {model.language}; add --language {model.language}")
+        return model
 
     @property
     def transformed(self) -> bool:
-        """Whether its features are projected, as in every model that we train."""
+        """Whether the model has a feature transform, as every model that we train does."""
         return "feature_transform" in self._files()
 
     def copied_to(self, folder: Path) -> "AcousticModel":
+        """Copy the model's files to `folder`, write a manifest there, and return the copy."""
         folder.mkdir(exist_ok=True)
         for name in self._files():
             shutil.copyfile(self.folder / name, folder / name)
         copy = AcousticModel(folder, self.language, self.units)
-        manifest = {"format": _FORMAT, "version": _VERSION, "language": self.language, "units": self.units}
-        write_text(folder / MANIFEST, json.dumps(manifest | {"crc32": copy._checksums()}, indent=2) + "\n")
+        manifest = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "language": self.language,
+            "units": self.units,
+            "crc32": copy._checksums(),
+        }
+        write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
         return copy
 
     def _files(self) -> list[str]:
@@ -77,3 +92,12 @@ class AcousticModel:
 
     def _checksums(self) -> dict[str, int]:
         return {name: checksum(self.folder / name) for name in self._files()}
+
+
+def _check_loadable(folder: Path) -> None:
+    """Have PocketSphinx load a model that we did not write, in a process of its own, since it may crash."""
+    trial = subprocess.run([sys.executable, "-P", "-c", _PRINT_SAMPLE_RATE, folder.absolute()], capture_output=True)
+    if trial.returncode or not (folder / "mdef").exists():
+        raise InputError(f"{folder}: PocketSphinx cannot load it; give a folder from `relisten acoustic train`")
+    if float(trial.stdout) != stock.SAMPLE_RATE:
+        raise InputError(f"{folder}: is for another sample rate; give a model for {stock.SAMPLE_RATE} Hz")

@@ -1,4 +1,4 @@
-"""The US English model that comes with PocketSphinx."""
+"""The files of the stock model: the US English one that comes with PocketSphinx."""
 
 from pathlib import Path
 

@@ -1,1 +1,4 @@
-"""Train a PocketSphinx model: we transform its features and tie its states, and sphinxtrain re-estimates it."""
+"""Trains a PocketSphinx acoustic model. `training.py` runs the stages.
+
+The feature transform and the state tying are ours, and sphinxtrain's programs do the Baum-Welch re-estimation.
+"""

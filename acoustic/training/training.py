@@ -1,6 +1,6 @@
-"""From transcribed recordings to a PocketSphinx model with tied triphones."""
+"""Runs the stages of training, from transcribed recordings to a PocketSphinx model with tied triphones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,27 +12,33 @@ from relisten.acoustic.sphinx import stock
 from relisten.acoustic.sphinx.aligner import Aligner
 from relisten.acoustic.sphinx.pcm import audible_pcm
 from relisten.acoustic.training.definition import SILENCE
-from relisten.acoustic.training.monophones import Monophones
+from relisten.acoustic.training.monophones import Alignment, Monophones, Words
 from relisten.acoustic.training.triphones import Triphones
-from relisten.acoustic.training.work import write_cepstra
+from relisten.acoustic.training.work_folder import write_cepstra
 from relisten.common.errors import InputError
 from relisten.common.progress import log, track
 from relisten.lexicon.pronunciation.dictionary import Dictionary
 
 # Aligning takes memory in proportion to the square of the length.
-_LONGEST_SECONDS = 60
-_MOST_TAKES_FOR_MONOPHONES = 3000
+_MAX_RECORDING_S = 60
+_MAX_TAKES_FOR_MONOPHONES = 3000
 
 
 @dataclass(frozen=True)
 class Utterance:
+    """A recording, and the words spoken in it."""
+
     audio: Path
     words: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """`states` is the most that triphones share. Each recording is used at each of the `speeds`."""
+    """The options of training.
+
+    Triphones share at most `states` tied states, each of `gaussians` Gaussians. For speed perturbation, each recording
+    is used at each of the `speeds`.
+    """
 
     states: int
     gaussians: int
@@ -41,48 +47,67 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Trained:
-    """The model's `folder`, its tied `states`, and the recordings `used`."""
+    """The result of training: the model's `folder`, its number of tied `states`, and the recordings `used`."""
 
     folder: Path
     states: int
     used: set[Path]
 
 
-def train(utterances: Sequence[Utterance], lexicon: Dictionary, sizes: Sizes, work: Path, jobs: int) -> Trained:
-    """`lexicon` has every word of the utterances, and any others whose triphones the model should cover."""
-    pronunciations = [said for ways in lexicon.values() for said in ways]
+def train(utterances: Sequence[Utterance], lexicon: Dictionary, options: Sizes, work: Path, jobs: int) -> Trained:
+    """Train monophones, align the speech with them, and train tied triphones, all in the scratch folder `work`.
+
+    `lexicon` has every word of the utterances, and any others whose triphones the model should cover.
+    """
+    pronunciations = [pronunciation for variants in lexicon.values() for pronunciation in variants]
     phones = sorted({SILENCE, *" ".join(pronunciations).split()})
     monophones = Monophones(phones, work)
-    takes = _takes(utterances, sizes.speeds, Aligner(monophones.folder), work)
-    words = {take: [lexicon[word] for word in one.words] for take, one in takes.items()}
+    takes = _extract_cepstra(utterances, options.speeds, Aligner(monophones.folder), work)
+    transcripts = {take: [lexicon[word] for word in utterance.words] for take, utterance in takes.items()}
+
     log.info("training single phones")
-    monophones.train(dict(list(words.items())[:: 1 + len(words) // _MOST_TAKES_FOR_MONOPHONES]), jobs)
-    aligner = Aligner(monophones.folder)
-    aligned = {
-        take: one for take in track(list(takes), "Aligning") if (one := monophones.align(aligner, take, words[take]))
-    }
-    if not aligned:
-        raise InputError("no recording fits its transcript; check that they belong together")
+    stride = 1 + len(transcripts) // _MAX_TAKES_FOR_MONOPHONES
+    monophones.train(dict(list(transcripts.items())[::stride]), jobs)
+    alignments = _align_takes(monophones, transcripts)
+
     log.info("training triphones")
-    triphones = Triphones(phones, aligned, monophones.folder, work, sizes.states)
-    triphones.train(sizes.gaussians, jobs)
-    triphones.cover(pronunciations)
-    return Trained(triphones.folder, triphones.trees.size, {takes[take].audio for take in aligned})
+    triphones = Triphones(phones, alignments, monophones=monophones.folder, work=work, max_tied_states=options.states)
+    triphones.train(options.gaussians, jobs)
+    triphones.define_for_lexicon(pronunciations)
+    return Trained(triphones.folder, triphones.trees.leaf_count, used={takes[take].audio for take in alignments})
 
 
-def _takes(
+def _extract_cepstra(
     utterances: Sequence[Utterance], speeds: Sequence[float], aligner: Aligner, work: Path
 ) -> dict[str, Utterance]:
-    """Store the cepstra of each recording at each speed. They are PocketSphinx's own, just as in decoding."""
+    """Store the cepstra of each take, a recording at one speed, and return the takes' utterances by name.
+
+    The cepstra are PocketSphinx's own, just as in decoding. Silent recordings are left out.
+    """
     takes: dict[str, Utterance] = {}
     for utterance in track(utterances, "Reading"):
         samples = np.concatenate([np.empty(0, np.float32), *read_audio(utterance.audio, stock.SAMPLE_RATE)])
-        if len(samples) > _LONGEST_SECONDS * stock.SAMPLE_RATE:
-            raise InputError(f"{utterance.audio}: lasts over {_LONGEST_SECONDS} s; cut it into sentences")
+        if len(samples) > _MAX_RECORDING_S * stock.SAMPLE_RATE:
+            raise InputError(f"{utterance.audio}: lasts over {_MAX_RECORDING_S} s; cut it into sentences")
         for speed in speeds:
-            if pcm := audible_pcm(soxr.resample(samples, speed, 1) if speed != 1 else samples):
-                write_cepstra(work, take := str(len(takes)), aligner.cepstra(pcm))
+            pcm = audible_pcm(soxr.resample(samples, speed, 1) if speed != 1 else samples)
+            if pcm:
+                take = str(len(takes))
+                write_cepstra(work, take, aligner.cepstra(pcm))
                 takes[take] = utterance
     if not takes:
         raise InputError("every recording is silent; check the corpus")
     return takes
+
+
+def _align_takes(monophones: Monophones, transcripts: Mapping[str, Words]) -> dict[str, Alignment]:
+    """Return the alignments of the takes that fit their transcripts."""
+    aligner = Aligner(monophones.folder)
+    alignments = {}
+    for take in track(list(transcripts), "Aligning"):
+        alignment = monophones.align(aligner, take, transcripts[take])
+        if alignment:
+            alignments[take] = alignment
+    if not alignments:
+        raise InputError("no recording fits its transcript; check that they belong together")
+    return alignments

@@ -1,4 +1,4 @@
-"""The second stage: a feature transform and tied triphones, both fitted to the first stage's alignments."""
+"""The second stage of training: a feature transform and tied triphones, fitted to the first stage's alignments."""
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -6,96 +6,155 @@ from pathlib import Path
 
 import numpy as np
 
-from relisten.acoustic.sphinx.aligner import centred
+from relisten.acoustic.sphinx.features import subtract_cepstral_mean
 from relisten.acoustic.sphinx.parameter_files import write_array
-from relisten.acoustic.training.definition import SILENCE, STATES, Definition, in_context, possible_triphones
-from relisten.acoustic.training.monophones import Aligned
+from relisten.acoustic.training.definition import (
+    CENTRE,
+    POSITION,
+    SILENCE,
+    STATE,
+    STATES_PER_PHONE,
+    Definition,
+    possible_triphones,
+    utterance_triphones,
+)
+from relisten.acoustic.training.moments import (
+    VARIANCE_FLOOR,
+    fit_gaussians,
+    frame_counts,
+    moments_of_frames,
+    pool_moments,
+)
+from relisten.acoustic.training.monophones import Alignment
 from relisten.acoustic.training.sphinxtrain import Reestimator
-from relisten.acoustic.training.transform import STACKED, Scatter, stacked
-from relisten.acoustic.training.tying import VARIANCE_FLOOR, Trees, gaussian, pooled
-from relisten.acoustic.training.work import CEPSTRA, read_cepstra, start_model
+from relisten.acoustic.training.transform import STACKED_FEATURE_TYPE, ClassStatistics, stack_frames
+from relisten.acoustic.training.tying import DecisionTrees
+from relisten.acoustic.training.work_folder import CEPSTRA_PER_FRAME, read_cepstra, write_initial_model
 from relisten.lm.arrays import Doubles, Longs
 
-_WIDTH = 36
-_ROUNDS = 3
-_TAKES_AT_ONCE = 100
+_FEATURE_DIMENSIONS = 36
+_ITERATIONS_PER_MIXTURE_SIZE = 3
+_TAKES_PER_BATCH = 100
 
 
 class Triphones:
-    """A model in `folder` with up to so many tied `states`, and the transitions of the `monophones`."""
+    """The context-dependent model, in `folder`.
+
+    It starts with its feature transform, its tied states with one Gaussian each, and the transitions of the model in
+    the folder `monophones`. Its senones are first each phone's context-independent states, then the trees' leaves.
+    """
 
     def __init__(
-        self, phones: Sequence[str], aligned: Mapping[str, Aligned], monophones: Path, work: Path, states: int
+        self,
+        phones: Sequence[str],
+        alignments: Mapping[str, Alignment],
+        *,
+        monophones: Path,
+        work: Path,
+        max_tied_states: int,
     ) -> None:
         self.folder = work / "triphones"
         self._work = work
         self._phones = phones
-        self._aligned = aligned
-        self._ids = {phone: index for index, phone in enumerate(phones)}
-        self._silence = self._ids[SILENCE]
-        self._own_states = len(phones) * STATES
-        self._said = {take: in_context(self._indexed(one.words), self._silence) for take, one in aligned.items()}
-        transform = self._transform()
-        contexts, moments = self._moments(transform)
-        self.trees = Trees(phones, contexts, moments, states)
-        leaves = self.trees.leaves(contexts)[np.arange(len(contexts)), contexts[:, 3]]
-        own = pooled(moments, contexts[:, 1] * STATES + contexts[:, 3], self._own_states)
-        # One frame's worth of all speech stands in for a phone that was never said.
-        prior = moments.sum(axis=0) / moments[:, 0].sum()
-        start_model(
-            self.folder, *gaussian(np.concatenate((own, pooled(moments, leaves, self.trees.size))) + prior), STACKED
-        )
+        self._alignments = alignments
+        self._phone_indexes = {phone: index for index, phone in enumerate(phones)}
+        self._silence = self._phone_indexes[SILENCE]
+        self._monophone_state_count = len(phones) * STATES_PER_PHONE
+        self._triphones_by_take = {
+            take: utterance_triphones(self._as_indexes(alignment.words), self._silence)
+            for take, alignment in alignments.items()
+        }
+
+        transform = self._fit_transform()
+        contexts, moments = self._moments_by_context(transform)
+        self.trees = DecisionTrees(phones, contexts, moments, max_tied_states)
+        self._write_initial_gaussians(contexts, moments)
         write_array(self.folder / "feature_transform", transform[None])
         shutil.copy(monophones / "transition_matrices", self.folder)
 
     def train(self, gaussians: int, jobs: int) -> None:
-        heard = np.unique(np.concatenate(list(self._said.values())), axis=0)
-        self._define(heard[heard[:, 1] != self._silence])
-        features = {"ceplen": CEPSTRA, "feat": STACKED, "lda": "feature_transform", "ldadim": _WIDTH}
-        words = {take: one.words for take, one in self._aligned.items()}
-        sizes = sorted({min(2**power, gaussians) for power in range(gaussians.bit_length() + 1)})
-        Reestimator(self.folder, words, features, VARIANCE_FLOOR, jobs).follow([(size, _ROUNDS) for size in sizes])
+        """Re-estimate the model, doubling the Gaussians in each state until there are so many."""
+        seen = np.unique(np.concatenate(list(self._triphones_by_take.values())), axis=0)
+        self._write_definition(seen[seen[:, CENTRE] != self._silence])
+        reestimator = Reestimator(
+            self.folder,
+            {take: alignment.words for take, alignment in self._alignments.items()},
+            feature_options={
+                "ceplen": CEPSTRA_PER_FRAME,
+                "feat": STACKED_FEATURE_TYPE,
+                "lda": "feature_transform",
+                "ldadim": _FEATURE_DIMENSIONS,
+            },
+            variance_floor=VARIANCE_FLOOR,
+            jobs=jobs,
+        )
+        mixture_sizes = [min(2**power, gaussians) for power in range(gaussians.bit_length() + 1)]
+        reestimator.train(dict.fromkeys(mixture_sizes, _ITERATIONS_PER_MIXTURE_SIZE))
 
-    def cover(self, pronunciations: Iterable[str]) -> None:
-        """Define the triphones of any run of such words."""
-        self._define(possible_triphones(self._indexed(pronunciations), len(self._phones), self._silence))
+    def define_for_lexicon(self, pronunciations: Iterable[str]) -> None:
+        """Write a definition with the triphones of any sequence of words of these pronunciations."""
+        self._write_definition(possible_triphones(self._as_indexes(pronunciations), len(self._phones), self._silence))
 
-    def _indexed(self, pronunciations: Iterable[str]) -> Iterator[list[int]]:
-        return ([self._ids[phone] for phone in said.split()] for said in pronunciations)
+    def _as_indexes(self, pronunciations: Iterable[str]) -> Iterator[list[int]]:
+        return ([self._phone_indexes[phone] for phone in pronunciation.split()] for pronunciation in pronunciations)
 
-    def _define(self, triphones: Longs) -> None:
-        definition = Definition(self._phones, triphones, self._own_states + self.trees.leaves(triphones))
-        definition.write(self.folder / "mdef", self._own_states + self.trees.size)
+    def _write_definition(self, triphones: Longs) -> None:
+        senones = self._monophone_state_count + self.trees.leaves(triphones)
+        senone_count = self._monophone_state_count + self.trees.leaf_count
+        Definition(self._phones, triphones, senones).write(self.folder / "mdef", senone_count)
 
-    def _contexts(self, take: str) -> Longs:
-        """Left, phone, right and state, for each frame. A pause is the same in any context."""
-        aligned = self._aligned[take]
-        contexts = np.column_stack((self._said[take][aligned.place, :3], aligned.state))
-        contexts[contexts[:, 1] == self._silence, :3] = self._silence
-        return contexts
+    def _write_initial_gaussians(self, contexts: Longs, moments: Doubles) -> None:
+        leaves = self.trees.leaves(contexts)[np.arange(len(contexts)), contexts[:, STATE]]
+        by_monophone_state = pool_moments(moments, _monophone_states(contexts), self._monophone_state_count)
+        by_leaf = pool_moments(moments, leaves, self.trees.leaf_count)
+        # One frame's worth of all speech stands in for a phone that was never said.
+        prior = moments.sum(axis=0) / frame_counts(moments).sum()
+        means, variances = fit_gaussians(np.concatenate((by_monophone_state, by_leaf)) + prior)
+        write_initial_model(self.folder, means, variances, STACKED_FEATURE_TYPE)
+
+    def _frame_contexts(self, take: str) -> Longs:
+        """Return the context of each frame: its triphone and state. Silence is the same beside any phones."""
+        alignment = self._alignments[take]
+        phones = self._triphones_by_take[take][alignment.phone_position, :POSITION]
+        phones[phones[:, CENTRE] == self._silence] = self._silence
+        return np.column_stack((phones, alignment.state))
 
     def _batches(self) -> Iterator[tuple[Doubles, Longs]]:
-        takes = list(self._aligned)
-        for first in range(0, len(takes), _TAKES_AT_ONCE):
-            contexts = {take: self._contexts(take) for take in takes[first : first + _TAKES_AT_ONCE]}
-            features = [stacked(centred(read_cepstra(self._work, take)))[: len(one)] for take, one in contexts.items()]
-            yield np.concatenate(features), np.concatenate(list(contexts.values()))
+        """Yield the stacked features and the contexts of all frames, a batch of takes at a time."""
+        takes = list(self._alignments)
+        for first in range(0, len(takes), _TAKES_PER_BATCH):
+            features = []
+            contexts = []
+            for take in takes[first : first + _TAKES_PER_BATCH]:
+                take_contexts = self._frame_contexts(take)
+                cepstra = subtract_cepstral_mean(read_cepstra(self._work, take))
+                features.append(stack_frames(cepstra)[: len(take_contexts)])
+                contexts.append(take_contexts)
+            yield np.concatenate(features), np.concatenate(contexts)
 
-    def _transform(self) -> Doubles:
-        """Pauses would take up dimensions that the phones need."""
-        scatter = Scatter(self._own_states, CEPSTRA)
+    def _fit_transform(self) -> Doubles:
+        """The classes are the monophone states, without silence, which would take up dimensions that they need."""
+        statistics = ClassStatistics(self._monophone_state_count, CEPSTRA_PER_FRAME)
         for features, contexts in self._batches():
-            speech = contexts[:, 1] != self._silence
-            scatter.add(features[speech], (contexts[:, 1] * STATES + contexts[:, 3])[speech])
-        return scatter.transform(_WIDTH)
+            is_speech = contexts[:, CENTRE] != self._silence
+            statistics.add(features[is_speech], _monophone_states(contexts)[is_speech])
+        return statistics.fit_transform(_FEATURE_DIMENSIONS)
 
-    def _moments(self, transform: Doubles) -> tuple[Longs, Doubles]:
-        shape = (*[len(self._phones)] * 3, STATES)
-        seen = [np.unique(np.ravel_multi_index(tuple(self._contexts(take).T), shape)) for take in self._aligned]
-        keys = np.unique(np.concatenate(seen))
+    def _moments_by_context(self, transform: Doubles) -> tuple[Longs, Doubles]:
+        """Return every context that occurs, and the moments of its transformed frames."""
+        phone_count = len(self._phones)
+        shape = (phone_count, phone_count, phone_count, STATES_PER_PHONE)
+
+        def as_keys(contexts: Longs) -> Longs:
+            return np.asarray(np.ravel_multi_index(tuple(contexts.T), shape))
+
+        keys = np.unique(np.concatenate([np.unique(as_keys(self._frame_contexts(take))) for take in self._alignments]))
         moments = np.zeros((len(keys), 1 + 2 * len(transform)))
         for features, contexts in self._batches():
-            values = features @ transform.T
-            rows = keys.searchsorted(np.ravel_multi_index(tuple(contexts.T), shape))
-            np.add.at(moments, rows, np.column_stack((np.ones(len(values)), values, values**2)))
+            np.add.at(moments, keys.searchsorted(as_keys(contexts)), moments_of_frames(features @ transform.T))
         return np.column_stack(np.unravel_index(keys, shape)), moments
+
+
+def _monophone_states(contexts: Longs) -> Longs:
+    """Return the context-independent senone of each context."""
+    return contexts[:, CENTRE] * STATES_PER_PHONE + contexts[:, STATE]

@@ -5,6 +5,7 @@ import soundfile
 
 from relisten import InputError
 from relisten.acoustic.audio import find_audio, from_chunks, read_audio
+from relisten.acoustic.audio_files import stated_seconds
 
 RATE = 16_000
 
@@ -50,6 +51,20 @@ def test_containers(tmp_path, name):
     assert_is_the_tone(read_audio(tmp_path / name, RATE))
 
 
+def test_tags_that_are_not_utf8_do_no_harm(tmp_path):
+    path = tmp_path / "a.m4a"
+    with av.open(path, "w") as container:
+        container.metadata["title"] = "Cafe tone"
+        stream = container.add_stream("aac", rate=44_100, layout="mono")
+        frame = av.AudioFrame.from_ndarray(tone(44_100).T.copy(), format="fltp", layout="mono")
+        frame.sample_rate = 44_100
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    assert b"Cafe tone" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"Cafe tone", "Café tone".encode("latin-1")))
+    assert_is_the_tone(read_audio(path, RATE))
+    assert stated_seconds(path) == pytest.approx(1, abs=0.1)
+
+
 def test_of_several_tracks_the_default_is_heard(tmp_path, caplog):
     with av.open(tmp_path / "a.mkv", "w") as container:
         streams = [container.add_stream("aac", rate=44_100, layout="stereo") for _ in range(2)]
@@ -68,7 +83,8 @@ def test_channels_that_cancel_are_not_mixed():
 
 
 def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
-    soundfile.write(path := tmp_path / "a.wav", tone(RATE), RATE, "PCM_16")
+    path = tmp_path / "a.wav"
+    soundfile.write(path, tone(RATE), RATE, "PCM_16")
     whole = path.read_bytes()
     path.write_bytes(whole[:40] + bytes(4) + whole[44:])
     assert_is_the_tone(read_audio(path, RATE))
@@ -89,7 +105,8 @@ def test_a_wav_file_left_unfinished_or_cut_short(tmp_path, caplog):
 def test_joined_files_are_read_to_the_end(tmp_path, name, between):
     parts = []
     for _ in range(2):
-        soundfile.write(path := tmp_path / name, np.tile(tone(RATE), (3, 1)), RATE)
+        path = tmp_path / name
+        soundfile.write(path, np.tile(tone(RATE), (3, 1)), RATE)
         parts.append(path.read_bytes())
     path.write_bytes(between.join(parts))
     assert sum(map(len, read_audio(path, RATE))) == pytest.approx(6 * RATE, rel=0.1)
@@ -104,7 +121,8 @@ def test_arrays_are_scaled_by_their_type():
 
 @pytest.mark.parametrize("content", [b"", b"some text\n" * 99, b"RIFF\0\0\0\0WAVEfmt ", b"fLaC" + bytes(99)])
 def test_what_is_not_audio_is_refused_quietly(tmp_path, capfd, content):
-    (path := tmp_path / "bad.wav").write_bytes(content)
+    path = tmp_path / "bad.wav"
+    path.write_bytes(content)
     with pytest.raises(InputError, match=r"bad\.wav: "):
         list(read_audio(path, RATE))
     assert capfd.readouterr().err == ""

@@ -9,8 +9,8 @@ import soundfile
 
 import relisten
 from relisten import Device, InputError
-from relisten.acoustic.devices import choose
-from relisten.acoustic.piped_pcm import piped_format
+from relisten.acoustic.devices import choose_device
+from relisten.acoustic.piped_pcm import read_pcm_format
 from support.waiting import wait_until
 
 # A sound card that delivers 40 s at once, and then carries on in real time. A sample holds its block's number, from 1.
@@ -95,24 +95,49 @@ def test_what_is_missing_gets_its_remedy(run, sound_library, library, remedy):
 
 def test_a_device_is_chosen_by_number_or_name():
     devices = [Device(n, name, 48_000, 1, n == 4) for n, name in [(1, "USB Mic 4"), (4, "USB"), (7, "Webcam")]]
-    assert [choose(devices, wanted).number for wanted in (None, 7, "4", "usb", "mic", "CAM")] == [4, 7, 4, 4, 1, 7]
+    assert [choose_device(devices, wanted).number for wanted in (None, 7, "4", "usb", "mic", "CAM")] == [
+        4,
+        7,
+        4,
+        4,
+        1,
+        7,
+    ]
     for wanted, message in [("us", "several"), (2, r"no microphone is 2; try 1 \(USB Mic 4\)")]:
         with pytest.raises(InputError, match=message):
-            choose(devices, wanted)
+            choose_device(devices, wanted)
+
+
+def test_a_microphone_listed_under_each_host_api_is_one_microphone():
+    """As on Windows, where MME also cuts names off at 31 characters."""
+    listed = [
+        ("Microphone (Webcam)", "MME"),
+        ("Headset Microphone (Bluetooth H", "MME"),
+        ("Microphone (Webcam)", "Windows DirectSound"),
+        ("Headset Microphone (Bluetooth Hands-Free)", "Windows DirectSound"),
+        ("Microphone (Webcam)", "Windows WASAPI"),
+        ("Headset Microphone (Bluetooth Hands-Free)", "Windows WASAPI"),
+    ]
+    devices = [Device(number, name, 48_000, 1, number == 0, api) for number, (name, api) in enumerate(listed)]
+    assert [choose_device(devices, wanted).number for wanted in ("webcam", "headset", "hands-free", 4)] == [0, 1, 3, 4]
+    with pytest.raises(InputError, match=r"several .* try 0 \(Microphone \(Webcam\)\), 1 \(Headset[^,]*$"):
+        choose_device(devices, "microphone")
 
 
 def encoded(kind, coding):
-    soundfile.write(file := io.BytesIO(), np.ones((4, 2), np.int16), 22_050, coding, format=kind)
+    file = io.BytesIO()
+    soundfile.write(file, np.ones((4, 2), np.int16), 22_050, coding, format=kind)
     return io.BytesIO(file.getvalue())
 
 
 @pytest.mark.parametrize("kind", ["WAV", "WAVEX", "RF64"])
 def test_a_wav_header_overrules_the_options(kind):
-    assert piped_format(pipe := encoded(kind, "PCM_16"), 16_000, 1) == (22_050, 2, b"")
+    pipe = encoded(kind, "PCM_16")
+    assert read_pcm_format(pipe, 16_000, 1) == (22_050, 2, b"")
     assert pipe.read() == b"\1\0" * 8
 
 
 @pytest.mark.parametrize(("kind", "coding"), [("WAV", "PCM_U8"), ("WAVEX", "FLOAT"), ("FLAC", "PCM_16")])
 def test_other_codings_are_not_taken_for_pcm(kind, coding):
     with pytest.raises(InputError, match="16-bit PCM"):
-        piped_format(encoded(kind, coding), 16_000, 1)
+        read_pcm_format(encoded(kind, coding), 16_000, 1)

@@ -32,6 +32,22 @@ def test_the_doctor_gives_remedies_and_fails_only_for_what_is_needed(run, monkey
     assert (result.status, result.out.split(":")[0]) == (1, "BROKEN   recogniser")
 
 
+def test_the_doctor_notices_a_pyav_that_cannot_open_files(run, monkeypatch):
+    monkeypatch.setattr("av.open", lambda file, mode: None)  # as when it drops an option that we give
+    result = run("doctor")
+    assert result.status == 1
+    assert "BROKEN   audio files" in result.out
+
+
+def test_kernels_are_compiled_even_if_numba_is_told_not_to(tmp_path):
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    command = [sys.executable, "-m", "relisten", "lm", "train", TEXT, "-o", tmp_path / "model.rlm"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("NUMBA_DISABLE_JIT is ignored") == 1
+    assert (tmp_path / "model.rlm").exists()
+
+
 def test_help_imports_nothing_heavy():
     script = "import sys, relisten.cli; print(*{'numpy', 'numba', 'rich', 'pocketsphinx'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
@@ -50,7 +66,8 @@ def test_compiling_is_announced_and_needs_no_cache(tmp_path, writable):
 
 
 def test_a_c_locale_and_paths_with_spaces_and_accents(tmp_path, recogniser):
-    (folder := tmp_path / "ghi âm của tôi").mkdir()
+    folder = tmp_path / "ghi âm của tôi"
+    folder.mkdir()
     shutil.copy(TEXT, folder / "văn bản.txt")
     shutil.copy(CLIP, folder / "é 1.flac")
     environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "TMPDIR": str(folder)}

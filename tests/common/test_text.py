@@ -32,14 +32,16 @@ SAVED = {
 
 @pytest.mark.parametrize("form", SAVED)
 def test_every_way_of_saving_reads_alike(tmp_path, form):
-    (path := tmp_path / "text").write_bytes(SAVED[form])
+    path = tmp_path / "text"
+    path.write_bytes(SAVED[form])
     assert read_text(path) == TEXT
 
 
 @pytest.mark.parametrize(("word", "encoding"), [("привет", "cp1251"), ("安全", "gbk"), ("カタカナ", "cp932")])
 def test_an_ambiguous_encoding_is_asked_for(tmp_path, word, encoding):
     text = f"A first line that is long enough to pass for English.\n{word}\n"
-    (path := tmp_path / "text").write_bytes(text.encode(encoding))
+    path = tmp_path / "text"
+    path.write_bytes(text.encode(encoding))
     with pytest.raises(InputError, match=r"line 2.*--encoding"):
         read_text(path)
     assert read_text(path, encoding) == text
@@ -48,7 +50,8 @@ def test_an_ambiguous_encoding_is_asked_for(tmp_path, word, encoding):
 
 
 def test_an_encoding_for_other_files_leaves_utf8_alone(tmp_path):
-    (path := tmp_path / "text").write_bytes(TEXT.encode())
+    path = tmp_path / "text"
+    path.write_bytes(TEXT.encode())
     assert read_text(path, "cp1251") == TEXT
 
 
@@ -58,13 +61,15 @@ def test_an_encoding_for_other_files_leaves_utf8_alone(tmp_path):
     ids=["pdf", "binary", "gzip"],  # gzip's bytes hold the time, and the workers must agree on the names
 )
 def test_what_is_not_text_is_named(tmp_path, content, cause):
-    (path := tmp_path / "text").write_bytes(content)
+    path = tmp_path / "text"
+    path.write_bytes(content)
     with pytest.raises(InputError, match=cause):
         list(read_texts([path]))
 
 
 def test_a_folder_and_its_archive_read_alike(tmp_path, caplog):
-    (folder := tmp_path / "texts" / "inner").mkdir(parents=True)
+    folder = tmp_path / "texts" / "inner"
+    folder.mkdir(parents=True)
     for name, content in {"b.txt": b"two", "a.txt": b"one", ".hidden": b"no", "c.pdf": b"%PDF-1.7"}.items():
         (folder / name).write_bytes(content)
     with tarfile.open(tmp_path / "texts.tar.gz", "w:gz") as archive:
@@ -82,18 +87,21 @@ def test_a_dash_is_stdin(monkeypatch):
 
 @pytest.mark.parametrize("form", ["utf-16", "utf-16-be", "cp1252", "utf-8"])
 def test_a_long_file_is_cut_at_the_same_blank_lines_however_it_was_saved(tmp_path, monkeypatch, form):
-    monkeypatch.setattr("relisten.common.text._PIECE", 4096)
+    monkeypatch.setattr("relisten.common.text._CHUNK_SIZE", 4096)
     text = "".join(TEXT * (1 + n % 7) + "\n" for n in range(60))
-    (path := tmp_path / "text").write_bytes(gzip.compress(text.replace("\n", "\r\n").encode(form)))
-    (plain := tmp_path / "plain").write_bytes(text.encode())
-    pieces = [piece for _, piece in read_texts([path])]
-    assert pieces == [piece for _, piece in read_texts([plain])]
-    assert "".join(pieces) == text and len(pieces) > 3 and all(piece.startswith("\n") for piece in pieces[1:])
+    path = tmp_path / "text"
+    path.write_bytes(gzip.compress(text.replace("\n", "\r\n").encode(form)))
+    plain = tmp_path / "plain"
+    plain.write_bytes(text.encode())
+    chunks = [chunk for _, chunk in read_texts([path])]
+    assert chunks == [chunk for _, chunk in read_texts([plain])]
+    assert "".join(chunks) == text and len(chunks) > 3 and all(chunk.startswith("\n") for chunk in chunks[1:])
 
 
 def test_a_fault_late_in_a_long_file_has_its_line(tmp_path, monkeypatch):
-    monkeypatch.setattr("relisten.common.text._PIECE", 100)
-    (path := tmp_path / "text").write_bytes(b"plain\n" * 99 + "привет\n".encode("cp1251"))
+    monkeypatch.setattr("relisten.common.text._CHUNK_SIZE", 100)
+    path = tmp_path / "text"
+    path.write_bytes(b"plain\n" * 99 + "привет\n".encode("cp1251"))
     with pytest.raises(InputError, match="line 100"):
         list(read_texts([path]))
 
@@ -110,10 +118,11 @@ def test_a_fault_late_in_a_long_file_has_its_line(tmp_path, monkeypatch):
     ],
 )
 def test_a_long_file_is_judged_as_a_whole(tmp_path, monkeypatch, tail, saved, named):
-    monkeypatch.setattr("relisten.common.text._PIECE", 200)
+    monkeypatch.setattr("relisten.common.text._CHUNK_SIZE", 200)
     text = "plain\n" * 68 + tail
-    (path := tmp_path / "text").write_bytes(text.encode(saved))
-    assert "".join(piece for _, piece in read_texts([path], named)) == text
+    path = tmp_path / "text"
+    path.write_bytes(text.encode(saved))
+    assert "".join(chunk for _, chunk in read_texts([path], named)) == text
 
 
 @pytest.mark.parametrize(("legacy", "plain"), [("a-tcvn", "a-utf8"), ("b-cp1258", "b-utf8")])
@@ -122,7 +131,8 @@ def test_vietnamese_code_pages_are_told(data, legacy, plain):
 
 
 def test_too_little_tcvn3_to_tell_can_be_named(tmp_path):
-    (path := tmp_path / "text").write_bytes(b"Vi\xd6t Nam")
+    path = tmp_path / "text"
+    path.write_bytes(b"Vi\xd6t Nam")
     assert read_text(path, "TCVN3") == "Việt Nam"
 
 
@@ -132,7 +142,9 @@ def test_shift_jis_is_told_or_asked_for_and_never_misread(tmp_path, data):
     ]
     asked = 0
     for line in [line for line in lines if len(line) > 10][:300]:
-        (path := tmp_path / "text").write_bytes(saved := line.encode("cp932", "ignore"))
+        saved = line.encode("cp932", "ignore")
+        path = tmp_path / "text"
+        path.write_bytes(saved)
         try:
             assert read_text(path) == saved.decode("cp932")
         except InputError as error:

@@ -28,10 +28,10 @@ def test_the_mixture_weights_nearly_sum_to_one(mixtures):
 def test_our_features_fit_the_states_that_pocketsphinx_aligned(mixtures, frames):
     assert [mixtures.phones[phone] for phone in dict.fromkeys(frames.phone[frames.word == 0])] == ["R", "IY", "F"]
     assert frames.word.max() == len(SPOKEN.split()) - 1
-    evidence = observe(mixtures, mixtures.gaussians, frames, 1.0 * (frames.word >= 0))[0]
+    statistics = observe(mixtures, mixtures.gaussians, frames, 1.0 * (frames.word >= 0))[0]
     gaussians = mixtures.gaussians
-    squares = evidence.squares - 2 * gaussians.means * evidence.sums + evidence.frames * gaussians.means**2
-    spread = (squares / gaussians.variances).sum(axis=(0, 2, 3)) / evidence.frames.sum(axis=(0, 2, 3)) / 13
+    squares = statistics.squares - 2 * gaussians.means * statistics.sums + statistics.frames * gaussians.means**2
+    spread = (squares / gaussians.variances).sum(axis=(0, 2, 3)) / statistics.frames.sum(axis=(0, 2, 3)) / 13
     assert spread == pytest.approx(1.1, abs=0.4)
 
 
@@ -52,12 +52,13 @@ def test_the_likelihood_is_that_of_the_plain_formula(mixtures, frames):
 def test_a_planted_change_is_recovered_even_for_unseen_phones(mixtures):
     """Frames are drawn from changed means, under senones made to name one Gaussian each."""
     random = np.random.default_rng(0)
-    (means, variances) = vars(mixtures.gaussians).values()
+    means = mixtures.gaussians.means
+    variances = mixtures.gaussians.variances
     changed = means @ (np.eye(13) + random.normal(0, 0.05, (13, 13))) + 2
     sharp = TiedMixtures(mixtures.phones, mixtures.gaussians, np.eye(128)[:, None].repeat(3, axis=1) * 1e6 - 1e6)
     phone = random.integers(2, 30, 20_000)
     senone = random.integers(128, size=20_000)
     features = random.normal(changed[phone, :, senone], np.sqrt(variances[phone, :, senone]))
-    evidence = observe(sharp, sharp.gaussians, Frames(features, phone, senone, phone), np.ones(20_000))[0]
-    left, whole = (np.median(np.abs(one - changed)[33:]) for one in (adapted(sharp, evidence).means, means))
+    statistics = observe(sharp, sharp.gaussians, Frames(features, phone, senone, phone), np.ones(20_000))[0]
+    left, whole = (np.median(np.abs(one - changed)[33:]) for one in (adapted(sharp, statistics).means, means))
     assert left < 0.3 * whole

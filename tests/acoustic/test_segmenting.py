@@ -20,15 +20,15 @@ def babble(*seconds, background=1e-3):
 
 def test_a_short_recording_stays_whole():
     samples, _ = babble(10, 10, 16)
-    (piece,) = cut_at_pauses(np.array_split(samples, 5), RATE)
-    assert np.array_equal(piece, samples)
+    (segment,) = cut_at_pauses(np.array_split(samples, 5), RATE)
+    assert np.array_equal(segment, samples)
 
 
 def test_a_long_recording_is_cut_in_its_pauses():
     samples, _ = babble(10, 0.5, 9.5, 0.5, 9.5, 0.5, 11.5)
-    pieces = list(cut_at_pauses([samples], RATE))
-    assert np.array_equal(np.concatenate(pieces), samples)
-    assert (np.cumsum([len(piece) for piece in pieces]) // RATE).tolist() == [10, 20, 30, 42]
+    segments = list(cut_at_pauses([samples], RATE))
+    assert np.array_equal(np.concatenate(segments), samples)
+    assert (np.cumsum([len(segment) for segment in segments]) // RATE).tolist() == [10, 20, 30, 42]
 
 
 @pytest.mark.parametrize("gain", [1, 1e-3])
@@ -43,9 +43,9 @@ def test_a_long_pause_is_silenced(gain):
 @given(st.lists(st.floats(0.5, 25), min_size=2, max_size=6), st.integers(2, 300), st.sampled_from([0, 1e-3]))
 def test_no_speech_is_lost_and_the_blocks_do_not_matter(seconds, blocks, background):
     samples, spoken = babble(20, 17, *seconds, background=background)
-    pieces, again = (list(cut_at_pauses(np.array_split(samples, count), RATE)) for count in (1, blocks))
-    assert list(map(len, pieces)) == list(map(len, again))
-    assert 0 < min(map(len, pieces)) <= max(map(len, pieces)) <= 18 * RATE
+    segments, again = (list(cut_at_pauses(np.array_split(samples, count), RATE)) for count in (1, blocks))
+    assert list(map(len, segments)) == list(map(len, again))
+    assert 0 < min(map(len, segments)) <= max(map(len, segments)) <= 18 * RATE
     assert np.array_equal(np.concatenate(again)[spoken], samples[spoken])
 
 
@@ -53,7 +53,7 @@ def test_hum_an_offset_and_dither_are_not_speech():
     hum = 0.3 + 0.1 * np.sin(np.arange(5 * RATE) * 2 * np.pi * 50 / RATE)
     dither = np.random.default_rng(0).integers(-1, 2, 5 * RATE) * (np.arange(5 * RATE) > RATE) / 32768
     for samples in (hum, dither):
-        assert not any(loud for _, loud in vad_frames([samples.astype(np.float32)], RATE))
+        assert not any(is_speech for _, is_speech in vad_frames([samples.astype(np.float32)], RATE))
 
 
 def test_speech_in_hiss_is_not_taken_for_a_pause():
