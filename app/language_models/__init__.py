@@ -1,1 +1,1 @@
-"""Language model tables on their own, outside a model folder."""
+"""The public functions behind the `lm` commands, which train, convert and measure LMs outside a model folder."""

@@ -1,6 +1,7 @@
-"""Train hybrid grammars, and adapt them or plain n-grams to a large text."""
+"""`hybrid_lm`, which trains a hybrid grammar, and `adapt_lm`, which adapts it or an n-gram LM to a large text."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -27,8 +28,8 @@ from relisten.lm.ngram.trie import BackoffModel, check_order
 from relisten.lm.smoothing.methods import DEFAULT, Smoothing
 from relisten.lm.transforms.selective import Selection, adapted_model
 
-_MOST_INDUCED = 1000
-_ORDER = 3
+_MAX_INDUCED_CLASSES = 1000
+_TRIGRAM = 3
 
 
 def hybrid_lm(
@@ -48,19 +49,27 @@ def hybrid_lm(
     language: str | None = "en",
     encoding: str | None = None,
 ) -> float:
-    """Write a folder with a hybrid grammar, mixed with a trigram, and return its `share`, which is fitted unless given.
+    """Train a hybrid grammar, write it to the folder `output`, and return its interpolation weight.
 
-    `texts` are CoNLL-U, raw text, or both. A `treebank` only teaches the tags, and with none at all `classes` are
-    induced. The class n-grams `combine` with those of a `large` text. docs/hybrid.md has the other options.
+    The grammar is interpolated with a Kneser-Ney trigram LM. Its weight is `share`, or else is fitted.
+
+    `texts` are CoNLL-U, raw text, or both. A separate `treebank` only trains the tagger. With no treebank at all,
+    `classes` classes are induced. A `large` text adds to the class n-grams, by the method that `combine` names.
+    docs/hybrid.md has the other options.
     """
-    design = Design(form, history, smoothing, own_classes, combine)
+    design = Design(form=form, history=history, smoothing=smoothing, own_classes=own_classes, combination=combine)
     folder = Path(output)
     if large is None and combine != Design().combination:
         raise InputError("there is nothing to combine with; add --large, or leave out --combine")
-    _check(folder, texts, share)
-    small, big = _read(texts, treebank, large, features, classes, language, encoding)
-    return _write(
-        folder, small, partial(design.train, large=big), lambda text: Smoothing()(count_ngrams(text, _ORDER)), share
+    _check_output(folder, texts, share)
+    reader = _TaggedReader(treebank=treebank, features=features, classes=classes, language=language, encoding=encoding)
+    tagged, large_tagged = reader.read(texts, large)
+    return _train_and_write(
+        folder,
+        tagged,
+        train_grammar=partial(design.train, large=large_tagged),
+        train_ngram_lm=lambda text: Smoothing()(count_ngrams(text, _TRIGRAM)),
+        weight=share,
     )
 
 
@@ -73,7 +82,7 @@ def adapt_lm(
     weak: int = 3,
     weight: float = 0.6,
     unseen: float | None = None,
-    order: int = _ORDER,
+    order: int = _TRIGRAM,
     smoothing: str = DEFAULT,
     hybrid: bool = False,
     treebank: Paths | None = None,
@@ -82,89 +91,120 @@ def adapt_lm(
     language: str | None = "en",
     encoding: str | None = None,
 ) -> None:
-    """Write a model of `texts` whose weak parameters are estimated again from a `large` text.
+    """Write an LM of `texts` whose weak parameters are re-estimated from a `large` text (Pera, section 4.4).
 
-    It is a table, or with `hybrid` a folder as from `hybrid_lm`, whose class history is one less than `order`.
+    An n-gram is weak if `texts` has it at most `weak` times, and the large text has the given `weight` in its new
+    estimate. docs/hybrid.md explains `rule` and `unseen`.
+
+    The output is an n-gram LM. With `hybrid` it is a folder as from `hybrid_lm`, whose class history is `order` - 1.
     """
-    selection = Selection(
-        rule, weak, weight, (0.0 if rule == "paper" else Selection().unseen) if unseen is None else unseen
-    )
+    if unseen is None:
+        unseen = 0.0 if rule == "paper" else Selection().unseen
+    selection = Selection(rule=rule, weak=weak, weight=weight, unseen=unseen)
     check_order(order)
-
-    def table(text: Corpus, other: Corpus, method: Smoothing) -> BackoffModel:
-        if set(text.words[len(RESERVED) :]).isdisjoint(other.words):
-            raise InputError("the two texts have no word in common; check their language and letter case")
-        return adapted_model(
-            count_ngrams(text, order), count_ngrams(other.limited_to(text.words), order), method, selection
-        )
-
+    path = Path(output)
+    adapt = partial(_adapt_ngram_lm, order=order, selection=selection)
     if hybrid:
         design = Design(history=order - 1, smoothing=smoothing)
-        _check(Path(output), texts, share)
-        small, big = _read(texts, treebank, large, features, None, language, encoding)
-        assert big
-        grammar = partial(design.train, large=big, selection=selection)
-        _write(Path(output), small, grammar, partial(table, other=big.text, method=Smoothing()), share)
+        _check_output(path, texts, share)
+        reader = _TaggedReader(treebank=treebank, features=features, classes=None, language=language, encoding=encoding)
+        tagged, large_tagged = reader.read(texts, large)
+        assert large_tagged
+        _train_and_write(
+            path,
+            tagged,
+            train_grammar=partial(design.train, large=large_tagged, selection=selection),
+            train_ngram_lm=partial(adapt, large=large_tagged.text, smoothing=Smoothing()),
+            weight=share,
+        )
         return
-    if (treebank, features, share) != (None, None, None):
+    if any(option is not None for option in (treebank, features, share)):
         raise InputError("a plain n-gram has no classes; add --hybrid, or leave out --treebank, --features and --share")
-    write = writer_for(Path(output))
+    write = writer_for(path)
     method = Smoothing(smoothing)
-    text, other = (read_corpus(as_paths(paths), language, encoding) for paths in (texts, large))
-    write(model := table(text, other, method), Path(output))
+    text = read_corpus(as_paths(texts), language, encoding)
+    large_text = read_corpus(as_paths(large), language, encoding)
+    model = adapt(text, large=large_text, smoothing=method)
+    write(model, path)
     log.info("wrote %s: %s", output, model.describe())
 
 
-def _read(
-    texts: Paths,
-    treebank: Paths | None,
-    large: Paths | None,
-    features: Sequence[str] | None,
-    classes: int | None,
-    language: str | None,
-    encoding: str | None,
-) -> tuple[TaggedText, TaggedText | None]:
-    if isinstance(features, str):
-        features = [name for name in features.replace(",", " ").split() if name != "none"]
-    if classes is not None and not 1 <= classes <= _MOST_INDUCED:
-        raise InputError(f"{classes} classes is out of range; choose from 1 to {_MOST_INDUCED:,}")
-    own, raw = read_sources(as_paths(texts), language, encoding, features)
-    if own and treebank is not None:
-        raise InputError("the texts already have a treebank; leave out --treebank, or give it among them")
-    teacher = own if treebank is None else read_treebank(as_paths(treebank), language, encoding, features)
-    if teacher and classes:
-        raise InputError("classes are induced only with no treebank; leave out --classes")
-    if features and not teacher:
-        raise InputError("induced classes have no features; give a treebank, or leave out --features")
-    big = None if large is None else read_corpus(as_paths(large), language, encoding)
-    tagged = tagged_texts([text for text in (raw, big) if text], teacher, classes)
-    small = (own + tagged[0] if raw else own) if own else tagged[0]
-    return small, tagged[-1] if big else None
+def _adapt_ngram_lm(
+    text: Corpus, *, large: Corpus, order: int, smoothing: Smoothing, selection: Selection
+) -> BackoffModel:
+    if set(text.words[len(RESERVED) :]).isdisjoint(large.words):
+        raise InputError("the two texts have no word in common; check their language and letter case")
+    large_counts = count_ngrams(large.limited_to(text.words), order)
+    return adapted_model(count_ngrams(text, order), large_counts, smoothing, selection)
 
 
-def _write(
+@dataclass(frozen=True)
+class _TaggedReader:
+    """Reads training texts and gives their words classes. The fields are the arguments of `hybrid_lm`."""
+
+    treebank: Paths | None
+    features: Sequence[str] | None
+    classes: int | None
+    language: str | None
+    encoding: str | None
+
+    def read(self, texts: Paths, large: Paths | None) -> tuple[TaggedText, TaggedText | None]:
+        """Return the in-domain text, and the large one if it is given, with the same classes."""
+        features = self.features
+        if isinstance(features, str):
+            features = [name for name in features.replace(",", " ").split() if name != "none"]
+        if self.classes is not None and not 1 <= self.classes <= _MAX_INDUCED_CLASSES:
+            raise InputError(f"{self.classes} classes is out of range; choose from 1 to {_MAX_INDUCED_CLASSES:,}")
+        annotated, raw = read_sources(as_paths(texts), self.language, self.encoding, features)
+        treebank = self._choose_treebank(annotated, features)
+        large_raw = None if large is None else read_corpus(as_paths(large), self.language, self.encoding)
+        newly_tagged = tagged_texts([text for text in (raw, large_raw) if text], treebank, self.classes)
+        in_domain = annotated or newly_tagged[0]
+        if annotated and raw:
+            in_domain += newly_tagged[0]
+        return in_domain, newly_tagged[-1] if large_raw else None
+
+    def _choose_treebank(self, annotated: TaggedText | None, features: Sequence[str] | None) -> TaggedText | None:
+        """Return what the tagger is trained on: the `annotated` part of the texts, the separate treebank, or None."""
+        treebank = annotated
+        if self.treebank is not None:
+            if annotated:
+                raise InputError("the texts already have a treebank; leave out --treebank, or give it among them")
+            treebank = read_treebank(as_paths(self.treebank), self.language, self.encoding, features)
+        if treebank and self.classes:
+            raise InputError("classes are induced only with no treebank; leave out --classes")
+        if features and not treebank:
+            raise InputError("induced classes have no features; give a treebank, or leave out --features")
+        return treebank
+
+
+def _train_and_write(
     folder: Path,
     tagged: TaggedText,
-    train: Callable[[TaggedText], HybridGrammar],
-    table: Callable[[Corpus], BackoffModel],
-    share: float | None,
+    *,
+    train_grammar: Callable[[TaggedText], HybridGrammar],
+    train_ngram_lm: Callable[[Corpus], BackoffModel],
+    weight: float | None,
 ) -> float:
-    grammar = train(tagged)
-    share = share or deleted_interpolation_weight(tagged, train, table)
+    """Write a grammar and the n-gram LM beside it, and return the grammar's `weight`, which is fitted if it is None."""
+    grammar = train_grammar(tagged)
+    weight = weight or deleted_interpolation_weight(tagged, train_grammar, train_ngram_lm)
     with atomic_folder(folder) as scratch:
-        write_hybrid(scratch, grammar, share)
-        if share < 1:
+        write_hybrid(scratch, grammar, weight)
+        if weight < 1:
             with muted():  # beside the grammar, the discounts hardly matter
-                write_rlm(table(tagged.text), scratch / TABLE)
-        _check_replaceable(folder)
-    words, classes = (f"{len(names) - len(RESERVED):,}" for names in (grammar.words, grammar.classes))
-    log.info("wrote %s: %s words in %s classes, with a share of %g", folder, words, classes, share)
-    return share
+                write_rlm(train_ngram_lm(tagged.text), scratch / TABLE)
+        _check_replaceable(folder)  # again, since it may have changed during training
+    word_count = f"{len(grammar.words) - len(RESERVED):,}"
+    class_count = f"{len(grammar.classes) - len(RESERVED):,}"
+    log.info("wrote %s: %s words in %s classes, with a share of %g", folder, word_count, class_count, weight)
+    return weight
 
 
-def _check(folder: Path, texts: Paths, share: float | None) -> None:
-    if share is not None and not 0 < share <= 1:
-        raise InputError(f"a share of {share:g} is out of range; give one above 0, up to 1")
+def _check_output(folder: Path, texts: Paths, weight: float | None) -> None:
+    """Refuse a bad weight or output folder before any time is spent on training."""
+    if weight is not None and not 0 < weight <= 1:
+        raise InputError(f"a share of {weight:g} is out of range; give one above 0, up to 1")
     if names_a_table(folder):
         raise InputError(f"{folder}: is a name for a table; name a folder, and make a table of it with `lm export`")
     _check_replaceable(folder)
@@ -172,4 +212,5 @@ def _check(folder: Path, texts: Paths, share: float | None) -> None:
 
 
 def _check_replaceable(folder: Path) -> None:
+    """Refuse a folder that holds anything but an earlier hybrid grammar."""
     check_replaceable(folder, set(HYBRID_FILES) if is_hybrid(folder) else set())

@@ -1,6 +1,6 @@
-"""Make individual-word models."""
+"""`individual_lm`, which indexes a text and writes an individual-word model."""
 
-from collections.abc import Iterable
+from collections.abc import Container
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,9 @@ from relisten.lm.individual.search import sampled_evidence, search_combined, sea
 from relisten.lm.individual.stop_list import commonest
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 
+# The stop words, or how many of the most frequent words they are, or None for a default number of those.
+_StopList = frozenset[str] | int | None
+
 
 def individual_lm(
     texts: Paths,
@@ -43,57 +46,86 @@ def individual_lm(
     language: str | None = "en",
     encoding: str | None = None,
 ) -> dict[str, object]:
-    """Index text, write a folder with an individual-word model, and return the model's parameters.
+    """Index `texts`, write an individual-word model to the folder `output`, and return the model's parameters.
 
-    Those that are not given are searched on `held_out` text, or else take the model's defaults. `stop_words` is "en",
-    "vi" or "pt", a file, or how many of the commonest words; by default the language's list, or else the commonest.
+    Parameters that are not given are tuned on `held_out` text, or else take the model's defaults. docs/individual.md
+    explains them.
+
+    `stop_words` is "en", "vi" or "pt", a file, or a number of the most frequent words. By default it is the language's
+    list, or with no language the most frequent words.
     """
-    options = {"cache": cache, "word_models": word_models, "weight": weight, "decay": decay, "function": function}
-    given = {name: value for name, value in (options | {"ordering": ordering}).items() if value is not None}
+    options = {
+        "cache": cache,
+        "word_models": word_models,
+        "weight": weight,
+        "decay": decay,
+        "function": function,
+        "ordering": ordering,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
     parameters = with_defaults(model, order=order, **given)
     folder = Path(output)
     paths = as_paths(texts)
-    if unused := [name for name in given if name not in parameters.in_use()]:
-        raise InputError(f"the {model} model has no {unused[0]}; leave it out")
+    for name in given:
+        if name not in parameters.in_use():
+            raise InputError(f"the {model} model has no {name}; leave it out")
     _check_replaceable(folder)
     check_outside(folder, paths)
-    stop_list = _stop_list(language if stop_words is None else stop_words, language, encoding)
-    dev = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
+
+    stop_list = _read_stop_list(language if stop_words is None else stop_words, language, encoding)
+    held_out_text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
     corpus = read_corpus(paths, language, encoding)
-    if isinstance(stop_list, frozenset) and stop_list.isdisjoint(corpus.words):
-        log.warning("the text has none of the stop words; check their language and letter case")
-    index = TextIndex.of(corpus, stop_list if isinstance(stop_list, frozenset) else commonest(corpus, stop_list))
-    if not (significant := np.count_nonzero(index.sizes)):
-        log.warning("every word is a stop word, so there are no word models; see --stop-words")
-    if dev and not index.word_ids(dev.words[len(RESERVED) :]).any():
+    index = _build_index(corpus, stop_list)
+    if held_out_text and not index.word_ids(held_out_text.words[len(RESERVED) :]).any():
         raise InputError("the held-out text has none of the text's words; check its language and letter case")
+
     with atomic_folder(folder) as scratch:
         if model == COMBINED:
             write_rlm(compact_table(corpus, order), scratch / TABLE)
-        if dev:
-            parameters = _searched(WordModels(index), parameters, scratch / TABLE, dev, given)
+        if held_out_text:
+            parameters = _tune(index, parameters, held_out_text, ngram_file=scratch / TABLE, fixed=given)
         write_individual(scratch, index, parameters)
-        _check_replaceable(folder)
-    log.info("wrote %s: %s word models over %s tokens", folder, f"{significant:,}", f"{len(index.ranks):,}")
+        _check_replaceable(folder)  # again, since it may have changed during training
+    word_model_count = np.count_nonzero(index.sizes)
+    log.info("wrote %s: %s word models over %s tokens", folder, f"{word_model_count:,}", f"{len(index.ranks):,}")
     return parameters.in_use()
 
 
-def _searched(models: WordModels, start: Parameters, table: Path, dev: Corpus, fixed: Iterable[str]) -> Parameters:
-    log.info("searching the parameters")
-    if start.model == COMBINED:
-        return search_combined(models, start, open_rlm(table), dev, set(fixed))
-    return search_paper(models, start, sampled_evidence(models, start, dev), set(fixed))
-
-
-def _stop_list(
-    source: PathLike | int | None, language: str | None, encoding: str | None
-) -> frozenset[str] | int | None:
+def _read_stop_list(source: PathLike | int | None, language: str | None, encoding: str | None) -> _StopList:
+    """Read the stop words of a language or a file. A number or None is returned as it is."""
     if isinstance(source, int) and source < 0:
         raise InputError(f"{source} stop words is out of range; give 0 or more")
     if source is None or isinstance(source, int):
         return source
-    return bundled_stop_words(str(source)) if source in LISTED else read_word_list(Path(source), language, encoding)
+    if source in LISTED:
+        return bundled_stop_words(str(source))
+    return read_word_list(Path(source), language, encoding)
+
+
+def _build_index(corpus: Corpus, stop_list: _StopList) -> TextIndex:
+    """Index the text, and warn if the stop list covers none of its words or all of them."""
+    if isinstance(stop_list, frozenset):
+        if stop_list.isdisjoint(corpus.words):
+            log.warning("the text has none of the stop words; check their language and letter case")
+        index = TextIndex.of(corpus, stop_list)
+    else:
+        index = TextIndex.of(corpus, commonest(corpus, stop_list))
+    if not index.sizes.any():
+        log.warning("every word is a stop word, so there are no word models; see --stop-words")
+    return index
+
+
+def _tune(
+    index: TextIndex, start: Parameters, held_out: Corpus, *, ngram_file: Path, fixed: Container[str]
+) -> Parameters:
+    """Tune the parameters that are not `fixed`. Only the combined model reads its n-gram LM from `ngram_file`."""
+    log.info("searching the parameters")
+    models = WordModels(index)
+    if start.model == COMBINED:
+        return search_combined(models, start, open_rlm(ngram_file), held_out, fixed)
+    return search_paper(models, start, sampled_evidence(models, start, held_out), fixed)
 
 
 def _check_replaceable(folder: Path) -> None:
+    """Refuse a folder that holds anything but an earlier individual-word model."""
     check_replaceable(folder, set(FILES) if is_individual(folder) else set())

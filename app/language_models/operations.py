@@ -1,4 +1,4 @@
-"""What can be done with tables that exist: convert, measure, mix and prune them."""
+"""The public functions that convert, measure, interpolate and prune existing LMs."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -19,6 +19,7 @@ from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.scoring import text_perplexity
+from relisten.lm.interface import Table
 from relisten.lm.ngram.corpus import RESERVED
 from relisten.lm.ngram.merging import checked_weights
 from relisten.lm.ngram.trie import BackoffModel
@@ -29,40 +30,38 @@ from relisten.lm.transforms.mixing import fit_weights, mix
 from relisten.lm.transforms.mixture import Mixture
 from relisten.lm.transforms.pruning import prune, restricted
 
-_UPPER_CASE = "if it is in upper case, give such text with --tokenized"
+_UPPER_CASE_HINT = "if it is in upper case, give such text with --tokenized"
 
 
 def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
-    """Write a table again in the format that the ending of `output` names."""
+    """Convert an n-gram LM to the format that the extension of `output` names."""
     write = writer_for(Path(output), quantize)
-    write(_read(source, encoding), Path(output))
+    write(_read_ngram_lm(source, encoding), Path(output))
 
 
 def perplexity(
     model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
 ) -> Perplexity:
-    """Score text with a table, a model of another family, or a model folder's second pass."""
-    source = model_source(model)
-    table = (
-        open_hybrid(source)
-        if is_hybrid(source)
-        else open_individual(source)
-        if source.is_dir()
-        else open_table(source, encoding)
-    )
-    if language and (folder := _model_folder(model)) and folder.language != language:
+    """Measure the perplexity of an n-gram LM, a hybrid grammar or an individual-word model on `texts`.
+
+    For a model folder, it is that of the second pass's LM.
+    """
+    lm = _open_any_lm(model_source(model), encoding)
+    folder = _open_model_folder(model) if language else None
+    if folder and folder.language != language:
         log.warning("%s was built for another language; add --language %s", model, folder.language)
     corpus = read_corpus(as_paths(texts), language, encoding)
-    if not table.word_ids(corpus.words[len(RESERVED) :]).any():
-        raise InputError(f"{model}: has none of the text's words; {_UPPER_CASE if language else 'check the text'}")
-    if language == "vi" and any(SYLLABLES in word for word in getattr(table, "words", ())):
+    if not lm.word_ids(corpus.words[len(RESERVED) :]).any():
+        hint = _UPPER_CASE_HINT if language else "check the text"
+        raise InputError(f"{model}: has none of the text's words; {hint}")
+    if language == "vi" and any(SYLLABLES in word for word in getattr(lm, "words", ())):
         log.warning("the model has words of several syllables; give it text from `lm segment`, with --tokenized")
-    if isinstance(table, PaperModel | Combined):
-        result = text_perplexity(table, corpus)
-    elif isinstance(table, HybridGrammar | Mixture):
-        result = model_perplexity(table, corpus)
+    if isinstance(lm, PaperModel | Combined):
+        result = text_perplexity(lm, corpus)
+    elif isinstance(lm, HybridGrammar | Mixture):
+        result = model_perplexity(lm, corpus)
     else:
-        result = corpus_perplexity(table, corpus)
+        result = corpus_perplexity(lm, corpus)
     if result.pseudo:
         log.warning("the model looks at later words, so this is a pseudo-perplexity; compare it with no true one")
     if result.impossible:
@@ -80,27 +79,31 @@ def mix_lm(
     encoding: str | None = None,
     quantize: bool = False,
 ) -> tuple[float, ...]:
-    """Write the linear mixture of tables, over all their words, and return the weights.
+    """Write the linear interpolation of n-gram LMs, over the union of their vocabularies, and return its weights.
 
-    These are `weights` scaled to sum to one, or fitted on `held_out` text, or else equal.
+    They are `weights` scaled to sum to one, or are fitted on `held_out` text, or else are equal.
     """
     paths = as_paths(models)
     write = writer_for(Path(output), quantize)
     if weights is not None and held_out is not None:
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
-    shares = checked_weights(weights, len(paths))
-    text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
-    parts = [_read(path, encoding) for path in paths]
-    words = [set(part.words[len(RESERVED) :]) for part in parts]
-    for path, own in zip(paths, words, strict=True):
-        if text and own.isdisjoint(text.words):
-            raise InputError(f"{path}: has none of the held-out text's words; {_UPPER_CASE}")
-        if own.isdisjoint(words[0]):
+    given_weights = checked_weights(weights, len(paths))
+    held_out_text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
+    components = [_read_ngram_lm(path, encoding) for path in paths]
+    vocabularies = [set(component.words[len(RESERVED) :]) for component in components]
+    for path, vocabulary in zip(paths, vocabularies, strict=True):
+        if held_out_text and vocabulary.isdisjoint(held_out_text.words):
+            raise InputError(f"{path}: has none of the held-out text's words; {_UPPER_CASE_HINT}")
+        if vocabulary.isdisjoint(vocabularies[0]):
             log.warning("%s and %s have no word in common; check their letter case", paths[0], path)
-    shares = fit_weights(parts, text).tolist() if text else [share / sum(shares) for share in shares]
-    write(mixture := mix(parts, shares), Path(output))
+    if held_out_text:
+        final_weights = fit_weights(components, held_out_text).tolist()
+    else:
+        final_weights = [weight / sum(given_weights) for weight in given_weights]
+    mixture = mix(components, final_weights)
+    write(mixture, Path(output))
     log.info("wrote %s: %s", output, mixture.describe())
-    return tuple(shares)
+    return tuple(final_weights)
 
 
 def prune_lm(
@@ -114,18 +117,20 @@ def prune_lm(
     encoding: str | None = None,
     quantize: bool = False,
 ) -> tuple[int, ...]:
-    """Write a smaller table, and return how many n-grams of each order it has.
+    """Write a pruned copy of an n-gram LM, and return how many n-grams of each order it has.
 
-    Words outside the `vocabulary` file or the likeliest `max_words` go first. Then go the n-grams that each raise
-    perplexity by less than the fraction `threshold`, and as many more as it takes to leave `size` in all.
+    First, words outside the `vocabulary` file or the likeliest `max_words` are dropped. Then entropy pruning drops each
+    n-gram whose loss raises perplexity by less than the fraction `threshold`, and as many more as it takes to leave
+    `size` in all.
     """
     write = writer_for(Path(output), quantize)
-    limits = Limits(None if vocabulary is None else read_word_list(Path(vocabulary), None, encoding), max_words)
+    listed_words = None if vocabulary is None else read_word_list(Path(vocabulary), None, encoding)
+    limits = Limits(listed_words, max_words)
     if threshold is None and size is None and limits == Limits():
         raise InputError("nothing says what to drop; give --threshold, --size, --vocabulary or --max-words")
     if threshold is not None and not 0 <= threshold < math.inf:
         raise InputError(f"a threshold of {threshold:g} is out of range; try one from 1e-9 to 1e-6")
-    model = _read(source, encoding)
+    model = _read_ngram_lm(source, encoding)
     if limits != Limits():
         model = restricted(model, limits)
     if size is not None and size < len(model.words):
@@ -137,9 +142,17 @@ def prune_lm(
     return model.sizes
 
 
-def _read(source: PathLike, encoding: str | None) -> BackoffModel:
-    """A hybrid grammar stands for its static form, unless it is part of a model folder."""
-    folder = _model_folder(source)
+def _open_any_lm(source: Path, encoding: str | None) -> HybridGrammar | Mixture | PaperModel | Combined | Table:
+    if is_hybrid(source):
+        return open_hybrid(source)
+    if source.is_dir():
+        return open_individual(source)
+    return open_table(source, encoding)
+
+
+def _read_ngram_lm(source: PathLike, encoding: str | None) -> BackoffModel:
+    """Read an n-gram LM file, or a model folder's. A hybrid grammar outside a model folder is exported as one."""
+    folder = _open_model_folder(source)
     if not folder and is_hybrid(Path(source)):
         return static_table(open_hybrid(Path(source)))
     if folder and folder.rescorer != folder.second_pass:
@@ -147,5 +160,6 @@ def _read(source: PathLike, encoding: str | None) -> BackoffModel:
     return read_model(table_file(source), encoding)
 
 
-def _model_folder(model: PathLike) -> ModelFolder | None:
+def _open_model_folder(model: PathLike) -> ModelFolder | None:
+    """Open `model` if it is a model folder, and otherwise return None."""
     return ModelFolder.open(Path(model)) if Path(model, MANIFEST).exists() else None

@@ -1,11 +1,13 @@
-"""The chance of a class after the classes before it, from one corpus or from two."""
+"""Class n-gram LMs, which give the probability of a class after the classes before it.
+
+One is estimated from a single corpus, or from a small in-domain corpus together with a large one (Pera, section 4.3.2).
+"""
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Floats
-from relisten.lm.hybrid.tagged import parts_of
+from relisten.lm.arrays import Floats
 from relisten.lm.ngram.assemble import Listed, assemble
-from relisten.lm.ngram.corpus import START, Corpus
+from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.normalising import logarithm, renormalised
 from relisten.lm.ngram.trie import BackoffModel
@@ -13,76 +15,66 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.transforms.mixing import fit_weights, mix, scores_of
 
 COMBINATIONS = ("interpolation", "backoff", "normalised-backoff")
-_FOLDS = 10
+_HELD_OUT_EVERY = 10
+_WEIGHT_WITHOUT_HELD_OUT = 0.5
+_WEIGHT_RANGE = (0.01, 0.99)
 
 
 def class_ngrams(classes: Corpus, history: int, smoothing: str) -> BackoffModel:
+    """Estimate a closed-vocabulary LM that predicts a class from the `history` classes before it."""
     return Smoothing(smoothing, closed=True)(count_ngrams(classes, history + 1))
 
 
 def from_two(small: Corpus, large: Corpus, history: int, smoothing: str, combination: str) -> BackoffModel:
-    """Over the classes of `small`."""
+    """Estimate one class LM from two corpora, over the classes of `small`.
+
+    The `combination` is linear interpolation (equation 11), or a back-off from the large corpus's longest n-grams to
+    the small corpus's shorter ones (equation 12), which may be normalised first (equations 13 to 16).
+    """
     large = large.limited_to(small.words)
     if combination == "interpolation":
-        other = class_ngrams(large, history, smoothing)
-        share = deleted_weight(small, other, smoothing)
-        return mix([class_ngrams(small, history, smoothing), other], [share, 1 - share])
-    # Witten-Bell's lower orders are true probabilities, and backing off leaves the top order the large text's own.
-    shorter = class_ngrams(small, history - 1, "witten-bell-interpolated")
-    return _backing_off(shorter, class_ngrams(large, history, "witten-bell"), combination == "normalised-backoff")
+        large_lm = class_ngrams(large, history, smoothing)
+        weight = _fit_small_corpus_weight(small, large_lm, smoothing)
+        return mix([class_ngrams(small, history, smoothing), large_lm], [weight, 1 - weight])
+    # Interpolated Witten-Bell has true probabilities in its lower orders. The back-off form keeps the top order's
+    # estimates free of them, and so purely the large corpus's.
+    lower_lm = class_ngrams(small, history - 1, "witten-bell-interpolated")
+    large_lm = class_ngrams(large, history, "witten-bell")
+    if combination == "normalised-backoff":
+        return _back_off(large_lm, _normalised_top_order(large_lm, lower_lm), lower_lm)
+    return _back_off(large_lm, large_lm.logp[-1], lower_lm)
 
 
-def deleted_weight(small: Corpus, other: BackoffModel, smoothing: str) -> float:
-    """The λ of equation 11, under which a tenth of `small` is likeliest when the rest is trained on."""
-    deleted = np.arange(small.sentences) % _FOLDS == _FOLDS - 1
-    if not deleted.any():
-        return 0.5
-    own = class_ngrams(small.part(~deleted), other.order - 1, smoothing)
-    return float(np.clip(fit_weights([own, other], small.part(deleted))[0], 0.01, 0.99))
+def _fit_small_corpus_weight(small: Corpus, large_lm: BackoffModel, smoothing: str) -> float:
+    """Fit the λ of equation 11 by deleted interpolation, with every tenth sentence of `small` held out."""
+    held_out = np.arange(small.sentences) % _HELD_OUT_EVERY == _HELD_OUT_EVERY - 1
+    if not held_out.any():
+        return _WEIGHT_WITHOUT_HELD_OUT
+    small_lm = class_ngrams(small.part(~held_out), large_lm.order - 1, smoothing)
+    weights = fit_weights([small_lm, large_lm], small.part(held_out))
+    return float(np.clip(weights[0], *_WEIGHT_RANGE))
 
 
-def _backing_off(shorter: BackoffModel, large: BackoffModel, normalised: bool) -> BackoffModel:
-    """Equation 12, or with 15 in its upper branch. The history's part of equation 16 cancels there."""
-    top = large.levels[-1]
-    logp = large.logp[-1]
-    if normalised:
-        own = np.exp(logp, dtype=np.float64)
-        scaled = own * np.exp([*scores_of(shorter, large)][-2] - large.logp[-2], dtype=np.float64)[top.suffix]
-        before, after = (np.bincount(top.context, values)[top.context] for values in (own, scaled))
-        logp = logarithm(scaled * before / after).astype(np.float32)
-    listed = [
-        Listed(shorter.spell(k + 1, slice(None)), shorter.logp[k], shorter.backoff[k]) for k in range(shorter.order)
-    ]
-    longest = Listed(large.spell(large.order, slice(None)), logp, np.zeros_like(logp))
-    return renormalised(assemble(shorter.words, [*listed, longest]))
+def _normalised_top_order(large_lm: BackoffModel, lower_lm: BackoffModel) -> Floats:
+    """Return the log probabilities of the longest n-grams of `large_lm`, adapted to `lower_lm` by equation 15.
 
-
-def agreement(classes: Corpus) -> Floats:
-    """Equation 8 as classes before x classes: the log chance of a class's features, given its head.
-
-    Sets of values that a head never had are left out, and the others scaled up.
+    Equation 16 is a ratio of joint probabilities. The history's part of it cancels in equation 15, which leaves a ratio
+    of conditional ones. Each context keeps the probability mass that it had.
     """
-    (names, head), *features = parts_of(classes.words)
-    counts = count_ngrams(classes, 2)
-    before = counts.levels[1].context
-    after = counts.levels[1].word
-    seen = counts.counts[1]
-    chances = np.ones((len(head), len(head)))
-    for values, value in features:
-        kinds, kind = np.unique(head.astype(np.int64) * len(values) + value, return_inverse=True)
-        lower = np.full((1, len(names), len(values)), 1 / len(values))
-        # The context grows from nothing, to the feature's last value, to that and the last head.
-        for context, shorter in ((0 * kind, [0]), (value, [0] * len(values)), (kind, kinds % len(values))):
-            table = np.zeros((len(shorter), len(names), len(values)))
-            np.add.at(table, (context[before], head[after], value[after]), seen)
-            lower = _witten_bell(table, lower[shorter])
-        chances *= lower[kind[:, None], head, value]
-    totals = chances @ (head[:, None] == np.arange(len(names)))
-    chances[:, START] = 0
-    return logarithm(chances / totals[:, head]).astype(np.float32)
+    top = large_lm.levels[-1]
+    lower_logp = list(scores_of(lower_lm, large_lm))[-2]
+    alpha = np.exp(lower_logp - large_lm.logp[-2], dtype=np.float64)
+    original = np.exp(large_lm.logp[-1], dtype=np.float64)
+    scaled = original * alpha[top.suffix]
+    original_mass = np.bincount(top.context, original)[top.context]
+    scaled_mass = np.bincount(top.context, scaled)[top.context]
+    return logarithm(scaled * original_mass / scaled_mass).astype(np.float32)
 
 
-def _witten_bell(counts: Doubles, lower: Doubles) -> Doubles:
-    types = np.maximum(np.count_nonzero(counts, axis=-1, keepdims=True), 1)
-    result: Doubles = (counts + types * lower) / (counts.sum(axis=-1, keepdims=True) + types)
-    return result
+def _back_off(large_lm: BackoffModel, top_logp: Floats, lower_lm: BackoffModel) -> BackoffModel:
+    """Build the LM of equation 12: the longest n-grams of `large_lm`, scored `top_logp`, on top of `lower_lm`."""
+    lower_orders = [
+        Listed(lower_lm.spell(k + 1, slice(None)), lower_lm.logp[k], lower_lm.backoff[k]) for k in range(lower_lm.order)
+    ]
+    top_order = Listed(large_lm.spell(large_lm.order, slice(None)), top_logp, np.zeros_like(top_logp))
+    return renormalised(assemble(lower_lm.words, [*lower_orders, top_order]))

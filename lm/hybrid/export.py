@@ -1,4 +1,4 @@
-"""A hybrid grammar as a static table."""
+"""Approximates a hybrid grammar by a back-off n-gram LM, which any decoder can read."""
 
 from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.ngram.trie import BackoffModel
@@ -7,11 +7,16 @@ from relisten.lm.transforms.tabulating import tabulated
 
 
 def static_table(model: HybridGrammar | Mixture, order: int = 3) -> BackoffModel:
-    """It cannot give the classes to words that it backs off for, and so predicts less well."""
+    """Return an n-gram LM that approximates a hybrid grammar, or its mixture with an n-gram LM.
+
+    It predicts less well than `model`, because a word that it backs off for gets no help from the classes.
+    """
     if isinstance(model, Mixture):
-        table = model.table.to_model()
-        seen = [table.spell(length, slice(None)) for length in range(2, min(table.order, order) + 1)]
+        ngram_lm = model.table.to_model()
+        seen_ngrams = [ngram_lm.spell(length, slice(None)) for length in range(2, min(ngram_lm.order, order) + 1)]
     else:
-        table = model.word_table.to_model()
-        seen = [model.word_ids(table.words)[table.spell(3, slice(None))[:, ::2]]]
-    return tabulated(model, seen, order)
+        word_lm = model.word_lm.to_model()
+        # Its trigrams are (previous word, class, word), so their outer columns are the text's word bigrams.
+        bigrams = word_lm.spell(3, slice(None))[:, ::2]
+        seen_ngrams = [model.word_ids(word_lm.words)[bigrams]]
+    return tabulated(model, seen_ngrams, order)

@@ -1,4 +1,4 @@
-"""The files of a hybrid grammar. A model folder uses the same names, and so can be one too."""
+"""The names of a hybrid grammar's files. A model folder uses the same names, so it can also be opened as a grammar."""
 
 from pathlib import Path
 
@@ -6,12 +6,13 @@ from relisten.common.errors import reading
 from relisten.lm.file_names import TABLE
 
 MANIFEST = "hybrid.json"
-CLASSES = "hybrid-classes.rlm"
-WORDS = "hybrid-words.rlm"
+CLASS_LM = "hybrid-classes.rlm"
+WORD_LM = "hybrid-words.rlm"
 MEMBERS = "hybrid-members.bin"
-HYBRID_FILES = MANIFEST, CLASSES, WORDS, MEMBERS, TABLE
+HYBRID_FILES = (MANIFEST, CLASS_LM, WORD_LM, MEMBERS, TABLE)
 
 
 def is_hybrid(path: Path) -> bool:
+    """Return whether `path` is a folder that holds a hybrid grammar."""
     with reading(path):
         return (path / MANIFEST).is_file()

@@ -1,7 +1,12 @@
-"""Classes from raw text, by the exchange algorithm of Kneser and Ney (1993): the likeliest class bigram."""
+"""Induces word classes from raw text by the exchange algorithm of Kneser and Ney (1993).
+
+The algorithm moves one word at a time to the class that most raises the text's likelihood under a class bigram LM. Up
+to a constant, the log likelihood is Σ n ln n over the counts of class bigrams, less twice Σ n ln n over the counts of
+classes.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,108 +16,180 @@ from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
 from relisten.lm.ngram.counting import count_ngrams
 
-_ROUNDS = 10
-# A rarer word would fit its class to its few neighbours, so it moves together with the others that end as it does.
-_FEWEST = 5
-_ENDING = 3
-_TABLED = 1 << 16
+_MAX_PASSES = 10
+# A rarer word would overfit its class to its few neighbours, so it moves together with all that share its suffix.
+_MIN_WORD_COUNT = 5
+_SUFFIX_LENGTH = 3
+# Below this count, n ln n is looked up.
+_N_LOG_N_SIZE = 1 << 16
+# In nats. It keeps a word in its class when another is only as good.
+_STAY_BONUS = 1e-6
 
 
 class InducedClasses:
-    """At most so many `classes`. Each word of `text` has one."""
+    """A clustering of the words of `text` into at most `classes` classes. Each word has exactly one."""
 
     def __init__(self, text: Corpus, classes: int) -> None:
-        common = zip(text.words, text.frequencies() >= _FEWEST, strict=True)
-        names = [word if often or word in RESERVED else _ending(word) for word, often in common]
-        units = numbered(names)
-        own = _exchanged(Corpus(units, ids_in(units, names)[text.tokens], text.documents), classes)
-        self._classes = dict(zip(units, own.tolist(), strict=True))
-        self._names = [*RESERVED, *map(str, range(classes))]
+        # A unit is what the algorithm moves: a frequent word, or a suffix that stands for rare words.
+        is_frequent = text.frequencies() >= _MIN_WORD_COUNT
+        unit_of_word = [
+            word if frequent or word in RESERVED else _suffix_unit(word)
+            for word, frequent in zip(text.words, is_frequent, strict=True)
+        ]
+        units = numbered(unit_of_word)
+        unit_text = Corpus(units, ids_in(units, unit_of_word)[text.tokens], text.documents)
+        self._class_of_unit = dict(zip(units, _cluster(unit_text, classes).tolist(), strict=True))
+        self._class_names = [*RESERVED, *map(str, range(classes))]
 
-    def of(self, words: Sequence[str]) -> Ints:
-        """A new word has the class of its ending, or failing that UNKNOWN."""
-        return np.array([self._classes.get(one, self._classes.get(_ending(one), UNKNOWN)) for one in words], np.int32)
+    def classify(self, words: Sequence[str]) -> Ints:
+        """Return each word's class id. A new word has the class of its suffix, or failing that UNKNOWN."""
+        known = self._class_of_unit
+        return np.array([known.get(word, known.get(_suffix_unit(word), UNKNOWN)) for word in words], np.int32)
 
     def tag(self, text: Corpus) -> TaggedText:
-        return TaggedText.of(text, self._names, self.of(text.words)[text.tokens])
+        """Return the text with each word's class."""
+        return TaggedText.of(text, self._class_names, self.classify(text.words)[text.tokens])
 
 
-def _ending(word: str) -> str:
-    return f" {word[-_ENDING:]}"
+def _suffix_unit(word: str) -> str:
+    """Return the unit for a rare word. The leading space keeps it apart from every real word."""
+    return f" {word[-_SUFFIX_LENGTH:]}"
 
 
-def _exchanged(text: Corpus, classes: int) -> Ints:
-    """The class of each word, numbered after the reserved ones."""
+class _Neighbours(NamedTuple):
+    """The bigrams on one side of each unit. Those of unit `u` are the rows from `first[u]` up to `first[u + 1]`."""
+
+    first: Longs
+    unit: Ints  # the neighbour
+    bigram_count: Ints
+
+
+class _Clustering(NamedTuple):
+    """An assignment of units to classes, with the counts that follow from it. The kernels update it in place."""
+
+    class_of_unit: Ints
+    bigram_counts: Longs  # (classes, classes)
+    class_counts: Longs
+
+
+class _UnitCounts(NamedTuple):
+    """What one unit adds to the counts of its class."""
+
+    right: Longs  # for each class, how often its other units follow this one
+    left: Longs  # and how often they precede it
+    repeats: int  # how often the unit follows itself
+    total: int
+
+
+def _cluster(text: Corpus, classes: int) -> Ints:
+    """Return the class of each unit of `text`. Classes are numbered after the reserved ids."""
     counts = count_ngrams(text, 2)
-    units = text.words
-    pairs = counts.levels[1]
-    totals = counts.counts[0].astype(np.int64)
-    order = np.argsort(-totals, kind="stable")
-    order = order[(order != START) & (order != END) & (totals[order] > 0)]
-    own = np.arange(len(units), dtype=np.int32) % len(RESERVED)
-    own[order] = len(RESERVED) + np.minimum(np.arange(len(order)), classes - 1)
-    sides: list[Any] = []
-    for one, other in ((pairs.context, pairs.word), (pairs.word, pairs.context)):
-        rows = np.argsort(one, kind="stable")
-        sides += [one[rows].searchsorted(np.arange(len(units) + 1)), other[rows], counts.counts[1][rows]]
-    between = np.zeros((len(RESERVED) + classes,) * 2, np.int64)
-    np.add.at(between, (own[pairs.context], own[pairs.word]), counts.counts[1])
-    sizes = np.bincount(own, totals, len(between)).astype(np.int64)
-    table = np.arange(_TABLED, dtype=np.float64)
-    table *= np.log(np.maximum(table, 1))
-    for _ in range(_ROUNDS):
-        if not _exchange(order, own, totals, between, sizes, table, *sides):
+    bigrams = counts.levels[1]
+    unit_counts = counts.counts[0].astype(np.int64)
+    movable = np.argsort(-unit_counts, kind="stable")
+    movable = movable[(movable != START) & (movable != END) & (unit_counts[movable] > 0)]
+
+    # At first, the most frequent units have a class each, and all the others share the last.
+    class_of_unit = np.arange(len(text.words), dtype=np.int32) % len(RESERVED)
+    class_of_unit[movable] = len(RESERVED) + np.minimum(np.arange(len(movable)), classes - 1)
+    class_count = len(RESERVED) + classes
+    bigram_counts = np.zeros((class_count, class_count), np.int64)
+    np.add.at(bigram_counts, (class_of_unit[bigrams.context], class_of_unit[bigrams.word]), counts.counts[1])
+    class_counts = np.bincount(class_of_unit, unit_counts, class_count).astype(np.int64)
+    clustering = _Clustering(class_of_unit, bigram_counts, class_counts)
+
+    successors = _list_neighbours(bigrams.context, bigrams.word, counts.counts[1], len(text.words))
+    predecessors = _list_neighbours(bigrams.word, bigrams.context, counts.counts[1], len(text.words))
+    n_log_n = np.arange(_N_LOG_N_SIZE, dtype=np.float64)
+    n_log_n *= np.log(np.maximum(n_log_n, 1))
+    for _ in range(_MAX_PASSES):
+        if not _exchange_pass(clustering, movable, unit_counts, successors, predecessors, n_log_n):
             break
-    return own
+    return class_of_unit
 
 
-@kernel(inline="always")
-def _grown(table: Doubles, count: int, more: int) -> float:
-    """What n ln n gains."""
-    if count + more < _TABLED:
-        return float(table[count + more] - table[count])
-    return float((count + more) * np.log(count + more) - count * np.log(max(count, 1)))
+def _list_neighbours(units: Ints, neighbours: Ints, bigram_counts: Ints, unit_count: int) -> _Neighbours:
+    rows = np.argsort(units, kind="stable")
+    first = units[rows].searchsorted(np.arange(unit_count + 1))
+    return _Neighbours(first, neighbours[rows], bigram_counts[rows])
 
 
 @kernel()
-def _exchange(
-    order: Longs, own: Ints, totals: Longs, between: Longs, sizes: Longs, table: Doubles,
-    first_after: Longs, after: Ints, after_counts: Ints, first_before: Longs, before: Ints, before_counts: Ints,
-) -> int:  # fmt: skip
-    """Move each unit to its best class, and return how many moved. `between` counts pairs of classes."""
+def _exchange_pass(
+    clustering: _Clustering,
+    movable: Longs,
+    unit_counts: Longs,
+    successors: _Neighbours,
+    predecessors: _Neighbours,
+    n_log_n: Doubles,
+) -> int:
+    """Move each of the `movable` units in turn to its best class, and return how many changed class."""
     moved = 0
-    for unit in order:
-        right = np.zeros(len(sizes), np.int64)
-        left = np.zeros(len(sizes), np.int64)
-        itself = 0
-        for row in range(first_after[unit], first_after[unit + 1]):
-            itself += after_counts[row] * (after[row] == unit)
-            right[own[after[row]]] += after_counts[row] * (after[row] != unit)
-        for row in range(first_before[unit], first_before[unit + 1]):
-            left[own[before[row]]] += before_counts[row] * (before[row] != unit)
-        old = own[unit]
-        _shift(between, sizes, old, -right, -left, -itself, -totals[unit])
-        rights = np.flatnonzero(right)
-        lefts = np.flatnonzero(left)
-        best = -np.inf
-        for new in range(END + 1, len(sizes)):
-            gain = _grown(table, between[new, new], right[new] + left[new] + itself)
-            gain += 1e-6 * (new == old) - 2 * _grown(table, sizes[new], totals[unit])
-            for other in rights:
-                gain += _grown(table, between[new, other], right[other]) * (other != new)
-            for other in lefts:
-                gain += _grown(table, between[other, new], left[other]) * (other != new)
-            if gain > best:
-                best = gain
-                own[unit] = new
-        _shift(between, sizes, own[unit], right, left, itself, totals[unit])
-        moved += own[unit] != old
+    for unit in movable:
+        right, repeats = _count_by_class(clustering, successors, unit)
+        left, _ = _count_by_class(clustering, predecessors, unit)
+        counts = _UnitCounts(right, left, repeats, unit_counts[unit])
+        old_class = clustering.class_of_unit[unit]
+        _add_to_class(clustering, old_class, counts, -1)
+        new_class = _best_class(clustering, counts, old_class, n_log_n)
+        _add_to_class(clustering, new_class, counts, 1)
+        clustering.class_of_unit[unit] = new_class
+        if new_class != old_class:
+            moved += 1
     return moved
 
 
 @kernel()
-def _shift(between: Longs, sizes: Longs, to: int, right: Longs, left: Longs, itself: int, total: int) -> None:
-    between[to] += right
-    between[:, to] += left
-    between[to, to] += itself
-    sizes[to] += total
+def _count_by_class(clustering: _Clustering, neighbours: _Neighbours, unit: int) -> tuple[Longs, int]:
+    """Return how often each class is a unit's neighbour, and apart from that how often the unit is its own."""
+    by_class = np.zeros(len(clustering.class_counts), np.int64)
+    repeats = 0
+    for row in range(neighbours.first[unit], neighbours.first[unit + 1]):
+        if neighbours.unit[row] == unit:
+            repeats += neighbours.bigram_count[row]
+        else:
+            by_class[clustering.class_of_unit[neighbours.unit[row]]] += neighbours.bigram_count[row]
+    return by_class, repeats
+
+
+@kernel()
+def _add_to_class(clustering: _Clustering, class_id: int, counts: _UnitCounts, sign: int) -> None:
+    """Add a unit's counts to a class, or with a `sign` of -1 take them out."""
+    clustering.bigram_counts[class_id] += sign * counts.right
+    clustering.bigram_counts[:, class_id] += sign * counts.left
+    clustering.bigram_counts[class_id, class_id] += sign * counts.repeats
+    clustering.class_counts[class_id] += sign * counts.total
+
+
+@kernel()
+def _best_class(clustering: _Clustering, counts: _UnitCounts, old_class: int, n_log_n: Doubles) -> int:
+    """Return the class where a unit adds most to the log likelihood. Its counts must be out of `clustering`."""
+    _, bigram_counts, class_counts = clustering
+    right, left, repeats, total = counts
+    right_classes = np.flatnonzero(right)
+    left_classes = np.flatnonzero(left)
+    best_class = old_class
+    best_gain = -np.inf
+    for candidate in range(END + 1, len(class_counts)):
+        within_class = right[candidate] + left[candidate] + repeats
+        gain = _n_log_n_gain(n_log_n, bigram_counts[candidate, candidate], within_class)
+        bonus = _STAY_BONUS if candidate == old_class else 0.0
+        gain += bonus - 2 * _n_log_n_gain(n_log_n, class_counts[candidate], total)
+        for other in right_classes:
+            if other != candidate:
+                gain += _n_log_n_gain(n_log_n, bigram_counts[candidate, other], right[other])
+        for other in left_classes:
+            if other != candidate:
+                gain += _n_log_n_gain(n_log_n, bigram_counts[other, candidate], left[other])
+        if gain > best_gain:
+            best_gain = gain
+            best_class = candidate
+    return best_class
+
+
+@kernel(inline="always")
+def _n_log_n_gain(n_log_n: Doubles, count: int, added: int) -> float:
+    """Return how much n ln n grows when n goes from `count` to `count + added`."""
+    if count + added < _N_LOG_N_SIZE:
+        return float(n_log_n[count + added] - n_log_n[count])
+    return float((count + added) * np.log(count + added) - count * np.log(max(count, 1)))

@@ -1,217 +1,87 @@
-"""A tagger: logistic regression over hashed cues, which finds a word's head and then each feature.
+"""A morphosyntactic tagger, which gives raw training text the classes of a treebank.
 
-It reads a sentence backwards and then forwards, each time going by its own tags so far, and adds the two opinions.
+It is a maximum-entropy tagger: logistic regression over hashed features. This module prepares its inputs and runs the
+training epochs. `word_features.py` describes single words, and `tagger_kernels.py` holds the classifier.
 """
 
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
 
-from relisten.common.compiling import kernel
-from relisten.lm.arrays import Floats, Ints, Longs
+from relisten.lm.arrays import Bools, Longs
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagged import TaggedText, parts_of
-from relisten.lm.ngram.corpus import END, START, Corpus, concatenated, ids_in
+from relisten.lm.hybrid.tagger_kernels import HASH_BUCKETS, Classifier, TaggerInput, tag_sentences, train_on_sentences
+from relisten.lm.hybrid.word_features import form_features, lexicon_features
+from relisten.lm.ngram.corpus import START, Corpus, concatenated, ids_in
 from relisten.lm.workspace import each
 
-_ROWS = 1 << 20
-_ROUNDS = 8
-_STEP = 0.08
-_DROP = 0.2
-_INDUCED = 150
-# Each part of the treebank is learned with what the others know of its words, so some are as new as in any text.
+_EPOCHS = 8
+_INITIAL_SQUARED_GRADIENT = 0.02
+_INDUCED_CLASSES = 150
+# Jackknifing: each fold of the treebank is trained on with the lexicon of the other folds. So some of its words are
+# unknown, as they will be in any other text.
 _FOLDS = 10
-# The columns of a word's description.
-_WORD = 0
-_HEADS = 1
-_USUAL = 2
-_GROUP = 3
-_END1 = 4
-_END2 = 5
-_END3 = 6
-_WIDTH = 14
-_CUES = _WIDTH + 34
+_PARALLEL_BATCHES = 16
 
 
 class Tagger:
-    """Trained on `treebank`, whose classes are the only ones that it gives.
+    """A tagger trained on `treebank`, whose classes are the only ones that it gives.
 
-    Classes induced from its words and any `raw` text are among the cues, and say much about words that it lacks.
+    Classes induced from the treebank's words and any `raw` texts are among its features. They say much about the words
+    that the treebank lacks.
     """
 
     def __init__(self, treebank: TaggedText, raw: Sequence[Corpus] = ()) -> None:
-        self._groups = InducedClasses(concatenated([treebank.text, *raw]), _INDUCED)
-        self._names = treebank.classes.words
+        self._induced = InducedClasses(concatenated([treebank.text, *raw]), _INDUCED_CLASSES)
+        self._class_names = treebank.classes.words
         self._words = treebank.text.words
-        parts = parts_of(self._names)
-        tokens = treebank.text.tokens
-        tags = treebank.classes.tokens
-        self._first = np.cumsum([0, *(len(values) for values, _ in parts)])
-        self._outputs = (np.column_stack([ids for _, ids in parts]) + self._first[:-1]).astype(np.int32)
-        self._lexicon = self._known(tokens, tags)
-        self._weights = np.zeros((_ROWS, self._first[-1]), np.float32)
-        squares = np.full_like(self._weights, 0.02)
-        random = np.random.default_rng(0)
-        starts = np.flatnonzero(tokens == START)
-        spelled = self._described(self._words)
-        fold = np.arange(len(starts)) * _FOLDS // len(starts)
-        others = (np.repeat(fold != one, np.diff(starts, append=len(tokens))) for one in range(_FOLDS))
-        lexicons = [self._known(tokens[chosen], tags[chosen]) for chosen in others]
-        for _ in range(_ROUNDS):
-            for one in random.permutation(_FOLDS):
-                order = random.permutation(starts[fold == one])
-                described = np.hstack((lexicons[one], spelled))
-                _learn(tokens, tags, order, described, self._outputs, self._first, self._weights, squares, random)
+        self._classifier = _untrained_classifier(self._class_names)
+        self._lexicon = self._lexicon_features(treebank, slice(None))
+        self._train(treebank)
 
     def tag(self, text: Corpus) -> TaggedText:
-        described = np.hstack((self._lexicon[ids_in(self._words, text.words)], self._described(text.words)))
-        tags = text.tokens.copy()
-        runs = np.array_split(np.flatnonzero(text.tokens == START), 16)
-        each(
-            lambda starts: _tag(text.tokens, tags, starts, described, self._outputs, self._first[1], self._weights),
-            runs,
+        """Return the text with a class for each word."""
+        lexicon = self._lexicon[ids_in(self._words, text.words)]
+        word_features = np.hstack((lexicon, form_features(text.words, self._induced)))
+        tags = text.tokens.copy()  # the sentence marks are their own classes, and the rest is overwritten
+        tagger_input = TaggerInput(text.tokens, tags, word_features)
+        batches = np.array_split(np.flatnonzero(text.tokens == START), _PARALLEL_BATCHES)
+        each(lambda starts: tag_sentences(self._classifier, tagger_input, starts), batches)
+        return TaggedText.of(text, self._class_names, tags)
+
+    def _train(self, treebank: TaggedText) -> None:
+        tokens = treebank.text.tokens
+        sentence_starts = np.flatnonzero(tokens == START)
+        fold_of_sentence = np.arange(len(sentence_starts)) * _FOLDS // len(sentence_starts)
+        fold_of_token = np.repeat(fold_of_sentence, np.diff(sentence_starts, append=len(tokens)))
+        lexicons = [self._lexicon_features(treebank, fold_of_token != fold) for fold in range(_FOLDS)]
+        forms = form_features(self._words, self._induced)
+        squared_gradients = np.full_like(self._classifier.weights, _INITIAL_SQUARED_GRADIENT)
+        random = np.random.default_rng(0)
+        for _ in range(_EPOCHS):
+            for fold in random.permutation(_FOLDS):
+                starts = random.permutation(sentence_starts[fold_of_sentence == fold])
+                reference = TaggerInput(tokens, treebank.classes.tokens, np.hstack((lexicons[fold], forms)))
+                train_on_sentences(self._classifier, reference, starts, squared_gradients, random)
+
+    def _lexicon_features(self, treebank: TaggedText, selected: Bools | slice) -> Longs:
+        """Return what the `selected` tokens of the treebank say about each of its words."""
+        return lexicon_features(
+            treebank.text.tokens[selected],
+            treebank.classes.tokens[selected],
+            head_of_class=self._classifier.outputs_of_class[:, 0],
+            word_count=len(self._words),
+            head_count=self._classifier.first_output[1],
         )
-        return TaggedText.of(text, self._names, tags)
-
-    def _described(self, words: Sequence[str]) -> Longs:
-        return np.column_stack((self._groups.of(words), _spellings(words)))
-
-    def _known(self, tokens: Ints, tags: Ints) -> Longs:
-        """For each word: itself, the set of its heads, and its commonest class. All are 0 if it is not in `tokens`."""
-        pairs, counts = np.unique(tokens.astype(np.int64) * len(self._names) + tags, return_counts=True)
-        word, tag = np.divmod(pairs[counts.argsort(kind="stable")], len(self._names))
-        seen = np.zeros((len(self._words), self._first[1]))
-        np.add.at(seen, (tokens, self._outputs[tags, 0]), 1)
-        totals = seen.sum(axis=1)
-        rows = np.zeros((len(self._words), 3), np.int64)
-        codes = np.random.default_rng(0).integers(1, 1 << 32, self._first[1])
-        rows[:, _HEADS] = (seen > 0.05 * totals[:, None]) @ codes + (totals >= 3)
-        rows[word, _WORD] = word * 2654435761 % (1 << 32)
-        rows[word, _USUAL] = tag
-        return rows
 
 
-def _spellings(words: Sequence[str]) -> Longs:
-    """For each word, the hashes of its endings, its beginnings and its shape."""
-
-    def parts(word: str) -> tuple[str, ...]:
-        shape = f"{min(len(word), 9)}{'-' in word}{word.isascii()}{word[0].isupper()}{word[0].isdigit()}"
-        return *(word[-n:].lower() for n in range(1, 7)), word[:2], word[:3], word[:5], shape
-
-    return np.array([[zlib.crc32(part.encode()) for part in parts(word)] for word in words], np.int64)
-
-
-@kernel(nogil=True)
-def _scores(
-    tokens: Ints,
-    tags: Ints,
-    at: int,
-    way: int,
-    described: Longs,
-    outputs: Ints,
-    weights: Floats,
-    cues: Longs,
-    scores: Floats,
-) -> None:
-    """Fill `cues` with the rows of `weights` that the word at `at` calls up, and `scores` with their sum.
-
-    The `way` of reading is 1 or -1.
-    """
-    back = at - way * (1 + (tokens[at - way] > END))
-    on = at + way * (1 + (tokens[at + way] > END))
-    own = described[tokens[at]]
-    before = described[tokens[at - way]]
-    after = described[tokens[at + way]]
-    earlier = described[tokens[back]]
-    later = described[tokens[on]]
-    tag = tags[at - way]
-    head = outputs[tags[at - way], 0]
-    older = outputs[tags[back], 0]
-    word = own[_WORD]
-    heads = own[_HEADS]
-    context = (
-        before[_WORD], earlier[_WORD], after[_WORD], later[_WORD], before[_END3], after[_END3], after[_END2],
-        after[_HEADS], after[_HEADS] * 31 + later[_HEADS], np.int64(tag), np.int64(head * 1009 + older),
-        np.int64(tag) * 100003 + tags[back], word * 31 + before[_WORD], word * 31 + after[_WORD],
-        word * 1009 + head, word * 31 + after[_HEADS], heads * 1009 + head, heads * 31 + after[_HEADS],
-        own[_END2] * 1009 + head, after[_HEADS] * 1009 + head, heads * 31 + before[_WORD],
-        (word * 31 + after[_HEADS]) * 31 + later[_HEADS], after[_USUAL], word * 1009 + after[_USUAL],
-        word * 31 + after[_END1], own[_USUAL] * 1009 + tag, own[_USUAL] * 1009 + after[_USUAL], own[_END1] * 1009 + tag,
-        before[_GROUP], after[_GROUP], later[_GROUP], own[_GROUP] * 1009 + after[_GROUP], own[_GROUP] * 1009 + head,
-        own[_GROUP] * 1009 + before[_GROUP],
-    )  # fmt: skip
-    for k in range(_CUES):
-        value = own[k] if k < _WIDTH else context[k - _WIDTH]
-        cues[k] = (((value * 128 + k * 2 + (way > 0)) * 0x2545F4914F6CDD1D) >> 40) & (_ROWS - 1)
-    scores[:] = 0
-    for row in cues:
-        for output in range(len(scores)):
-            scores[output] += weights[row, output]
-
-
-@kernel(nogil=True)
-def _readings(tokens: Ints, start: int) -> list[tuple[int, int]]:
-    """The way and the place of each step through the sentence."""
-    end = start + 1
-    while tokens[end] != END:
-        end += 1
-    return [(-1, at) for at in range(end - 1, start, -1)] + [(1, at) for at in range(start + 1, end)]
-
-
-@kernel(nogil=True)
-def _best(scores: Floats, outputs: Ints, heads: int) -> int:
-    """The best class with the best head."""
-    head = END + 1 + scores[END + 1 : heads].argmax()
-    best = -np.inf
-    found = 0
-    for tag in range(END + 1, len(outputs)):
-        if outputs[tag, 0] == head:
-            total = 0.0
-            for part in range(1, outputs.shape[1]):
-                total += scores[outputs[tag, part]]
-            if total > best:
-                best = total
-                found = tag
-    return found
-
-
-@kernel(nogil=True)
-def _learn(
-    tokens: Ints, truth: Ints, starts: Longs, described: Longs, outputs: Ints, first: Longs, weights: Floats,
-    squares: Floats, random: np.random.Generator,
-) -> None:  # fmt: skip
-    """A round of AdaGrad, going by its own tags so far. Each part of a class has a softmax, from `first[part]` on."""
-    cues = np.empty(_CUES, np.int64)
-    scores = np.empty(first[-1], np.float32)
-    tags = truth.copy()
-    for start in starts:
-        for way, at in _readings(tokens, start):
-            _scores(tokens, tags, at, way, described, outputs, weights, cues, scores)
-            tags[at] = _best(scores, outputs, first[1])
-            dropped = random.random(_CUES) < _DROP
-            for row in cues[dropped]:
-                scores -= weights[row]
-            for part in range(len(first) - 1):
-                chances = scores[first[part] : first[part + 1]]
-                chances[:] = np.exp(chances - chances.max())
-                chances /= chances.sum()
-                scores[outputs[truth[at], part]] -= 1
-            outputs_off = np.flatnonzero(np.abs(scores) > 1e-3)
-            for row in cues[~dropped]:
-                for output in outputs_off:
-                    squares[row, output] += scores[output] ** 2
-                    weights[row, output] -= _STEP * scores[output] / np.sqrt(squares[row, output])
-
-
-@kernel(nogil=True)
-def _tag(tokens: Ints, tags: Ints, starts: Longs, described: Longs, outputs: Ints, heads: int, weights: Floats) -> None:
-    cues = np.empty(_CUES, np.int64)
-    scores = np.empty(weights.shape[1], np.float32)
-    for start in starts:
-        readings = _readings(tokens, start)
-        sums = np.zeros((len(readings) // 2, len(scores)), np.float32)
-        for way, at in readings:
-            _scores(tokens, tags, at, way, described, outputs, weights, cues, scores)
-            sums[at - start - 1] += scores
-            tags[at] = _best(sums[at - start - 1], outputs, heads)
+def _untrained_classifier(class_names: Sequence[str]) -> Classifier:
+    parts = parts_of(class_names)
+    first_output = np.cumsum([0, *(len(values) for values, _ in parts)])
+    value_ids = np.column_stack([ids for _, ids in parts])
+    return Classifier(
+        weights=np.zeros((HASH_BUCKETS, first_output[-1]), np.float32),
+        first_output=first_output,
+        outputs_of_class=(value_ids + first_output[:-1]).astype(np.int32),
+    )

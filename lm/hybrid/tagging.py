@@ -1,4 +1,4 @@
-"""Give raw texts their classes: a treebank's if there is one, or else induced ones."""
+"""Tags raw training texts, with a treebank's classes if there is one, and otherwise with induced classes."""
 
 import math
 from collections.abc import Sequence
@@ -11,18 +11,30 @@ from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagger import Tagger
 from relisten.lm.ngram.corpus import UNKNOWN, Corpus, concatenated
 
-_FEWEST_CLASSES = 5
-_MOST_CLASSES = 300
+# By default, the number of induced classes is the square root of the number of tokens over this, within these limits.
+_ROOT_TOKENS_PER_CLASS = 7
+_MIN_DEFAULT_CLASSES = 5
+_MAX_DEFAULT_CLASSES = 300
 
 
 def tagged_texts(texts: Sequence[Corpus], treebank: TaggedText | None, classes: int | None = None) -> list[TaggedText]:
-    """Unless given, the number of induced `classes` grows with the first text. `<unk>` is dropped, as it has none."""
+    """Tag all the texts with one set of classes. `<unk>` tokens are dropped, since they have no class.
+
+    Without a treebank, `classes` is the number of classes to induce. By default it grows with the first text's size.
+    """
     texts = [text.only(text.tokens != UNKNOWN).compacted() for text in texts]
     if not texts:
         return []
     if treebank:
         log.info("training the tagger, and tagging")
-        return list(map(Tagger(treebank, texts).tag, texts))
-    classes = classes or int(np.clip(math.sqrt(len(texts[0].tokens)) / 7, _FEWEST_CLASSES, _MOST_CLASSES))
+        tagger = Tagger(treebank, texts)
+        return [tagger.tag(text) for text in texts]
+    classes = classes or _default_class_count(texts[0])
     log.info("there is no treebank, so inducing %s classes", classes)
-    return list(map(InducedClasses(concatenated(texts), classes).tag, texts))
+    induced = InducedClasses(concatenated(texts), classes)
+    return [induced.tag(text) for text in texts]
+
+
+def _default_class_count(text: Corpus) -> int:
+    count = math.sqrt(len(text.tokens)) / _ROOT_TOKENS_PER_CLASS
+    return int(np.clip(count, _MIN_DEFAULT_CLASSES, _MAX_DEFAULT_CLASSES))

@@ -1,7 +1,7 @@
-"""The chance of a word, given its class and the word before: equation 18.
+"""The hybrid grammar's word LM, which gives P(word | class, previous word) (Pera, equation 18).
 
-It is an ordinary trigram table over text in which each word follows its class. Below the class it does not back off, so
-a word has only the classes that it was seen with, and the sum over classes is short.
+It is an ordinary trigram LM over a text in which each word follows a symbol for its class. It backs off to
+P(word | class) and no further. So a word has only the classes that it was seen with, and the sum over classes is short.
 """
 
 from collections.abc import Sequence
@@ -10,69 +10,102 @@ import numpy as np
 
 from relisten.lm.arrays import Bools, Doubles, Ints
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.merging import paired
 from relisten.lm.ngram.subset import counts_subset
-from relisten.lm.ngram.trie import BackoffModel, Counts
+from relisten.lm.ngram.trie import BackoffModel, Counts, Level
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.smoothing.steps import Rows, Step
 from relisten.lm.transforms.selective import Selection
 
-# `<unk>` has the classes with the most rare words, and this share of those words' probability. That is about as little
-# as it has in an n-gram table, and enough to choose its class.
+WORD_LM_ORDER = 3
+# No word holds a space, so this keeps class symbols apart from words.
+CLASS_PREFIX = " "
+# `<unk>` belongs to the open classes, which are those with the most singletons, and has this fraction of the
+# singletons' probability. That is about as little as it has in an n-gram LM, and enough to choose its class.
 _OPEN_CLASSES = 20
-_UNKNOWN_SHARE = 1e-4
+_UNKNOWN_FRACTION = 1e-4
+# Added to each class's singletons, so that `<unk>` has classes even if no word is a singleton.
+_SINGLETON_FLOOR = 1e-3
+_TINY = 1e-30
 
 
-def symbols(classes: Sequence[str]) -> list[str]:
-    """How the table spells them. No word has a space."""
-    return [f" {name}" for name in classes]
+def class_symbols(classes: Sequence[str]) -> list[str]:
+    """Return the symbols that stand for classes in the word LM's vocabulary."""
+    return [CLASS_PREFIX + name for name in classes]
 
 
 def word_ngrams(
     tagged: TaggedText, smoothing: str, adaptation: tuple[TaggedText, Selection] | None = None
 ) -> tuple[BackoffModel, Ints]:
-    """The table, and the pairs of a word and a class that it allows, sorted. Both are numbered as in `tagged`."""
-    names = symbols(tagged.classes.words)
-    words = numbered([*tagged.text.words, *names])
-    is_class = np.zeros(len(words), np.bool_)
-    is_class[ids_in(words, names)] = True
-    counts = _counts(tagged, words, is_class)
-    method = Smoothing(smoothing)
+    """Estimate the word LM, and return it with the sorted (word, class) pairs that it allows, in the ids of `tagged`.
+
+    `adaptation` is a large text, and the selection of weak parameters that are re-estimated from it.
+    """
+    symbols = class_symbols(tagged.classes.words)
+    vocabulary = numbered([*tagged.text.words, *symbols])
+    symbol_ids = ids_in(vocabulary, symbols)
+    is_symbol = np.zeros(len(vocabulary), np.bool_)
+    is_symbol[symbol_ids] = True
+    counts = _count_with_classes(tagged, vocabulary, is_symbol)
     if adaptation:
-        counts, large = paired(counts, _counts(adaptation[0], words, is_class))
-    steps = list(method.steps(counts))
-    level = counts.levels[1]
-    rare = np.bincount(level.context, (steps[1].counts == 1) & (level.word > END), len(words)) + 1e-3 * is_class
-    rare[ids_in(words, names[: END + 1])] = 0
-    rare[np.argsort(-rare, kind="stable")[_OPEN_CLASSES:]] = 0
-    within = Step(steps[1].counts, lambda rows: rows.counts / rows.totals, True)
+        large, selection = adaptation
+        counts, large_counts = paired(counts, _count_with_classes(large, vocabulary, is_symbol))
+
+    _, smoothed_bigram_step, trigram_step = Smoothing(smoothing).steps(counts)
+    bigram_step = Step(smoothed_bigram_step.counts, lambda rows: rows.counts / rows.totals, interpolated=True)
+    bigrams = counts.levels[1]
+    singletons = _open_class_singletons(bigrams, bigram_step.counts, symbol_ids, len(vocabulary))
     if adaptation:
-        within, steps[2] = (adaptation[1].adapted(one, large, k) for k, one in ((1, within), (2, steps[2])))
+        bigram_step = selection.adapted(bigram_step, large_counts, 1)
+        trigram_step = selection.adapted(trigram_step, large_counts, 2)
+    # All the unigram mass is `<unk>`'s, so it alone gets what a class leaves over.
+    unigram_step = Step(np.arange(len(vocabulary)) == UNKNOWN, lambda rows: rows.counts, interpolated=True)
+    model = estimate(counts, [unigram_step, _reserve_unknown_mass(bigram_step, singletons), trigram_step])
 
-    def of_class(rows: Rows) -> Doubles:
-        shares = within.shares(rows)
-        kept: Doubles = 1 - _UNKNOWN_SHARE * rare[rows.context] / rows.totals
-        return kept * shares / np.maximum(rows.summed(shares), 1e-30)
-
-    only_unknown = Step(np.arange(len(words)) == UNKNOWN, lambda rows: rows.counts, True)
-    model = estimate(counts, [only_unknown, Step(within.counts, of_class, True), steps[2]])
-    own = np.flatnonzero(within.counts)
-    word = np.concatenate((np.full(np.count_nonzero(rare), UNKNOWN), level.word[own]))
-    symbol: Ints = np.concatenate((np.flatnonzero(rare), level.context[own]))
-    pairs = np.column_stack((ids_in(tagged.text.words, words)[word], ids_in(names, words)[symbol]))
-    return model, np.unique(pairs, axis=0)
+    open_classes = np.flatnonzero(singletons)
+    seen = np.flatnonzero(bigram_step.counts)
+    member_words = np.concatenate((np.full(len(open_classes), UNKNOWN), bigrams.word[seen]))
+    member_symbols: Ints = np.concatenate((open_classes, bigrams.context[seen]))
+    word_ids = ids_in(tagged.text.words, vocabulary)[member_words]
+    class_ids = ids_in(symbols, vocabulary)[member_symbols]
+    return model, np.unique(np.column_stack((word_ids, class_ids)), axis=0)
 
 
-def _counts(tagged: TaggedText, words: tuple[str, ...], is_class: Bools) -> Counts:
-    """Of the n-grams that end in a known word of a known class, and their parts."""
-    classes = ids_in(words, symbols(tagged.classes.words))[tagged.classes.tokens]
-    both = np.column_stack((classes, tagged.text.limited_to(words).tokens))
-    kept = np.column_stack((both[:, 1] != START, np.ones(len(both), np.bool_)))
-    counts = count_ngrams(Corpus(words, tokens := both[kept], np.array([0, len(tokens)])), 3)
-    pairs, triples = counts.levels[1:]
-    predicted = is_class[pairs.context] & (pairs.word != UNKNOWN)
-    counts.counts[1][~predicted] = 0
-    return counts_subset(counts, [*(np.ones(size, np.bool_) for size in counts.sizes[:2]), predicted[triples.suffix]])
+def _open_class_singletons(bigrams: Level, bigram_counts: Ints, symbol_ids: Ints, vocabulary_size: int) -> Doubles:
+    """Return how many words each open class has just once, by symbol id. Every other id has 0."""
+    is_singleton = (bigram_counts == 1) & (bigrams.word > END)
+    singletons = np.bincount(bigrams.context[is_singleton], minlength=vocabulary_size).astype(np.float64)
+    singletons[symbol_ids] += _SINGLETON_FLOOR
+    singletons[symbol_ids[: len(RESERVED)]] = 0
+    singletons[np.argsort(-singletons, kind="stable")[_OPEN_CLASSES:]] = 0
+    return singletons
+
+
+def _reserve_unknown_mass(step: Step, singletons: Doubles) -> Step:
+    """Return `step` with P(word | class) scaled to sum to 1, less what an open class leaves for `<unk>`."""
+
+    def scaled_estimates(rows: Rows) -> Doubles:
+        estimates = step.shares(rows)
+        known_mass: Doubles = 1 - _UNKNOWN_FRACTION * singletons[rows.context] / rows.totals
+        return known_mass * estimates / np.maximum(rows.summed(estimates), _TINY)
+
+    return Step(step.counts, scaled_estimates, interpolated=True)
+
+
+def _count_with_classes(tagged: TaggedText, vocabulary: tuple[str, ...], is_symbol: Bools) -> Counts:
+    """Count the (previous word, class, word) trigrams that end in a known word of a known class, and their parts."""
+    symbols = ids_in(vocabulary, class_symbols(tagged.classes.words))[tagged.classes.tokens]
+    words = tagged.text.limited_to(vocabulary).tokens
+    # Every token but `<s>` follows its class symbol.
+    is_kept = np.column_stack((words != START, np.ones(len(words), np.bool_)))
+    tokens = np.column_stack((symbols, words))[is_kept]
+    counts = count_ngrams(Corpus(vocabulary, tokens, np.array([0, len(tokens)])), WORD_LM_ORDER)
+    _, bigrams, trigrams = counts.levels
+    predicts_word = is_symbol[bigrams.context] & (bigrams.word != UNKNOWN)
+    counts.counts[1][~predicts_word] = 0
+    all_unigrams = np.ones(counts.sizes[0], np.bool_)
+    all_bigrams = np.ones(counts.sizes[1], np.bool_)
+    return counts_subset(counts, [all_unigrams, all_bigrams, predicts_word[trigrams.suffix]])

@@ -1,127 +1,166 @@
-"""The default model: an n-gram table, scaled by the word models of nearby words, and mixed with a cache.
+"""The default individual-word model: an n-gram LM that is rescaled by trigger words and interpolated with a cache LM.
 
-The paper adds word models to the global one, which helps a word most where the n-grams say that it cannot stand.
-Multiplying leaves the grammar to the table, and lets a cue speak against a word as well as for it.
+The paper adds word models to the global model, which helps a word most where the n-grams say that it cannot stand.
+This model multiplies instead. That leaves the grammar to the n-gram LM, and lets a trigger speak against a word as well
+as for it.
 """
 
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
 from relisten.lm.individual.affinity import Affinities
-from relisten.lm.individual.evidence import CONTEXT, NGRAM, WordModels
+from relisten.lm.individual.cache import CACHE_ORDER, interpolate_with_cache
+from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.parameters import Parameters
-from relisten.lm.individual.recent import ORDER, recent_counts
-from relisten.lm.individual.triggers import NO_TRIGGER, Heard, Places, Rule, Triggers, choose_triggers
+from relisten.lm.individual.triggers import NO_TRIGGER, Heard, Places, TriggerRule, Triggers, choose_triggers
 from relisten.lm.ngram.corpus import END, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
-# For each order of the cache: its greatest weight beside the table's 1, and the count at which it has half of that.
-_CACHE_WEIGHTS = np.array([0.4, 0.35, 0.3])
-_CACHE_HALVES = np.array([200.0, 1.0, 0.1])
-# For speech: the powers of the factors for a common word, a rare one and a pair. They were fitted to tell the words of
-# the dev text from others that sound alike, and scaled together on dev speech.
-_COMMON = 0.8
-_RARE = 1.7
-_IN_PAIR = 0.5
-_RARE_SHARE = 2e-5
-# There a mixture with the cache would repeat errors. Instead, an earlier cue is raised towards this share of all words.
-_RECENT_SHARE = 1e-3
-_MOST_RAISED = 150
-_STUTTER = 2
-_AT_ONCE = 64
-# A log probability that still has a normal float32; smaller ones are slow to compute.
-_NEGLIGIBLE = -80
-_MOST_NGRAMS = 25_000_000
+# A state starts with this many words of history, latest first, for the cache LM.
+_HISTORY_WORDS = CACHE_ORDER - 1
+
+# In speech, the weights of the affinities with a common word, a rare word and a bigram. They were fitted to tell the
+# words of the dev text from others that sound alike, and then scaled together on dev speech.
+_COMMON_WORD_WEIGHT = 0.8
+_RARE_WORD_WEIGHT = 1.7
+_BIGRAM_WEIGHT = 0.5
+_RARE_WORD_PROBABILITY = 2e-5
+# In speech, a cache LM would repeat recognition errors. Instead, a word that is one of its own earlier triggers is
+# boosted towards this unigram probability, by a limited factor. A repeat within a few words is a stutter, and is not.
+_REPEAT_PROBABILITY = 1e-3
+_MAX_REPEAT_BOOST = 150
+_MAX_STUTTER_DISTANCE = 2
+
+_TARGETS_PER_BATCH = 64
+# The exponential of this is still a normal float32. Smaller numbers are slow to compute with.
+_LOG_FLOOR = -80
+_MAX_NGRAMS_WITHOUT_CUTOFFS = 25_000_000
 
 
 class Combined:
-    """Ids are the table's. A state is the last two words, then the table's state."""
+    """A `TriggerModel` that multiplies an n-gram LM's probabilities by a factor for each trigger word.
+
+    Word ids are those of `table`, the n-gram LM, which may have more words than the index. A state is the last two
+    words, followed by the n-gram LM's state.
+    """
 
     def __init__(self, models: WordModels, parameters: Parameters, table: HashedTable) -> None:
         self.index = models.index
         self.parameters = parameters
         self.table = table
         self.words = table.words
-        self.memory = max(table.order, ORDER) - 1
-        self._affinities, self._in_index = Affinities(models), self.index.word_ids(table.words)
+        self.memory = max(table.order, CACHE_ORDER) - 1
+        self._affinities = Affinities(models)
+        self._index_ids = self.index.word_ids(table.words)
 
     def word_ids(self, words: tuple[str, ...]) -> Ints:
+        """Return each word's id, or UNKNOWN."""
         return self.table.word_ids(words)
 
     def start(self) -> Ints:
-        return np.append(np.full(ORDER - 1, END, np.int32), self.table.start())
+        """Return the state at the start of a sentence."""
+        return np.append(np.full(_HISTORY_WORDS, END, np.int32), self.table.start())
 
     def advance(self, states: Ints, words: Ints) -> Ints:
+        """Return the states that follow the words."""
         previous = np.where(words == END, words, states[:, 0])
-        return np.column_stack((words, previous, self.table.score(self.table_states(states), words)[1]))
-
-    def in_text(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        return with_cache(self.scaled(states, words, heard, places), states, words, heard, places)
-
-    def scaled(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        """Before the cache. The sum over all words for each target takes most of the time."""
-        cues = self._cues(words, heard, places, None)
-        scaled = np.empty(len(words))
-        pulls = self.pulls(cues)
-        table_states = self.table_states(states)
-        order = slice(None) if self.words == self.index.words else self._in_index
-        for first in range(0, len(words), _AT_ONCE):
-            rows = slice(first, first + _AT_ONCE)
-            for i, scales in enumerate(self.scales(cues.word[rows], pulls[rows]), first):
-                scores = self.table.distribution(table_states[i])
-                scores += scales[order]
-                scores -= scores.max()
-                scaled[i] = np.exp(np.float64(scores[words[i]]))
-                scaled[i] /= np.exp(np.maximum(scores, _NEGLIGIBLE, out=scores), out=scores).sum()
-        return scaled
-
-    def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        """With cues from both sides. Without that sum, more terms are affordable."""
-        own = self._in_index[words]
-        cues = self._cues(words, heard, places, "nearest")
-        shares = self._affinities.shares[own]
-        affinities = self._affinities.of(self._in_index[states[:, 0]], own, cues)
-        alone, in_pair = (self.pulls(cues)[..., None] * affinities).sum(axis=1).T
-        scale = np.where(shares < _RARE_SHARE, _RARE, _COMMON) * alone + _IN_PAIR * in_pair
-        earlier = self._cues(words, heard, places, None)
-        again = (earlier.weight * (earlier.word == own[:, None]) * (earlier.distance > _STUTTER)).sum(axis=1)
-        scale += again * np.log(_RECENT_SHARE / np.clip(shares, _RECENT_SHARE / _MOST_RAISED, _RECENT_SHARE))
-        return np.asarray(np.exp(self.table.score(self.table_states(states), words)[0] + scale))
-
-    def pulls(self, cues: Triggers) -> Doubles:
-        """The power to which each cue's ratio is raised."""
-        return np.asarray(self.parameters.weight * cues.weight / (1 + cues.distance / self.parameters.decay))
-
-    def scales(self, cues: Ints, pulls: Doubles) -> Floats:
-        """Targets x the index's words: what the cues add to each log probability."""
-        distinct, columns = np.unique(cues[cues != NO_TRIGGER], return_inverse=True)
-        matrix = np.zeros((len(cues), len(distinct)), np.float32)
-        affinities = self._affinities
-        matrix[np.nonzero(cues != NO_TRIGGER)[0], columns] = pulls[cues != NO_TRIGGER]
-        rows = np.array([affinities.with_all(cue) for cue in distinct.tolist()], np.float32)
-        return np.asarray(matrix @ rows.reshape(len(distinct), len(self.index.words)))
-
-    def _cues(self, words: Ints, heard: Heard, places: Places, ordering: str | None) -> Triggers:
-        heard = heard._replace(word=self._in_index[heard.word])
-        chosen = self.parameters
-        rule = Rule(chosen.cache, chosen.word_models, ordering, distinct=True)
-        return choose_triggers(self.index, heard, places, self._in_index[words], rule)
+        _, table_states = self.table.score(self.table_states(states), words)
+        return np.column_stack((words, previous, table_states))
 
     @staticmethod
     def table_states(states: Ints) -> Ints:
-        return np.ascontiguousarray(states[:, ORDER - 1 :])
+        """Return the n-gram LM's part of each state."""
+        return np.ascontiguousarray(states[:, _HISTORY_WORDS:])
+
+    def in_text(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return each target's normalised probability, given only the words before it."""
+        return with_cache(self.scaled(states, words, running, positions), states, words, running, positions)
+
+    def scaled(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return each target's probability under the rescaled n-gram LM, without the cache LM.
+
+        Most of the time goes into normalising, which takes a sum over the vocabulary for each target.
+        """
+        triggers = self._choose_triggers(words, running, positions, ordering=None)
+        exponents = self.exponents(triggers)
+        table_states = self.table_states(states)
+        to_table_order = slice(None) if self.words == self.index.words else self._index_ids
+        results = np.empty(len(words))
+        for first in range(0, len(words), _TARGETS_PER_BATCH):
+            batch = slice(first, first + _TARGETS_PER_BATCH)
+            for target, log_factors in enumerate(self.log_factors(triggers.word[batch], exponents[batch]), first):
+                scores = self.table.distribution(table_states[target])
+                scores += log_factors[to_table_order]
+                scores -= scores.max()
+                numerator = np.exp(np.float64(scores[words[target]]))
+                np.maximum(scores, _LOG_FLOOR, out=scores)
+                results[target] = numerator / np.exp(scores, out=scores).sum()
+        return results
+
+    def in_speech(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return each target's unnormalised probability, with triggers from both sides.
+
+        With no sum over the vocabulary to pay for, it can afford the affinities with bigrams too.
+        """
+        index_ids = self._index_ids[words]
+        triggers = self._choose_triggers(words, running, positions, ordering="nearest")
+        affinities = self._affinities.with_targets(self._index_ids[states[:, 0]], index_ids, triggers)
+        unigram_affinity, bigram_affinity = (self.exponents(triggers)[..., None] * affinities).sum(axis=1).T
+        is_rare = self._affinities.unigram_probabilities[index_ids] < _RARE_WORD_PROBABILITY
+        unigram_weight = np.where(is_rare, _RARE_WORD_WEIGHT, _COMMON_WORD_WEIGHT)
+        log_factor = unigram_weight * unigram_affinity + _BIGRAM_WEIGHT * bigram_affinity
+        log_factor += self._log_repeat_boost(words, running, positions)
+        logp, _ = self.table.score(self.table_states(states), words)
+        return np.asarray(np.exp(logp + log_factor))
+
+    def exponents(self, triggers: Triggers) -> Doubles:
+        """Return the power to which each trigger's factor is raised, which falls with its distance."""
+        return np.asarray(self.parameters.weight * triggers.weight / (1 + triggers.distance / self.parameters.decay))
+
+    def log_factors(self, trigger_words: Ints, exponents: Doubles) -> Floats:
+        """Return what the triggers add to each log probability, as (targets, the index's words).
+
+        Both arguments are shaped (targets, triggers).
+        """
+        is_trigger = trigger_words != NO_TRIGGER
+        distinct_triggers, columns = np.unique(trigger_words[is_trigger], return_inverse=True)
+        exponent_matrix = np.zeros((len(trigger_words), len(distinct_triggers)), np.float32)
+        exponent_matrix[np.nonzero(is_trigger)[0], columns] = exponents[is_trigger]
+        rows = [self._affinities.with_all_words(trigger) for trigger in distinct_triggers.tolist()]
+        affinity_matrix = np.array(rows, np.float32).reshape(len(distinct_triggers), len(self.index.words))
+        return np.asarray(exponent_matrix @ affinity_matrix)
+
+    def _log_repeat_boost(self, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return what each target gains from having occurred before."""
+        index_ids = self._index_ids[words]
+        earlier = self._choose_triggers(words, running, positions, ordering=None)
+        is_repeat = (earlier.word == index_ids[:, None]) & (earlier.distance > _MAX_STUTTER_DISTANCE)
+        repeat_weight = np.where(is_repeat, earlier.weight, 0.0).sum(axis=1)
+        unigram = self._affinities.unigram_probabilities[index_ids]
+        unigram = np.clip(unigram, _REPEAT_PROBABILITY / _MAX_REPEAT_BOOST, _REPEAT_PROBABILITY)
+        return np.asarray(repeat_weight * np.log(_REPEAT_PROBABILITY / unigram))
+
+    def _choose_triggers(self, words: Ints, running: Heard, positions: Places, ordering: str | None) -> Triggers:
+        """Return each target's triggers, in the index's ids. A word counts once, where it is nearest."""
+        running = running._replace(word=self._index_ids[running.word])
+        rule = TriggerRule(self.parameters.cache, self.parameters.word_models, ordering, distinct=True)
+        return choose_triggers(self.index, running, positions, self._index_ids[words], rule)
+
+
+def with_cache(static: Doubles, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    """Interpolate the targets' `static` probabilities with the cache LM's. `states` are the combined model's."""
+    history = np.ascontiguousarray(states[:, :_HISTORY_WORDS])
+    return interpolate_with_cache(static, history, words, running, positions)
 
 
 def compact_table(corpus: Corpus, order: int) -> BackoffModel:
-    """Kneser-Ney. A large text's leaves out the 4-grams and longer that occur once, which are most of it."""
+    """Estimate the Kneser-Ney LM that the combined model rescales.
+
+    For a large text it leaves out the singletons among the 4-grams and longer, which are most of the model.
+    """
     counts = count_ngrams(corpus, order)
-    return Smoothing(cutoffs=(0, 0, 1) if sum(counts.sizes) > _MOST_NGRAMS else ())(counts)
-
-
-def with_cache(scaled: Doubles, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-    counts = recent_counts(np.ascontiguousarray(states[:, : ORDER - 1]), words, heard, places)
-    contexts, ngrams = ((counts[..., kind] / (counts[..., CONTEXT] + _CACHE_HALVES)) for kind in (CONTEXT, NGRAM))
-    return np.asarray((scaled + ngrams @ _CACHE_WEIGHTS) / (1 + contexts @ _CACHE_WEIGHTS))
+    cutoffs = (0, 0, 1) if sum(counts.sizes) > _MAX_NGRAMS_WITHOUT_CUTOFFS else ()
+    return Smoothing(cutoffs=cutoffs)(counts)

@@ -1,4 +1,4 @@
-"""An individual-word model on disk: its parameters, its index, and for the combined model a table."""
+"""Writes and opens an individual-word model's folder: its parameters, its index, and any n-gram LM."""
 
 import json
 from dataclasses import fields
@@ -22,7 +22,7 @@ _VERSION = 1
 
 
 def write_individual(folder: Path, index: TextIndex, parameters: Parameters) -> None:
-    """Any table is the caller's to write."""
+    """Write the index and the parameters. For the combined model, the caller must write the n-gram LM too."""
     write_rwi(index, folder / INDEX)
     stored = parameters.in_use() | {"posteriors": parameters.posteriors}
     manifest = {"format": _FORMAT, "version": _VERSION, "parameters": stored}
@@ -30,6 +30,7 @@ def write_individual(folder: Path, index: TextIndex, parameters: Parameters) -> 
 
 
 def open_individual(folder: Path) -> PaperModel | Combined:
+    """Open the model that the folder's parameters name. Its files are memory-mapped."""
     if not is_individual(folder):
         raise InputError(f"{folder}: not an individual-word model (no {PARAMETERS}); make one with `lm individual`")
     parameters = _read_parameters(folder / PARAMETERS)
@@ -42,6 +43,7 @@ def open_individual(folder: Path) -> PaperModel | Combined:
 
 
 def _read_parameters(path: Path) -> Parameters:
+    """Read the stored parameters. Users may edit them, and any that they delete take the model's defaults."""
     manifest = read_manifest(path, _FORMAT, _VERSION)
     stored = manifest.get("parameters")
     names = [field.name for field in fields(Parameters)]

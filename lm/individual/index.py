@@ -1,8 +1,10 @@
-"""The word index, which counts any n-gram in the whole text or in the sentences that hold a given word.
+"""The word index: a suffix array that counts any n-gram in the whole text, or in the sentences that hold a given word.
 
-Every position in the text has a rank: its place when all are sorted by the words that end there, read backwards. That
-is a suffix array of the reversed text, so an n-gram's occurrences are one range of ranks. The sorted ranks of some
-sentences are in turn the suffix array of just those sentences, and two binary searches count a range in them.
+Every position in the text has a rank, which is its place when all positions are sorted by the words that end there,
+read backwards. That is a suffix array of the reversed text, so an n-gram's occurrences are one range of ranks.
+
+The sorted ranks of some sentences are in turn the suffix array of just those sentences. That is all a word model is,
+and two binary searches count an n-gram's range in it.
 """
 
 from collections.abc import Iterable
@@ -18,16 +20,29 @@ from relisten.lm.intrinsics import choose, prefetch
 from relisten.lm.ngram.corpus import END, RESERVED, START, Corpus, NumberedWords, ids_in
 from relisten.lm.ngram.trie import MAX_ORDER
 
-_AHEAD = 32
+# How many iterations ahead each loop prefetches.
+_TOKEN_PREFETCH = 32
+_SENTENCE_PREFETCH = 16
+_RANK_PREFETCH = 8
+_RANKS_PER_CACHE_LINE = 16
 
 
 @dataclass(frozen=True, eq=False)
 class TextIndex(NumberedWords):
-    """The text has no `<s>`: as a context, the `</s>` before a sentence stands for it.
+    """A suffix array of a training text, and an inverted index from its significant words to their sentences.
 
-    Word `w` has the ranks from `buckets[w]` to the next bucket. `ranks` is by position, and `before` holds for each
-    rank that of the position before. Sentence `s` starts at position `sentences[s]`. A significant word has the
-    sentences in `postings` from `first_posting[w]` on, with `sizes[w]` tokens between them; other words have none.
+    The text has no `<s>`. As a context, the `</s>` before a sentence stands for it.
+
+    Attributes:
+        name: What error messages call the index.
+        words: The vocabulary, by id.
+        buckets: Word `w` has the ranks from `buckets[w]` up to `buckets[w + 1]`.
+        first_posting: Word `w` has the `postings` from `first_posting[w]` up to `first_posting[w + 1]`.
+        sizes: The number of tokens in each word's model. It is 0 for a word that is not significant.
+        sentences: The position at which each sentence starts, and then the text's length.
+        postings: The numbers of the sentences that hold each significant word.
+        ranks: The rank of each position.
+        before: For each rank, the rank of the position before.
     """
 
     name: str
@@ -42,48 +57,52 @@ class TextIndex(NumberedWords):
 
     @classmethod
     def of(cls, corpus: Corpus, stop_words: Iterable[str]) -> "TextIndex":
+        """Index a text. All its words but the `stop_words` are significant."""
         tokens = corpus.tokens[corpus.tokens != START]
         buckets = np.cumsum([0, *np.bincount(tokens, minlength=len(corpus.words))], dtype=np.int32)
-        order = np.arange(len(tokens), dtype=np.int32)
-        ranks = np.empty(len(tokens), np.int32)
-        for _ in range(MAX_ORDER):
-            _sort_deeper(tokens, order, buckets.copy(), ranks)
-            order, ranks = ranks, order
-        ranks[order] = np.arange(len(tokens), dtype=np.int32)
-        significant = np.ones(len(corpus.words), np.bool_)
-        significant[ids_in(corpus.words, (*RESERVED, *stop_words))] = False
+        ranks, before = _rank_positions(tokens, buckets)
+        is_significant = np.ones(len(corpus.words), np.bool_)
+        is_significant[ids_in(corpus.words, (*RESERVED, *stop_words))] = False
         sentences = np.append(0, np.flatnonzero(tokens == END) + 1).astype(np.int32)
-        arrays = buckets, *_invert(tokens, sentences, significant), ranks, ranks[order - 1]
-        for array in arrays:  # as a mapped file is, so that one compiled kernel serves both
+        first_posting, sizes = _count_postings(tokens, sentences, is_significant)
+        postings = _list_postings(tokens, sentences, is_significant, first_posting)
+        arrays = (buckets, first_posting, sizes, sentences, postings, ranks, before)
+        for array in arrays:  # a mapped file is read-only too, so one compiled kernel serves both
             array.flags.writeable = False
         return cls("index", corpus.words, *arrays)
 
     @cached_property
     def unseen(self) -> int:
-        """How many words never occur, `<s>` apart."""
+        """The number of words in the vocabulary that never occur, apart from `<s>`."""
         return int(np.count_nonzero(np.diff(self.buckets) == 0)) - 1
 
     def start(self, order: int) -> Ints:
-        """The contexts at the start of a sentence: the ranges of the last 1 to `order` - 1 words. None is (0, 0)."""
+        """Return the contexts at the start of a sentence, shaped (`order` - 1, 2).
+
+        Row `k` is the range of ranks of the last `k` + 1 words. A context that does not occur is (0, 0).
+        """
         contexts = np.zeros((order - 1, 2), np.int32)
         contexts[:1] = self.buckets[END : END + 2]
         return contexts
 
     def extend(self, contexts: Ints, words: Ints) -> Ints:
-        """For each row of contexts and its word, the ranges of the 1-gram, the 2-gram and so on that end there."""
+        """Return the ranges of the unigram, the bigram and so on that each word makes with its contexts.
+
+        `contexts` is (targets, order - 1, 2), and the result is (targets, order, 2).
+        """
         return _extend(self.buckets, self.before, contexts, words)
 
     def word_model(self, word: int) -> Ints:
-        """The sorted ranks of the sentences that hold a significant word."""
-        chosen = self.postings[self.first_posting[word] : self.first_posting[word + 1]]
+        """Return the sorted ranks of all positions in the sentences that hold a significant word."""
+        sentence_numbers = self.postings[self.first_posting[word] : self.first_posting[word + 1]]
         ranks = np.empty(self.sizes[word], np.int32)
-        if not _collect(self.ranks, self.sentences, chosen, ranks):
+        if not _gather_ranks(self.ranks, self.sentences, sentence_numbers, ranks):
             raise self.damaged()
         ranks.sort()
         return ranks
 
     def corpus(self) -> Corpus:
-        """The text again, as one document."""
+        """Rebuild the training text, as one document."""
         if not 0 <= self.ranks.min() <= self.ranks.max() < len(self.ranks):
             raise self.damaged()
         tokens = np.repeat(np.arange(len(self.words), dtype=np.int32), np.diff(self.buckets))[self.ranks]
@@ -93,12 +112,16 @@ class TextIndex(NumberedWords):
         return Corpus(self.words, tokens, np.array([0, len(tokens)]))
 
     def damaged(self) -> InputError:
+        """Return the error to raise when the arrays contradict each other."""
         return InputError(f"{self.name}: the index is damaged; copy or build it again")
 
 
 @kernel(inline="always")
 def first_at_least(values: Ints, low: int, high: int, value: int) -> int:
-    """By binary search from `low` up to `high`."""
+    """Return the first index from `low` up to `high` whose value is at least `value`, or else `high`.
+
+    It is a branchless binary search, so `values` must be sorted there.
+    """
     length = high - low
     while length > 0:
         half = length >> 1
@@ -108,76 +131,98 @@ def first_at_least(values: Ints, low: int, high: int, value: int) -> int:
     return low
 
 
-@kernel()
-def _sort_deeper(tokens: Ints, order: Ints, cursor: Ints, deeper: Ints) -> None:
-    """Positions sorted by their last n words, stepped on and stably distributed by word, are sorted by n + 1."""
-    for i in range(len(order)):
-        prefetch(tokens, order[min(i + _AHEAD, len(order) - 1)] + 1)
-        position = order[i] + 1 if order[i] + 1 < len(order) else 0
-        deeper[cursor[tokens[position]]] = position
-        cursor[tokens[position]] += 1
+def _rank_positions(tokens: Ints, buckets: Ints) -> tuple[Ints, Ints]:
+    """Return the index's `ranks` and `before`, by a radix sort of the positions on their last MAX_ORDER words."""
+    positions = np.arange(len(tokens), dtype=np.int32)
+    spare = np.empty(len(tokens), np.int32)
+    for _ in range(MAX_ORDER):
+        _radix_pass(tokens, positions, buckets.copy(), spare)
+        positions, spare = spare, positions
+    ranks = spare
+    ranks[positions] = np.arange(len(tokens), dtype=np.int32)
+    return ranks, ranks[positions - 1]
 
 
 @kernel()
-def _invert(tokens: Ints, sentences: Ints, significant: Bools) -> tuple[Ints, Ints, Ints, Ints]:
-    """The index's `first_posting`, `sizes`, `sentences` and `postings`."""
-    first = np.zeros(len(significant) + 1, np.int32)
-    sizes = np.zeros(len(significant), np.int32)
-    postings = np.empty(0, np.int32)
-    cursor = first
-    for filling in (False, True):
-        last = np.full(len(significant), -1, np.int32)
-        for sentence in range(len(sentences) - 1):
-            for word in tokens[sentences[sentence] : sentences[sentence + 1]]:
-                if significant[word] and last[word] != sentence:
-                    last[word] = sentence
-                    if filling:
-                        postings[cursor[word]] = sentence
-                        cursor[word] += 1
-                    else:
-                        first[word + 1] += 1
-                        sizes[word] += sentences[sentence + 1] - sentences[sentence]
-        if not filling:
-            first[:] = np.cumsum(first)
-            postings = np.empty(first[-1], np.int32)
-            cursor = first.copy()
-    return first, sizes, sentences, postings
+def _radix_pass(tokens: Ints, positions: Ints, next_slot: Ints, result: Ints) -> None:
+    """From `positions` sorted by their last n words, fill `result` with the positions sorted by their last n + 1.
+
+    Each position steps on by one, and goes to the `next_slot` in the bucket of the word there.
+    """
+    for i in range(len(positions)):
+        prefetch(tokens, positions[min(i + _TOKEN_PREFETCH, len(positions) - 1)] + 1)
+        position = positions[i] + 1 if positions[i] + 1 < len(positions) else 0
+        result[next_slot[tokens[position]]] = position
+        next_slot[tokens[position]] += 1
+
+
+@kernel()
+def _count_postings(tokens: Ints, sentences: Ints, is_significant: Bools) -> tuple[Ints, Ints]:
+    """Return the index's `first_posting` and `sizes`."""
+    first_posting = np.zeros(len(is_significant) + 1, np.int32)
+    sizes = np.zeros(len(is_significant), np.int32)
+    last_sentence = np.full(len(is_significant), -1, np.int32)
+    for sentence in range(len(sentences) - 1):
+        for word in tokens[sentences[sentence] : sentences[sentence + 1]]:
+            if is_significant[word] and last_sentence[word] != sentence:
+                last_sentence[word] = sentence
+                first_posting[word + 1] += 1
+                sizes[word] += sentences[sentence + 1] - sentences[sentence]
+    first_posting[:] = np.cumsum(first_posting)
+    return first_posting, sizes
+
+
+@kernel()
+def _list_postings(tokens: Ints, sentences: Ints, is_significant: Bools, first_posting: Ints) -> Ints:
+    """Return the index's `postings`."""
+    postings = np.empty(first_posting[-1], np.int32)
+    next_slot = first_posting.copy()
+    last_sentence = np.full(len(is_significant), -1, np.int32)
+    for sentence in range(len(sentences) - 1):
+        for word in tokens[sentences[sentence] : sentences[sentence + 1]]:
+            if is_significant[word] and last_sentence[word] != sentence:
+                last_sentence[word] = sentence
+                postings[next_slot[word]] = sentence
+                next_slot[word] += 1
+    return postings
 
 
 @kernel()
 def _extend(buckets: Ints, before: Ints, contexts: Ints, words: Ints) -> Ints:
-    """Each longer n-gram's range lies within the shorter one's, where the positions before are in order."""
+    """Compute `TextIndex.extend`. An n-gram's range lies within that of its suffix, where `before` is sorted."""
     ranges = np.zeros((len(words), contexts.shape[1] + 1, 2), np.int32)
-    for i in range(len(words)):
-        low = int(buckets[words[i]])
-        high = int(buckets[words[i] + 1])
+    for target in range(len(words)):
+        low = int(buckets[words[target]])
+        high = int(buckets[words[target] + 1])
         for k in range(ranges.shape[1]):
-            if k:
-                low = first_at_least(before, low, high, contexts[i, k - 1, 0])
-                high = first_at_least(before, low, high, contexts[i, k - 1, 1])
+            if k > 0:
+                low = first_at_least(before, low, high, contexts[target, k - 1, 0])
+                high = first_at_least(before, low, high, contexts[target, k - 1, 1])
             if low == high:
                 break
-            ranges[i, k, 0] = low
-            ranges[i, k, 1] = high
+            ranges[target, k, 0] = low
+            ranges[target, k, 1] = high
     return ranges
 
 
 @kernel()
-def _collect(ranks: Ints, sentences: Ints, chosen: Ints, collected: Ints) -> bool:
-    at = 0
-    for sentence in chosen:
+def _gather_ranks(ranks: Ints, sentences: Ints, sentence_numbers: Ints, result: Ints) -> bool:
+    """Copy the ranks of some sentences into `result`. Return False if they do not fit it, as in a damaged file."""
+    for sentence in sentence_numbers:
         if not 0 <= sentence < len(sentences) - 1:
             return False
-    for i, sentence in enumerate(chosen):
-        prefetch(sentences, chosen[min(i + _AHEAD // 2, len(chosen) - 1)])
-        ahead = sentences[chosen[min(i + _AHEAD // 4, len(chosen) - 1)]]
-        prefetch(ranks, ahead)
-        prefetch(ranks, ahead + 16)
+    last = len(sentence_numbers) - 1
+    filled = 0
+    for i, sentence in enumerate(sentence_numbers):
+        prefetch(sentences, sentence_numbers[min(i + _SENTENCE_PREFETCH, last)])
+        upcoming_start = sentences[sentence_numbers[min(i + _RANK_PREFETCH, last)]]
+        prefetch(ranks, upcoming_start)
+        prefetch(ranks, upcoming_start + _RANKS_PER_CACHE_LINE)
         start = sentences[sentence]
         end = sentences[sentence + 1]
-        if at + end - start > len(collected):
+        if filled + end - start > len(result):
             return False
         for position in range(start, end):
-            collected[at] = ranks[position]
-            at += 1
-    return at == len(collected)
+            result[filled] = ranks[position]
+            filled += 1
+    return filled == len(result)

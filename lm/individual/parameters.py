@@ -1,6 +1,6 @@
-"""The models by name, and the numbers that they take."""
+"""The names of the individual-word models, and their parameters with defaults and limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,20 +13,22 @@ from relisten.lm.ngram.trie import MAX_ORDER
 
 COMBINED = "combined"
 LONGEST_CACHE = 10_000
-MOST_WORD_MODELS = 1000
+MAX_WORD_MODELS = 1000
+_MIN_WEIGHT = 1e-9
+_MIN_DECAY = 0.1
 
 
 class Form(NamedTuple):
-    """What an equation does: whether it adds up frequencies or probabilities, and how it weighs each word model."""
+    """The traits that tell the paper's models apart."""
 
-    frequencies: bool = False
-    linear: bool = False  # the word models share a fixed weight
-    decayed: bool = False  # by distance
-    weighted: bool = False  # by a function of size
-    posterior: bool = False  # later words are cues too
+    frequencies: bool = False  # it adds up counts (section 4), and not probabilities (section 3)
+    linear: bool = False  # the word models share a fixed interpolation weight
+    decayed: bool = False  # a word model's weight decays exponentially with its trigger's distance
+    weighted: bool = False  # a word model's weight is a function of its size
+    posterior: bool = False  # later words of the sentence are triggers too (section 5.2)
 
 
-# Equations 6 to 10 and 12 to 15 of Ha et al., and the five of their Table 14.
+# In order: equations 6 to 10, equations 12 to 15, and the five a posteriori models of Table 14.
 FORMS = {
     "linear": Form(linear=True),
     "exponential": Form(decayed=True),
@@ -43,7 +45,7 @@ FORMS = {
     "posterior-linear-frequency": Form(frequencies=True, linear=True, posterior=True),
     "posterior-weighted-frequency": Form(frequencies=True, weighted=True, posterior=True),
 }
-# Table 12: a model's weight from its size in tokens, from the steepest rise to the steepest fall.
+# The weight functions of Table 12, of a model's size T in tokens. They run from the steepest rise to the steepest fall.
 FUNCTIONS: dict[str, Callable[[Doubles], Doubles]] = {
     "T*lnT": lambda t: t * np.log(t),
     "T": lambda t: t,
@@ -60,7 +62,7 @@ FUNCTIONS: dict[str, Callable[[Doubles], Doubles]] = {
     "1/T": lambda t: 1 / t,
     "1/(T*lnT)": lambda t: 1 / (t * np.log(t)),
 }
-# Where a model differs from the defaults of `Parameters`. The first was chosen on dev text and speech together.
+# Where a model differs from the defaults of `Parameters`. The combined model's were chosen on dev text and speech.
 _DEFAULTS: dict[str, dict[str, Any]] = {
     COMBINED: {"cache": 200, "word_models": 60, "weight": 0.4, "decay": 3.0},
     **{name: {"function": "lnT/T", "weight": 0.003} if form.frequencies else {} for name, form in FORMS.items()},
@@ -69,7 +71,21 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Parameters:
-    """A model uses those that its form calls for. docs/individual.md explains them."""
+    """The settings of an individual-word model, which are checked when they are made.
+
+    A model uses only those that its form calls for. The field names are the keys in `individual.json`.
+
+    Attributes:
+        model: `COMBINED`, or a key of `FORMS`.
+        order: The n-gram order.
+        cache: Triggers are fewer than this many words from the target.
+        word_models: The most triggers for one target: the paper's m, or WM.
+        weight: The global model's interpolation weight λ. In the combined model, the scale of the triggers' exponents.
+        decay: The distance d, in words, over which a trigger's weight decays.
+        function: The key in `FUNCTIONS` of a word model's weight β.
+        ordering: Which a posteriori triggers come first: one of `ORDERINGS`.
+        posteriors: Whether, in speech, each trigger is weighted by the recogniser's confidence in it.
+    """
 
     model: str
     order: int = 5
@@ -82,30 +98,45 @@ class Parameters:
     posteriors: bool = False
 
     def __post_init__(self) -> None:
-        for name, choices in (("model", (COMBINED, *FORMS)), ("function", FUNCTIONS), ("ordering", ORDERINGS)):
-            if not (isinstance(value := getattr(self, name), str) and value in choices):
-                raise InputError(f"there is no {name} {value!r}; choose from: {', '.join(choices)}")
-        for name, most in (("order", MAX_ORDER), ("cache", LONGEST_CACHE), ("word_models", MOST_WORD_MODELS)):
-            if not (type(value := getattr(self, name)) is int and 1 <= value <= most):
-                raise InputError(f"{name} {value!r} is out of range; give a whole number from 1 to {most:,}")
-        for name, least, most in (("weight", 1e-9, 1), ("decay", 0.1, LONGEST_CACHE)):
-            if not (type(value := getattr(self, name)) in (int, float) and least <= value <= most):
-                raise InputError(f"{name} {value!r} is out of range; give a number from {least:g} to {most:,}")
+        _check_choice("model", self.model, (COMBINED, *FORMS))
+        _check_choice("function", self.function, FUNCTIONS)
+        _check_choice("ordering", self.ordering, ORDERINGS)
+        _check_whole_number("order", self.order, MAX_ORDER)
+        _check_whole_number("cache", self.cache, LONGEST_CACHE)
+        _check_whole_number("word_models", self.word_models, MAX_WORD_MODELS)
+        _check_number("weight", self.weight, _MIN_WEIGHT, 1)
+        _check_number("decay", self.decay, _MIN_DECAY, LONGEST_CACHE)
         if type(self.posteriors) is not bool:
             raise InputError(f"posteriors is {self.posteriors!r}; make it true or false")
 
     @property
     def is_posterior(self) -> bool:
-        """Whether it scores text with an eye on later words."""
+        """Whether the model is a posteriori: it looks at later words even when it scores text."""
         return self.model in FORMS and FORMS[self.model].posterior
 
     def in_use(self) -> dict[str, object]:
-        """Those that bear on the score of a text."""
-        form = FORMS.get(self.model, Form(linear=True, decayed=True))
+        """Return the parameters that affect this model's score of a text, by name."""
+        form = Form(linear=True, decayed=True) if self.model == COMBINED else FORMS[self.model]
         uses = {"weight": form.linear, "decay": form.decayed, "function": form.weighted, "ordering": form.posterior}
         names = ["model", "order", "cache", "word_models", *(name for name, used in uses.items() if used)]
         return {name: getattr(self, name) for name in names}
 
 
 def with_defaults(model: str, **given: Any) -> Parameters:
+    """Return the `given` parameters, with the model's own defaults for the rest."""
     return replace(Parameters(model), **(_DEFAULTS[model] | given))
+
+
+def _check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"there is no {name} {value!r}; choose from: {', '.join(choices)}")
+
+
+def _check_whole_number(name: str, value: int, maximum: int) -> None:
+    if not (type(value) is int and 1 <= value <= maximum):
+        raise InputError(f"{name} {value!r} is out of range; give a whole number from 1 to {maximum:,}")
+
+
+def _check_number(name: str, value: float, minimum: float, maximum: int) -> None:
+    if not (type(value) in (int, float) and minimum <= value <= maximum):
+        raise InputError(f"{name} {value!r} is out of range; give a number from {minimum:g} to {maximum:,}")

@@ -1,4 +1,4 @@
-"""Language models that also heed the words around a target."""
+"""The interface of an LM whose predictions depend on trigger words around the target, as well as on its history."""
 
 from typing import Protocol
 
@@ -9,22 +9,34 @@ from relisten.lm.individual.triggers import Heard, Places
 
 
 class TriggerModel(Protocol):
-    """Ids and states are as for a `LanguageModel`. A state remembers `memory` words at most."""
+    """An individual-word model. Word ids and states are as for a `LanguageModel`, and a batch has a row per target.
+
+    Attributes:
+        index: The index of its training text.
+        parameters: Its settings.
+        words: Its vocabulary, by id.
+        memory: The most words of history that a state depends on.
+    """
 
     index: TextIndex
     parameters: Parameters
     words: tuple[str, ...]
     memory: int
 
-    def word_ids(self, words: tuple[str, ...]) -> Ints: ...
+    def word_ids(self, words: tuple[str, ...]) -> Ints:
+        """Return each word's id, or UNKNOWN."""
 
-    def start(self) -> Ints: ...
+    def start(self) -> Ints:
+        """Return the state at the start of a sentence."""
 
     def advance(self, states: Ints, words: Ints) -> Ints:
-        """The states after the words."""
+        """Return the states that follow the words."""
 
-    def in_text(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        """The probability of each word. Unless the model is a posteriori, it sums to one and sees only the past."""
+    def in_text(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return each target's probability, for perplexity. Triggers come from the `running` words around it.
 
-    def in_speech(self, states: Ints, words: Ints, heard: Heard, places: Places) -> Doubles:
-        """The same for the search, where it need not."""
+        Unless the model is a posteriori, it sees only earlier words, and its probabilities sum to one.
+        """
+
+    def in_speech(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+        """Return each target's probability, for lattice rescoring. It may use later words, and need not sum to one."""

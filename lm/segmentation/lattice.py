@@ -1,4 +1,4 @@
-"""The segmentation lattice: every place where a word could stand in a text of units."""
+"""The segmentation lattice, which has an arc for every span of a text where a word could stand."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -11,21 +11,30 @@ from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_
 from relisten.lm.ngram.lookup import MISSING, RowIndex
 from relisten.lm.ngram.trie import Level
 
-# What stands between the units of a word.
+# A joiner is what stands between the units in a word's spelling.
 SYLLABLES = "_"
 CHARACTERS = ""
+# The key of a trie node has its parent above this many bits, and its unit below.
+_UNIT_BITS = 32
 
 
 def spelled_out(words: Iterable[str], joiner: str) -> Corpus:
-    """Each word as a sentence of its units."""
-    return Corpus.from_tokenised(["\n".join(" ".join(word.split(joiner) if joiner else word) for word in words)])
+    """Return a text with one sentence for each word, whose tokens are the word's units."""
+    sentences = (" ".join(word.split(joiner) if joiner else word) for word in words)
+    return Corpus.from_tokenised(["\n".join(sentences)])
 
 
 @dataclass(frozen=True)
 class SegmentLattice:
-    """The arcs from token `i` of `text` are `first[i]` up to `first[i + 1]`, shortest first.
+    """All the segmentations of a text of units. Every token has an arc of length 1, even `<s>` and `</s>`.
 
-    Each covers `length` tokens, and its `word` indexes `words`. `<s>` and `</s>` have arcs too, and every unit has one.
+    Attributes:
+        text: The text, whose tokens are units.
+        words: The vocabulary, by id.
+        joiner: What stands between the units of a word.
+        first: The arcs from token `i` are those from `first[i]` up to `first[i + 1]`, shortest first.
+        length: The number of tokens that each arc covers.
+        word: Each arc's word id.
     """
 
     text: Corpus
@@ -37,30 +46,21 @@ class SegmentLattice:
 
     @classmethod
     def of(cls, text: Corpus, words: Iterable[str], joiner: str, longest_unknown: int = 1) -> "SegmentLattice":
-        """Any other string of up to `longest_unknown` units gets an arc for `<unk>`."""
+        """Build the lattice of `words` in a text. Any other span of up to `longest_unknown` units is an `<unk>` arc."""
         vocabulary = numbered(words)
-        tokens = text.tokens
-        inside = np.flatnonzero((tokens != START) & (tokens != END))
-        found = []
-        matches = _matches(text, vocabulary, joiner)
-        for length in range(1, longest_unknown + 1):
-            word = np.where(tokens <= END, tokens, UNKNOWN).astype(np.int32)
-            places, known = next(matches, (inside[:0], word[:0]))
-            word[places] = known
-            found.append((inside, word[inside]) if length > 1 else (np.arange(len(tokens)), word))
-            inside = inside[tokens[inside + length] != END]
-        found += matches
-        first = np.zeros(len(tokens) + 1, np.int64)
-        for places, _ in found:
-            first[places + 1] += 1
-        cursor = np.cumsum(first, out=first).copy()
-        lengths = np.empty(first[-1], np.int32)
-        word = np.empty(first[-1], np.int32)
-        for length, (places, ids) in enumerate(found, 1):
-            lengths[cursor[places]] = length
-            word[cursor[places]] = ids
-            cursor[places] += 1
-        return cls(text, vocabulary, joiner, first, lengths, word)
+        arcs_by_length = list(_list_arcs(text, vocabulary, joiner, longest_unknown))
+        first = np.zeros(len(text.tokens) + 1, np.int64)
+        for starts, _ in arcs_by_length:
+            first[starts + 1] += 1
+        np.cumsum(first, out=first)
+        next_slot = first.copy()
+        arc_lengths = np.empty(first[-1], np.int32)
+        arc_words = np.empty(first[-1], np.int32)
+        for length, (starts, word_ids) in enumerate(arcs_by_length, 1):
+            arc_lengths[next_slot[starts]] = length
+            arc_words[next_slot[starts]] = word_ids
+            next_slot[starts] += 1
+        return cls(text=text, words=vocabulary, joiner=joiner, first=first, length=arc_lengths, word=arc_words)
 
     @cached_property
     def start(self) -> Longs:
@@ -69,46 +69,83 @@ class SegmentLattice:
 
     @cached_property
     def openings(self) -> Longs:
-        """Where each sentence starts, and the text ends."""
+        """The position of each sentence's `<s>`, and then the text's length."""
         return np.append(np.flatnonzero(self.text.tokens == START), len(self.text.tokens))
 
     def corpus(self, path: Longs) -> Corpus:
-        """The words along some arcs, over all of `words`."""
+        """Return the segmented text along a path of arcs, with the lattice's whole vocabulary."""
         return Corpus(self.words, self.word[path], self.start[path].searchsorted(self.text.documents))
 
     def lines(self, path: Longs) -> list[str]:
-        """Each sentence along some arcs, with the unknown words spelled out."""
+        """Return each sentence along a path of arcs, with spaces between words, and unknown words spelled out."""
         words = np.array(self.words, object)[self.word[path]]
-        for at in np.flatnonzero(self.word[path] == UNKNOWN):
-            words[at] = self.spelling(self.start[path[at]], self.length[path[at]])
+        for step in np.flatnonzero(self.word[path] == UNKNOWN):
+            words[step] = self.spelling(self.start[path[step]], self.length[path[step]])
         return " ".join(words).removeprefix("<s> ").removesuffix(" </s>").split(" </s> <s> ")
 
     def spelling(self, start: int, length: int) -> str:
+        """Return a span of the text, written as one word."""
         return self.joiner.join(self.text.words[unit] for unit in self.text.tokens[start : start + length])
 
 
-def _matches(text: Corpus, words: tuple[str, ...], joiner: str) -> Iterator[tuple[Longs, Ints]]:
-    """For each length from 1 up: where a word of that length starts, and which. All places walk a trie abreast."""
-    spelled = spelled_out(words[len(RESERVED) :], joiner)
-    units = np.where(spelled.tokens == END, END, ids_in(text.words, spelled.words)[spelled.tokens]).astype(np.int32)
-    at = np.flatnonzero(spelled.tokens == START) + 1
-    word = np.arange(len(RESERVED), len(words), dtype=np.int32)
-    node = np.zeros(len(at), np.int32)
-    places = np.arange(len(text.tokens))
-    reached = np.zeros(len(text.tokens), np.int32)
-    length = 0
-    while (going := units[at] > END).any() and len(places):
-        at = at[going]
-        word = word[going]
-        keys, rows = np.unique(node[going].astype(np.int64) << 32 | units[at], return_inverse=True)
-        level = Level((keys >> 32).astype(np.int32), keys.astype(np.int32), np.empty(0, np.int32))
-        node = rows.astype(np.int32)
-        at = at + 1
-        ending = np.zeros(len(keys), np.int32)
-        ending[node[units[at] == END]] = word[units[at] == END]
-        reached = RowIndex(level).find(reached, text.tokens[places + length])
-        places = places[reached != MISSING]
-        reached = reached[reached != MISSING]
-        length = length + 1
-        whole = np.flatnonzero(ending[reached])
-        yield places[whole], ending[reached[whole]]
+def _list_arcs(text: Corpus, words: tuple[str, ...], joiner: str, longest_unknown: int) -> Iterator[tuple[Longs, Ints]]:
+    """Yield the first tokens and the word ids of the arcs of each length, from 1 up."""
+    tokens = text.tokens
+    matches = _match_words(text, words, joiner)
+    no_matches = (np.empty(0, np.int64), np.empty(0, np.int32))
+    # The tokens from which a span of the current length stays within its sentence.
+    span_starts = np.flatnonzero((tokens != START) & (tokens != END))
+    for length in range(1, longest_unknown + 1):
+        word_at_token = np.where(tokens <= END, tokens, UNKNOWN).astype(np.int32)
+        match_starts, match_words = next(matches, no_matches)
+        word_at_token[match_starts] = match_words
+        if length == 1:
+            yield np.arange(len(tokens)), word_at_token
+        else:
+            yield span_starts, word_at_token[span_starts]
+        span_starts = span_starts[tokens[span_starts + length] != END]
+    yield from matches
+
+
+def _match_words(text: Corpus, words: tuple[str, ...], joiner: str) -> Iterator[tuple[Longs, Ints]]:
+    """Yield the first tokens and the word ids of the occurrences of the words of each length, from 1 up.
+
+    A trie of the words' spellings is built one level at a time, and all positions of the text walk down it together.
+    """
+    spellings = spelled_out(words[len(RESERVED) :], joiner)
+    unit_ids = ids_in(text.words, spellings.words)
+    units = np.where(spellings.tokens == END, END, unit_ids[spellings.tokens]).astype(np.int32)
+    # For each word that is still being spelled: its id, the place of its next unit in `units`, and its trie node.
+    word_ids = np.arange(len(RESERVED), len(words), dtype=np.int32)
+    cursors = np.flatnonzero(spellings.tokens == START) + 1
+    word_nodes = np.zeros(len(cursors), np.int32)
+    # For each span of the text that is still a prefix of some word: its first token, and its trie node.
+    starts = np.arange(len(text.tokens))
+    span_nodes = np.zeros(len(text.tokens), np.int32)
+    depth = 0
+    while len(starts):
+        continues = units[cursors] > END  # false after a word's last unit, and at a unit that the text lacks
+        if not continues.any():
+            break
+        word_ids = word_ids[continues]
+        cursors = cursors[continues]
+        level, word_nodes = _build_trie_level(word_nodes[continues], units[cursors])
+        cursors = cursors + 1
+        is_complete = units[cursors] == END
+        word_at_node = np.full(len(level), UNKNOWN, np.int32)
+        word_at_node[word_nodes[is_complete]] = word_ids[is_complete]
+
+        span_nodes = RowIndex(level).find(span_nodes, text.tokens[starts + depth])
+        starts = starts[span_nodes != MISSING]
+        span_nodes = span_nodes[span_nodes != MISSING]
+        depth += 1
+        is_word = word_at_node[span_nodes] != UNKNOWN
+        yield starts[is_word], word_at_node[span_nodes[is_word]]
+
+
+def _build_trie_level(parents: Ints, units: Ints) -> tuple[Level, Ints]:
+    """Return a trie level with a node for each distinct (parent node, unit) pair, and the node of each pair."""
+    keys, nodes = np.unique((parents.astype(np.int64) << _UNIT_BITS) | units, return_inverse=True)
+    no_suffixes = np.empty(0, np.int32)
+    level = Level((keys >> _UNIT_BITS).astype(np.int32), keys.astype(np.int32), no_suffixes)
+    return level, nodes.astype(np.int32)

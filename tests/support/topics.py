@@ -8,6 +8,7 @@ STOP_WORDS = ("the", "of", "and")
 
 
 def documents(seed, count=12, sentences=10):
+    """Return `count` documents, each a list of sentences about one of six subjects, and each of those a word list."""
     random = np.random.default_rng(seed)
 
     def sentence(subject):
@@ -18,8 +19,10 @@ def documents(seed, count=12, sentences=10):
 
 
 def as_text(documents):
+    """Return tokenised text, with a sentence on each line and a blank line between documents."""
     return "\n".join("".join(f"{' '.join(sentence)}\n" for sentence in document) for document in documents)
 
 
 def corpus(documents):
+    """Return the documents as a `Corpus`."""
     return Corpus.from_tokenised([as_text(documents)])

@@ -1,3 +1,5 @@
+"""Individual-word models, against the paper's equations computed literally, and their export and tuning."""
+
 from dataclasses import replace
 from math import log
 
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 
 from relisten.lm.individual.combined import Combined
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.export import by_own_words, by_trigger_words, standing_cues, topic_words
+from relisten.lm.individual.export import by_own_words, by_trigger_words, fixed_triggers, topic_words
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, FUNCTIONS, Parameters, with_defaults
@@ -20,11 +22,11 @@ from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.table.hashed import HashedTable
 from support import topics
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts, spelled, train
-from support.literal_models import Literal
+from support.literal_models import LiteralModels
 
 SENTENCES = [sentence for document in topics.documents(0) for sentence in document]
 HELD_OUT = topics.documents(1, count=3, sentences=4)
-LITERAL = Literal(SENTENCES, topics.STOP_WORDS)
+LITERAL = LiteralModels(SENTENCES, topics.STOP_WORDS)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +41,7 @@ def model_of(models, name, sentences=SENTENCES, **given):
     return PaperModel(models, parameters)
 
 
-def chances(model, documents):
+def score_documents(model, documents):
     return model.in_text(*Targets.of(model, topics.corpus(documents)))
 
 
@@ -61,20 +63,23 @@ def chances(model, documents):
     ),
 )
 def test_each_model_equals_the_literal_one(name, text, other, chosen):
-    text, parameters = text + text[:3], Parameters(name, **chosen)  # the repeats give long contexts a weight
+    text = text + text[:3]  # the repeats give long contexts a weight
+    parameters = Parameters(name, **chosen)
     model = PaperModel(WordModels(TextIndex.of(corpus_of(text), ["a"])), parameters)
     documents = [other, text[:3]]
-    expected = list(Literal(text, ["a"]).probabilities(documents, parameters))
-    np.testing.assert_allclose(chances(model, documents), expected, rtol=1e-9)
+    expected = list(LiteralModels(text, ["a"]).probabilities(documents, parameters))
+    np.testing.assert_allclose(score_documents(model, documents), expected, rtol=1e-9)
 
 
 @pytest.mark.parametrize(("function", "ordering"), list(zip(FUNCTIONS, ORDERINGS * 5, strict=False)))
 def test_each_function_and_ordering_equals_the_literal_one(models, function, ordering):
     model = model_of(models, "posterior-weighted", function=function, ordering=ordering, word_models=3, order=9)
-    np.testing.assert_allclose(chances(model, HELD_OUT), list(LITERAL.probabilities(HELD_OUT, model.parameters)), 1e-9)
+    np.testing.assert_allclose(
+        score_documents(model, HELD_OUT), list(LITERAL.probabilities(HELD_OUT, model.parameters)), 1e-9
+    )
 
 
-def test_without_cues_a_model_is_the_weighted_average_table(models):
+def test_without_triggers_a_model_is_the_weighted_average_lm(models):
     table = HashedTable.from_model(train(SENTENCES, 4, "weighted-average"))
     text = topics.corpus(HELD_OUT)
     ours = text_perplexity(model_of(models, "linear", order=4, cache=1), text)
@@ -90,28 +95,28 @@ def test_an_a_priori_model_sums_to_one_and_sees_only_the_past(models, name):
     for row in range(0, len(targets.words), 7):
         here = targets.at(np.full(len(every_word), row, np.int32))._replace(words=every_word)
         assert model.in_text(*here).sum() == pytest.approx(1, abs=1e-5)
-        changed = targets.heard._replace(word=np.append(targets.words[:row], np.roll(targets.words[row:], 5)))
-        np.testing.assert_array_equal(model.in_text(*here._replace(heard=changed)), model.in_text(*here))
+        changed = targets.running._replace(word=np.append(targets.words[:row], np.roll(targets.words[row:], 5)))
+        np.testing.assert_array_equal(model.in_text(*here._replace(running=changed)), model.in_text(*here))
 
 
-def test_a_document_gives_the_next_no_cues(models):
+def test_a_document_gives_the_next_no_triggers(models):
     model = model_of(models, COMBINED)
-    apart = np.concatenate([chances(model, [document]) for document in HELD_OUT])
-    np.testing.assert_allclose(chances(model, HELD_OUT), apart, 1e-5)
+    apart = np.concatenate([score_documents(model, [document]) for document in HELD_OUT])
+    np.testing.assert_allclose(score_documents(model, HELD_OUT), apart, 1e-5)
 
 
 def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
-    """Its table has more words than the index, as on a base."""
+    """Its n-gram LM has more words than the index, as on a base."""
     model = model_of(models, COMBINED, [*SENTENCES, ["extra"]], order=3, weight=0.7, decay=2.0)
     table = plain_lookup(train([*SENTENCES, ["extra"]], 3))
-    whole = LITERAL.whole
+    global_counts = LITERAL.global_counts
 
-    def scaled(word, cues):
+    def scaled(word, triggers):
         value = table(("the", "pb"), word)
-        for cue, distance in cues:
-            own = LITERAL.of_word(cue)
-            ratio = (own[word,] + 0.3) / (own[()] * whole[word,] / whole[()] + 0.3)
-            value *= 1 if word == cue else ratio ** (0.7 / (1 + distance / 2))
+        for trigger, distance in triggers:
+            own = LITERAL.word_model(trigger)
+            ratio = (own[word,] + 0.3) / (own[()] * global_counts[word,] / global_counts[()] + 0.3)
+            value *= 1 if word == trigger else ratio ** (0.7 / (1 + distance / 2))
         return value
 
     target = Targets.of(model, topics.corpus([[["pa", "the", "pb", "pc", "qa"]]])).at(slice(3, 4))
@@ -119,10 +124,12 @@ def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
     total = sum(scaled(word, past) for word in model.words if word != "<s>")
     assert model.scaled(*target) == pytest.approx([scaled("pc", past) / total], 1e-5)
     expected = table(("the", "pb"), "pc")
-    for cue, distance in [*past, ("qa", 1)]:
-        own = LITERAL.of_word(cue)
+    for trigger, distance in [*past, ("qa", 1)]:
+        own = LITERAL.word_model(trigger)
         for history, power in (((), 0.8), (("pb",), 0.5)):
-            ratio = (own[*history, "pc"] + 0.3) / (own[history] * whole[*history, "pc"] / whole[history] + 0.3)
+            ratio = (own[*history, "pc"] + 0.3) / (
+                own[history] * global_counts[*history, "pc"] / global_counts[history] + 0.3
+            )
             expected *= ratio ** (power * 0.7 / (1 + distance / 2))
     assert model.in_speech(*target) == pytest.approx([expected], 1e-5)
 
@@ -131,12 +138,12 @@ def test_in_speech_a_rare_word_gains_from_an_earlier_occurrence_only():
     text = [*SENTENCES * 3, ["rare"]]
     model = model_of(WordModels(TextIndex.of(corpus_of(text), topics.STOP_WORDS)), COMBINED, text, order=1)
 
-    def chance(sentence, row):
+    def score_word(sentence, row):
         return model.in_speech(*Targets.of(model, topics.corpus([[sentence.split()]])))[row]
 
-    alone = chance("of of of rare", 3)
-    assert chance("rare of of rare", 3) == pytest.approx(alone * len(model.index.ranks) / 1000)
-    assert chance("rare of of rare", 0) == chance("of of rare rare", 3) == alone
+    alone = score_word("of of of rare", 3)
+    assert score_word("rare of of rare", 3) == pytest.approx(alone * len(model.index.ranks) / 1000)
+    assert score_word("rare of of rare", 0) == score_word("of of rare rare", 3) == alone
 
 
 @pytest.mark.parametrize("name", ["linear", "weighted-exponential-frequency", "posterior-weighted", COMBINED])
@@ -160,31 +167,31 @@ def test_the_index_gives_its_text_back(models):
 
 
 @pytest.mark.parametrize("name", FORMS)
-def test_a_table_lists_the_models_own_probabilities(models, name):
+def test_an_exported_lm_lists_the_models_own_probabilities(models, name):
     model = model_of(models, name, order=3, decay=2.0)
-    cue_words = ["pa", "qb"]
-    ids = model.word_ids(tuple(cue_words))
-    distance = int(standing_cues(ids, model.parameters, 1).distance[0, 0])
+    trigger_words = ["pa", "qb"]
+    ids = model.word_ids(tuple(trigger_words))
+    distance = int(fixed_triggers(ids, model.parameters, 1).distance[0, 0])
 
     def own_words(history, word):
-        return LITERAL.cues([], list(history), len(history), word, model.parameters)
+        return LITERAL.triggers([], list(history), len(history), word, model.parameters)
 
-    def standing(history, word):
-        return [(cue, distance) for cue in cue_words if not (FORMS[name].posterior and cue == word)]
+    def fixed_words(history, word):
+        return [(trigger, distance) for trigger in trigger_words if not (FORMS[name].posterior and trigger == word)]
 
-    for table, cues in ((by_own_words(model, 3), own_words), (by_trigger_words(model, ids, 3), standing)):
+    for table, triggers in ((by_own_words(model, 3), own_words), (by_trigger_words(model, ids, 3), fixed_words)):
         assert_sums_to_one(table)
         for (*history, word), logp in list(spelled(table, table.logp).items())[len(table.words) :: 23]:
-            literal = LITERAL.probability(tuple(history), word, cues(history, word), model.parameters)
+            literal = LITERAL.probability(tuple(history), word, triggers(history, word), model.parameters)
             assert logp == pytest.approx(log(literal), abs=0.05 if FORMS[name].posterior else 1e-5)
 
 
-def test_the_combined_models_table_is_the_scaled_one(models):
+def test_the_combined_models_exported_lm_is_the_scaled_one(models):
     model = model_of(models, COMBINED, order=3)
     ids = topic_words(models.index, topics.corpus(HELD_OUT[:1]), 4)
     assert {model.words[word][0] for word in ids} == {"p"}
-    cues = standing_cues(ids, model.parameters, 1)
-    scales = dict(zip(model.words, np.exp(model.scales(cues.word, model.pulls(cues))[0]), strict=True))
+    triggers = fixed_triggers(ids, model.parameters, 1)
+    scales = dict(zip(model.words, np.exp(model.log_factors(triggers.word, model.exponents(triggers))[0]), strict=True))
     plain = plain_lookup(train(SENTENCES, 3))
     table = plain_lookup(by_trigger_words(model, ids, 3))
     for history in [(), ("<s>",), ("the", "of"), ("pa", "qa")]:
@@ -193,8 +200,8 @@ def test_the_combined_models_table_is_the_scaled_one(models):
             assert table(history, word) == pytest.approx(plain(history, word) * scales[word] / total, 1e-4)
 
 
-def test_far_cues_of_a_linear_model_do_not_vanish(models):
+def test_far_triggers_of_a_linear_model_do_not_vanish(models):
     model = model_of(models, "linear-weighted-exponential", decay=0.1)
-    near, far = (chances(model, [[["pa", *["the"] * gap, "pb"]]])[-2] for gap in (8, 300))
+    near, far = (score_documents(model, [[["pa", *["the"] * gap, "pb"]]])[-2] for gap in (8, 300))
     model.parameters = replace(model.parameters, cache=1)
-    assert near == pytest.approx(far) != chances(model, [[["pa", *["the"] * 8, "pb"]]])[-2]
+    assert near == pytest.approx(far) != score_documents(model, [[["pa", *["the"] * 8, "pb"]]])[-2]

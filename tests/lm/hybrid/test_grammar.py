@@ -20,13 +20,12 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixture import Mixture
 from relisten.lm.transforms.selective import Selection, adapted_model
-from relisten.recipes.hybrid.feature_ranking import by_mrmr, mutual_information
 from support import treebanks
 
 
 @pytest.fixture(scope="module")
 def texts(tmp_path_factory):
-    """Train, test, and a large text that the tagger tagged."""
+    """The training and test treebanks, and a large text that the tagger has tagged."""
     folder = treebanks.write(tmp_path_factory.mktemp("treebanks"))
     train, test = (read_treebank([folder / f"{part}.conllu"], "pt", None, None) for part in ("train", "test"))
     return train, test, Tagger(train).tag(read_corpus([folder / "large.txt"], "pt", None))
@@ -43,14 +42,16 @@ def perplexity(model, tagged):
     return model_perplexity(model, tagged.text).perplexity
 
 
-def table(text, order=2):
+def ngram_lm(text, order=2):
     return HashedTable.from_model(Smoothing()(count_ngrams(text, order)))
 
 
 @pytest.mark.parametrize("form", ["joint", "factored", "pos"])
 @pytest.mark.parametrize(("history", "smoothing", "own"), [(1, "witten-bell", 0), (3, "modified-kneser-ney", 5)])
 def test_every_form_sums_to_one(texts, form, history, smoothing, own):
-    assert_sums_to_one(Design(form, history, smoothing, own).train(texts[0]), texts[1].text)
+    train, test, _ = texts
+    design = Design(form=form, history=history, smoothing=smoothing, own_classes=own)
+    assert_sums_to_one(design.train(train), test.text)
 
 
 @pytest.mark.parametrize("selection", [None, Selection(), Selection("paper", 1, 0.5, 0)])
@@ -58,13 +59,13 @@ def test_every_form_sums_to_one(texts, form, history, smoothing, own):
 def test_it_sums_to_one_with_a_large_text_and_mixed(texts, combination, selection):
     train, test, large = texts
     grammar = Design(own_classes=3, combination=combination).train(train, large, selection)
-    assert_sums_to_one(Mixture(table(train.text), grammar, 0.5), test.text)
+    assert_sums_to_one(Mixture(ngram_lm(train.text), grammar, 0.5), test.text)
 
 
 def test_equation_17_by_plain_counting(texts):
     """With interpolated Witten-Bell. The word before is never ambiguous here, so its class is known."""
     train = texts[0]
-    grammar = Design("joint", 1, "witten-bell", 0).train(texts[0])
+    grammar = Design(form="joint", history=1, smoothing="witten-bell", own_classes=0).train(train)
     tokens = [
         (train.text.words[w], train.classes.words[c])
         for w, c in zip(train.text.tokens, train.classes.tokens, strict=True)
@@ -87,13 +88,13 @@ def test_equation_17_by_plain_counting(texts):
         assert np.exp(logp) == pytest.approx(expected, rel=1e-3)
 
 
-def test_agreement_helps_and_the_table_keeps_it(texts):
+def test_agreement_helps_and_the_exported_lm_keeps_it(texts):
     train, test, _ = texts
     joint, factored, pos = (Design(form, own_classes=0).train(train) for form in ("joint", "factored", "pos"))
     assert (
         max(perplexity(joint, test), perplexity(factored, test))
         < perplexity(pos, test)
-        < perplexity(table(train.text), test)
+        < perplexity(ngram_lm(train.text), test)
     )
     static = HashedTable.from_model(static_table(joint))
     assert_sums_to_one(static, test.text)
@@ -109,12 +110,14 @@ def test_the_tagger_tells_a_noun_from_a_verb_and_guesses_new_words(texts):
 
 def test_induced_classes_find_the_genders(texts):
     classes = InducedClasses(texts[2].text, 16)
-    kinds = [set(classes.of(words)) for words in (treebanks.NOUNS["Masc"], treebanks.NOUNS["Fem"], treebanks.VERBS)]
+    kinds = [
+        set(classes.classify(words)) for words in (treebanks.NOUNS["Masc"], treebanks.NOUNS["Fem"], treebanks.VERBS)
+    ]
     assert all(one.isdisjoint(other) for one, other in itertools.combinations(kinds, 2))
 
 
 @pytest.mark.parametrize("smoothing", ["modified-kneser-ney", "witten-bell", "good-turing"])
-def test_an_adapted_table_sums_to_one_and_gains(texts, smoothing):
+def test_an_adapted_ngram_lm_sums_to_one_and_gains(texts, smoothing):
     train, test, large = texts
     small = count_ngrams(train.text, 3)
     method = Smoothing(smoothing)
@@ -124,25 +127,16 @@ def test_an_adapted_table_sums_to_one_and_gains(texts, smoothing):
 
 
 def test_the_papers_rule_changes_only_singletons_that_the_large_text_has():
-    small, large = (
-        count_ngrams(Corpus.from_tokenised([one]), 2) for one in ("a b\na b\na c\na d", "a c\n" * 9 + "a b")
-    )
+    small = count_ngrams(Corpus.from_tokenised(["a b\na b\na c\na d"]), 2)
+    large = count_ngrams(Corpus.from_tokenised(["a c\n" * 9 + "a b"]), 2)
     method = Smoothing("witten-bell")
-    plain, adapted = (
-        np.exp(
-            followed(model := HashedTable.from_model(one), model.word_ids("a b </s> a c </s> a d </s>".split()))[0][
-                1::3
-            ]
-        )
-        for one in (method(small), adapted_model(small, large, method, Selection("paper", 1, 0.5, 0)))
-    )
+
+    def probabilities_after_a(estimated):
+        model = HashedTable.from_model(estimated)
+        logp, _ = followed(model, model.word_ids("a b </s> a c </s> a d </s>".split()))
+        return np.exp(logp[1::3])
+
+    plain = probabilities_after_a(method(small))
+    adapted = probabilities_after_a(adapted_model(small, large, method, Selection("paper", 1, 0.5, 0)))
     assert plain == pytest.approx([2 / 7, 1 / 7, 1 / 7])
     assert adapted == pytest.approx([2 / 7, (1 + 4 * np.log(10) / np.log(20)) / 14, 1 / 7])
-
-
-def test_mrmr_passes_over_a_copy():
-    high, low, noise = np.random.default_rng(0).integers(0, [[4], [2], [2]], (3, 4000))
-    assert mutual_information(high, high) == pytest.approx(2, abs=0.01)
-    features = {"noise": noise, "high": high, "copy": high, "low": low}
-    for quotient in (False, True):
-        assert [name for name, _ in by_mrmr(2 * high + low, features, quotient)[:2]] == ["high", "low"]

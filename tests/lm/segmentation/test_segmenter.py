@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.segmentation.expected_counts import expected_counts, fix_words
-from relisten.lm.segmentation.general import General
+from relisten.lm.segmentation.general_domain import GeneralDomainModel
 from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES, SegmentLattice, spelled_out
 from relisten.lm.segmentation.search import nbest_paths
 from relisten.lm.segmentation.segmenter import Counting, Segmenter, in_units, word_f1
@@ -20,7 +20,8 @@ sentences = st.lists(st.text("abc", min_size=1, max_size=7), min_size=1, max_siz
 word_lists = st.sets(st.text("abc", min_size=1, max_size=3), min_size=1, max_size=12)
 
 
-def cuttings(sentence):
+def segmentations(sentence):
+    """Yield every way to cut a string: the places of the cuts, and the words."""
     for count in range(len(sentence)):
         for cuts in combinations(range(1, len(sentence)), count):
             yield cuts, [sentence[a:b] for a, b in pairwise((0, *cuts, len(sentence)))]
@@ -45,7 +46,7 @@ def ranked(segmenter, index, sentence):
     lattice = segmenter.lattice
     score = dict(zip(zip(lattice.start.tolist(), lattice.length.tolist(), strict=True), segmenter.scores, strict=True))
     ways = []
-    for cuts, words in cuttings(sentence):
+    for cuts, words in segmentations(sentence):
         arcs = [(lattice.openings[index] + 1 + at, len(word)) for at, word in zip((0, *cuts), words, strict=True)]
         if all(arc in score for arc in arcs):
             ways.append((sum(map(score.get, arcs)), words))
@@ -82,19 +83,19 @@ def test_the_n_best_and_their_counts_are_those_of_enumeration(text, words, count
 @given(sentences, word_lists, st.integers(0, 1000))
 def test_expected_counts_are_those_of_enumeration(text, words, seed):
     lattice = SegmentLattice.of(spelled_out(text, CHARACTERS), words, CHARACTERS)
-    chances = np.random.default_rng(seed).choice([0, 0.1, 0.5, 0.8, 1], len(lattice.text.tokens) + 1)
-    chances[lattice.openings] = 1
-    chances[lattice.openings[:-1] + 1] = 1
-    chances[lattice.openings[1:] - 1] = 1
+    probabilities = np.random.default_rng(seed).choice([0, 0.1, 0.5, 0.8, 1], len(lattice.text.tokens) + 1)
+    probabilities[lattice.openings] = 1
+    probabilities[lattice.openings[:-1] + 1] = 1
+    probabilities[lattice.openings[1:] - 1] = 1
     expected = Counter()
     for opening, sentence in zip(lattice.openings, text, strict=False):
-        for cuts, way in cuttings(sentence):
-            own = chances[opening + 1 :]
-            chance = np.prod([own[at] if at in cuts else 1 - own[at] for at in range(1, len(sentence))])
+        for cuts, way in segmentations(sentence):
+            own = probabilities[opening + 1 :]
+            probability = np.prod([own[at] if at in cuts else 1 - own[at] for at in range(1, len(sentence))])
             for ngram in ngrams([word if word in words else "<unk>" for word in way]):
-                expected[ngram] += chance
+                expected[ngram] += probability
     wanted = {key: n for key, n in expected.items() if n > 1e-8 and key != ("<s>",) and "<unk>" not in key[1:-1]}
-    assert as_dict(expected_counts(lattice, chances, 3)) == pytest.approx(wanted)
+    assert as_dict(expected_counts(lattice, probabilities, 3)) == pytest.approx(wanted)
 
 
 def test_longest_matching_is_greedy_and_maximum_matching_is_not():
@@ -104,9 +105,9 @@ def test_longest_matching_is_greedy_and_maximum_matching_is_not():
 
 
 def test_a_mark_makes_a_word_certain():
-    chances = np.full(6, 0.5)
-    fix_words(chances, np.array([1]), np.array([3]))
-    assert chances.tolist() == [0.5, 1, 0, 0, 1, 0.5]
+    probabilities = np.full(6, 0.5)
+    fix_words(probabilities, np.array([1]), np.array([3]))
+    assert probabilities.tolist() == [0.5, 1, 0, 0, 1, 0.5]
 
 
 SAMPLE = Corpus.from_tokenised(["ab c ab xy\nc ab zy c\nab xz c yx"])
@@ -115,13 +116,13 @@ SAMPLE = Corpus.from_tokenised(["ab c ab xy\nc ab zy c\nab xz c yx"])
 def test_an_unknown_word_is_found_whole_and_a_listed_one_gains():
     segmenter = Segmenter(spelled_out(["abxyzc"], CHARACTERS), [], CHARACTERS, SAMPLE)
     assert segmenter.lattice.lines(segmenter.best) == ["ab xyz c"]
-    general = General(SAMPLE, ["qq"], CHARACTERS)
-    assert general.shares[general.words.index("qq")] > general.spelling.of_words(["qq"])[0]
+    general = GeneralDomainModel(SAMPLE, ["qq"], CHARACTERS)
+    assert general.shares[general.words.index("qq")] > general.unknown_word_model.word_probabilities(["qq"])[0]
     table = general.table(2, Smoothing("witten-bell"))
     assert np.exp(np.delete(table.logp[0], 1)).sum() == pytest.approx(1, abs=1e-4)
 
 
 def test_word_f1_counts_whole_words():
-    text, truth = in_units(Corpus.from_tokenised(["a_b c d"]), SYLLABLES)
+    text, reference = in_units(Corpus.from_tokenised(["a_b c d"]), SYLLABLES)
     found = in_units(Corpus.from_tokenised(["a b c d"]), SYLLABLES)[1]
-    assert (word_f1(truth, truth, text), word_f1(found, truth, text)) == (1, pytest.approx(4 / 7))
+    assert (word_f1(reference, reference, text), word_f1(found, reference, text)) == (1, pytest.approx(4 / 7))
