@@ -133,4 +133,5 @@ def _open_container(file: BinaryIO) -> "InputContainer":
     options: dict[str, Any] = {"container_options": {"protocol_whitelist": "none"}}
     if int(av.__version__.partition(".")[0]) < _FIRST_PYAV_WITHOUT_METADATA_ERRORS:
         options["metadata_errors"] = "replace"
-    return av.open(file, "r", **options)
+    container: InputContainer = av.open(file, "r", **options)
+    return container
