@@ -1,4 +1,7 @@
-"""`recipe`: experiments from scratch."""
+"""The `relisten recipe` commands, one for each experiment in `relisten.recipes`.
+
+A command's docstring is its `--help` text, so it also credits the public data.
+"""
 
 from pathlib import Path
 from typing import Annotated
@@ -26,7 +29,7 @@ def english(
     Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
     LibriSpeech dev-clean (openslr.org/12).
     """
-    _run("english", data, output, jobs=jobs)
+    _run_and_print("english", data, output, jobs=jobs)
 
 
 @app.command()
@@ -42,7 +45,7 @@ def adaptation(
     Use your own text and transcribed speech, or the public set: LibriSpeech dev-clean (openslr.org/12), Project
     Gutenberg books (collected by S. Lahiri) and ATIS (from HyPoradise).
     """
-    _run("adaptation", data, output, jobs=jobs)
+    _run_and_print("adaptation", data, output, jobs=jobs)
 
 
 @app.command()
@@ -57,7 +60,7 @@ def streaming(
     Use your own text and transcribed speech, or the public set: Project Gutenberg books (collected by S. Lahiri) and
     LibriSpeech dev-clean (openslr.org/12).
     """
-    _run("streaming", data, output, model=model, hours=hours)
+    _run_and_print("streaming", data, output, model=model, hours=hours)
 
 
 @app.command()
@@ -70,7 +73,7 @@ def lexicons(
     Use your own references, or the public set: Wiktionary through WikiPron (github.com/CUNY-CL/wikipron), the Portal
     da Língua Portuguesa through tugalex, and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    _run("lexicons", data, output)
+    _run_and_print("lexicons", data, output)
 
 
 @app.command()
@@ -86,7 +89,7 @@ def vietnamese(
     Use your own text and transcribed speech, or the public set: news from VNTC (github.com/duyvuleo/VNTC), the FPT
     Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
     """
-    _run("vietnamese", data, output, jobs=jobs)
+    _run_and_print("vietnamese", data, output, jobs=jobs)
 
 
 @app.command()
@@ -101,7 +104,7 @@ def smoothing(
 
     Use your own text, or the public set: Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    _run("smoothing", data, output, language=None if tokenized else language, max_words=max_words)
+    _run_and_print("smoothing", data, output, language=None if tokenized else language, max_words=max_words)
 
 
 @app.command()
@@ -118,8 +121,7 @@ def benchmark(
     Its lmplz, build_binary, kenlm_benchmark and query are used if they are on the PATH. Use your own text, or the
     public set: Project Gutenberg books (collected by S. Lahiri).
     """
-    language_or_none = None if tokenized else language
-    _run("benchmark", data, output, order=order, rounds=rounds, language=language_or_none)
+    _run_and_print("benchmark", data, output, order=order, rounds=rounds, language=None if tokenized else language)
 
 
 @app.command()
@@ -131,7 +133,7 @@ def individual_word(
     Use your own data, or the public set: Project Gutenberg books (collected by S. Lahiri), LibriSpeech dev-clean
     (openslr.org/12) and Vietnamese news from VNTC (github.com/duyvuleo/VNTC).
     """
-    _run("individual-word", data, output, language=None if tokenized else language, jobs=jobs)
+    _run_and_print("individual-word", data, output, language=None if tokenized else language, jobs=jobs)
 
 
 @app.command()
@@ -150,7 +152,7 @@ def hybrid(
     Use your own data, or the public set: UD Portuguese-Bosque and English-EWT (universaldependencies.org), Portuguese
     parliamentary debates, Project Gutenberg books (collected by S. Lahiri) and LibriSpeech dev-clean (openslr.org/12).
     """
-    _run("hybrid", data, output, language=None if tokenized else language, jobs=jobs)
+    _run_and_print("hybrid", data, output, language=None if tokenized else language, jobs=jobs)
 
 
 @app.command()
@@ -169,7 +171,7 @@ def multiple_segmentation(
     Use your own data, or the public set: news from VNTC (github.com/duyvuleo/VNTC), duyet/vietnamese-wordlist, UD
     Vietnamese-VTB, the FPT Open Speech Dataset (doi:10.17632/k9sxg2twv4.4) and VIVOS.
     """
-    _run("multiple-segmentation", data, output, acoustic=acoustic, jobs=jobs)
+    _run_and_print("multiple-segmentation", data, output, acoustic=acoustic, jobs=jobs)
 
 
 @app.command()
@@ -185,7 +187,7 @@ def word_list_adaptation(
     Use your own text as `surface/reading` words, or the public set: Kyoto University's Web Document Leads Corpus and
     Wikipedia Annotated Corpus (github.com/ku-nlp).
     """
-    _run("word-list-adaptation", data, output)
+    _run_and_print("word-list-adaptation", data, output)
 
 
 @app.command()
@@ -201,10 +203,12 @@ def ctc(
 
     Use your own logits, or the public ones, which are pyctcdecode's sample (github.com/kensho-technologies).
     """
-    _run("ctc", data, output, lm=lm, peers=peers)
+    _run_and_print("ctc", data, output, lm=lm, peers=peers)
 
 
-def _run(name: str, data: Path, output: Path, **options: object) -> None:
+def _run_and_print(name: str, data: Path, output: Path, **options: object) -> None:
+    """Run a recipe, and print its report's summary and tables."""
     from relisten.recipes.harness.running import report_of
 
-    print(report_of(name, relisten.recipe(name, data, output, **options)).as_text())
+    results = relisten.recipe(name, data, output, **options)
+    print(report_of(name, results).as_text())

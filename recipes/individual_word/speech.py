@@ -67,7 +67,7 @@ def measure_speech(
             "weights": system["weights"],
             "cpu_per_second": system["cpu_per_second"],
         }
-    return {"words": sum(lattices.words for lattices in trial.lattices), "systems": rows}
+    return {"words": sum(lattices.reference_words for lattices in trial.lattices), "systems": rows}
 
 
 def _second_passes(model: ModelFolder, tuned_models: dict[str, Any]) -> dict[str, SecondPassFactory]:

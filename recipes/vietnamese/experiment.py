@@ -192,5 +192,5 @@ def _describe_corpora(trial: RescoringTrial, training_sentences: set[str]) -> di
     descriptions = {}
     for name, corpus, lattices in zip(trial.names, trial.corpora, trial.lattices, strict=True):
         repeats = sum(sentence in training_sentences for sentence in spoken_sentences(corpus))
-        descriptions[name] = {"syllables": lattices.words, "repeats": repeats / len(corpus.texts)}
+        descriptions[name] = {"syllables": lattices.reference_words, "repeats": repeats / len(corpus.texts)}
     return descriptions

@@ -11,12 +11,12 @@ import relisten
 from relisten import InputError
 from relisten.acoustic.sphinx import stock
 from relisten.acoustic.training import sphinxtrain
-from relisten.recipes.multiple_segmentation import experiment as multiple_segmentation
+from relisten.recipes.multiple_segmentation import trigrams
 from relisten.recipes.vietnamese import experiment as vietnamese
 from support.outside import FIXTURES, require
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN, TEXT
 
-SAID = "ríp đờ gíp tếch đờ ti lờ en tia pho đờ ki bi pho đi ép"
+REFERENCE = "ríp đờ gíp tếch đờ ti lờ en tia pho đờ ki bi pho đi ép"
 
 
 @pytest.fixture(scope="module")
@@ -25,21 +25,21 @@ def trained(tmp_path_factory):
     folder = tmp_path_factory.mktemp("mô hình")
     shutil.copy(CLIP, folder / "a.flac")
     soundfile.write(folder / "b.wav", SAMPLES[8000:12000], RATE)
-    (folder / "list.tsv").write_text(f"path\ttext\na.flac\t-N {SAID}\nb.wav\t{SAID}\n")
+    (folder / "list.tsv").write_text(f"path\ttext\na.flac\t-N {REFERENCE}\nb.wav\t{REFERENCE}\n")
     speeds = np.linspace(0.94, 1.06, 7).tolist()
     summary = relisten.train_acoustic(folder / "list.tsv", folder / "am", language="vi", gaussians=2, speeds=speeds)
     assert summary.left_out == (folder / "b.wav",)
-    (folder / "text").write_text(f"{SAID}\nđờ ki ti en\npho tia ép")
+    (folder / "text").write_text(f"{REFERENCE}\nđờ ki ti en\npho tia ép")
     relisten.build(folder / "text", folder / "model", language="vi", acoustic=folder / "am")
     return folder
 
 
 def test_the_model_hears_what_it_learned_from_a_file_and_live(run, trained):
     from_file = run("transcribe", CLIP, "--model", trained / "model").out
-    assert relisten.wer({"a": SAID}, {"a": from_file}, language="vi").wer < 0.25
+    assert relisten.wer({"a": REFERENCE}, {"a": from_file}, language="vi").wer < 0.25
     recogniser = relisten.Recogniser(trained / "model", hotwords=["gíp tếch", "tiller = ti lờ en"], boost=0.01)
-    heard = " ".join(line.text for line in recogniser.stream([SAMPLES], RATE) if line.final)
-    assert relisten.wer({"a": SAID}, {"a": heard}, language="vi").wer < 0.5
+    hypothesis = " ".join(line.text for line in recogniser.stream([SAMPLES], RATE) if line.final)
+    assert relisten.wer({"a": REFERENCE}, {"a": hypothesis}, language="vi").wer < 0.5
 
 
 def test_a_base_brings_its_acoustic_model_and_its_language(run, trained, tmp_path):
@@ -68,25 +68,28 @@ def test_another_pocketsphinx_model_serves_if_its_phones_fit(tmp_path):
 @pytest.fixture
 def data_of_one_clip(trained, tmp_path):
     for part in ("train", "dev", "test"):
-        (speech := tmp_path / "data/speech" / part).mkdir(parents=True)
+        speech = tmp_path / "data/speech" / part
+        speech.mkdir(parents=True)
         shutil.copy(CLIP, speech / "a.flac")
-        (speech / "text").write_text(f"a {SAID}\n")
+        (speech / "text").write_text(f"a {REFERENCE}\n")
         (tmp_path / "data" / part).mkdir()
         shutil.copy(trained / "text", tmp_path / "data" / part)
     return tmp_path / "data"
 
 
 def test_the_recipe_leaves_a_model_and_resumes(run, data_of_one_clip, tmp_path, monkeypatch):
-    monkeypatch.setattr(vietnamese, "_ACOUSTIC_MODELS", {"vniph": ("vniph", 1.0, (0.96, 0.98, 1.0, 1.02, 1.04))})
+    setup = vietnamese.AcousticSetup("vniph", speeds=(0.96, 0.98, 1.0, 1.02, 1.04))
+    monkeypatch.setattr(vietnamese, "_ACOUSTIC_SETUPS", {"vniph": setup})
     arguments = "recipe", "vietnamese", "--data", data_of_one_clip, "-o", tmp_path / "out"
     first = run(*arguments)
     assert first.status == 0, first.err
     assert "100% of its sentences are also in training" in first.out
     assert "posterior-weighted-frequency" in first.out
-    heard = relisten.Recogniser(tmp_path / "out/model").transcribe(CLIP).text
-    assert relisten.wer({"a": SAID}, {"a": heard}, language="vi").wer < 0.5
+    hypothesis = relisten.Recogniser(tmp_path / "out/model").transcribe(CLIP).text
+    assert relisten.wer({"a": REFERENCE}, {"a": hypothesis}, language="vi").wer < 0.5
     again = run(*arguments)
-    assert (again.out, "making" in again.err) == (first.out, False)
+    assert again.out == first.out
+    assert "making" not in again.err
 
 
 def test_a_version_1_acoustic_model_opens(tmp_path):
@@ -112,7 +115,7 @@ def test_listed_words_are_recognised_whole_and_given_as_syllables(trained, tmp_p
 
 
 def test_the_segmentation_recipe_scores_text_and_speech(run, trained, data_of_one_clip, tmp_path, monkeypatch):
-    monkeypatch.setattr(multiple_segmentation, "_NBEST", (2,))
+    monkeypatch.setattr(trigrams, "_NBEST_SIZES", (2,))
     (data_of_one_clip / "words.txt").write_text("gíp tếch\ntếch đờ\nti lờ en")
     options = "--data", data_of_one_clip, "--acoustic", trained / "am", "-o", tmp_path / "out", "--jobs", 1
     result = run("recipe", "multiple-segmentation", *options)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from relisten.recipes.adaptation import experiment as adaptation
 from relisten.recipes.adaptation.confidence_quality import area_under_roc, confidence_quality
-from relisten.recipes.adaptation.hotword_trial import hits
+from relisten.recipes.adaptation.hotword_trial import count_hits
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, monkeypatch):
@@ -30,7 +30,9 @@ def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, monkeypatch):
 
 @given(st.lists(st.tuples(st.integers(0, 4), st.booleans()), max_size=12))
 def test_the_area_counts_pairs(rated):
-    wins = [(a > b) + (a == b) / 2 for a, good in rated for b, other in rated if good and not other]
+    correct = [score for score, good in rated if good]
+    wrong = [score for score, good in rated if not good]
+    wins = [np.heaviside(a - b, 0.5) for a in correct for b in wrong]  # a tie counts half
     area = area_under_roc(np.array([score for score, _ in rated]), np.array([good for _, good in rated], bool))
     assert area == (pytest.approx(np.mean(wins)) if wins else None)
 
@@ -43,4 +45,4 @@ def test_confidences_follow_their_words_through_the_normaliser():
 
 def test_hits_and_false_alarms():
     pairs = [("rare", "rare"), ("rare", "decoy"), (None, "rare"), ("rare", None), ("the", "a")]
-    assert hits([pairs], ["rare"], ["decoy"]) == {"said": 3, "found": 1, "false": 2}
+    assert count_hits([pairs], ["rare"], ["decoy"]) == {"said": 3, "found": 1, "false": 2}

@@ -17,4 +17,5 @@ def test_it_runs_on_a_users_corpus_and_resumes(run, tmp_path, corpus):
     assert results["speech"]["large"]["systems"]["mixed with the hybrid"]["scores"]["test"]["wer"] < 0.1
     assert all(f"Table {number})" in first.out for number in (11, 12, 13, 14, 17, 19))
     again = run(*arguments)
-    assert (again.out, "making" in again.err) == (first.out, False)
+    assert again.out == first.out
+    assert "making" not in again.err

@@ -24,4 +24,5 @@ def test_it_runs_on_a_users_corpus_and_leaves_copies_out(run, tmp_path, corpus):
     assert systems["combined"]["wer"] == 0
     assert all(f"Table {number})" in first.out for number in (5, 10, 14, 17))
     again = run("recipe", "individual-word", "--data", corpus, "-o", tmp_path / "out")
-    assert (again.out, "making" in again.err) == (first.out, False)
+    assert again.out == first.out
+    assert "making" not in again.err

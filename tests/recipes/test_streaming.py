@@ -5,16 +5,17 @@ import json
 import pytest
 
 from relisten import Word
-from relisten.recipes.streaming import experiment as streaming
-from relisten.recipes.streaming.joined_speech import lateness
+from relisten.recipes.streaming import measurements
+from relisten.recipes.streaming.word_timing import start_time_errors
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, microphone, monkeypatch):
-    monkeypatch.setattr(streaming, "_ROUNDS", 1)
+    monkeypatch.setattr(measurements, "_ROUNDS", 1)
     assert run("recipe", "streaming", "--data", corpus, "-o", tmp_path / "out", "--hours", 0.003).status == 0
     results = json.loads((tmp_path / "out/results.json").read_text())
     assert [row["wer"] for row in results["wer"].values()] == [0, 0, pytest.approx(0, abs=0.25)]
-    assert (results["live"]["warnings"], results["batch"]["same"]) == ([], True)
+    assert results["live"]["warnings"] == []
+    assert results["batch"]["same"] is True
     assert min(results["live"]["delays"]) > 0
     assert abs(results["long"]["drift"][0][1]) < 0.05
     assert "data:image/svg+xml" in (tmp_path / "out/report.html").read_text()
@@ -23,4 +24,4 @@ def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, microphone, monkeypatc
 def test_a_word_is_compared_with_its_nearest_namesake():
     reference = [Word("a", 1, 2), Word("a", 5, 6), Word("b", 9, 10)]
     words = [Word("a", 4.75, 6), Word("b", 1, 2), Word("c", 1, 2), Word("b", 9.5, 10)]
-    assert lateness(words, reference, 1).tolist() == [[4.75, -0.25], [9.5, 0.5]]
+    assert start_time_errors(words, reference, max_error_s=1).tolist() == [[4.75, -0.25], [9.5, 0.5]]
