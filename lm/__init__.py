@@ -1,1 +1,1 @@
-"""Counts, estimators and tables of language models."""
+"""Language models: n-gram counts, estimators, storage, and the model families built on them."""

@@ -1,4 +1,4 @@
-"""Short names for the array types of this package."""
+"""Short names for the numpy array types of this package, and index ranges over such arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ Doubles = NDArray[np.float64]
 
 
 def runs(first: Longs, lengths: Longs | Ints) -> Longs:
-    """From each `first`, so many numbers in a row."""
-    numbers: Longs = np.repeat(first - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+    """Return `range(first[i], first[i] + lengths[i])` for every `i`, concatenated into one array."""
+    offsets = first - np.cumsum(lengths) + lengths
+    numbers: Longs = np.repeat(offsets, lengths) + np.arange(lengths.sum())
     return numbers

@@ -1,3 +1,3 @@
-"""What the folders of all model families call their n-gram table."""
+"""The file name under which the model folders of all families keep their n-gram LM."""
 
 TABLE = "second-pass.rlm"

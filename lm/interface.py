@@ -1,4 +1,4 @@
-"""What the search asks of a language model, whatever its family."""
+"""The protocols through which the search queries a language model of any family."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -8,37 +8,40 @@ from numpy.typing import NDArray
 
 
 class LanguageModel(Protocol):
-    """State in, word in; log probability and state out; in batches.
+    """A language model that maps a batch of states and words to log probabilities and next states.
 
-    A state is a row of int32 of the model's own width. Equal rows must predict alike, since the search merges them.
-    Ids 0, 1 and 2 are `<unk>`, `<s>` and `</s>`. After `</s>` the state is that at the start of a sentence.
+    A state is a row of int32, whose width the model chooses. Equal rows must predict alike, since the search merges
+    them. Ids 0, 1 and 2 are `<unk>`, `<s>` and `</s>`. After `</s>` the state is that at the start of a sentence.
     """
 
     def word_ids(self, words: Sequence[str]) -> NDArray[np.int32]:
-        """The id of each word; that of `<unk>` for a word that the model lacks."""
+        """Return the id of each word. An out-of-vocabulary word gets that of `<unk>`."""
 
     def start(self) -> NDArray[np.int32]:
-        """The state at the start of a sentence."""
+        """Return the state at the start of a sentence."""
 
     def score(
         self, states: NDArray[np.int32], words: NDArray[np.int32]
     ) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
-        """The natural log probability of `words[i]` in `states[i]`, and the state that follows."""
+        """Return the natural log probability of `words[i]` in `states[i]`, and the state that follows."""
 
 
-class Forgetful(LanguageModel, Protocol):
-    """A model that can also predict from part of a history, and so can be made into a table."""
+class PartialHistoryModel(LanguageModel, Protocol):
+    """A model that can also predict from the last few words alone, so that an n-gram LM can approximate it."""
 
     words: tuple[str, ...]
 
     def blank(self) -> NDArray[np.int32]:
-        """The state in which nothing is known of the words before."""
+        """Return the state in which nothing is known of the words before."""
 
 
 class Table(LanguageModel, Protocol):
-    """An n-gram model, which can also say how long an n-gram each score came from."""
+    """An n-gram LM, which can also tell the length of the n-gram that each score came from."""
 
     order: int
 
     def score_text(self, words: NDArray[np.int32]) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """The log probability and n-gram length of each word of sentences that end in `</s>` and lack `<s>`."""
+        """Return the natural log probability and the matched n-gram length of each word of running text.
+
+        The sentences in `words` end in `</s>` and have no `<s>`.
+        """

@@ -1,4 +1,4 @@
-"""Score running text with a model."""
+"""Scores running text with a language model, and reports its perplexity."""
 
 import math
 from dataclasses import dataclass
@@ -11,14 +11,22 @@ from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus
 from relisten.lm.ngram.trie import FORBIDDEN
 from relisten.lm.workspace import gather
 
+# The exponential of a little more would overflow a float.
+_MAX_CROSS_ENTROPY_NATS = 700
+
 
 @dataclass(frozen=True)
 class Perplexity:
-    """`tokens` counts words and sentence ends; the `oov` of them that the model lacks are left out of `perplexity`.
+    """The perplexity of a language model on a text, with the counts behind it.
 
-    `hit_rates[k]` is the share of the other tokens whose longest n-gram in the model has k+1 words. `impossible` of
-    those have no probability at all, and count at ARPA's stand-in of 10^-99. A `pseudo` perplexity comes from a
-    model that looks at later words, and cannot be compared with a true one.
+    Attributes:
+        perplexity: The perplexity over the tokens that the model knows.
+        tokens: The number of words and sentence ends.
+        oov: How many of the tokens are out of vocabulary, and so are left out of `perplexity`.
+        oov_rate: `oov` as a fraction of `tokens`.
+        hit_rates: Entry `k` is the fraction of the known tokens whose longest n-gram in the model has k+1 words.
+        impossible: How many known tokens have no probability at all. They count at ARPA's stand-in of 10^-99.
+        pseudo: Whether the model looks at later words. A pseudo-perplexity cannot be compared with a true one.
     """
 
     perplexity: float
@@ -30,45 +38,59 @@ class Perplexity:
     pseudo: bool = False
 
 
-def corpus_perplexity(table: Table, corpus: Corpus) -> Perplexity:
-    ids = predicted_ids(table, corpus)
-    logp, lengths = (values[ids != UNKNOWN] for values in table.score_text(ids))
-    return _perplexity(ids, logp, np.bincount(lengths, minlength=table.order + 1)[1:] / len(logp))
+def corpus_perplexity(model: Table, corpus: Corpus) -> Perplexity:
+    """Measure the perplexity and hit rates of an n-gram LM."""
+    ids = predicted_ids(model, corpus)
+    logp, ngram_lengths = (values[ids != UNKNOWN] for values in model.score_text(ids))
+    hits = np.bincount(ngram_lengths, minlength=model.order + 1)[1:]
+    return _summarise(len(ids), logp, hit_rates=tuple((hits / len(logp)).tolist()))
 
 
 def model_perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
-    """For a model of any family, which has no hit rates."""
+    """Measure the perplexity of a model of any family. The result has no hit rates."""
     ids = predicted_ids(model, corpus)
-    return _perplexity(ids, followed(model, ids)[0][ids != UNKNOWN], np.empty(0))
+    logp = followed(model, ids)[0]
+    return _summarise(len(ids), logp[ids != UNKNOWN])
 
 
 def model_probabilities(model: LanguageModel, corpus: Corpus) -> Doubles:
-    """Of each word and sentence end; 0 for a word that the model lacks."""
+    """Return the probability of each word and sentence end. An out-of-vocabulary word gets 0."""
     ids = predicted_ids(model, corpus)
-    return np.where(ids == UNKNOWN, 0.0, np.exp(followed(model, ids)[0], dtype=np.float64))
-
-
-def followed(model: LanguageModel, ids: Ints) -> tuple[Floats, Ints]:
-    """The log probability of each of the `predicted_ids`, and the state after it. All sentences advance abreast."""
-    logp = np.empty(len(ids), np.float32)
-    after = np.empty((len(ids), len(model.start())), np.int32)
-    at = np.flatnonzero(np.roll(ids, 1) == END)
-    states = np.tile(model.start(), (len(at), 1))
-    while len(at):
-        logp[at], after[at] = model.score(states, ids[at])
-        at = at[ids[at] != END]
-        states = after[at]
-        at = at + 1
-    return logp, after
-
-
-def _perplexity(ids: Ints, logp: Floats, hits: Doubles) -> Perplexity:
-    oov = len(ids) - len(logp)
-    impossible = int(np.count_nonzero(logp < FORBIDDEN))
-    value = math.exp(min(-logp.mean(dtype=np.float64), 700))
-    return Perplexity(value, len(ids), oov, oov / len(ids), tuple(hits.tolist()), impossible)
+    logp = followed(model, ids)[0]
+    return np.where(ids == UNKNOWN, 0.0, np.exp(logp, dtype=np.float64))
 
 
 def predicted_ids(model: LanguageModel, corpus: Corpus) -> Ints:
-    """The corpus as `score_text` takes it."""
+    """Return the model's ids for the tokens that it must predict: all but `<s>`, as `score_text` takes them."""
     return gather(model.word_ids(corpus.words), corpus.tokens[corpus.tokens != START])
+
+
+def followed(model: LanguageModel, ids: Ints) -> tuple[Floats, Ints]:
+    """Return the natural log probability of each of the `predicted_ids`, and the model's state after it.
+
+    All sentences advance together, a word at a time, so that the model gets large batches.
+    """
+    logp = np.empty(len(ids), np.float32)
+    next_states = np.empty((len(ids), len(model.start())), np.int32)
+    positions = np.flatnonzero(np.roll(ids, 1) == END)
+    states = np.tile(model.start(), (len(positions), 1))
+    while len(positions):
+        logp[positions], next_states[positions] = model.score(states, ids[positions])
+        unfinished = positions[ids[positions] != END]
+        states = next_states[unfinished]
+        positions = unfinished + 1
+    return logp, next_states
+
+
+def _summarise(tokens: int, known_logp: Floats, hit_rates: tuple[float, ...] = ()) -> Perplexity:
+    """Make the report for a text of `tokens` tokens, from the scores of those in the vocabulary."""
+    oov = tokens - len(known_logp)
+    cross_entropy = -known_logp.mean(dtype=np.float64)
+    return Perplexity(
+        perplexity=math.exp(min(cross_entropy, _MAX_CROSS_ENTROPY_NATS)),
+        tokens=tokens,
+        oov=oov,
+        oov_rate=oov / tokens,
+        hit_rates=hit_rates,
+        impossible=int(np.count_nonzero(known_logp < FORBIDDEN)),
+    )

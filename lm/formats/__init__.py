@@ -1,1 +1,1 @@
-"""The files that hold models and counts."""
+"""Readers and writers of the files that hold n-gram LMs, counts and word indexes."""

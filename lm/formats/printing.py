@@ -1,4 +1,4 @@
-"""N-grams and their numbers as lines of text, for ARPA and count files."""
+"""Formats n-grams and their numbers as lines of text, and writes them, for ARPA and count files."""
 
 import gzip
 from collections.abc import Iterable, Sequence
@@ -12,111 +12,136 @@ from relisten.lm.arrays import Bytes, Doubles, Ints, Longs
 from relisten.lm.intrinsics import load, prefetch, store
 
 NO_NUMBERS = np.empty(0)
-_NUMBER_BYTES = 32
-_TAB, _NEWLINE, _MINUS, _POINT, _ZERO = b"\t\n-.0"
-_TRIPLES = np.array([int.from_bytes(b"%03d" % number, "little") for number in range(1000)])
+_MAX_NUMBER_BYTES = 32
+_MAX_MAGNITUDE = 1e17
+_MILLION = 10**6
+# So many bytes of each word are copied whatever its length, which saves a loop for nearly all words.
+_ALWAYS_COPIED_BYTES = 16
+_PREFETCH_DISTANCE = 32
+_TAB = ord("\t")
+_NEWLINE = ord("\n")
+_MINUS = ord("-")
+_POINT = ord(".")
+_ZERO = ord("0")
+# For each number below 1000: its three digits as the bytes of an integer, and how many of them are trailing zeros.
+_THREE_DIGITS = np.array([int.from_bytes(b"%03d" % number, "little") for number in range(1000)])
 _TRAILING_ZEROS = np.array([3 - len((b"%03d" % number).rstrip(b"0")) for number in range(1000)])
 
 
-class Printer:
+class LineFormatter:
+    """Turns blocks of n-grams over one vocabulary into lines of UTF-8."""
+
     def __init__(self, words: Sequence[str]) -> None:
-        spelled = [f"{word} ".encode() for word in words]
-        self._letters = np.frombuffer(b"".join((*spelled, bytes(16))), np.uint8)
-        self._bounds = np.cumsum([0, *map(len, spelled)])
+        spellings = [f"{word} ".encode() for word in words]
+        self._letters = np.frombuffer(b"".join((*spellings, bytes(_ALWAYS_COPIED_BYTES))), np.uint8)
+        self._bounds = np.cumsum([0, *map(len, spellings)])
 
-    def lines(self, before: Doubles, ids: Ints, after: Doubles, fine: bool = False) -> memoryview:
-        """For each row of `ids`: a number, the words and a number, between tabs. Either may be NO_NUMBERS.
+    def format(self, before: Doubles, ids: Ints, after: Doubles, twelve_decimals: bool = False) -> memoryview:
+        """Return a line for each row of `ids`: a number from `before`, the words, and a number from `after`.
 
-        Numbers have up to six decimals, or twelve if `fine`.
+        Tabs stand between the three, and either array of numbers may be NO_NUMBERS. Numbers have up to six decimals,
+        or up to twelve.
         """
-        return _lines(before, ids, after, fine, self._letters, self._bounds).data
+        return _format_lines(before, ids, after, twelve_decimals, letters=self._letters, bounds=self._bounds).data
 
 
 def write_lines(blocks: Iterable[bytes | memoryview], path: Path) -> None:
-    """Compressed if the name ends in `.gz`."""
+    """Write blocks of text atomically. The file is compressed if its name ends in `.gz`."""
     with atomic_file(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".gz":
-            with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed:
-                packed.writelines(blocks)
+            with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as compressed:
+                compressed.writelines(blocks)
         else:
             file.writelines(blocks)
 
 
 @kernel(nogil=True)
-def _lines(before: Doubles, ids: Ints, after: Doubles, fine: bool, letters: Bytes, bounds: Longs) -> Bytes:
-    """Word `w` and a space are `letters[bounds[w]:bounds[w + 1]]`. Writing may run a few bytes ahead of `at`."""
+def _format_lines(
+    before: Doubles, ids: Ints, after: Doubles, twelve_decimals: bool, letters: Bytes, bounds: Longs
+) -> Bytes:
+    """Do the work of `LineFormatter.format`. Word `w` and a space are `letters[bounds[w]:bounds[w + 1]]`.
+
+    Every `store` writes eight bytes, and what follows overwrites the excess.
+    """
     words = ids.ravel()
     starts = np.empty(len(words), np.int32)
     lengths = np.empty(len(words), np.int32)
-    size = (len(ids) + 1) * 2 * _NUMBER_BYTES
+    capacity = (len(ids) + 1) * 2 * _MAX_NUMBER_BYTES
     for i, word in enumerate(words):
         starts[i] = bounds[np.uint64(word)]
         lengths[i] = bounds[np.uint64(word + 1)] - bounds[np.uint64(word)]
-        size += lengths[i]
-    text = np.empty(size, np.uint8)
-    at = i = 0
+        capacity += lengths[i]
+    text = np.empty(capacity, np.uint8)
+    position = 0
+    i = 0
     for row in range(len(ids)):
         if len(before):
-            at = _put_number(text, at, before[row], fine)
-            store(text, at, _TAB)
-            at += 1
+            position = _write_number(text, position, before[row], twelve_decimals)
+            store(text, position, _TAB)
+            position += 1
         for _ in range(ids.shape[1]):
             start = starts[np.uint64(i)]
             length = lengths[np.uint64(i)]
-            prefetch(letters, starts[np.uint64(min(i + 32, len(words) - 1))])
-            store(text, at, load(letters, start))
-            store(text, at + 8, load(letters, start + 8))
-            for done in range(16, length, 8):
-                store(text, at + done, load(letters, start + done))
-            at = at + length
-            i = i + 1
-        at -= 1
+            prefetch(letters, starts[np.uint64(min(i + _PREFETCH_DISTANCE, len(words) - 1))])
+            store(text, position, load(letters, start))
+            store(text, position + 8, load(letters, start + 8))
+            for offset in range(_ALWAYS_COPIED_BYTES, length, 8):
+                store(text, position + offset, load(letters, start + offset))
+            position += length
+            i += 1
+        position -= 1  # drop the last word's space
         if len(after):
-            store(text, at, _TAB)
-            at = _put_number(text, at + 1, after[row], fine)
-        store(text, at, _NEWLINE)
-        at += 1
-    return text[:at]
+            store(text, position, _TAB)
+            position = _write_number(text, position + 1, after[row], twelve_decimals)
+        store(text, position, _NEWLINE)
+        position += 1
+    return text[:position]
 
 
 @kernel(inline="always")
-def _put_number(text: Bytes, at: int, value: float, fine: bool) -> int:
+def _write_number(text: Bytes, position: int, value: float, twelve_decimals: bool) -> int:
     """Write `value` with no trailing zeros, and return where it ends."""
-    size = min(abs(value), 1e17)
-    scale = 10**12 if fine else 10**6
-    whole = int(size)
-    fraction = int((size - whole) * scale + 0.5)
+    magnitude = min(abs(value), _MAX_MAGNITUDE)
+    scale = _MILLION * _MILLION if twelve_decimals else _MILLION
+    whole = int(magnitude)
+    fraction = int((magnitude - whole) * scale + 0.5)
     if fraction == scale:
-        whole = whole + 1
+        whole += 1
         fraction = 0
-    store(text, at, _MINUS)
-    at += (value < 0) & (whole + fraction > 0)
+    store(text, position, _MINUS)
+    position += int((value < 0) & (whole + fraction > 0))  # keeps the sign, without a branch
     if whole < 10:
-        store(text, at, _ZERO + whole)
-        at += 1
+        store(text, position, _ZERO + whole)
+        position += 1
     else:
         rest = whole
         while rest:
-            at = at + 1
-            rest = rest // 10
-        place = at
+            position += 1
+            rest //= 10
+        digit_position = position
         while whole:
-            place -= 1
-            text[place] = _ZERO + whole % 10
-            whole = whole // 10
+            digit_position -= 1
+            text[digit_position] = _ZERO + whole % 10
+            whole //= 10
     if fraction:
-        store(text, at, _POINT)
-        at += 1
-        if fine:
-            store(text, at, _six_digits(fraction // 10**6))
-            at, fraction = (at + 6, fraction % 10**6) if fraction % 10**6 else (at, fraction // 10**6)
-        store(text, at, _six_digits(fraction))
-        high = np.uint64(fraction // 1000)
-        low = np.uint64(fraction % 1000)
-        at += 6 - _TRAILING_ZEROS[low] - _TRAILING_ZEROS[high] * (low == 0)
-    return at
+        store(text, position, _POINT)
+        position += 1
+        # Only the last group of six decimals can have trailing zeros.
+        if twelve_decimals:
+            if fraction % _MILLION:
+                store(text, position, _six_digits(fraction // _MILLION))
+                position += 6
+                fraction %= _MILLION
+            else:
+                fraction //= _MILLION
+        store(text, position, _six_digits(fraction))
+        first_three = np.uint64(fraction // 1000)
+        last_three = np.uint64(fraction % 1000)
+        position += 6 - _TRAILING_ZEROS[last_three] - _TRAILING_ZEROS[first_three] * int(last_three == 0)
+    return position
 
 
 @kernel(inline="always")
 def _six_digits(number: int) -> int:
-    return int(_TRIPLES[np.uint64(number // 1000)] | _TRIPLES[np.uint64(number % 1000)] << 24)
+    """Return the six digits of a number below a million, as the bytes of a little-endian integer."""
+    return int(_THREE_DIGITS[np.uint64(number // 1000)] | _THREE_DIGITS[np.uint64(number % 1000)] << 24)

@@ -1,4 +1,7 @@
-"""The `.rwi` file: a word index that is mapped into memory, not loaded. docs/formats.md gives the layout."""
+"""Writes and opens the `.rwi` file: the word index of the individual-word models, mapped into memory, not loaded.
+
+docs/formats.md gives the layout.
+"""
 
 import mmap
 import struct
@@ -15,58 +18,73 @@ from relisten.lm.ngram.corpus import END, RESERVED, START
 
 MAGIC = b"\x89RWI\r\n\x1a\n"
 _VERSION = 1
-# Magic, version, checksum; then what the checksum covers: the sizes, the words and the first four arrays.
+# The magic bytes, the version, and a checksum of the sizes, the words and the first _CHECKED_ARRAYS arrays.
 _PREAMBLE = struct.Struct("<8sII")
+# The bytes of words, and the numbers of words, sentences, postings and tokens. The words follow, then the arrays.
 _SIZES = struct.Struct("<5Q")
-_CHECKED = 4
+_WORDS_OFFSET = _PREAMBLE.size + _SIZES.size
+_CHECKED_ARRAYS = 4
+_INT_BYTES = 4
+# A word and the end of its sentence.
+_MIN_SENTENCE_TOKENS = 2
 
 
 def write_rwi(index: TextIndex, path: Path) -> None:
+    """Write a word index as an `.rwi` file."""
     words = "\n".join(index.words).encode()
-    sizes = len(words), len(index.words), len(index.sentences) - 1, len(index.postings), len(index.ranks)
-    arrays = (index.buckets, index.first_posting, index.sizes, index.sentences)
-    header = b"".join((_SIZES.pack(*sizes), words, bytes(-len(words) % 4), *(one.tobytes() for one in arrays)))
+    sizes = _SIZES.pack(len(words), len(index.words), len(index.sentences) - 1, len(index.postings), len(index.ranks))
+    padding = bytes(-len(words) % _INT_BYTES)
+    checked_arrays = (index.buckets, index.first_posting, index.sizes, index.sentences)
+    checked = b"".join((sizes, words, padding, *(array.tobytes() for array in checked_arrays)))
     with atomic_file(path) as scratch, scratch.open("wb") as file:
-        file.write(_PREAMBLE.pack(MAGIC, _VERSION, zlib.crc32(header)) + header)
+        file.write(_PREAMBLE.pack(MAGIC, _VERSION, zlib.crc32(checked)) + checked)
         for array in (index.postings, index.ranks, index.before):
             file.write(array.data)
 
 
 def open_rwi(path: Path) -> TextIndex:
+    """Map an `.rwi` file into memory, after checking its size and its smaller arrays."""
     with reading(path), path.open("rb") as file:
-        start = file.read(_PREAMBLE.size + _SIZES.size)
-        if not start.startswith(MAGIC) or len(start) < _PREAMBLE.size + _SIZES.size:
+        header = file.read(_WORDS_OFFSET)
+        if not header.startswith(MAGIC) or len(header) < _WORDS_OFFSET:
             raise InputError(f"{path}: not a relisten word index; make one with `relisten lm individual`")
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    _, version, checksum = _PREAMBLE.unpack_from(start)
+    _, version, checksum = _PREAMBLE.unpack_from(header)
     if version != _VERSION:
         raise InputError(f"{path}: index format {version}, but this release reads {_VERSION}; upgrade relisten")
-    word_bytes, words, sentences, postings, tokens = _SIZES.unpack_from(start, _PREAMBLE.size)
-    lengths = [words + 1, words + 1, words, sentences + 1, postings, tokens, tokens]
-    first = len(start) + word_bytes + -word_bytes % 4
-    if len(data) != (expected := first + 4 * sum(lengths)):
+    word_bytes, words, sentences, postings, tokens = _SIZES.unpack_from(header, _PREAMBLE.size)
+    array_lengths = [words + 1, words + 1, words, sentences + 1, postings, tokens, tokens]
+    words_end = _WORDS_OFFSET + word_bytes
+    arrays_offset = words_end + -word_bytes % _INT_BYTES
+    expected = arrays_offset + _INT_BYTES * sum(array_lengths)
+    if len(data) != expected:
         raise InputError(f"{path}: has {len(data):,} bytes where {expected:,} are expected; copy or build it again")
-    arrays = np.split(np.frombuffer(data, np.int32, offset=first), np.cumsum(lengths[:-1]))
-    vocabulary = tuple(data[len(start) : len(start) + word_bytes].decode(errors="replace").split("\n"))
+    arrays = np.split(np.frombuffer(data, np.int32, offset=arrays_offset), np.cumsum(array_lengths[:-1]))
+    vocabulary = tuple(data[_WORDS_OFFSET:words_end].decode(errors="replace").split("\n"))
     index = TextIndex(str(path), vocabulary, *arrays)
-    if zlib.crc32(data[_PREAMBLE.size : first + 4 * sum(lengths[:_CHECKED])]) != checksum or not _is_sound(index):
+    checked_end = arrays_offset + _INT_BYTES * sum(array_lengths[:_CHECKED_ARRAYS])
+    if zlib.crc32(data[_PREAMBLE.size : checked_end]) != checksum or not _is_safe_to_query(index):
         raise index.damaged()
     return index
 
 
-def _is_sound(index: TextIndex) -> bool:
-    """Whether a kernel can walk it safely. A checksum does not show that."""
-
-    def spans(bounds: Ints, length: int) -> bool:
-        return bool(bounds[0] == 0 and bounds[-1] == length and np.all(bounds[:-1] <= bounds[1:]))
-
+def _is_safe_to_query(index: TextIndex) -> bool:
+    """Tell whether a kernel stays within bounds in this index. A checksum does not show that."""
     tokens = len(index.ranks)
+    start_tokens_and_end_tokens = np.diff(index.buckets[START : END + 2]).tolist()
+    plausible_sizes = (index.sizes == 0) | ((index.sizes >= _MIN_SENTENCE_TOKENS) & (index.sizes <= tokens))
     return (
-        (len(index.words), index.words[: len(RESERVED)]) == (len(index.sizes), RESERVED)
-        and tokens >= 2
-        and spans(index.buckets, tokens)
-        and spans(index.sentences, tokens)
-        and spans(index.first_posting, len(index.postings))
-        and np.diff(index.buckets[START : END + 2]).tolist() == [0, len(index.sentences) - 1]
-        and bool(np.all((index.sizes >= 0) & (index.sizes != 1) & (index.sizes <= tokens)))
+        len(index.words) == len(index.sizes)
+        and index.words[: len(RESERVED)] == RESERVED
+        and tokens >= _MIN_SENTENCE_TOKENS
+        and _is_partition(index.buckets, tokens)
+        and _is_partition(index.sentences, tokens)
+        and _is_partition(index.first_posting, len(index.postings))
+        and start_tokens_and_end_tokens == [0, len(index.sentences) - 1]
+        and bool(plausible_sizes.all())
     )
+
+
+def _is_partition(bounds: Ints, length: int) -> bool:
+    """Tell whether `bounds` run from 0 to `length` and never fall."""
+    return bool(bounds[0] == 0 and bounds[-1] == length and np.all(bounds[:-1] <= bounds[1:]))

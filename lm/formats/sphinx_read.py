@@ -1,4 +1,7 @@
-"""Read PocketSphinx's binary trie, whose layout `sphinx_write` describes."""
+"""Reads PocketSphinx's binary trie (`.lm.bin`), whose layout `sphinx_write` describes.
+
+Within this module, damage is a ValueError whose text is the cause.
+"""
 
 from pathlib import Path
 
@@ -7,94 +10,129 @@ from numpy.typing import NDArray
 
 from relisten.common.errors import InputError, reading
 from relisten.lm.arrays import Bytes, Floats, Ints
-from relisten.lm.formats.sphinx_write import LOG_BASE, MAGIC, MAX_ORDER, SCORE_BITS, UNIGRAM
+from relisten.lm.formats.sphinx_write import LN_BASE, MAGIC, MAX_ORDER, SCORE_BITS, UNIGRAM, packed_bytes
 from relisten.lm.ngram.assemble import Listed, assemble
 from relisten.lm.ngram.corpus import RESERVED, ids_in, numbered
 from relisten.lm.ngram.trie import NEVER, BackoffModel
 
+_MAX_SCORE_NATS = 1e3
+
 
 def read_sphinx_binary(path: Path) -> BackoffModel:
-    """A reserved word that the file lacks is added, as never predicted."""
+    """Read a PocketSphinx binary model. A reserved word that the file lacks is added, as never predicted."""
     with reading(path):
         data = np.fromfile(path, np.uint8)
     try:
-        return assemble(*_listed(_Cursor(data))).trimmed()
+        words, listed = _read_ngrams(_Cursor(data))
+        return assemble(words, listed).trimmed()
     except ValueError as error:
         raise InputError(f"{path}: the Sphinx model is damaged ({error}); copy or make it again") from None
 
 
 class _Cursor:
+    """Reads a file's bytes in order, from after its magic bytes."""
+
     def __init__(self, data: Bytes) -> None:
         self._data = data
-        self._at = len(MAGIC)
+        self._position = len(MAGIC)
 
-    def take(self, size: int) -> Bytes:
-        self._at += size
-        if self._at > len(self._data):
+    def read(self, size: int) -> Bytes:
+        start = self._position
+        self._position += size
+        if self._position > len(self._data):
             raise ValueError("it is cut short")
-        return self._data[self._at - size : self._at]
+        return self._data[start : self._position]
+
+    def read_uint32s(self, count: int) -> list[int]:
+        numbers: list[int] = self.read(4 * count).view("<u4").tolist()
+        return numbers
+
+    def read_codebook(self) -> Floats:
+        return self.read(4 << SCORE_BITS).view("<f4")
 
 
-def _listed(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
-    order = int(file.take(1)[0])
+def _read_ngrams(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
+    """Return the vocabulary and the n-grams of each length."""
+    order = int(file.read(1)[0])
     if not 1 <= order <= MAX_ORDER:
         raise ValueError(f"its order is {order}")
-    sizes: list[int] = file.take(4 * order).view("<u4").tolist()
-    file.take(4 * (order > 1))
-    tables = [file.take(4 << SCORE_BITS).view("<f4") for _ in range(2 * order - 3)]
-    unigrams = file.take(UNIGRAM.itemsize * (sizes[0] + 1)).view(UNIGRAM)
-    widths = [[sizes[0].bit_length(), SCORE_BITS, SCORE_BITS, size.bit_length()] for size in sizes[2:]]
-    widths += [[sizes[0].bit_length(), SCORE_BITS]][: order - 1]
-    packed = [file.take(((size + 1) * sum(bits) + 7) // 8 + 8) for size, bits in zip(sizes[1:], widths, strict=True)]
-    spellings = _spellings(file.take(int(file.take(4).view("<u4")[0])).tobytes(), sizes[0])
-    words = numbered(spellings)
-    new_ids = ids_in(words, spellings)
-
-    ids = new_ids[:, None]
-    children = unigrams["next"].astype(np.int64)
-    first = Listed(np.arange(len(words), dtype=np.int32)[:, None], *np.zeros((2, len(words)), np.float32))
-    first.logp[:] = NEVER
-    first.logp[new_ids] = _natural(unigrams["logp"][:-1])
-    first.backoff[new_ids] = _natural(unigrams["backoff"][:-1])
-    listed = [first]
-    for k, (records, bits) in enumerate(zip(packed, widths, strict=True), 1):
-        # The pointers count, not the header: that of the bundled model has six bigrams too many.
-        if children[0] or children[-1] > sizes[k] or np.any(np.diff(children) < 0):
-            raise ValueError(f"the {k}-grams point astray")
-        oldest, *rest = _unpack(records, bits, int(children[-1]) + 1)
-        if oldest[:-1].max(initial=0) >= sizes[0]:
-            raise ValueError(f"a {k + 1}-gram holds no word")
-        ids = np.column_stack((new_ids[oldest[:-1]], np.repeat(ids, np.diff(children), axis=0)))
-        backoff = np.zeros(len(ids), np.float32)
-        logp = rest[0]
+    sizes = file.read_uint32s(order)
+    if order > 1:
+        file.read_uint32s(1)  # the kind of quantisation, which PocketSphinx ignores
+    logp_codebooks = {}
+    backoff_codebooks = {}
+    for k in range(1, order):
+        logp_codebooks[k] = file.read_codebook()
         if k + 1 < order:
-            backoff = _natural(tables[2 * k - 1][rest[0][:-1]])
-            logp = rest[1]
-            children = rest[2].astype(np.int64)
-        listed.append(Listed(ids, _natural(tables[2 * k - 2][logp[:-1]]), backoff))
+            backoff_codebooks[k] = file.read_codebook()
+    unigrams = file.read(UNIGRAM.itemsize * (sizes[0] + 1)).view(UNIGRAM)
+    records = {k: file.read(packed_bytes(sizes[k] + 1, sum(_field_bits(sizes, k)))) for k in range(1, order)}
+    (word_bytes,) = file.read_uint32s(1)
+    spellings = _decode_words(file.read(word_bytes).tobytes(), sizes[0])
+    words = numbered(spellings)
+    our_ids = ids_in(words, spellings)
+
+    listed = [_list_unigrams(unigrams, our_ids, len(words))]
+    ids = our_ids[:, None]
+    first_child = unigrams["next"].astype(np.int64)
+    for k in range(1, order):
+        # The pointers count, not the header: that of the bundled model has six bigrams too many.
+        children = np.diff(first_child)
+        if first_child[0] or first_child[-1] > sizes[k] or np.any(children < 0):
+            raise ValueError(f"the {k}-grams point astray")
+        oldest_word, *fields = _unpack_records(records[k], _field_bits(sizes, k), count=int(first_child[-1]) + 1)
+        if oldest_word[:-1].max(initial=0) >= sizes[0]:
+            raise ValueError(f"a {k + 1}-gram holds no word")
+        ids = np.column_stack((our_ids[oldest_word[:-1]], np.repeat(ids, children, axis=0)))
+        if k + 1 < order:
+            backoff_code, logp_code, pointer = fields
+            backoff = _to_natural_log(backoff_codebooks[k][backoff_code[:-1]])
+            first_child = pointer.astype(np.int64)
+        else:
+            (logp_code,) = fields
+            backoff = np.zeros(len(ids), np.float32)
+        listed.append(Listed(ids, _to_natural_log(logp_codebooks[k][logp_code[:-1]]), backoff))
     return words, listed
 
 
-def _spellings(data: bytes, count: int) -> list[str]:
+def _field_bits(sizes: list[int], k: int) -> list[int]:
+    """Return the widths of the fields in a record of level `k`."""
+    word_bits = sizes[0].bit_length()
+    if k + 1 == len(sizes):
+        return [word_bits, SCORE_BITS]
+    return [word_bits, SCORE_BITS, SCORE_BITS, sizes[k + 1].bit_length()]
+
+
+def _list_unigrams(unigrams: NDArray[np.void], our_ids: Ints, vocabulary_size: int) -> Listed:
+    logp = np.full(vocabulary_size, NEVER, np.float32)
+    backoff = np.zeros(vocabulary_size, np.float32)
+    logp[our_ids] = _to_natural_log(unigrams["logp"][:-1])
+    backoff[our_ids] = _to_natural_log(unigrams["backoff"][:-1])
+    return Listed(np.arange(vocabulary_size, dtype=np.int32)[:, None], logp, backoff)
+
+
+def _decode_words(data: bytes, count: int) -> list[str]:
+    """Split the zero-terminated words. A reserved word in capitals, such as `<UNK>`, gets our spelling."""
     words = data.decode(errors="backslashreplace").split("\0")[:-1]
     if len(set(words)) != count or len(words) != count or any(len(word.encode().split()) != 1 for word in words):
         raise ValueError("the words are not as announced")
     return [word.lower() if word.lower() in RESERVED and word.lower() not in words else word for word in words]
 
 
-def _unpack(records: Bytes, widths: list[int], count: int) -> list[Ints]:
-    """Each field of `count` records."""
-    windows: NDArray[np.int64] = np.ndarray(len(records) - 7, "<i8", records.data, strides=1)
-    bit = np.arange(count) * sum(widths)
+def _unpack_records(records: Bytes, field_bits: list[int], count: int) -> list[Ints]:
+    """Return each field of `count` bit-packed records, as an array."""
+    int64_at_byte: NDArray[np.int64] = np.ndarray(len(records) - 7, "<i8", records.data, strides=1)
+    first_bit = np.arange(count) * sum(field_bits)
     fields = []
-    for width in widths:
-        fields.append((windows[bit >> 3] >> (bit & 7) & ((1 << width) - 1)).astype(np.int32))
-        bit += width
+    for bits in field_bits:
+        shifted = int64_at_byte[first_bit >> 3] >> (first_bit & 7)
+        fields.append((shifted & ((1 << bits) - 1)).astype(np.int32))
+        first_bit += bits
     return fields
 
 
-def _natural(scores: Floats) -> Floats:
-    if not np.all(scores < 1e3 / LOG_BASE):
+def _to_natural_log(scores: Floats) -> Floats:
+    if not np.all(scores < _MAX_SCORE_NATS / LN_BASE):
         raise ValueError("a score is out of range")
-    natural: Floats = np.maximum(scores * LOG_BASE, NEVER)
+    natural: Floats = np.maximum(scores * LN_BASE, NEVER)
     return natural

@@ -1,4 +1,4 @@
-"""Table files: written by their ending, and read by their content."""
+"""Chooses the format of an n-gram LM file: by its name for writing, and by its content for reading."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,10 +21,14 @@ _WRITERS: dict[str, Writer] = {
     ".rlm": rlm.write_rlm,
     ".lm.bin": sphinx_write.write_sphinx_binary,
 }
+_MAGICS = (sphinx_write.MAGIC, kenlm_binary.MAGIC, rlm.MAGIC)
 
 
 def writer_for(path: Path, quantise: bool = False) -> Writer:
-    """Ask before the work that makes the model, so that a wrong name fails at once."""
+    """Return the function that writes the format that the name's ending stands for.
+
+    Call it before the work that makes the model, so that a wrong name fails at once.
+    """
     writer = next((writer for ending, writer in _WRITERS.items() if path.name.lower().endswith(ending)), None)
     if writer is None:
         raise InputError(f"{path}: the ending picks the format; use one of {', '.join(_WRITERS)}")
@@ -34,11 +38,13 @@ def writer_for(path: Path, quantise: bool = False) -> Writer:
 
 
 def names_a_table(path: Path) -> bool:
+    """Tell whether the name ends as that of an n-gram LM file that can be written."""
     return path.name.lower().endswith(tuple(_WRITERS))
 
 
 def read_model(path: Path, encoding: str | None = None) -> BackoffModel:
-    match _magic(path):
+    """Read all the n-grams of a model file, for work on the model itself. `encoding` is that of an ARPA file."""
+    match _detect_magic(path):
         case kenlm_binary.MAGIC:
             raise InputError(f"{path}: is a KenLM binary, which can score but not list its n-grams; give the ARPA file")
         case rlm.MAGIC:
@@ -49,7 +55,8 @@ def read_model(path: Path, encoding: str | None = None) -> BackoffModel:
 
 
 def open_table(path: Path, encoding: str | None = None) -> Table:
-    match _magic(path):
+    """Open a model file for scoring. An ARPA or Sphinx file is read whole and laid out as a hashed table."""
+    match _detect_magic(path):
         case kenlm_binary.MAGIC:
             return kenlm_binary.KenLMTable(path)
         case rlm.MAGIC:
@@ -57,14 +64,17 @@ def open_table(path: Path, encoding: str | None = None) -> Table:
     return HashedTable.from_model(read_model(path, encoding))
 
 
-def _magic(path: Path) -> bytes | None:
-    """None for what is taken for ARPA, which goes by many endings and may come through a pipe."""
+def _detect_magic(path: Path) -> bytes | None:
+    """Return the magic bytes of the file's binary format.
+
+    None stands for ARPA, which goes by many endings and may come through a pipe.
+    """
     with reading(path):
         if not path.is_file():
             return None
         with path.open("rb") as file:
-            start = file.read(len(sphinx_write.MAGIC))
-    for magic in (sphinx_write.MAGIC, kenlm_binary.MAGIC):
+            start = file.read(max(map(len, _MAGICS)))
+    for magic in _MAGICS:
         if start.startswith(magic):
             return magic
-    return rlm.MAGIC if start.startswith(rlm.MAGIC) or path.suffix.lower() == ".rlm" else None
+    return rlm.MAGIC if path.suffix.lower() == ".rlm" else None

@@ -1,1 +1,1 @@
-"""N-grams in memory: the corpus, the counts and the trie."""
+"""N-grams in memory: the corpus, the counts, and the trie of sorted arrays that holds them."""

@@ -1,4 +1,4 @@
-"""Find n-grams in a trie of sorted arrays."""
+"""Finds the rows of n-grams in a trie level, through a temporary hash table with linear probing."""
 
 import numpy as np
 
@@ -9,56 +9,65 @@ from relisten.lm.ngram.trie import Level
 from relisten.lm.workspace import blocks, each
 
 MISSING = -1
-# Bytes of index for each n-gram.
-ROW_BYTES = 24
-_AHEAD = 32
+# A slot is three int32: the context's row, the last word, and the n-gram's row plus one, which is 0 if it is empty.
+_SLOT_INTS = 3
+_WORD = 1
+_ROW_PLUS_ONE = 2
+_SLOTS_PER_NGRAM = 2
+INDEX_BYTES_PER_NGRAM = _SLOTS_PER_NGRAM * _SLOT_INTS * np.dtype(np.int32).itemsize
+_HASH_MULTIPLIER = 0x2545F4914F6CDD1D
+_PREFETCH_DISTANCE = 32
 
 
 class RowIndex:
-    """A hash table over the `rows` of a level, or all of them. A slot is a context, a word, and their row plus one."""
+    """A hash table from n-grams to their rows in a level. It covers the given `rows`, or all of them."""
 
     def __init__(self, level: Level, rows: slice = slice(0, None)) -> None:
         context = level.context[rows]
         word = level.word[rows]
-        self._slots = np.zeros(3 * (2 * len(word) + 1), np.int32)
+        self._slots = np.zeros(_SLOT_INTS * (_SLOTS_PER_NGRAM * len(word) + 1), np.int32)
         _insert(self._slots, context, word, rows.start)
 
     def find(self, contexts: Ints, words: Ints) -> Ints:
-        """The row of each n-gram that is given by its context's row and its last word, or MISSING."""
+        """Return the row of each n-gram, or MISSING. An n-gram is given by its context's row and its last word."""
         rows = np.empty(len(words), np.int32)
         each(lambda part: _find(self._slots, contexts[part], words[part], rows[part]), blocks(len(words)))
         return rows
 
 
 @kernel()
-def _home(context: int, word: int, slots: int) -> int:
-    mixed = (np.int64(context) << 32 | word) * 0x2545F4914F6CDD1D
-    return 3 * int((((((mixed ^ (mixed >> 32)) * 0x2545F4914F6CDD1D) >> 32) & 0x7FFFFFFF) * slots) >> 31)
+def _home_offset(context: int, word: int, slot_count: int) -> int:
+    """Hash an n-gram to the offset of the slot at which its search starts."""
+    digest = (np.int64(context) << 32 | word) * _HASH_MULTIPLIER
+    digest = (digest ^ (digest >> 32)) * _HASH_MULTIPLIER
+    fraction = (digest >> 32) & 0x7FFFFFFF  # of 2^31
+    return _SLOT_INTS * int((fraction * slot_count) >> 31)
 
 
 @kernel(nogil=True)
-def _insert(slots: Ints, context: Ints, word: Ints, first: int) -> None:
-    size = len(slots) // 3
+def _insert(slots: Ints, context: Ints, word: Ints, first_row: int) -> None:
+    slot_count = len(slots) // _SLOT_INTS
     for row in range(len(word)):
-        ahead = min(row + _AHEAD, len(word) - 1)
-        prefetch(slots, _home(context[ahead], word[ahead], size))
-        at = _home(context[row], word[row], size)
-        while slots[at + 2]:
-            at = at + 3 if at + 3 < len(slots) else 0
-        slots[at] = context[row]
-        slots[at + 1] = word[row]
-        slots[at + 2] = first + row + 1
+        ahead = min(row + _PREFETCH_DISTANCE, len(word) - 1)
+        prefetch(slots, _home_offset(context[ahead], word[ahead], slot_count))
+        offset = _home_offset(context[row], word[row], slot_count)
+        while slots[offset + _ROW_PLUS_ONE]:
+            offset = offset + _SLOT_INTS if offset + _SLOT_INTS < len(slots) else 0
+        slots[offset] = context[row]
+        slots[offset + _WORD] = word[row]
+        slots[offset + _ROW_PLUS_ONE] = first_row + row + 1
 
 
 @kernel(nogil=True)
 def _find(slots: Ints, contexts: Ints, words: Ints, rows: Ints) -> None:
-    size = len(slots) // 3
+    """Fill `rows`. A search that ends at an empty slot gives MISSING."""
+    slot_count = len(slots) // _SLOT_INTS
     for i in range(len(words)):
-        ahead = min(i + _AHEAD, len(words) - 1)
-        at = _home(contexts[ahead], words[ahead], size)
-        prefetch(slots, at)
-        prefetch(slots, at + 5)
-        at = _home(contexts[i], words[i], size)
-        while slots[at + 2] and (slots[at] != contexts[i] or slots[at + 1] != words[i]):
-            at = at + 3 if at + 3 < len(slots) else 0
-        rows[i] = slots[at + 2] - 1
+        ahead = min(i + _PREFETCH_DISTANCE, len(words) - 1)
+        offset_ahead = _home_offset(contexts[ahead], words[ahead], slot_count)
+        prefetch(slots, offset_ahead)
+        prefetch(slots, offset_ahead + _SLOT_INTS + _ROW_PLUS_ONE)  # the end of the next slot
+        offset = _home_offset(contexts[i], words[i], slot_count)
+        while slots[offset + _ROW_PLUS_ONE] and (slots[offset] != contexts[i] or slots[offset + _WORD] != words[i]):
+            offset = offset + _SLOT_INTS if offset + _SLOT_INTS < len(slots) else 0
+        rows[i] = slots[offset + _ROW_PLUS_ONE] - 1

@@ -1,4 +1,7 @@
-"""N-grams in memory: a trie of sorted arrays, and the counts or the back-off model over it."""
+"""The trie of sorted arrays that holds n-grams in memory, and the counts and back-off model over it.
+
+Throughout the package, `k` is the index of a level: level `k` holds the (k+1)-grams.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -22,10 +25,15 @@ FORBIDDEN = 0.9 * NEVER
 
 @dataclass(frozen=True)
 class Level:
-    """The n-grams of one length, sorted by (`context`, `word`).
+    """The n-grams of one length, one a row, sorted by (`context`, `word`).
 
-    `context` and `suffix` are the rows, one level down, of the n-gram without its last and its first word; both always
-    exist. Row `i` of the unigrams is word `i`, with context and suffix 0.
+    An n-gram's context and suffix are always in the level below. Row `i` of the unigrams is word `i`, with context and
+    suffix 0.
+
+    Attributes:
+        context: The row, one level down, of the n-gram without its last word.
+        word: The id of its last word.
+        suffix: The row, one level down, of the n-gram without its first word: the one that it backs off to.
     """
 
     context: Ints
@@ -37,97 +45,126 @@ class Level:
 
     @classmethod
     def unigrams(cls, size: int) -> "Level":
-        return cls(np.zeros(size, np.int32), np.arange(size, dtype=np.int32), np.zeros(size, np.int32))
+        """Make the lowest level, for a vocabulary of `size` words."""
+        return cls(
+            context=np.zeros(size, np.int32), word=np.arange(size, dtype=np.int32), suffix=np.zeros(size, np.int32)
+        )
 
     def blocks(self) -> Iterator[slice]:
-        """Runs of rows that split no context."""
+        """Cut the rows into blocks that keep the n-grams of each context together."""
         start = 0
         while start < len(self):
-            last = self.context[min(start + workspace.BLOCK, len(self)) - 1]
-            stop = start + int(self.context[start:].searchsorted(last, "right"))
+            last_context = self.context[min(start + workspace.BLOCK_ROWS, len(self)) - 1]
+            stop = start + int(self.context[start:].searchsorted(last_context, "right"))
             yield slice(start, stop)
             start = stop
 
     def first_rows(self, contexts: Longs) -> Longs:
-        """Where the n-grams of each of these ascending contexts start, or would."""
+        """Return the row at which the n-grams of each context start, or would start. `contexts` must ascend."""
         rows = np.full(len(contexts), len(self), np.int64)
         done = 0
-        for block in workspace.in_turn(workspace.blocks(len(self))):
+        for block in workspace.releasing_pages(workspace.blocks(len(self))):
             context = self.context[block]
-            reach = int(contexts.searchsorted(context[-1], "right"))
-            rows[done:reach] = block.start + context.searchsorted(contexts[done:reach].astype(np.int32))
-            done = reach
+            reached = int(contexts.searchsorted(context[-1], "right"))
+            rows[done:reached] = block.start + context.searchsorted(contexts[done:reached].astype(np.int32))
+            done = reached
         return rows
 
 
 @dataclass(frozen=True)
 class Ngrams:
-    """`levels[k]` holds the (k+1)-grams. None crosses a sentence boundary."""
+    """A set of n-grams as a trie. None of them crosses a sentence boundary.
+
+    Attributes:
+        words: The vocabulary. A word's id is its position here.
+        levels: `levels[k]` holds the (k+1)-grams.
+    """
 
     words: tuple[str, ...]
     levels: list[Level]
 
     @property
     def order(self) -> int:
+        """The length of the longest n-grams."""
         return len(self.levels)
 
     @property
     def sizes(self) -> tuple[int, ...]:
+        """The number of n-grams in each level."""
         return tuple(map(len, self.levels))
 
     def describe(self) -> str:
+        """Return the sizes for a message, such as "1,200 1-grams, 5,400 2-grams"."""
         return ", ".join(f"{size:,} {length}-grams" for length, size in enumerate(self.sizes, 1))
 
     def spell(self, length: int, rows: NDArray[np.integer] | slice) -> Ints:
-        """The word ids of some n-grams of one length, an n-gram a row."""
+        """Return the word ids of some n-grams of one length, as rows x length."""
         columns = []
         for level in reversed(self.levels[:length]):
-            columns.append(level.word.take(rows) if isinstance(rows, np.ndarray) else level.word[rows])
-            rows = level.context.take(rows) if isinstance(rows, np.ndarray) else level.context[rows]
+            columns.append(_take(level.word, rows))
+            rows = _take(level.context, rows)
         return np.stack(columns[::-1], axis=1)
 
-    def starting_with(self, words: Sequence[int] | Longs) -> list[Longs]:
-        """For each level, the first row of the n-grams that start with each of these ascending words."""
+    def first_rows_of_words(self, words: Sequence[int] | Longs) -> list[Longs]:
+        """Return, for each level, the first row of the n-grams that start with each word. `words` must ascend."""
         rows = [np.asarray(words, np.int64)]
         for level in self.levels[1:]:
             rows.append(level.first_rows(rows[-1]))
         return rows
 
     def sentence_openings(self) -> list[slice]:
-        """For each level, the n-grams that start with `<s>`."""
-        return [slice(*rows.tolist()) for rows in self.starting_with([START, START + 1])]
+        """Return, for each level, the rows of the n-grams that start with `<s>`."""
+        return [slice(*bounds.tolist()) for bounds in self.first_rows_of_words([START, START + 1])]
 
 
 @dataclass(frozen=True)
 class Counts(Ngrams):
-    """`counts[k]` goes with `levels[k]`: int32 if they were counted in text, float64 if they may be fractions."""
+    """N-grams with their counts.
+
+    Attributes:
+        counts: `counts[k]` goes with `levels[k]`. They are int32 if counted in text, and float64 if they may be
+            fractional.
+    """
 
     counts: list[NDArray[Any]]
 
     def up_to(self, order: int) -> "Counts":
+        """Return the counts without the levels above `order`."""
         return Counts(self.words, self.levels[:order], self.counts[:order])
 
 
 @dataclass(frozen=True)
 class BackoffModel(Ngrams):
-    """What an ARPA file holds, in natural logs. `logp[k]` and `backoff[k]` go with `levels[k]`."""
+    """A back-off n-gram LM: what an ARPA file holds, but in natural logs.
+
+    Attributes:
+        logp: `logp[k]` has the log probability of each n-gram of `levels[k]`.
+        backoff: `backoff[k]` has the log back-off weight of each as a context. The highest order's are zero.
+    """
 
     logp: list[Floats]
     backoff: list[Floats]
 
     def trimmed(self) -> "BackoffModel":
-        """Without the highest orders, if they are empty and so change no score."""
+        """Return the model without its highest orders, if they are empty and so change no score."""
         order = self.order
         while order > 1 and not self.sizes[order - 1] and not self.backoff[order - 2].any():
             order -= 1
         return self.up_to(order)
 
     def up_to(self, order: int) -> "BackoffModel":
+        """Return the model without the levels above `order`. The probabilities are not estimated again."""
         logp = self.logp[:order]
         backoff = [*self.backoff[: len(logp) - 1], np.zeros(len(logp[-1]), np.float32)]
         return BackoffModel(self.words, self.levels[:order], logp, backoff)
 
 
 def check_order(order: int) -> None:
+    """Refuse an n-gram order that is out of range."""
     if not 1 <= order <= MAX_ORDER:
         raise InputError(f"order {order} is out of range; choose from 1 to {MAX_ORDER}")
+
+
+def _take(column: Ints, rows: NDArray[np.integer] | slice) -> Ints:
+    """Return `column[rows]`. For an array of rows, `take` is faster than indexing."""
+    return column.take(rows) if isinstance(rows, np.ndarray) else column[rows]

@@ -1,1 +1,1 @@
-"""From counts to probabilities."""
+"""The smoothing methods, which turn n-gram counts into a back-off model."""

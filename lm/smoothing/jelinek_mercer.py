@@ -1,7 +1,7 @@
-"""Linear interpolation of the relative frequencies of all orders, with weights fitted by EM.
+"""Jelinek-Mercer smoothing: linear interpolation of the relative frequencies of all orders, with weights fitted by EM.
 
-Contexts of one length whose counts have the same power of two share a weight. The weights are fitted on held-out text,
-or without any, on the training n-grams themselves, each left out of the counts in turn.
+Contexts of one length whose counts have the same power of two form a bucket, and share a weight. The weights are fitted
+on held-out text. Without any, they are fitted on the training n-grams themselves, each left out of the counts in turn.
 """
 
 from collections.abc import Iterator
@@ -12,114 +12,138 @@ from numpy.typing import NDArray
 
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.ngram.corpus import START, UNKNOWN, Corpus, ids_in
-from relisten.lm.ngram.lookup import MISSING, ROW_BYTES, RowIndex
+from relisten.lm.ngram.lookup import INDEX_BYTES_PER_NGRAM, MISSING, RowIndex
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.smoothing.steps import Rows, Step, plain_counts
-from relisten.lm.workspace import blocks, gather, results, windows
+from relisten.lm.workspace import blocks, gather, map_tasks, windows
 
 _BUCKETS = 20
-_MOST_EVENTS = 200_000
-_MOST_ROUNDS = 100
+_MAX_EVENTS = 200_000
+_MAX_HELD_OUT_TOKENS = 10 * _MAX_EVENTS
+_MAX_EM_ITERATIONS = 100
+_EM_TOLERANCE = 1e-4
+_INITIAL_WEIGHT = 0.5
 # Every bucket also sees this many events at its order's mean weight, which steadies those that have few.
 _PRIOR_EVENTS = 4.0
 
 
 class _Events(NamedTuple):
-    """Orders x events: the count of the n-gram that ends in the word, and of its context; 0 where there is none."""
+    """The words that the weights are fitted on, each in its history.
 
-    seen: Doubles
-    context: Doubles
-    times: Doubles
+    Attributes:
+        ngram_counts: Orders x events: the training count of the n-gram that ends in the word, or 0.
+        context_counts: Orders x events: the training count of that n-gram's context, or 0.
+        occurrences: How many times each event counts.
+    """
+
+    ngram_counts: Doubles
+    context_counts: Doubles
+    occurrences: Doubles
 
 
-def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary: int) -> Iterator[Step]:
-    events = _left_out(counts) if held_out is None else _held_out(counts, held_out)
-    for k, weights in enumerate(_fit(events, vocabulary)):
-        yield _step(plain_counts(counts, k), counts.counts[k - 1] if k else np.zeros(1), weights)
+def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary_size: int) -> Iterator[Step]:
+    """Fit the interpolation weights, and yield the estimator of each order."""
+    events = _leave_one_out_events(counts) if held_out is None else _held_out_events(counts, held_out)
+    for k, weights in enumerate(_fit_weights(events, vocabulary_size)):
+        context_counts = counts.counts[k - 1] if k else np.zeros(1)
+        yield _estimator(plain_counts(counts, k), context_counts, weights)
 
 
-def _step(counts: NDArray[Any], context_counts: NDArray[Any], weights: Doubles) -> Step:
-    def shares(rows: Rows) -> Doubles:
+def _estimator(counts: NDArray[Any], context_counts: NDArray[Any], weight_by_bucket: Doubles) -> Step:
+    def discounted(rows: Rows) -> Doubles:
         totals = np.maximum(rows.totals, context_counts[rows.context])  # more, if a count file lacks the rare n-grams
-        own: Doubles = weights[_bucket(totals)] * (rows.counts / totals)
-        return own
+        probability: Doubles = weight_by_bucket[_bucket_of(totals)] * (rows.counts / totals)
+        return probability
 
-    return Step(counts, shares, interpolated=True)
-
-
-def _bucket(totals: Doubles) -> Longs:
-    return np.asarray(np.frexp(totals)[1] - 1, np.int64).clip(0, _BUCKETS - 1)
+    return Step(counts, discounted, interpolated=True)
 
 
-def _fit(events: _Events, vocabulary: int) -> Doubles:
-    """Orders x buckets: the weight of the relative frequency, against that of all the lower orders."""
-    present = events.context > 0
-    bucket = _bucket(events.context)
-    frequency = np.minimum(events.seen / np.where(present, events.context, np.inf), 1)
-    weights = np.full((len(bucket), _BUCKETS), 0.5)
-    for _ in range(_MOST_ROUNDS):
-        own = np.take_along_axis(weights, bucket, axis=1) * present
-        mixed = [np.full(len(events.times), 1 / vocabulary)]
-        for k in range(len(own)):
-            mixed.append(own[k] * frequency[k] + (1 - own[k]) * mixed[-1])
-        reached = events.times
+def _bucket_of(context_counts: Doubles) -> Longs:
+    """Return the whole part of each count's logarithm to base 2, within the range of the buckets."""
+    return np.asarray(np.frexp(context_counts)[1] - 1, np.int64).clip(0, _BUCKETS - 1)
+
+
+def _fit_weights(events: _Events, vocabulary_size: int) -> Doubles:
+    """Fit the weight of each order's relative frequency against all the lower orders. Returns orders x buckets."""
+    has_context = events.context_counts > 0
+    bucket = _bucket_of(events.context_counts)
+    frequency = np.minimum(events.ngram_counts / np.where(has_context, events.context_counts, np.inf), 1)
+    order = len(bucket)
+    weights = np.full((order, _BUCKETS), _INITIAL_WEIGHT)
+    for _ in range(_MAX_EM_ITERATIONS):
+        event_weights = np.where(has_context, np.take_along_axis(weights, bucket, axis=1), 0)
+        # `interpolated[k]` is each event's probability under the orders up to `k`; order 0 is uniform.
+        interpolated = [np.full(len(events.occurrences), 1 / vocabulary_size)]
+        for k in range(order):
+            interpolated.append(event_weights[k] * frequency[k] + (1 - event_weights[k]) * interpolated[-1])
         previous = weights.copy()
-        for k in reversed(range(len(own))):
-            explained = reached * own[k] * frequency[k] / mixed[k + 1]
-            won, tried = (np.bincount(bucket[k], part, _BUCKETS) for part in (explained, reached * present[k]))
-            weights[k] = (won + _PRIOR_EVENTS * (won.sum() + 1) / (tried.sum() + 2)) / (tried + _PRIOR_EVENTS)
-            reached = reached - explained
-        if np.abs(weights - previous).max() < 1e-4:
+        # From the top down, each order explains a part of what the higher ones left.
+        unexplained = events.occurrences
+        for k in reversed(range(order)):
+            explained = unexplained * event_weights[k] * frequency[k] / interpolated[k + 1]
+            successes = np.bincount(bucket[k], explained, _BUCKETS)
+            trials = np.bincount(bucket[k], np.where(has_context[k], unexplained, 0), _BUCKETS)
+            prior_successes = _PRIOR_EVENTS * (successes.sum() + 1) / (trials.sum() + 2)
+            weights[k] = (successes + prior_successes) / (trials + _PRIOR_EVENTS)
+            unexplained = unexplained - explained
+        if np.abs(weights - previous).max() < _EM_TOLERANCE:
             break
     return weights
 
 
-def _held_out(counts: Counts, text: Corpus) -> _Events:
-    words = ids_in(counts.words, text.words)[text.tokens[: 10 * _MOST_EVENTS]]
-    events = np.flatnonzero((words != START) & (words != UNKNOWN))
-    events = events[:: len(events) // _MOST_EVENTS + 1]
-    seen, context = np.zeros((2, counts.order, len(events)))
-    seen[0] = counts.counts[0][words[events]]
-    context[0] = plain_counts(counts, 0).sum()
-    rows = words
+def _held_out_events(counts: Counts, text: Corpus) -> _Events:
+    """Take an even sample of the known words of a held-out text."""
+    words = ids_in(counts.words, text.words)[text.tokens[:_MAX_HELD_OUT_TOKENS]]
+    positions = np.flatnonzero((words != START) & (words != UNKNOWN))
+    positions = positions[:: len(positions) // _MAX_EVENTS + 1]
+    ngram_counts = np.zeros((counts.order, len(positions)))
+    context_counts = np.zeros((counts.order, len(positions)))
+    ngram_counts[0] = counts.counts[0][words[positions]]
+    context_counts[0] = plain_counts(counts, 0).sum()
+    rows = words  # of the n-gram that ends at each position
     for k in range(1, counts.order):
-        before = np.roll(rows, 1)
+        context_rows = np.roll(rows, 1)
         rows = np.full(len(words), MISSING, np.int32)
-        for window in windows(counts.levels[k].word, ROW_BYTES):
-            rows = np.maximum(rows, RowIndex(counts.levels[k], window).find(before, words))
-        seen[k] = gather(counts.counts[k], rows[events])
-        context[k] = gather(counts.counts[k - 1], before[events])
-    return _Events(seen, context, np.ones(len(events)))
+        for window in windows(counts.levels[k].word, extra_bytes_per_row=INDEX_BYTES_PER_NGRAM):
+            rows = np.maximum(rows, RowIndex(counts.levels[k], window).find(context_rows, words))
+        ngram_counts[k] = gather(counts.counts[k], rows[positions])
+        context_counts[k] = gather(counts.counts[k - 1], context_rows[positions])
+    return _Events(ngram_counts, context_counts, occurrences=np.ones(len(positions)))
 
 
-def _left_out(counts: Counts) -> _Events:
-    """An even sample of the training words, each with its longest n-gram: a full one, or one from `<s>`."""
+def _leave_one_out_events(counts: Counts) -> _Events:
+    """Take an even sample of the training words, each with its longest n-gram: a full one, or one from `<s>`."""
     total = plain_counts(counts, 0).sum()
-    stride = max(total / _MOST_EVENTS, 1)
-    seen = []
-    context = []
-    times = []
-    for top, span in enumerate([slice(0, 0), *counts.sentence_openings()[1:]]):
-        span = slice(0, counts.sizes[top]) if top + 1 == counts.order else span
-        rows, drawn = _sample(plain_counts(counts, top), span, stride)
-        one = np.minimum(gather(counts.counts[top], rows), 1)
-        times.append(drawn)
-        seen.append(np.zeros((counts.order, len(rows))))
-        context.append(np.zeros((counts.order, len(rows))))
+    stride = max(total / _MAX_EVENTS, 1)
+    longest_ngrams = [slice(0, 0), *counts.sentence_openings()[1:]]
+    longest_ngrams[-1] = slice(0, counts.sizes[-1])
+    parts = []
+    for top, span in enumerate(longest_ngrams):
+        rows, occurrences = _sample_occurrences(plain_counts(counts, top), span, stride)
+        left_out = np.minimum(gather(counts.counts[top], rows), 1)
+        ngram_counts = np.zeros((counts.order, len(rows)))
+        context_counts = np.zeros((counts.order, len(rows)))
         for k in range(top, -1, -1):
             level = counts.levels[k]
-            seen[-1][k] = gather(counts.counts[k], rows) - one
-            context[-1][k] = (gather(counts.counts[k - 1], gather(level.context, rows)) if k else total) - one
+            context_count = gather(counts.counts[k - 1], gather(level.context, rows)) if k else total
+            ngram_counts[k] = gather(counts.counts[k], rows) - left_out
+            context_counts[k] = context_count - left_out
             rows = gather(level.suffix, rows)
-    return _Events(np.maximum(np.hstack(seen), 0), np.hstack(context), np.concatenate(times))
+        parts.append(_Events(ngram_counts, context_counts, occurrences))
+    return _Events(
+        ngram_counts=np.maximum(np.hstack([part.ngram_counts for part in parts]), 0),
+        context_counts=np.hstack([part.context_counts for part in parts]),
+        occurrences=np.concatenate([part.occurrences for part in parts]),
+    )
 
 
-def _sample(counts: NDArray[Any], span: slice, stride: float) -> tuple[Ints, Doubles]:
-    """The rows that hold every `stride`th occurrence, and how many of those each holds."""
+def _sample_occurrences(counts: NDArray[Any], span: slice, stride: float) -> tuple[Ints, Doubles]:
+    """Draw every `stride`th occurrence of the n-grams in `span`. Returns the rows drawn, and how often each was."""
 
-    def sample(rows: slice) -> tuple[Ints, Doubles]:
-        drawn = np.diff(np.cumsum(counts[rows], dtype=np.float64) // stride, prepend=0)
-        return (rows.start + np.flatnonzero(drawn)).astype(np.int32), drawn[drawn > 0]
+    def sample_block(rows: slice) -> tuple[Ints, Doubles]:
+        draws = np.diff(np.cumsum(counts[rows], dtype=np.float64) // stride, prepend=0)
+        return (rows.start + np.flatnonzero(draws)).astype(np.int32), draws[draws > 0]
 
-    parts = [sample(slice(0, 0)), *results(sample, blocks(span.stop, span.start))]
-    return np.concatenate([rows for rows, _ in parts]), np.concatenate([drawn for _, drawn in parts])
+    empty = sample_block(slice(0, 0))
+    parts = [empty, *map_tasks(sample_block, blocks(span.stop, first=span.start))]
+    return np.concatenate([rows for rows, _ in parts]), np.concatenate([draws for _, draws in parts])

@@ -1,4 +1,4 @@
-"""The smoothing methods by name."""
+"""Selects a smoothing method by its name, and checks the user's settings for it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 from relisten.common.errors import InputError
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.trie import BackoffModel, Counts
-from relisten.lm.smoothing import discounting
-from relisten.lm.smoothing.estimate import estimate, predicted_words, without_unknown
+from relisten.lm.smoothing.discounting import absolute, add_k, good_turing, linear, three_discounts, witten_bell
+from relisten.lm.smoothing.estimate import count_predicted_words, estimate, without_unknown
 from relisten.lm.smoothing.jelinek_mercer import jelinek_mercer
 from relisten.lm.smoothing.steps import Step, continuation_counts, plain_counts
 from relisten.lm.smoothing.weighted_average import weighted_average
-from relisten.lm.workspace import allocate, blocks, in_turn
+from relisten.lm.workspace import allocate, blocks, releasing_pages
 
 DEFAULT = "modified-kneser-ney"
-# Each method, and what a discount must stay below; None if it takes none.
+# Each method, and what its discount must stay below; None if it takes no discount.
 METHODS: dict[str, float | None] = {
     DEFAULT: None,
     "kneser-ney": 1,
@@ -37,11 +37,19 @@ METHODS: dict[str, float | None] = {
     "jeffreys-perks": None,
     "add-k-backoff": math.inf,
 }
+_JEFFREYS_PERKS_K = 0.5
 
 
 @dataclass(frozen=True)
 class Smoothing:
-    """A method with its settings, which are checked at once. `estimate` explains the last two."""
+    """A smoothing method with its settings, which are checked at once. Call it on counts to get a model.
+
+    Attributes:
+        name: One of METHODS.
+        discount: The method's parameter. If None, it is estimated from the counts or has its customary value.
+        cutoffs: From the bigrams up, the count at or below which an n-gram is dropped. The last serves higher orders.
+        closed: Whether the vocabulary is closed, so that `<unk>` gets no probability.
+    """
 
     name: str = DEFAULT
     discount: float | None = None
@@ -52,60 +60,76 @@ class Smoothing:
         if self.name not in METHODS:
             raise InputError(f"there is no smoothing {self.name!r}; choose from: {', '.join(METHODS)}")
         if self.discount is not None:
-            if (limit := METHODS[self.name]) is None:
-                others = ", ".join(name for name, limit in METHODS.items() if limit)
-                raise InputError(f"{self.name} takes no discount; leave it out, or choose from: {others}")
-            if not 0 < self.discount < limit:
-                bounds = "between 0 and 1" if limit == 1 else "above 0"
-                raise InputError(f"a discount of {self.discount:g} is out of range; {self.name} needs one {bounds}")
+            _check_discount(self.name, self.discount)
         if not all(lower <= cutoff for lower, cutoff in pairwise((0, *self.cutoffs))):
             raise InputError("a cut-off is below 0 or below the one before; longer n-grams need the shorter ones")
 
     def __call__(self, counts: Counts, held_out: Corpus | None = None) -> BackoffModel:
-        counts = without_unknown(counts) if self.closed else counts
-        return estimate(counts, self.steps(counts, held_out), self.cutoffs, self.closed)
+        """Estimate a model. Only Jelinek-Mercer smoothing uses the held-out text."""
+        if self.closed:
+            counts = without_unknown(counts)
+        return estimate(counts, self.steps(counts, held_out), cutoffs=self.cutoffs, closed=self.closed)
 
     def steps(self, counts: Counts, held_out: Corpus | None = None) -> Iterator[Step]:
-        """One at a time, so that each order's adjusted counts are freed before the next."""
+        """Yield the estimator of each order, one at a time, so that one order's adjusted counts can be freed early."""
         name = self.name
         discount = self.discount
-        vocabulary = predicted_words(counts, self.closed)
+        vocabulary_size = count_predicted_words(counts, self.closed)
 
-        def each_order(
-            choose: Callable[[Counts, int], NDArray[Any]], step: Callable[..., Step], *more: object
+        def by_order(
+            counts_of_level: Callable[[Counts, int], NDArray[Any]], method: Callable[..., Step], **settings: object
         ) -> Iterator[Step]:
-            return (step(choose(counts, k), *more) for k in range(counts.order))
+            return (method(counts_of_level(counts, k), **settings) for k in range(counts.order))
 
         match name:
             case "modified-kneser-ney":
-                yield from each_order(continuation_counts, discounting.three_discounts)
-            case "kneser-ney" | "kneser-ney-backoff":
-                yield from each_order(continuation_counts, discounting.absolute, discount, name == "kneser-ney")
+                yield from by_order(continuation_counts, three_discounts)
+            case "kneser-ney":
+                yield from by_order(continuation_counts, absolute, discount=discount, interpolated=True)
+            case "kneser-ney-backoff":
+                yield from by_order(continuation_counts, absolute, discount=discount, interpolated=False)
             case "good-turing":
-                yield from each_order(plain_counts, discounting.good_turing)
-            case "witten-bell" | "witten-bell-interpolated":
-                yield from each_order(plain_counts, discounting.witten_bell, discount or 1, name != "witten-bell")
+                yield from by_order(plain_counts, good_turing)
+            case "witten-bell":
+                yield from by_order(plain_counts, witten_bell, unseen_per_type=discount or 1, interpolated=False)
+            case "witten-bell-interpolated":
+                yield from by_order(plain_counts, witten_bell, unseen_per_type=discount or 1, interpolated=True)
             case "absolute":
-                yield from each_order(plain_counts, discounting.absolute, discount, False)
+                yield from by_order(plain_counts, absolute, discount=discount, interpolated=False)
             case "linear":
-                yield from each_order(plain_counts, discounting.linear, discount)
+                yield from by_order(plain_counts, linear, discount=discount)
             case "jelinek-mercer":
-                yield from jelinek_mercer(counts, held_out, vocabulary)
+                yield from jelinek_mercer(counts, held_out, vocabulary_size)
             case "weighted-average":
                 yield from weighted_average(counts)
             case "add-k" | "add-one" | "jeffreys-perks":
-                k = discount or (0.5 if name == "jeffreys-perks" else 1)
-                yield from each_order(_longest_only, discounting.add_k, k, vocabulary, True)
+                added = _JEFFREYS_PERKS_K if name == "jeffreys-perks" else discount or 1
+                yield from by_order(_longest_counts, add_k, k=added, vocabulary_size=vocabulary_size, interpolated=True)
             case "add-k-backoff":
-                yield from each_order(plain_counts, discounting.add_k, discount or 1, vocabulary, False)
+                added = discount or 1
+                yield from by_order(plain_counts, add_k, k=added, vocabulary_size=vocabulary_size, interpolated=False)
 
 
-def _longest_only(counts: Counts, k: int) -> NDArray[Any]:
-    """Zero for the n-grams that serve only for backing off, which leaves those orders uniform."""
+def _check_discount(name: str, discount: float) -> None:
+    limit = METHODS[name]
+    if limit is None:
+        with_discounts = ", ".join(method for method in METHODS if METHODS[method])
+        raise InputError(f"{name} takes no discount; leave it out, or choose from: {with_discounts}")
+    if not 0 < discount < limit:
+        bounds = "between 0 and 1" if limit == 1 else "above 0"
+        raise InputError(f"a discount of {discount:g} is out of range; {name} needs one {bounds}")
+
+
+def _longest_counts(counts: Counts, k: int) -> NDArray[Any]:
+    """Return the counts of the n-grams that have a whole history: those of the highest order, and those from `<s>`.
+
+    The others serve only for backing off. They get zero, which leaves the lower orders uniform.
+    """
     if k + 1 == counts.order:
         return plain_counts(counts, k)
     values = allocate(counts.sizes[k], np.float64)
-    openings = counts.sentence_openings()[k]
-    for rows in in_turn(blocks(openings.stop if k else 0, openings.start)):
-        values[rows] = counts.counts[k][rows]
+    if k:
+        openings = counts.sentence_openings()[k]
+        for rows in releasing_pages(blocks(openings.stop, first=openings.start)):
+            values[rows] = counts.counts[k][rows]
     return values

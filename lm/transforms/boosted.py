@@ -1,4 +1,4 @@
-"""A language model with some words and phrases made likelier."""
+"""Boosts hotwords: wraps a language model so that some words and phrases become likelier."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,42 +8,50 @@ from relisten.lm.arrays import Floats, Ints
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import UNKNOWN
 
-_FIRST_ID = 1 << 30
+# Far above the ids of any real vocabulary.
+_FIRST_ALIAS_ID = 1 << 30
 
 
 class Boosted:
-    """Each name in `phrases` is one more word, of probability `extra`, and stands for its words in the history.
+    """A language model with one more word, an alias, for each boosted phrase.
 
-    A search that has both the name and its words finds their sum, so what was rare gains much and what was common
-    little. The model no longer sums to one.
+    `phrases` maps each alias to its words. An alias has the probability `extra` in every state, and stands for its
+    words in the history. A search that has both the alias and its words finds their sum, so what was rare gains much
+    and what was common little. The model no longer sums to one.
     """
 
     def __init__(self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float) -> None:
         self._model = model
-        self._extra = np.log(extra)
-        self._ids = {name: _FIRST_ID + index for index, name in enumerate(phrases)}
-        self._lengths = np.array([len(words) for words in phrases.values()])
-        self._firsts = np.cumsum(self._lengths) - self._lengths
-        self._words = model.word_ids([word for words in phrases.values() for word in words])
+        self._alias_logp = np.log(extra)
+        self._alias_ids = {alias: _FIRST_ALIAS_ID + index for index, alias in enumerate(phrases)}
+        self._phrase_lengths = np.array([len(words) for words in phrases.values()])
+        self._phrase_starts = np.cumsum(self._phrase_lengths) - self._phrase_lengths
+        self._phrase_words = model.word_ids([word for words in phrases.values() for word in words])
 
     def word_ids(self, words: Sequence[str]) -> Ints:
-        boosted = np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
-        return np.maximum(boosted, self._model.word_ids(words))
+        """Return the id of each word or alias."""
+        alias_ids = np.array([self._alias_ids.get(word, UNKNOWN) for word in words], np.int32)
+        return np.where(alias_ids == UNKNOWN, self._model.word_ids(words), alias_ids)
 
     def start(self) -> Ints:
+        """Return the state at the start of a sentence."""
         return self._model.start()
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-        rows = np.flatnonzero(words >= _FIRST_ID)
-        if not len(rows):
+        """Return the natural log probability of each word or alias, and the state after all the words it stands for."""
+        alias_rows = np.flatnonzero(words >= _FIRST_ALIAS_ID)
+        if not len(alias_rows):
             return self._model.score(states, words)
-        phrases = words[rows] - _FIRST_ID
+        phrases = words[alias_rows] - _FIRST_ALIAS_ID
+        starts = self._phrase_starts[phrases]
+        lengths = self._phrase_lengths[phrases]
         words = words.copy()
-        words[rows] = self._words[self._firsts[phrases]]
-        logp, after = self._model.score(states, words)
-        logp[rows] = self._extra
-        for position in range(1, self._lengths[phrases].max()):
-            longer = self._lengths[phrases] > position
-            following = self._words[self._firsts[phrases[longer]] + position]
-            after[rows[longer]] = self._model.score(after[rows[longer]], following)[1]
-        return logp, after
+        words[alias_rows] = self._phrase_words[starts]
+        logp, next_states = self._model.score(states, words)
+        logp[alias_rows] = self._alias_logp
+        for position in range(1, lengths.max()):
+            unfinished = lengths > position
+            rows = alias_rows[unfinished]
+            next_words = self._phrase_words[starts[unfinished] + position]
+            next_states[rows] = self._model.score(next_states[rows], next_words)[1]
+        return logp, next_states

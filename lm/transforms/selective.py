@@ -1,4 +1,4 @@
-"""Selective adaptation (Pera, section 4.4): a small text's weak parameters are estimated again from a large text."""
+"""Selective adaptation, which estimates a small text's weak n-grams again from a large text (Pera, section 4.4)."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,15 +17,19 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.smoothing.steps import Rows, Step, plain_counts
 
 RULES = ("shared", "paper")
-_TINY = 1e-12
+_MIN_DENOMINATOR = 1e-12
 
 
 @dataclass(frozen=True)
 class Selection:
-    """An n-gram is weak if the small text has it at most `weak` times. docs/hybrid.md has the two rules.
+    """The settings of selective adaptation, which are checked at once.
 
-    The large text has the share `weight` in a weak estimate, and decides about the share `unseen` of what a context
-    leaves for backing off.
+    Attributes:
+        rule: The mass that the large text divides among a context's weak n-grams. By "shared", it is what those had
+            together. By "paper" (equation 19), it is what all the seen n-grams of the context had.
+        weak: An n-gram is weak if the small text has it at most so many times.
+        weight: The large text's interpolation weight in the new estimate of a weak n-gram.
+        unseen: The fraction of a context's back-off mass that the large text divides as well.
     """
 
     rule: str = "shared"
@@ -42,40 +46,48 @@ class Selection:
             raise InputError("a weight is out of range; give a share from 0 to below 1")
 
     def evidence(self, step: Step, large: Counts, k: int) -> NDArray[Any]:
-        """The counts that the weak n-grams are estimated from."""
+        """Return the counts that the weak n-grams of level `k` are estimated from. A subclass may take other ones."""
         return np.where(large.levels[k].word == UNKNOWN, 0, plain_counts(large, k))
 
     def adapted(self, step: Step, large: Counts, k: int) -> Step:
-        """`step` is for level `k` of the small text's counts, `paired` with `large`."""
+        """Adapt `step`, the estimator for level `k` of the small text. Its counts must be `paired` with `large`."""
         evidence = self.evidence(step, large, k)
+        return replace(step, shares=lambda rows: self._adapt_block(rows, step.shares(rows), evidence[rows.span]))
 
-        def shares(rows: Rows) -> Doubles:
-            own = step.shares(rows)
-            counts = evidence[rows.span]
-            compressed = np.log1p(counts)
-            rare = rows.counts <= self.weak
-            kept = rows.summed(own)
-            weak = rare & (rows.counts > 0)
-            if self.rule == "paper":
-                weak &= counts > 0
-                target = kept * compressed / np.maximum(rows.summed(compressed), _TINY)
-            else:
-                total = rows.summed(compressed * weak)
-                target = rows.summed(own * weak) * compressed / np.maximum(total, _TINY)
-            new = np.where(weak, (1 - self.weight) * own + self.weight * target, own)
-            new *= np.minimum(1, (1 + kept) / 2 / np.maximum(rows.summed(new), _TINY))  # half of what was left stays
-            # As in Good-Turing, the large text's singletons stand for what it has not seen.
-            offered = compressed * rare / np.maximum(rows.summed(compressed + (counts == 1)), _TINY)
-            result: Doubles = new + self.unseen * np.maximum(1 - rows.summed(new), 0) * offered
-            return result
+    def _adapt_block(self, rows: Rows, original: Doubles, large_counts: NDArray[Any]) -> Doubles:
+        """Return the new discounted probabilities of a block of n-grams, given their `original` ones."""
+        log_counts = np.log1p(large_counts)
+        seen_mass = rows.summed(original)
+        weak_or_unseen = rows.counts <= self.weak
+        weak = weak_or_unseen & (rows.counts > 0)
+        if self.rule == "paper":
+            weak &= large_counts > 0
+            from_large = _divide(seen_mass * log_counts, rows.summed(log_counts))
+        else:
+            weak_mass = rows.summed(np.where(weak, original, 0))
+            from_large = _divide(weak_mass * log_counts, rows.summed(np.where(weak, log_counts, 0)))
+        adapted = np.where(weak, (1 - self.weight) * original + self.weight * from_large, original)
+        # At least half of the back-off mass stays.
+        adapted *= np.minimum(1, _divide((1 + seen_mass) / 2, rows.summed(adapted)))
 
-        return replace(step, shares=shares)
+        # As in Good-Turing, each singleton of the large text adds one for what that text has not seen.
+        total = rows.summed(np.where(large_counts == 1, log_counts + 1, log_counts))
+        fractions = _divide(np.where(weak_or_unseen, log_counts, 0), total)
+        backoff_mass = np.maximum(1 - rows.summed(adapted), 0)
+        result: Doubles = adapted + self.unseen * backoff_mass * fractions
+        return result
 
 
 def adapted_model(small: Counts, large: Counts, smoothing: Smoothing, selection: Selection) -> BackoffModel:
+    """Estimate a model over the small text's vocabulary, with its weak n-grams adapted to the large text."""
     small, large = paired(small, large)
-    steps = (selection.adapted(step, large, k) for k, step in enumerate(smoothing.steps(small)))
-    model = estimate(small, steps, closed=smoothing.closed)
+    estimators = (selection.adapted(estimator, large, k) for k, estimator in enumerate(smoothing.steps(small)))
+    model = estimate(small, estimators, closed=smoothing.closed)
     if selection.unseen:
         return model
-    return model_subset(model, [np.ones(len(small.words), np.bool_), *(seen > 0 for seen in small.counts[1:])])
+    all_words = np.ones(len(small.words), np.bool_)
+    return model_subset(model, [all_words, *(counts > 0 for counts in small.counts[1:])])
+
+
+def _divide(numerator: Doubles, denominator: Doubles) -> Doubles:
+    return numerator / np.maximum(denominator, _MIN_DENOMINATOR)

@@ -1,3 +1,5 @@
+"""Tests the word-pair grammar and the branching factor."""
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -29,4 +31,14 @@ def test_pruning_nothing_leaves_a_grammar_strict():
 
 
 def test_branching():
-    assert branching(COUNTS) == Branching(3, 4, 4 / 3, 1, 2, "a", 1, 1, ((1, 2), (2, 1)))
+    assert branching(COUNTS) == Branching(
+        words=3,
+        pairs=4,
+        mean=4 / 3,
+        median=1,
+        most=2,
+        busiest="a",
+        first_words=1,
+        last_words=1,
+        histogram=((1, 2), (2, 1)),
+    )

@@ -1,4 +1,4 @@
-"""Small models, and plain ways to look into them."""
+"""Makes small language models for tests, and looks into them in plain Python."""
 
 import math
 from collections import Counter
@@ -15,7 +15,7 @@ small_texts = st.lists(st.lists(st.sampled_from("abcde"), min_size=1, max_size=1
 
 
 def zipf_text(seed, sentences=400, vocabulary=300):
-    """Enough text to estimate real discounts."""
+    """Draw sentences of independent words by Zipf's law. By default they are enough to estimate real discounts."""
     random = np.random.default_rng(seed)
     weights = 1 / np.arange(1, vocabulary + 1) ** 1.3
     lengths = random.integers(1, 12, sentences)
@@ -23,15 +23,17 @@ def zipf_text(seed, sentences=400, vocabulary=300):
 
 
 def corpus_of(sentences):
+    """Make a corpus of one document from lists of words."""
     return Corpus.from_tokenised(["\n".join(map(" ".join, sentences))])
 
 
 def train(sentences, order, *smoothing, **settings):
+    """Estimate a model. The other arguments are those of `Smoothing`."""
     return Smoothing(*smoothing, **settings)(count_ngrams(corpus_of(sentences), order))
 
 
 def word_scores(table, words):
-    """The natural log probability of each word in turn, from the start of a sentence."""
+    """Return the natural log probability of each word in turn, from the start of a sentence."""
     scores = []
     state = table.start()[None]
     for word in table.word_ids(words):
@@ -41,12 +43,13 @@ def word_scores(table, words):
 
 
 def plain_counts(sentences, length):
+    """Count the n-grams of one length in plain Python."""
     marked = [("<s>", *sentence, "</s>") for sentence in sentences]
     return Counter(words[i : i + length] for words in marked for i in range(len(words) - length + 1))
 
 
 def spelled(ngrams, values):
-    """A dict from each n-gram, as words, to its entry in `values`."""
+    """Return a dict from each n-gram, as words, to its entry in `values`."""
     return {
         tuple(ngrams.words[word] for word in ids): value
         for length, level in enumerate(values, 1)
@@ -55,7 +58,7 @@ def spelled(ngrams, values):
 
 
 def plain_lookup(model):
-    """The probability of a word after a history, by backing off as ARPA defines it."""
+    """Return a function that gives the probability of a word after a history, backing off as ARPA defines it."""
     logp = spelled(model, model.logp)
     backoff = spelled(model, model.backoff)
 
@@ -68,12 +71,13 @@ def plain_lookup(model):
 
 
 def assert_sums_to_one(model, tolerance=1e-5):
-    """In every context that the model has, and in none."""
+    """Check that the probabilities of all words sum to one, in the empty context and in each that the model has."""
     probability = plain_lookup(model)
     for history in [(), *spelled(model, model.logp[:-1])]:
         assert sum(probability(history, word) for word in model.words) == pytest.approx(1, abs=tolerance), history
 
 
 def write_text(path, sentences):
+    """Write lists of words a sentence a line, and return the path."""
     path.write_text("".join(f"{' '.join(sentence)}\n" for sentence in sentences), encoding="utf-8")
     return path

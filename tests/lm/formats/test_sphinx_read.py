@@ -1,3 +1,5 @@
+"""Tests the reader of PocketSphinx's binary trie, on its bundled model and on our own files."""
+
 import math
 
 import numpy as np
@@ -9,13 +11,14 @@ from relisten import InputError
 from relisten.acoustic.sphinx import stock
 from relisten.lm.formats.sphinx_write import write_sphinx_binary
 from relisten.lm.formats.tables import read_model
+from relisten.lm.ngram.corpus import END, START
 from relisten.lm.table.hashed import HashedTable
 from support.language_models import spelled, train, zipf_text
 from support.sailing import TEXT
 
 
 def test_the_bundled_model_agrees_with_pocketsphinx_on_100_000_ngrams():
-    """Listed ones of each length, and as many that must back off."""
+    """Half are n-grams of each length that the model lists. The others get another last word, so as to back off."""
     model = read_model(stock.LANGUAGE_MODEL)
     logs = pocketsphinx.LogMath()
     random = np.random.default_rng(0)
@@ -26,7 +29,7 @@ def test_the_bundled_model_agrees_with_pocketsphinx_on_100_000_ngrams():
     for length, size in enumerate(model.sizes, 1):
         grams = model.spell(length, random.integers(size, size=36_000))
         grams[::2, -1] = random.permutation(grams[::2, -1])
-        grams = grams[(grams[:, :-1] != 2).all(axis=1) & (grams[:, -1] > 1)]
+        grams = grams[(grams[:, :-1] != END).all(axis=1) & (grams[:, -1] > START)]
         states = np.full((len(grams), 2), -1, np.int32)
         for column in grams.T:
             ours, states = table.score(states, column.copy())
@@ -38,18 +41,22 @@ def test_the_bundled_model_agrees_with_pocketsphinx_on_100_000_ngrams():
 
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 def test_our_own_binary_reads_back(tmp_path, order):
-    write_sphinx_binary(model := train(zipf_text(0), order), tmp_path / "model.bin")
+    model = train(zipf_text(0), order)
+    write_sphinx_binary(model, tmp_path / "model.bin")
     read = read_model(tmp_path / "model.bin")
     for part in ("logp", "backoff"):
         assert spelled(read, getattr(read, part)) == pytest.approx(spelled(model, getattr(model, part)), abs=0.004)
 
 
 def test_damage_gives_an_error_or_a_model_but_no_crash(tmp_path):
-    write_sphinx_binary(train(zipf_text(0, 30), 3), path := tmp_path / "model.lm.bin")
+    path = tmp_path / "model.lm.bin"
+    write_sphinx_binary(train(zipf_text(0, 30), 3), path)
     whole = path.read_bytes()
     random = np.random.default_rng(0)
     refused = 0
-    for at in [*range(19, 36), *random.integers(36 + 3 * 4 * 2**16, len(whole), 150)]:
+    header = range(19, 36)  # after the magic bytes
+    codebooks_end = header.stop + 3 * 4 * 2**16
+    for at in [*header, *random.integers(codebooks_end, len(whole), 150)]:
         path.write_bytes(whole[:at] + bytes([whole[at] ^ int(random.integers(1, 256))]) + whole[at + 1 :])
         try:
             HashedTable.from_model(read_model(path))

@@ -1,4 +1,4 @@
-"""One battery of checks over every way of storing a model."""
+"""Runs one battery of checks over every way of storing an n-gram LM."""
 
 import gzip
 import math
@@ -30,7 +30,7 @@ ARPA = (FIXTURES / "tiny.arpa").read_text()
 TINY_SCORES = {"a b </s>": [-0.2, -0.1, -0.3], "a a": [-0.2, -0.05 - 0.25 - 0.5], "b z": [-0.4 - 0.7, -0.15 - 2]}
 
 
-def saved(model, path):
+def save(model, path):
     writer_for(path)(model, path)
     return path
 
@@ -44,7 +44,7 @@ def assert_is_tiny(table):
 @pytest.mark.parametrize(("first", "second"), [(".arpa", ".rlm"), (".rlm", ".arpa.gz")])
 def test_saving_and_converting_keep_every_score(tmp_path, order, first, second):
     model = train(zipf_text(0), order)
-    relisten.convert_lm(saved(model, tmp_path / f"a{first}"), tmp_path / f"b{second}")
+    relisten.convert_lm(save(model, tmp_path / f"a{first}"), tmp_path / f"b{second}")
     words = [word for query in QUERIES for word in (*query, "</s>")]
     expected = word_scores(HashedTable.from_model(model), words)
     for name in (f"a{first}", f"b{second}"):
@@ -68,7 +68,8 @@ def test_stored_files_give_the_scores_worked_by_hand(name):
     ids=["windows", "utf-16", "old mac", "other spellings", "preamble"],
 )
 def test_arpa_as_others_write_it(tmp_path, content):
-    (path := tmp_path / "model.lm").write_bytes(content)
+    path = tmp_path / "model.lm"
+    path.write_bytes(content)
     assert_is_tiny(open_table(path))
 
 
@@ -84,7 +85,8 @@ def test_arpa_as_others_write_it(tmp_path, content):
     ],
 )
 def test_a_bad_arpa_file_is_explained(tmp_path, old, new, cause):
-    (path := tmp_path / "model.arpa").write_text(ARPA.replace(old, new))
+    path = tmp_path / "model.arpa"
+    path.write_text(ARPA.replace(old, new))
     with pytest.raises(InputError, match=cause):
         open_table(path)
 
@@ -97,7 +99,8 @@ def test_a_damaged_table_is_refused_or_gives_finite_scores(tmp_path_factory, nam
     content = bytearray((FIXTURES / name).read_bytes())
     for _ in range(random.randint(1, 4)):
         content[-random.randint(1, len(content))] = random.randrange(256)
-    (path := tmp_path_factory.mktemp("damaged") / name).write_bytes(content)
+    path = tmp_path_factory.mktemp("damaged") / name
+    path.write_bytes(content)
     try:
         scores = word_scores(open_table(path), "a b </s> b a a z </s>".split())
         relisten.convert_lm(path, path.with_name("copy.rlm"))
@@ -120,7 +123,7 @@ def test_a_short_or_newer_table_is_refused(tmp_path):
 def test_pocketsphinx_reads_our_binary(tmp_path, order):
     model = train(zipf_text(0), order)
     logs = pocketsphinx.LogMath()
-    theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(saved(model, tmp_path / "model.lm.bin")))
+    theirs = pocketsphinx.NGramModel(pocketsphinx.Config(), logs, str(save(model, tmp_path / "model.lm.bin")))
     for query in zipf_text(0)[:40]:
         words = ["<s>", *reversed(query), "</s>"]
         scores = [theirs.prob(words[i::-1][:order]) * math.log(1.0001) for i in range(1, len(words))]
@@ -129,18 +132,20 @@ def test_pocketsphinx_reads_our_binary(tmp_path, order):
 
 @pytest.mark.parametrize("order", [2, 3, 6])
 def test_kenlm_agrees_on_our_arpa_and_its_perplexity(tmp_path, order):
-    path = saved(train(zipf_text(0), order), tmp_path / "model.arpa")
+    path = save(train(zipf_text(0), order), tmp_path / "model.arpa")
     theirs = import_kenlm().Model(str(path))
     scored = [score for query in QUERIES for score in theirs.full_scores(" ".join(query))]
     ours = word_scores(open_table(path), [word for query in QUERIES for word in (*query, "</s>")])
     assert ours == pytest.approx([log10 * LN_10 for log10, _, _ in scored], abs=1e-4)
-    (text := tmp_path / "text").write_text("\n".join(map(" ".join, QUERIES)))
+    text = tmp_path / "text"
+    text.write_text("\n".join(map(" ".join, QUERIES)))
     known = [log10 for log10, _, unknown in scored if not unknown]
     result = relisten.perplexity(path, text, language=None)
     lengths = [length for _, length, unknown in scored if not unknown]
     assert result.hit_rates == pytest.approx([lengths.count(n + 1) / len(lengths) for n in range(order)])
     assert (result.tokens, result.oov) == (len(scored), len(scored) - len(known))
-    assert result.oov and result.perplexity == pytest.approx(10 ** -np.mean(known), rel=1e-5)
+    assert result.oov
+    assert result.perplexity == pytest.approx(10 ** -np.mean(known), rel=1e-5)
 
 
 def test_kenlm_agrees_on_its_own_pruned_model(data):
@@ -162,9 +167,10 @@ def test_other_toolkits_files_load(data):
 @pytest.mark.parametrize("order", [1, 2, 5, 9])
 @pytest.mark.parametrize("quantize", [False, True])
 def test_running_text_scores_as_word_by_word(tmp_path, monkeypatch, order, quantize):
-    monkeypatch.setattr(workspace, "BLOCK", 250)
+    monkeypatch.setattr(workspace, "BLOCK_ROWS", 250)
     model = train(zipf_text(0), order)
-    writer_for(path := tmp_path / "model.rlm", quantize)(model, path)
+    path = tmp_path / "model.rlm"
+    writer_for(path, quantize)(model, path)
     table = open_table(path)
     words = [word for query in QUERIES for word in (*query, "</s>")]
     assert table.score_text(table.word_ids(words))[0].tolist() == word_scores(table, words)
@@ -173,20 +179,24 @@ def test_running_text_scores_as_word_by_word(tmp_path, monkeypatch, order, quant
 
 def test_quantising_halves_a_table_and_keeps_its_perplexity(tmp_path):
     text, held_out = (write_text(tmp_path / str(seed), zipf_text(seed, 6000, 2000)) for seed in (0, 1))
-    relisten.train_lm(text, full := tmp_path / "full.rlm", order=4, language=None)
-    relisten.convert_lm(full, small := tmp_path / "small.rlm", quantize=True)
+    full = tmp_path / "full.rlm"
+    small = tmp_path / "small.rlm"
+    relisten.train_lm(text, full, order=4, language=None)
+    relisten.convert_lm(full, small, quantize=True)
     assert small.stat().st_size < 0.6 * full.stat().st_size
     exact, rounded = (relisten.perplexity(path, held_out, language=None).perplexity for path in (full, small))
-    assert rounded != exact and rounded == pytest.approx(exact, rel=0.002)
+    assert rounded != exact
+    assert rounded == pytest.approx(exact, rel=0.002)
 
 
 def test_the_order_of_an_arpa_files_lines_makes_no_difference(tmp_path, monkeypatch):
-    monkeypatch.setattr(arpa_read, "_PIECE", 500)
+    monkeypatch.setattr(arpa_read, "_CHUNK_BYTES", 500)
     model = train(zipf_text(0), 4)
-    head, *sections, end = saved(model, tmp_path / "model.arpa").read_text().split("\n\n")
+    head, *sections, end = save(model, tmp_path / "model.arpa").read_text().split("\n\n")
     for seed, (title, *lines) in enumerate(section.split("\n") for section in list(sections)):
         sections[seed] = "\n".join([title, *np.random.default_rng(seed).permutation(lines)])
-    (path := tmp_path / "shuffled.arpa").write_text("\n\n".join([head, *sections, end]))
+    path = tmp_path / "shuffled.arpa"
+    path.write_text("\n\n".join([head, *sections, end]))
     read = read_model(path)
     assert spelled(read, read.logp) == pytest.approx(spelled(model, model.logp), abs=1e-5)
     assert spelled(read, read.backoff) == pytest.approx(spelled(model, model.backoff), abs=1e-5)
@@ -196,7 +206,8 @@ def test_the_order_of_an_arpa_files_lines_makes_no_difference(tmp_path, monkeypa
 def test_an_arpa_files_words_are_decoded(tmp_path, form, encoding):
     text = re.sub(r"(?<=[\t ])b\b", unicodedata.normalize(form, "déjà"), ARPA)
     for content in (text, text.replace(unicodedata.normalize(form, "déjà"), "déjà", 1)):
-        (path := tmp_path / "model.arpa").write_bytes(content.encode(encoding))
+        path = tmp_path / "model.arpa"
+        path.write_bytes(content.encode(encoding))
         assert open_table(path).words[3:] == ("a", "déjà")
 
 
@@ -205,7 +216,7 @@ def test_every_peer_reads_every_methods_arpa(tmp_path, smoothing, order):
     require(shutil.which("irstlm"), "IRSTLM")
     model = train(zipf_text(0), order, smoothing)
     sentences = [query[::-1] for query in zipf_text(0)[:40]]
-    path = saved(model, tmp_path / "model.arpa")
+    path = save(model, tmp_path / "model.arpa")
     text = write_text(tmp_path / "text", sentences)
     ours = relisten.perplexity(path, text, language=None)
     kenlm = import_kenlm().Model(str(path))

@@ -1,3 +1,5 @@
+"""Tests entropy pruning against its definition, and the restriction of a vocabulary."""
+
 import math
 from collections import Counter
 from itertools import product
@@ -13,15 +15,15 @@ from support.language_models import assert_sums_to_one, plain_lookup, small_text
 
 
 def plain_histories(model):
-    """The chance of each history after a word drawn by the unigrams and `order` more by the model."""
+    """Return the probability of each history after a word drawn by the unigrams and `order` more by the model."""
     probability = plain_lookup(model)
     histories = {(): 1}
     for _ in range(model.order + 1):
         before = histories
         histories = Counter()
-        for (history, chance), word in product(before.items(), set(model.words) - {"<s>"}):
+        for (history, history_probability), word in product(before.items(), set(model.words) - {"<s>"}):
             after = ("<s>",) if word == "</s>" else (*history, word)[1 - model.order :]
-            histories[after] += chance * probability(history, word)
+            histories[after] += history_probability * probability(history, word)
     return histories
 
 
@@ -33,8 +35,8 @@ def plain_cost(model, gram, histories):
     words = [word for word in model.words if word != "<s>"]
     others = [word for word in words if (*history, word) not in listed or word == gram[-1]]
     backoff = sum(probability(history, word) for word in others) / sum(probability(history[1:], w) for w in others)
-    chance = sum(value for words, value in histories.items() if words[-len(history) :] == history)
-    return chance * sum(
+    history_probability = sum(value for words, value in histories.items() if words[-len(history) :] == history)
+    return history_probability * sum(
         probability(history, word) * math.log(probability(history, word) / (backoff * probability(history[1:], word)))
         for word in others
     )
@@ -54,16 +56,14 @@ def test_what_stays_is_what_costs_most_and_its_parts(smoothing, order, threshold
 
 
 @given(small_texts, st.integers(1, 6), st.floats(0, 1.2))
-def test_a_size_is_met_exactly_and_the_rest_sums_to_one(sentences, order, share):
+def test_a_size_is_met_exactly_and_the_rest_sums_to_one(sentences, order, fraction):
     model = train(sentences, order)
-    size = max(int(share * sum(model.sizes)), len(model.words))
+    size = max(int(fraction * sum(model.sizes)), len(model.words))
     pruned = prune(model, size=size)
     assert sum(pruned.sizes) == min(size, sum(model.sizes))
     listed = spelled(pruned, pruned.logp)
-    assert (
-        all(gram[1:] in listed for gram in listed if len(gram) > 1)
-        and listed.keys() <= spelled(model, model.logp).keys()
-    )
+    assert all(gram[1:] in listed for gram in listed if len(gram) > 1)
+    assert listed.keys() <= spelled(model, model.logp).keys()
     assert_sums_to_one(pruned)
 
 

@@ -1,3 +1,5 @@
+"""Tests linear interpolation of back-off models, and the fitting of its weights."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -15,9 +17,10 @@ from support.language_models import assert_sums_to_one, corpus_of, plain_lookup,
 @given(small_texts, small_texts, st.integers(1, 4), st.integers(1, 4), st.floats(0.01, 0.99))
 def test_a_mixture_is_the_weighted_sum_and_sums_to_one(one, other, order, other_order, weight):
     limited = Smoothing()(count_ngrams(corpus_of(one).limited_to("abc"), order))
-    models = limited, train([[word.replace("a", "z") for word in words] for words in other], other_order)
+    respelled = [[word.replace("a", "z") for word in words] for words in other]
+    models = [limited, train(respelled, other_order)]
     mixed = mix(models, [weight, 1 - weight])
-    (first, second) = map(plain_lookup, models)
+    first, second = map(plain_lookup, models)
     listed = spelled(mixed, mixed.logp)
     assert listed.keys() == {gram for model in models for gram in spelled(model, model.logp)}
     for (*history, word), logp in listed.items():
@@ -57,7 +60,7 @@ def test_a_narrow_text_may_weigh_less_than_a_broad_one():
     assert safe_weight(corpus_of([["w0", "w1", "w2"]]), base) < 0.2 < 0.8 < safe_weight(corpus_of(text), base)
 
 
-def test_fitted_weights_find_the_share_of_each_source():
+def test_fitted_weights_find_the_proportion_of_each_source():
     texts = zipf_text(0), [[f"x{word}" for word in words] for words in zipf_text(1)]
     held_out = corpus_of(texts[0][:300] + texts[1][:100] + [["unheard"]])
     assert fit_weights([train(text, 2) for text in texts], held_out) == pytest.approx([0.75, 0.25], abs=0.03)

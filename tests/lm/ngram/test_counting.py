@@ -1,4 +1,4 @@
-"""From text to counts, and count files."""
+"""Tests the way from text to n-gram counts, and through count files."""
 
 import gzip
 
@@ -43,7 +43,8 @@ def test_numbers_are_read_as_python_reads_them(number, form):
     text = format(number, form)
     values = Fields(f"{text} - . 1e 1.2.3 1-2 nan -Inf".encode()).numbers(np.arange(8))
     assert values[0] == pytest.approx(float(text), rel=1e-12, abs=1e-300)
-    assert np.isnan(values[1:7]).all() and values[7] == -np.inf
+    assert np.isnan(values[1:7]).all()
+    assert values[7] == -np.inf
 
 
 def test_documents_keep_their_bounds():
@@ -56,7 +57,8 @@ def test_documents_keep_their_bounds():
 def test_pooled_counts_add_up_and_survive_a_file(tmp_path_factory, one, other, order, weight):
     parts = [count_ngrams(corpus_of(text), order) for text in (one, [[*words, "f"] for words in other])]
     first, second = map(as_dict, parts)
-    write_counts(pool(parts, [1, weight]), path := tmp_path_factory.mktemp("counts") / "pooled.counts")
+    path = tmp_path_factory.mktemp("counts") / "pooled.counts"
+    write_counts(pool(parts, [1, weight]), path)
     expected = {gram: first.get(gram, 0) + weight * second.get(gram, 0) for gram in first | second}
     assert as_dict(read_counts(path)) == pytest.approx(expected)
 
@@ -75,12 +77,14 @@ def test_count_files_give_the_model_of_their_text(tmp_path, limits):
 
 def test_count_files_as_others_write_them(tmp_path):
     lines = "b c 1.5\r\n\r\na b\t2\r\nb c\t1e0\r\n<s> <s>\t9\r\na d\t0\r\nc\t7\r\n"
-    (path := tmp_path / "counts").write_bytes(gzip.compress(lines.encode("utf-16")))
+    path = tmp_path / "counts"
+    path.write_bytes(gzip.compress(lines.encode("utf-16")))
     assert as_dict(read_counts(path)) == {("a",): 2, ("b",): 2.5, ("c",): 7, ("a", "b"): 2, ("b", "c"): 2.5}
 
 
 @pytest.mark.parametrize("line", ["just words", "a\t-1", "a\tnan", "7", "a " * 10 + "1"])
 def test_a_bad_count_is_explained(tmp_path, line):
-    (path := tmp_path / "counts").write_text(f"a\t1\n{line}\n")
+    path = tmp_path / "counts"
+    path.write_text(f"a\t1\n{line}\n")
     with pytest.raises(InputError, match="line 2: expected"):
         read_counts(path)

@@ -1,3 +1,5 @@
+"""Tests every smoothing method against its definition, and on tiny, fractional and cut-off counts."""
+
 import math
 
 import numpy as np
@@ -25,6 +27,7 @@ from support.language_models import (
 from support.plain_smoothing import PlainModel, katz_ratios, three_discounts
 
 orders = st.integers(1, 9)
+# The methods that PlainModel has: those that are a formula, with no fitting.
 DEFINED = [name for name in METHODS if name != "jelinek-mercer"]
 
 
@@ -55,7 +58,8 @@ def test_small_texts_match_the_definition(name, sentences, others, order):
 def test_estimated_and_given_discounts_match_the_definition(name, order):
     for discount in [None, 0.7] if METHODS[name] else [None]:
         plain = assert_matches_the_definition(zipf_text(0), order, zipf_text(0)[:9] + zipf_text(1)[:9], name, discount)
-    assert three_discounts(plain.n[order]) != [0.5, 1, 1.5] and (order == 1 or katz_ratios(plain.n[order]))
+    assert three_discounts(plain.n[order]) != [0.5, 1, 1.5]
+    assert order == 1 or katz_ratios(plain.n[order])
 
 
 def test_worked_examples():
@@ -84,7 +88,7 @@ def test_worked_examples():
 )
 def test_every_context_sums_to_one(name, sentences, order, cutoffs, closed, weight):
     counts = pool([count_ngrams(corpus_of(sentences).limited_to("abcdz"), order)], [weight])
-    model = Smoothing(name, None, tuple(sorted(cutoffs)), closed)(counts)
+    model = Smoothing(name, cutoffs=tuple(sorted(cutoffs)), closed=closed)(counts)
     assert_sums_to_one(model, 1e-4)
     assert (model.logp[0][0] <= NEVER) == closed
     assert np.all(model.logp[0][2:] > -60)
@@ -109,7 +113,8 @@ def test_cut_offs_drop_just_the_rare_ngrams():
 def test_a_count_that_is_nearly_whole_acts_nearly_so(name):
     counts = count_ngrams(corpus_of(zipf_text(0)), 3)
     whole, nearly = (perplexity(Smoothing(name)(pool([counts], [w])), zipf_text(1)) for w in (1, 0.99999))
-    assert nearly != whole and nearly == pytest.approx(whole, rel=0.01)
+    assert nearly != whole
+    assert nearly == pytest.approx(whole, rel=0.01)
 
 
 @pytest.mark.parametrize("name", METHODS)

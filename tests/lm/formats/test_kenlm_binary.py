@@ -1,4 +1,4 @@
-"""tiny.kenlm is what KenLM's build_binary makes of tiny.arpa."""
+"""Tests queries on a KenLM binary. tiny.kenlm is what KenLM's build_binary makes of tiny.arpa."""
 
 import itertools
 import sys
@@ -28,7 +28,8 @@ def test_it_scores_as_its_arpa_does(tmp_path):
 
 def test_what_cannot_be_done_with_it_is_explained(tmp_path, monkeypatch):
     import_kenlm()
-    (short := tmp_path / "short.bin").write_bytes(BINARY.read_bytes()[:200])
+    short = tmp_path / "short.bin"
+    short.write_bytes(BINARY.read_bytes()[:200])
     with pytest.raises(InputError, match="cut short"):
         open_table(short)
     with pytest.raises(InputError, match="give the ARPA file"):
