@@ -84,8 +84,8 @@ if TYPE_CHECKING:
     from relisten.tuning.tune import tune
     from relisten.tuning.weight_search import Tuning
 else:
-    # Imported on first use: numba alone would make `relisten --help` take a second.
-    _HOMES = {
+    # Each name is imported on first use: numba alone would make `relisten --help` take a second.
+    _NAMES_BY_MODULE = {
         "acoustic.capture": ("Microphone",),
         "acoustic.devices": ("Device", "microphones"),
         "common.errors": ("InputError",),
@@ -115,7 +115,7 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
                 return getattr(import_module(f"{__name__}.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,64 +1,85 @@
-"""What a recogniser is made from, as plain values that can travel to another process."""
+"""The options of speech recognition, as one frozen object that can travel to a worker process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.first_pass.sphinx.presets import settings_for
 from relisten.decoder.model.folder import ModelFolder, model_source
 from relisten.lexicon.terms.term_lists import Term, TermSource, read_terms
 
+PRESETS = ("fast", "balanced", "accurate")
 MOST_ALTERNATIVES = 1000
 _MOST_HOTWORDS = 10_000
 _MOST_BOOST = 100
 
 
-@dataclass(frozen=True)
-class Configuration:
-    """`lm` is for pass 2, in place of the model's own."""
+@dataclass(frozen=True, kw_only=True)
+class RecognitionOptions:
+    """What a pipeline is made from. A public function gives the plain values by keyword, then calls `with_inputs`.
 
-    model: ModelFolder | None
-    preset: str
-    rescore: bool
-    lm: Path | None
-    hotwords: tuple[Term, ...]
-    boost: float
-    adapt: bool
+    An option that only an engine reads needs a field here and an argument on the public functions, and nothing else.
+    """
 
-    def check_alternatives(self, count: int) -> None:
-        check_alternatives(count)
-        if count and not (self.rescore and (self.model or self.lm or self.hotwords)):
-            raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")
+    # The trade-off between speed and accuracy. Each engine has its own settings for it.
+    preset: str = "balanced"
+    # Whether pass 2 applies a language model.
+    rescore: bool = True
+    # Scales what the hotwords gain.
+    boost: float = 1.0
+    # Whether the engine may adapt to the speaker.
+    adapt: bool = True
+    model: ModelFolder | None = None
+    # A language model for pass 2, in place of the model folder's.
+    lm: Path | None = None
+    hotwords: tuple[Term, ...] = ()
+
+    def with_inputs(
+        self, *, model: PathLike | None, lm: PathLike | None = None, hotwords: TermSource | None = None
+    ) -> "RecognitionOptions":
+        """Check the options, and return them with the model folder opened, the hotwords read and the LM found."""
+        if lm is not None and not self.rescore:
+            raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
+        check_preset(self.preset)
+        folder = None if model is None else ModelFolder.open(Path(model))
+        options = replace(self, model=folder).with_hotwords(hotwords, self.boost)
+        return replace(options, lm=None if lm is None else model_source(lm))
+
+    def with_hotwords(self, source: TermSource | None, boost: float) -> "RecognitionOptions":
+        """Return the options with other hotwords, read from files or a list of terms."""
+        if source is None:
+            return replace(self, hotwords=(), boost=boost)
+        if not 1 / _MOST_BOOST <= boost <= _MOST_BOOST:
+            raise InputError(f"a boost of {boost:g} is out of range; choose from {1 / _MOST_BOOST} to {_MOST_BOOST}")
+        terms = read_terms(source, self.language)
+        if len(terms) > _MOST_HOTWORDS:
+            raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
+        return replace(self, hotwords=tuple(terms), boost=boost)
+
+    @property
+    def language(self) -> str:
+        """The language that is spoken: the model folder's, or else English."""
+        return self.model.language if self.model else "en"
+
+    @property
+    def lm_source(self) -> Path | None:
+        """The file or folder of the language model that the user chose for pass 2, if any."""
+        if not self.rescore:
+            return None
+        if self.lm:
+            return self.lm
+        return self.model.rescorer if self.model else None
 
 
-def check_alternatives(count: int) -> None:
+def check_preset(preset: str) -> None:
+    """Refuse a name that is no preset."""
+    if preset not in PRESETS:
+        raise InputError(f"there is no preset {preset!r}; choose from: {', '.join(PRESETS)}")
+
+
+def check_alternatives(count: int, *, available: bool = True) -> None:
+    """Refuse a number of n-best hypotheses that is out of range, or any at all if none are `available`."""
     if not 0 <= count <= MOST_ALTERNATIVES:
         raise InputError(f"{count} alternatives is out of range; choose from 0 to {MOST_ALTERNATIVES}")
-
-
-def configure(
-    model: PathLike | None,
-    preset: str,
-    rescore: bool,
-    lm: PathLike | None,
-    hotwords: TermSource | None,
-    boost: float,
-    adapt: bool,
-) -> Configuration:
-    """Check `Recogniser`'s arguments, and read the hotwords."""
-    if lm is not None and not rescore:
-        raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
-    settings_for(preset, rescore)
-    folder = None if model is None else ModelFolder.open(Path(model))
-    terms = () if hotwords is None else _terms(hotwords, folder.language if folder else "en", boost)
-    return Configuration(folder, preset, rescore, None if lm is None else model_source(lm), terms, boost, adapt)
-
-
-def _terms(source: TermSource, language: str, boost: float) -> tuple[Term, ...]:
-    if not 1 / _MOST_BOOST <= boost <= _MOST_BOOST:
-        raise InputError(f"a boost of {boost:g} is out of range; choose from {1 / _MOST_BOOST} to {_MOST_BOOST}")
-    terms = read_terms(source, language)
-    if len(terms) > _MOST_HOTWORDS:
-        raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
-    return tuple(terms)
+    if count and not available:
+        raise InputError("alternatives come from pass 2; give --model, and leave out --no-rescore")

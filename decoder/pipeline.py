@@ -1,139 +1,155 @@
-"""The two passes over one piece of audio after another, with what carries over between the pieces."""
+"""The pipeline from audio to a transcript: segmenter, engine (pass 1), pass 2, and the joining of the segments.
 
-import tempfile
-from dataclasses import replace
-from functools import cache
-from pathlib import Path
+Files, batches, live speech and `tune` all go through `Pipeline`. What follows the engine is `SecondPass`, where
+`rescore` enters with another recogniser's lattices. Nothing here depends on which engine runs.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from relisten.acoustic.audio import Samples
-from relisten.acoustic.sphinx import stock
-from relisten.acoustic.sphinx.pcm import audible_pcm
-from relisten.decoder.first_pass.sphinx.decoder import SphinxDecoder
-from relisten.decoder.first_pass.sphinx.hotword_aliases import HotwordAliases, prepare_hotwords
-from relisten.decoder.first_pass.sphinx.presets import ADAPTATION_PASSES, settings_for
-from relisten.decoder.first_pass.sphinx.speaker import SpeakerAdaptation
-from relisten.decoder.lattice.compounds import split_arcs, split_words, splitter_for
-from relisten.decoder.lattice.formats.sphinx import read_sphinx_lattice
+from relisten.common.errors import InputError
+from relisten.decoder.batch.journal import Journal
+from relisten.decoder.first_pass.engine import EngineSpec, Segment
 from relisten.decoder.lattice.graph import Lattice
-from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.options import Configuration
-from relisten.decoder.output.transcript import Decision, Hypothesis, Word
-from relisten.decoder.second_pass.rescoring import SecondPass
+from relisten.decoder.options import check_alternatives
+from relisten.decoder.output.joining import DecodedSegment, join_recording
+from relisten.decoder.output.transcript import Decision, Line, Transcript, Word
+from relisten.decoder.second_pass.lm_search import open_models
+from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
+from relisten.lexicon.terms.term_lists import TermSource
 
-_SHORTEST_TO_RETRY = stock.SAMPLE_RATE
 
+class Pipeline:
+    """Runs both passes over a recording's segments, and carries the speaker and topic from one to the next.
 
-class Passes:
-    """`turn` changes whenever a stream that is under way could not go on."""
+    It is also the `Decider` through which its engine reaches pass 2. It serves one recording or stream at a time.
+    """
 
-    def __init__(self, configuration: Configuration) -> None:
-        folder = configuration.model
-        preset = configuration.preset
-        adapt = configuration.adapt and not (folder and folder.acoustic)  # it is made for the bundled model's layout
-        hot = prepare_hotwords(configuration.hotwords, folder, configuration.boost)
-        table = _table(configuration, hot)
-        self._phrases = hot.split if hot else None
-        self._split = splitter_for(folder.language if folder else "en", self._phrases)
-        self._second_pass = SecondPass.open(folder, table, hot) if table else None
-        self._weights = folder.weights if folder else Weights()
-        added, extra = (hot.aliases, hot.extra) if hot else ({}, 0.0)
-        self.first_pass = SphinxDecoder(folder, settings_for(preset, rescored=table is not None), added, extra)
-        self._thorough = cache(lambda: SphinxDecoder(folder, settings_for("accurate", table is not None), added, extra))
-        scouting = ADAPTATION_PASSES.get(preset) if adapt and table else None
-        self._scout = SphinxDecoder(folder, scouting, added, extra) if scouting else None
-        self._speaker = SpeakerAdaptation(self.first_pass, hot.lexicon if hot else {}) if adapt else None
-        self._latest = self.first_pass
-        self.turn = 0
+    def __init__(self, spec: EngineSpec) -> None:
+        self.spec = spec
+        self.engine = spec.load()
+        self._weights = spec.weights
+        self._open_models = lru_cache(1)(open_models)  # new hotwords do not open the language model again
+        self.second_pass = self._open_second_pass()
+        # Counts the uses of the pipeline, so that a stream can tell that it was interrupted.
+        self._uses = 0
 
-    def forget(self) -> None:
-        """A new recording begins."""
-        self._interrupt()
-        if self._speaker:
-            self._speaker.forget()
-        if self._second_pass:
-            self._second_pass.forget()
+    def transcribe(
+        self,
+        blocks: Iterable[Samples],
+        *,
+        alternatives: int = 0,
+        continuous: bool = False,
+        journal: Journal | None = None,
+        on_progress: Callable[[float], None] | None = None,
+        on_lattice: Callable[[Lattice, float], None] | None = None,
+    ) -> Transcript:
+        """Transcribe one recording, given as blocks of mono samples at the engine's rate.
 
-    def prepare(self) -> None:
-        """Bring pass 1 up to date with the voice."""
-        if self._speaker:
-            self._speaker.prepare()
+        A `continuous` recording keeps the context of the one before. Each decision is added to the `journal`, and a
+        segment that it already holds is not decoded again, unless its lattice is wanted. `on_progress` is told the
+        seconds that are done before each segment after the first. `on_lattice` gets each first-pass lattice with
+        its segment's start in seconds.
+        """
+        check_alternatives(alternatives, available=self.spec.gives_alternatives)
+        self._begin(continuous=continuous)
+        journal = journal or Journal(None)
+        audio = _CountedAudio(blocks)
+        decoded: list[DecodedSegment] = []
+        for segment in self.engine.segments(audio):
+            start_s = segment.start / self.spec.sample_rate
+            if decoded and on_progress:
+                on_progress(start_s)
+            decision = self._decode(segment, 1 + alternatives, journal, resume=on_lattice is None)
+            decoded.append(DecodedSegment(segment.start, len(segment.samples), decision))
+            if on_lattice:
+                lattice = self.engine.latest_lattice()
+                if lattice:
+                    on_lattice(lattice, start_s)
+        length = audio.total_length()
+        journal.finish(decoded, length)
+        return join_recording(decoded, length=length, sample_rate=self.spec.sample_rate, alternatives=alternatives)
+
+    def stream(self, blocks: Iterable[Samples]) -> Iterator[Line]:
+        """Recognise live audio line by line. Any other use of the pipeline meanwhile ends the stream with an error."""
+        self._begin(continuous=False)
+        use = self._uses
+        for line in self.engine.stream(blocks, self):
+            yield line
+            if self._uses != use:
+                raise InputError("the recogniser was used for another recording meanwhile; give each stream its own")
+
+    def set_hotwords(self, hotwords: TermSource | None, boost: float = 1.0) -> None:
+        """Replace the hotwords for the recordings that follow. The topic history is kept."""
+        self._uses += 1
+        self.engine.set_hotwords(self.engine.options.with_hotwords(hotwords, boost))
+        self.spec.options = self.engine.options
+        history = self.second_pass.history
+        self.second_pass = self._open_second_pass()
+        self.second_pass.history = history
+
+    def decide(self, lattice: Lattice, count: int = 1) -> Decision:
+        """Run pass 2 over one of the engine's lattices, and return the `count` best hypotheses."""
+        return self.second_pass.decide(FirstPassLattice(lattice, self.spec.traits, self._weights), count)
+
+    def remember(self, words: Sequence[Word]) -> None:
+        """Add a segment's final words to the topic history."""
+        self.second_pass.remember(words)
 
     def warm_up(self) -> None:
-        if self._second_pass:
-            self._second_pass.warm_up()
+        """Load or compile the kernels of pass 2 now, rather than when the first lattice waits."""
+        self.second_pass.warm_up(self.spec.traits)
 
-    def decode(self, piece: Samples, count: int) -> Decision:
-        """Decode a piece with what is known of the speaker, and again if it proves to be someone else's."""
-        self._interrupt()
-        self.prepare()
-        decision = self._attempt(piece, count)
-        if not self._same_voice(self.first_pass.pcm, decision.words):
-            decision = replace(self._attempt(piece, count), new_voice=True)
-            self._same_voice(self.first_pass.pcm, decision.words)
-        self._remember(decision.words)
+    def _begin(self, *, continuous: bool) -> None:
+        self._uses += 1
+        if not continuous:
+            self.engine.forget()
+            self.second_pass.forget()
+
+    def _decode(self, segment: Segment, count: int, journal: Journal, *, resume: bool) -> Decision:
+        """Decode a segment, or with `resume` take its decision from the journal. Either way the context moves on."""
+        length = len(segment.samples)
+        decision = journal.find(segment.start, length) if resume else None
+        if decision:
+            self.engine.replay(segment.samples, decision)
+        else:
+            decision = self.engine.decode(segment.samples, self, count)
+            journal.add(segment.start, length, decision)
+        self.remember(decision.words)
         return decision
 
-    def replay(self, piece: Samples, decision: Decision) -> None:
-        """Come to the state in which `decode` left off when it gave `decision`, with no search."""
-        self.prepare()
-        if self._speaker and decision.new_voice:
-            self._speaker.forget()
-        self.learn(audible_pcm(piece), decision.words)
-
-    def learn(self, pcm: bytes, words: tuple[Word, ...]) -> None:
-        """Take in a piece whose words are settled."""
-        if not self._same_voice(pcm, words):
-            self._same_voice(pcm, words)
-        self._remember(words)
-
-    def guess(self, first_pass: SphinxDecoder) -> tuple[Word, ...]:
-        """What pass 1 alone makes of its piece."""
-        words = first_pass.words()
-        return tuple(split_words(words, self._split)) if self._split else words
-
-    def decide(self, first_pass: SphinxDecoder, count: int = 1) -> Decision:
-        """Pass 2, if there is one, over the piece that pass 1 has finished."""
-        self._latest = first_pass
-        if self._second_pass and (lattice := _lattice(first_pass)):
-            return self._second_pass.decide(lattice, self._weights, count)
-        return Decision([Hypothesis(self.guess(first_pass), 0.0)])
-
-    def lattice(self) -> Lattice | None:
-        """Pass 1's, for the piece that was last decided. Hotwords are spelled out."""
-        lattice = _lattice(self._latest)
-        return split_arcs(lattice, self._phrases) if lattice and self._phrases else lattice
-
-    def _interrupt(self) -> None:
-        self.first_pass.end()
-        self.turn += 1
-
-    def _attempt(self, piece: Samples, count: int) -> Decision:
-        if self._speaker and self._scout and not self._speaker.known:
-            self._scout.decode(piece)
-            self._speaker.glimpse(self._scout.pcm, self.decide(self._scout).words)
-        self.first_pass.decode(piece)
-        decision = self.decide(self.first_pass, count)
-        if not decision.words and self.first_pass.lost and len(piece) > _SHORTEST_TO_RETRY:
-            self._thorough().decode(piece)
-            return self.decide(self._thorough(), count)
-        return decision
-
-    def _same_voice(self, pcm: bytes, words: tuple[Word, ...]) -> bool:
-        return self._speaker.said(pcm, words) if self._speaker else True
-
-    def _remember(self, words: tuple[Word, ...]) -> None:
-        if self._second_pass:
-            self._second_pass.remember(words)
+    def _open_second_pass(self) -> SecondPass:
+        source = self.engine.lm_source()
+        model = None
+        individual = None
+        if source:
+            model, individual = self._open_models(source)
+            self.engine.check_lm(model)
+        return SecondPass(
+            model,
+            individual,
+            language=self.engine.options.language,
+            wrap_lm=self.engine.wrap_lm,
+            split_word=self.engine.word_splitter(),
+        )
 
 
-def _lattice(first_pass: SphinxDecoder) -> Lattice | None:
-    with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
-        return read_sphinx_lattice(path) if first_pass.write_lattice(path := Path(scratch, "piece.lat")) else None
+class _CountedAudio:
+    """Passes blocks of audio on and counts their samples, since an engine's segments need not cover a recording."""
 
+    def __init__(self, blocks: Iterable[Samples]) -> None:
+        self._blocks = iter(blocks)
+        self._length = 0
 
-def _table(configuration: Configuration, hotwords: HotwordAliases | None) -> Path | None:
-    if configuration.lm or not configuration.rescore:
-        return configuration.lm
-    if configuration.model:
-        return configuration.model.rescorer
-    return stock.LANGUAGE_MODEL if hotwords else None
+    def __iter__(self) -> Iterator[Samples]:
+        return self
+
+    def __next__(self) -> Samples:
+        block = next(self._blocks)
+        self._length += len(block)
+        return block
+
+    def total_length(self) -> int:
+        """The recording's length in samples. Any blocks that are left are read now."""
+        return self._length + sum(map(len, self._blocks))

@@ -1,4 +1,4 @@
-"""The recogniser as programs use it: recordings or streams in, words out."""
+"""The public `Recogniser`: recordings or live audio in, words out."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -6,15 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.audio import Chunk, Samples, from_chunks, read_audio
-from relisten.acoustic.segmenting import cut_at_pauses
-from relisten.acoustic.sphinx import stock
+from relisten.acoustic.audio import Chunk, from_chunks, read_audio
 from relisten.common.text import PathLike
-from relisten.decoder.first_pass.sphinx.streaming import Listener
-from relisten.decoder.options import configure
-from relisten.decoder.output.joining import join_segments
+from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.options import RecognitionOptions
 from relisten.decoder.output.transcript import Line, Transcript
-from relisten.decoder.pipeline import Passes
+from relisten.decoder.pipeline import Pipeline
 from relisten.lexicon.terms.term_lists import TermSource
 
 
@@ -37,21 +34,25 @@ class Recogniser:
         boost: float = 1.0,
         adapt: bool = True,
     ) -> None:
-        self._configuration = configure(model, preset, rescore, lm, hotwords, boost, adapt)
-        self._passes = Passes(self._configuration)
+        options = RecognitionOptions(preset=preset, rescore=rescore, boost=boost, adapt=adapt)
+        spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords))
+        self._sample_rate = spec.sample_rate
+        self._pipeline = Pipeline(spec)
 
     def transcribe(self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False) -> Transcript:
-        """Transcribe an audio or video file, with up to `alternatives` runners-up.
+        """Transcribe an audio or video file, with up to `alternatives` further n-best hypotheses.
 
         A `continuous` recording carries on from the one before. Any other is decoded as if it were the first.
         """
-        return self._transcribe(read_audio(Path(audio), stock.SAMPLE_RATE), alternatives, continuous)
+        blocks = read_audio(Path(audio), self._sample_rate)
+        return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
 
     def transcribe_samples(
         self, samples: NDArray[np.number], rate: int, *, alternatives: int = 0, continuous: bool = False
     ) -> Transcript:
         """Transcribe frames, or frames x channels, of int16, int32, or floats between -1 and 1."""
-        return self._transcribe(from_chunks([np.asarray(samples)], rate, stock.SAMPLE_RATE), alternatives, continuous)
+        blocks = from_chunks([np.asarray(samples)], rate, self._sample_rate)
+        return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
 
     def stream(self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1) -> Iterator[Line]:
         """Recognise audio as it comes: partial lines during speech, and a final one at each pause and at the end.
@@ -59,13 +60,4 @@ class Recogniser:
         A chunk of any size is an array as for `transcribe_samples`, or bytes of 16-bit PCM with so many `channels`.
         Any other use of the recogniser ends the stream.
         """
-        return Listener(self._passes).lines(from_chunks(chunks, rate, stock.SAMPLE_RATE, channels))
-
-    def _transcribe(self, blocks: Iterator[Samples], alternatives: int, continuous: bool) -> Transcript:
-        self._configuration.check_alternatives(alternatives)
-        if not continuous:
-            self._passes.forget()
-        pieces = cut_at_pauses(blocks, stock.SAMPLE_RATE)
-        return join_segments(
-            ((len(piece), self._passes.decode(piece, 1 + alternatives)) for piece in pieces), alternatives
-        )
+        return self._pipeline.stream(from_chunks(chunks, rate, self._sample_rate, channels))

@@ -46,14 +46,17 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(
+def _global_options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     pass
 
 
-class _OneLine(logging.Handler):
-    """Looks up stderr each time, since a progress bar stands in for it in order to print above itself."""
+class _OneLineHandler(logging.Handler):
+    """Prints each log message as one line.
+
+    It looks up stderr each time, since a progress bar stands in for it in order to print above itself.
+    """
 
     def emit(self, record: logging.LogRecord) -> None:
         level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
@@ -61,14 +64,15 @@ class _OneLine(logging.Handler):
 
 
 def main() -> None:
-    """Exits with 0 on success, 1 on bad input and 2 on bad usage."""
-    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":  # no accent could be named
+    """Run the command. It exits with 0 on success, 1 on bad input and 2 on bad usage."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # In the C locale no file with an accent in its name could be opened, so start again in UTF-8 mode.
         os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     # Nothing here multiplies large matrices, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)
-    log.handlers = [_OneLine()]
+    log.handlers = [_OneLineHandler()]
     log.setLevel(logging.INFO)
     try:
         app(prog_name="relisten")

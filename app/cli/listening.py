@@ -1,4 +1,4 @@
-"""`listen`."""
+"""The `listen` command: live speech from a microphone or from stdin."""
 
 import json
 import os
@@ -14,6 +14,9 @@ import relisten
 from relisten.cli.options import Boost, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
 from relisten.common.progress import log
 
+_DEFAULT_RATE = 16_000
+_DEFAULT_COLUMNS = 80
+# ANSI escape codes.
 _CLEAR_LINE = "\r\x1b[K"
 _DIM = "\x1b[2m"
 _PLAIN = "\x1b[0m"
@@ -47,34 +50,42 @@ def listen(
     if (rate or channels) and not stdin:
         raise typer.BadParameter("they describe --stdin; a microphone has its own", param_hint="--rate, --channels")
     if list_devices:
-        for one in relisten.microphones():
-            print(f"{one.number:3} {one.name}: {one.rate} Hz, {one.channels} channel(s){', default' * one.default}")
+        _print_microphones()
         return
-    with StandardInput(rate or 16_000, channels or 1) if stdin else relisten.Microphone(device) as source:
+    with StandardInput(rate or _DEFAULT_RATE, channels or 1) if stdin else relisten.Microphone(device) as source:
         recogniser = relisten.Recogniser(
             model, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords, boost=boost, adapt=not no_adapt
         )
         with _on_interrupt(source.stop):
             lines = recogniser.stream(source, source.rate)
             log.info("listening to %s at %d Hz; Ctrl-C ends", source.name, source.rate)
-            (_print_json if output_format == "json" else _print_text)(lines)
+            if output_format == "json":
+                _print_json(lines)
+            else:
+                _print_text(lines)
     if isinstance(source, relisten.Microphone) and source.overflows:
         log.warning("audio was lost in %d overflow(s)", source.overflows)
 
 
+def _print_microphones() -> None:
+    for device in relisten.microphones():
+        default = ", default" if device.default else ""
+        print(f"{device.number:3} {device.name}: {device.rate} Hz, {device.channels} channel(s){default}")
+
+
 @contextmanager
 def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
-    """The first Ctrl-C or SIGTERM calls `stop`. A second one has its usual effect."""
+    """Within this context, the first Ctrl-C or SIGTERM calls `stop`. A second one has its usual effect."""
 
     def restore() -> None:
-        for number, handler in usual.items():
+        for number, handler in usual_handlers.items():
             signal.signal(number, handler)
 
     def interrupted(*_: object) -> None:
         restore()
         stop()
 
-    usual = {number: signal.signal(number, interrupted) for number in (signal.SIGINT, signal.SIGTERM)}
+    usual_handlers = {number: signal.signal(number, interrupted) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
@@ -82,15 +93,23 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def _print_json(lines: Iterable["relisten.Line"]) -> None:
+    """Print a JSON object for each line, partial or final."""
     for line in lines:
-        print(json.dumps({"final": line.final, "text": line.text, **vars(line)}, default=vars))
+        words = [
+            {"text": word.text, "start": word.start, "end": word.end, "confidence": word.confidence}
+            for word in line.words
+        ]
+        print(
+            json.dumps({"final": line.final, "text": line.text, "words": words, "start": line.start, "end": line.end})
+        )
 
 
 def _print_text(lines: Iterable["relisten.Line"]) -> None:
-    """Only final lines reach stdout. On a terminal, the end of the partial one shows until it is replaced."""
+    """Print the final lines. On a terminal, the end of the partial one shows on stderr until it is replaced."""
     for line in lines:
         if sys.stderr.isatty():
-            partial = "" if line.final else line.text[1 - (os.get_terminal_size(sys.stderr.fileno()).columns or 80) :]
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or _DEFAULT_COLUMNS
+            partial = "" if line.final else line.text[1 - columns :]
             print(f"{_CLEAR_LINE}{_DIM}{partial}{_PLAIN}\r", end="", file=sys.stderr, flush=True)
         if line.final and line.words:
             print(line.text)

@@ -17,7 +17,7 @@ Floor = Annotated[
     float | None,
     typer.Option(metavar="SHARE", help="The probability of unseen word pairs: 0 forbids them. Estimated by default."),
 ]
-TABLE_HELP = "The table to write. Its ending picks the format: .arpa, .arpa.gz, .rlm or .lm.bin."
+TABLE_HELP = "The n-gram LM to write. Its ending picks the format: .arpa, .arpa.gz, .rlm or .lm.bin."
 TableOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=TABLE_HELP)]
 Order = Annotated[int, typer.Option(min=1, max=9, help="The n-gram length.")]
 Quantize = Annotated[bool, typer.Option("--quantize", "--quantise", help="Store an .rlm's scores in 8 to 12 bits.")]
@@ -30,7 +30,7 @@ Model = Annotated[
 ]
 Lm = Annotated[
     Path | None,
-    typer.Option(metavar="PATH", help="For pass 2 in place of the model's: a table, stock, or a folder from `lm`."),
+    typer.Option(metavar="PATH", help="For pass 2 in place of the model's: an LM file, stock, or a folder from `lm`."),
 ]
 Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
 NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]
@@ -42,5 +42,6 @@ NoAdapt = Annotated[bool, typer.Option("--no-adapt", help="Never adapt to the sp
 
 
 def check_boost(boost: float, hotwords: list[Path] | None) -> None:
+    """Refuse `--boost` without `--hotwords`, where it would have no effect."""
     if boost != 1 and not hotwords:
         raise typer.BadParameter("it needs --hotwords", param_hint="--boost")

@@ -1,4 +1,4 @@
-"""`demo` and `build`."""
+"""The `demo` and `build` commands."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -38,7 +38,7 @@ def build(
     ] = False,
     order: Annotated[int, typer.Option(min=1, max=9, help="The n-gram length for pass 2.")] = 5,
     first_pass: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help="For pass 1: unigram, word-pair, bigram, trigram, or a table.")
+        str, typer.Option(metavar="NAME|FILE", help="For pass 1: unigram, word-pair, bigram, trigram, or an LM file.")
     ] = "trigram",
     second_pass: Annotated[
         Literal["ngram", "individual", "hybrid"],
@@ -77,4 +77,5 @@ def build(
         guess=not no_guess,
     )
     sizes = f"a vocabulary of {summary.vocabulary:,} from {summary.words:,} words"
-    log.info("wrote %s: %s%s", output, sizes, f", at a weight of {summary.weight:.2g}" if summary.weight < 1 else "")
+    mixing = f", at a weight of {summary.weight:.2g}" if summary.weight < 1 else ""
+    log.info("wrote %s: %s%s", output, sizes, mixing)

@@ -1,4 +1,4 @@
-"""`rescore` and `tune`."""
+"""The `rescore` and `tune` commands."""
 
 import json
 from pathlib import Path
@@ -8,14 +8,15 @@ import typer
 
 import relisten
 from relisten.cli.options import Encoding, Language, Lm, Preset, Tokenized
-from relisten.cli.transcribing import report
+from relisten.cli.outcomes import print_outcomes
 
 Words = Annotated[Path | None, typer.Option(metavar="FILE", help="Kaldi's words.txt, if it is not beside the archive.")]
 Labels = Annotated[Path | None, typer.Option(metavar="FILE", help="The labels of CTC scores: JSON, or one a line.")]
 OldLm = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The table that made the lattices, to take out of their scores.")
+    Path | None, typer.Option(metavar="FILE", help="The LM that made the lattices, to take out of their scores.")
 ]
-_FLAGS = {"language": "--lm-weight", "word": "--word-bonus", "unknown": "--unknown", "keep": "--keep"}
+# The flag of `rescore` for each of the tuned weights.
+_WEIGHT_FLAGS = {"language": "--lm-weight", "word": "--word-bonus", "unknown": "--unknown", "keep": "--keep"}
 
 
 def rescore(
@@ -35,14 +36,15 @@ def rescore(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="DIR", help="Write a file for each recording there.")
     ] = None,
-    alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Runners-up, with --format json or nbest.")] = 0,
+    alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Further hypotheses, for json or nbest.")] = 0,
     lm_weight: Annotated[float | None, typer.Option(metavar="X", help="Scales the language scores.")] = None,
     word_bonus: Annotated[float | None, typer.Option(metavar="X", help="Is added for each word.")] = None,
     unknown: Annotated[
         float | None, typer.Option(metavar="X", help="Is added to the log probability of a word that the model lacks.")
     ] = None,
     keep: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="Of a lattice's old language scores: 0 replaces them.")
+        float | None,
+        typer.Option(metavar="SHARE", help="The interpolation weight of a lattice's old LM scores: 0 replaces them."),
     ] = None,
     beam: Annotated[int, typer.Option(min=1, max=10_000, help="The most hypotheses in a frame of CTC scores.")] = 100,
     frame_shift: Annotated[
@@ -56,11 +58,25 @@ def rescore(
     if alternatives and output_format not in ("json", "network", "nbest"):
         raise typer.BadParameter("it needs --format json or nbest", param_hint="--alternatives")
     outcomes = relisten.rescore(
-        files, model, lm=lm, old_lm=old_lm, words=words, labels=labels, output=output, format=output_format,
-        alternatives=alternatives, lm_weight=lm_weight, word_bonus=word_bonus, unknown=unknown, keep=keep, beam=beam,
-        frame_shift=frame_shift, language=None if tokenized else language, encoding=encoding,
-    )  # fmt: skip
-    report(outcomes, output)
+        files,
+        model,
+        lm=lm,
+        old_lm=old_lm,
+        words=words,
+        labels=labels,
+        output=output,
+        format=output_format,
+        alternatives=alternatives,
+        lm_weight=lm_weight,
+        word_bonus=word_bonus,
+        unknown=unknown,
+        keep=keep,
+        beam=beam,
+        frame_shift=frame_shift,
+        language=None if tokenized else language,
+        encoding=encoding,
+    )
+    print_outcomes(outcomes, output)
 
 
 def tune(
@@ -76,7 +92,8 @@ def tune(
         Path | None, typer.Option(metavar="FILE", help="The transcripts, if they are not in the folder or in NAME.ref.")
     ] = None,
     lm: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A table in place of --model. The weights are only printed.")
+        Path | None,
+        typer.Option(metavar="PATH", help="An n-gram LM in place of --model. The weights are only printed."),
     ] = None,
     old_lm: OldLm = None,
     words: Words = None,
@@ -89,13 +106,26 @@ def tune(
     if not (model or lm):
         raise typer.BadParameter("give it, or --lm", param_hint="--model")
     result = relisten.tune(
-        corpus, model, preset=preset, references=references, lm=lm, old_lm=old_lm, words=words, labels=labels,
-        language=None if tokenized else language, encoding=encoding,
-    )  # fmt: skip
+        corpus,
+        model,
+        preset=preset,
+        references=references,
+        lm=lm,
+        old_lm=old_lm,
+        words=words,
+        labels=labels,
+        language=None if tokenized else language,
+        encoding=encoding,
+    )
+    _print_tuning(result, as_flags=bool(lm))
+
+
+def _print_tuning(result: "relisten.Tuning", *, as_flags: bool) -> None:
+    """Print the gain, and the weights: as flags for `rescore`, or as they are stored in the model folder."""
     held_out = "" if result.held_out is None else f", {result.held_out:.2%} on parts held out of the search"
     print(f"WER {result.before:.2%} before, {result.after:.2%} after{held_out}")
-    if lm:
-        print("give `rescore`:", *(f"{flag}={result.weights[name]:g}" for name, flag in _FLAGS.items()))
+    if as_flags:
+        print("give `rescore`:", *(f"{flag}={result.weights[name]:g}" for name, flag in _WEIGHT_FLAGS.items()))
     else:
         weights = ", ".join(f"{name} {json.dumps(value)}" for name, value in result.weights.items())
         print(f"{'stored' if result.after < result.before else 'kept'}: {weights}")

@@ -1,7 +1,5 @@
-"""`transcribe`."""
+"""The `transcribe` command."""
 
-from collections.abc import Generator
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,7 +7,7 @@ import typer
 
 import relisten
 from relisten.cli.options import Boost, Encoding, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
-from relisten.common.progress import log
+from relisten.cli.outcomes import print_outcomes
 
 
 def transcribe(
@@ -27,7 +25,7 @@ def transcribe(
         Literal["text", "tsv", "json", "network", "ctm", "srt", "vtt"],
         typer.Option(
             "--format",
-            help="tsv adds the file's stem, json and ctm word times and confidences, network rival words. "
+            help="tsv adds the file's stem, json and ctm word times and confidences, network competing words. "
             "srt and vtt are subtitles.",
         ),
     ] = "text",
@@ -42,7 +40,9 @@ def transcribe(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster, which sees the same files.")
     ] = None,
-    alternatives: Annotated[int, typer.Option(min=0, max=1000, help="Runners-up to list, with --format json.")] = 0,
+    alternatives: Annotated[
+        int, typer.Option(min=0, max=1000, help="N-best hypotheses to list, with --format json.")
+    ] = 0,
     hotwords: Hotwords = None,
     boost: Boost = 1.0,
     continuous: Annotated[
@@ -52,43 +52,39 @@ def transcribe(
     encoding: Encoding = None,
 ) -> None:
     """Turn recordings of any length into text or subtitles."""
-    rescored = (model or lm or hotwords) and not no_rescore
-    if alternatives and not (rescored and output_format in ("json", "network")):
-        raise typer.BadParameter(
-            "it needs --format json, and pass 2: a --model, or --lm stock", param_hint="--alternatives"
-        )
-    if output_format == "network" and not rescored:
-        raise typer.BadParameter(
-            "a network comes from pass 2, which needs a --model, or --lm stock", param_hint="--format"
-        )
+    has_second_pass = bool(model or lm or hotwords) and not no_rescore
+    _check_format(output_format, alternatives, has_second_pass=has_second_pass)
     if scheduler and jobs > 1:
         raise typer.BadParameter("with --scheduler, the cluster's threads are the workers", param_hint="--jobs")
     check_boost(boost, hotwords)
     outcomes = relisten.transcribe_each(
-        audio, model, output=output, format=output_format, jobs=jobs, scheduler=scheduler, alternatives=alternatives,
-        continuous=continuous, encoding=encoding, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords,
-        boost=boost, adapt=not no_adapt, lattices=lattices,
-    )  # fmt: skip
-    report(outcomes, output)
+        audio,
+        model,
+        output=output,
+        format=output_format,
+        jobs=jobs,
+        scheduler=scheduler,
+        alternatives=alternatives,
+        continuous=continuous,
+        encoding=encoding,
+        preset=preset,
+        rescore=not no_rescore,
+        lm=lm,
+        hotwords=hotwords,
+        boost=boost,
+        adapt=not no_adapt,
+        lattices=lattices,
+    )
+    print_outcomes(outcomes, output)
 
 
-def report(outcomes: Generator["relisten.Outcome"], output: Path | None) -> None:
-    """Print the results, or say where they are. Exits with 1 if any failed."""
-    failed = []
-    total = 0
-    with closing(outcomes):
-        for one in outcomes:
-            total += 1
-            if not one.transcript:
-                log.error("%s", one.error)
-                failed.append(one.file)
-            elif not output:
-                print(one.text, end="")
-    if output and total > len(failed):
-        log.info("%s holds the transcript%s", output, f"s of {total - len(failed):,} files" if total > 1 else "")
-    if failed and total > 1:
-        log.error("%d of %d files failed:", len(failed), total)
-        for file in failed:
-            log.info("  %s", file)
-    if failed:
-        raise typer.Exit(1)
+def _check_format(output_format: str, alternatives: int, *, has_second_pass: bool) -> None:
+    """Refuse alternatives and confusion networks where there would be none, or no place for them in the output."""
+    if alternatives and not (has_second_pass and output_format in ("json", "network")):
+        raise typer.BadParameter(
+            "it needs --format json, and pass 2: a --model, or --lm stock", param_hint="--alternatives"
+        )
+    if output_format == "network" and not has_second_pass:
+        raise typer.BadParameter(
+            "a network comes from pass 2, which needs a --model, or --lm stock", param_hint="--format"
+        )

@@ -1,32 +1,28 @@
-"""Experiments on a corpus's saved lattices, which take seconds where decoding takes minutes."""
+"""The lattices that PocketSphinx saved for a corpus, with the measurements that experiments make on them."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
+from relisten.decoder.first_pass.sphinx.spec import SPHINX_TRAITS
 from relisten.decoder.lattice.formats.sphinx import read_sphinx_lattice
 from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.oracle import oracle_errors
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.second_pass.decision import decide
+from relisten.decoder.second_pass.decision import decide_by_mbr
 from relisten.decoder.second_pass.expansion import BEAM, MOST_PATHS, rescore
-from relisten.decoder.second_pass.rescoring import SecondPass
-from relisten.evaluation.alignment import Errors, align
-from relisten.lexicon.normalise import spoken_words
 from relisten.lm.interface import LanguageModel
+from relisten.tuning.corpus_lattices import CorpusLattices
 
 
-class SavedLattices:
-    """The lattices of each utterance's pieces, with the references to score them by."""
+class SavedLattices(CorpusLattices):
+    """A corpus's lattices, read from the `files` of each utterance's segments."""
 
     def __init__(self, files: Mapping[str, Sequence[Path]], references: Mapping[str, str], language: str) -> None:
-        self._lattices = {name: [read_sphinx_lattice(file) for file in pieces] for name, pieces in files.items()}
-        self._said = {name: spoken_words(text, language) for name, text in references.items()}
-        self.words = max(sum(map(len, self._said.values())), 1)
-        self._language = language
+        lattices = {name: [read_sphinx_lattice(file) for file in segments] for name, segments in files.items()}
+        super().__init__(lattices, references, language=language, traits=SPHINX_TRAITS)
+
+    decided = CorpusLattices.decide
 
     def rescored(
         self,
@@ -37,36 +33,26 @@ class SavedLattices:
         *,
         best_path: bool = False,
     ) -> dict[str, str]:
-        """The texts of least risk, or else those of the best paths."""
+        """Each utterance's text after one search with `model`: from MBR decoding, or else the best path."""
 
-        def text(piece: Lattice) -> str:
-            piece = rescore(piece, model, weights, beam, most_paths)
-            return (best_paths(piece, weights) if best_path else decide(piece, weights).hypotheses)[0].text
+        def segment_text(lattice: Lattice) -> str:
+            expanded = rescore(lattice, model, weights, beam, most_paths)
+            if best_path:
+                return best_paths(expanded, weights)[0].text
+            return decide_by_mbr(expanded, weights, SPHINX_TRAITS.calibration).hypotheses[0].text
 
-        return {name: " ".join(map(text, pieces)) for name, pieces in self._lattices.items()}
-
-    def decided(self, second_pass: SecondPass, weights: Weights, continuing: Container[str] = ()) -> dict[str, str]:
-        """As the recogniser gives them, if the `continuing` utterances each carry on from the one before."""
-        texts = {}
-        for name, pieces in self._lattices.items():
-            if name not in continuing:
-                second_pass.forget()
-            heard = []
-            for piece in pieces:
-                heard.append(second_pass.decide(piece, weights).hypotheses[0])
-                second_pass.remember(heard[-1].words)
-            texts[name] = " ".join(one.text for one in heard)
-        return texts
-
-    def errors(self, texts: Mapping[str, str]) -> NDArray[np.int64]:
-        pairs = (align(said, spoken_words(texts[name], self._language)) for name, said in self._said.items())
-        return np.array([Errors.of(one).errors for one in pairs])
+        return {name: " ".join(map(segment_text, segments)) for name, segments in self._lattices.items()}
 
     def wer(self, texts: Mapping[str, str]) -> float:
-        return int(self.errors(texts).sum()) / self.words
+        """The word error rate of a text for each utterance."""
+        return int(self.errors(texts).sum()) / self.reference_words
 
     def oracle_wer(self) -> float:
-        return sum(oracle_errors(self._lattices[name], said) for name, said in self._said.items()) / self.words
+        """The lowest word error rate that any paths through the lattices reach."""
+        errors = sum(oracle_errors(self._lattices[name], words) for name, words in self._references.items())
+        return errors / self.reference_words
 
     def arcs_per_word(self) -> float:
-        return sum(len(one.source) for pieces in self._lattices.values() for one in pieces) / self.words
+        """The lattices' density: their arcs for each word of the references."""
+        arcs = sum(len(lattice.source) for segments in self._lattices.values() for lattice in segments)
+        return arcs / self.reference_words

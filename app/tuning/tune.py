@@ -1,30 +1,28 @@
-"""Fit a model's weights to some transcribed speech, or to another recogniser's output for it."""
+"""The public `tune`: fits the weights of pass 2 to transcribed speech, or to another recogniser's output for it."""
 
 import os
-import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from relisten.acoustic.audio import AUDIO_ENDINGS
+from relisten.acoustic.audio import AUDIO_ENDINGS, read_audio
 from relisten.common.errors import InputError
 from relisten.common.progress import log, track
 from relisten.common.text import PathLike, Paths, as_paths, beside, files_under
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.corpora.transcript_lists import LIST_NAMES, read_transcripts
-from relisten.decoder.external.inputs import reader_for
-from relisten.decoder.external.pipeline import Pipeline
-from relisten.decoder.first_pass.sphinx.presets import settings_for
+from relisten.decoder.external.adapter import ExternalAdapter
+from relisten.decoder.external.options import RescoringOptions
+from relisten.decoder.first_pass.engine import EngineSpec
+from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.model.folder import ModelFolder
-from relisten.decoder.second_pass.rescoring import SecondPass
+from relisten.decoder.options import RecognitionOptions
+from relisten.decoder.pipeline import Pipeline
+from relisten.tuning.corpus_lattices import CorpusLattices
 from relisten.tuning.rescoring_errors import RescoringErrors
-from relisten.tuning.saved_lattices import SavedLattices
-from relisten.tuning.systems import System, transcriber
-from relisten.tuning.weight_search import Axes, Tuning, searched
-
-_LANGUAGE = (6.5, 7.5, 8.5, 9.5, 10.5, 11.5, 13.0, 14.5)
-_WORD = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0)
-AXES = Axes([[(one, word) for word in _WORD] for one in _LANGUAGE], {"sentence_break": (None, -1.5, 0.0, 1.5, 3.0)})
+from relisten.tuning.weight_search import Tuning, grid_around, search_weights
 
 
 def tune(
@@ -51,49 +49,74 @@ def tune(
         raise InputError("there is nothing to tune; give a corpus, and --model or --lm")
     if folder and lm is None and not os.access(folder.folder, os.W_OK):
         raise InputError(f"{model}: cannot be written; tune a copy of the model")
-    given = None if references is None else Path(references)
-    if _is_speech(paths[0]):
-        if not folder or len(paths) > 1 or any(one is not None for one in (lm, old_lm, words, labels)):
-            raise InputError(
-                f"{paths[0]}: holds recordings; give one such corpus, with --model, and no option of `rescore`"
-            )
-        return _on_speech(read_speech_corpus(paths[0], encoding, given), folder, preset)
-    pipeline = Pipeline(model, lm, old_lm, language, {})
-    listed = read_transcripts(given or _references(paths[0]), encoding)
-    reader = reader_for(pipeline, words, labels, None, encoding)
-    trial = RescoringErrors(paths, reader, pipeline, {name: one.text for name, one in listed.items()})
-    log.info("searching the weights")
-    best, result = searched(cache(trial.errors), trial.start, trial.axes(), trial.words)
-    if folder and lm is None and best != trial.start:
-        replace(folder, blends={**folder.blends, pipeline.tuned_as(trial.kind): best}).write_manifest()
-    return result
+    reference_file = None if references is None else Path(references)
+    if not _holds_recordings(paths[0]):
+        rescoring = RescoringOptions(
+            model=model, lm=lm, old_lm=old_lm, language=language, words=words, labels=labels, encoding=encoding
+        )
+        return _tune_on_external_output(paths, rescoring, reference_file)
+    if not folder or len(paths) > 1 or any(option is not None for option in (lm, old_lm, words, labels)):
+        raise InputError(
+            f"{paths[0]}: holds recordings; give one such corpus, with --model, and no option of `rescore`"
+        )
+    speech = read_speech_corpus(paths[0], encoding, reference_file)
+    # Speaker adaptation learns from pass 2's words, so the lattices would depend on the weights that are to be tuned.
+    options = RecognitionOptions(preset=preset, adapt=False)
+    return _tune_on_speech(speech, find_engine(options.with_inputs(model=model)), folder)
 
 
-def _on_speech(speech: SpeechCorpus, folder: ModelFolder, preset: str) -> Tuning:
-    settings = settings_for(preset, rescored=True)
-    second_pass = SecondPass.open(folder, folder.rescorer)
+def _tune_on_speech(speech: SpeechCorpus, spec: EngineSpec, folder: ModelFolder) -> Tuning:
+    """Decode the corpus once, rerun pass 2 under each of the weights, and store the best for this engine."""
+    pipeline = Pipeline(spec)
     log.info("decoding %.1f minutes of speech", speech.seconds / 60)
-    with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
-        decode = transcriber(System(str(folder.folder), settings, keep_lattices=True), Path(scratch))
-        names = track(list(speech.audio), "Decoding")
-        files = {name: [Path(scratch, file) for file in decode(speech.audio[name]).lattices] for name in names}
-        lattices = SavedLattices(files, speech.texts, folder.language)
+    decoded = {
+        name: _first_pass_lattices(pipeline, speech.audio[name]) for name in track(list(speech.audio), "Decoding")
+    }
+    lattices = CorpusLattices(decoded, speech.texts, language=spec.options.language, traits=spec.traits)
     log.info("searching the weights")
-    errors = cache(lambda weights: lattices.errors(lattices.decided(second_pass, weights)))
-    best, result = searched(errors, folder.weights, AXES, lattices.words)
-    if best != folder.weights:
-        replace(folder, weights=best).write_manifest()
+    start = spec.weights
+    grid = spec.tuning_grid or grid_around(
+        start, wide=spec.traits.unknown_scale, with_keep=spec.traits.old_language_scores
+    )
+    errors = cache(lambda weights: lattices.errors(lattices.decide(pipeline.second_pass, weights)))
+    best, result = search_weights(errors, start, grid, lattices.reference_words)
+    if best != start:
+        spec.with_weights(folder, best).write_manifest()
     return result
 
 
-def _is_speech(path: Path) -> bool:
-    """A folder with recordings, or a table that lists some."""
+def _first_pass_lattices(pipeline: Pipeline, audio: Path) -> list[Lattice]:
+    lattices: list[Lattice] = []
+    blocks = read_audio(audio, pipeline.spec.sample_rate)
+    pipeline.transcribe(blocks, on_lattice=lambda lattice, _: lattices.append(lattice))
+    return lattices
+
+
+def _tune_on_external_output(paths: Sequence[Path], options: RescoringOptions, reference_file: Path | None) -> Tuning:
+    """Rescore the files once, try each of the weights on the result, and store the best for this kind of input."""
+    adapter = ExternalAdapter(options)
+    transcripts = read_transcripts(reference_file or _find_references(paths[0]), options.encoding)
+    rescored = RescoringErrors(paths, adapter, {name: transcript.text for name, transcript in transcripts.items()})
+    log.info("searching the weights")
+    best, result = search_weights(cache(rescored.errors), rescored.start, rescored.grid(), rescored.reference_words)
+    folder = adapter.folder
+    if folder and options.lm is None and best != rescored.start:
+        tuned_weights = {**folder.tuned_weights, adapter.tuning_key(rescored.kind): best}
+        replace(folder, tuned_weights=tuned_weights).write_manifest()
+    return result
+
+
+def _holds_recordings(path: Path) -> bool:
+    """Whether a path is a folder with audio or a spreadsheet that lists some. A missing path counts, for its error."""
     if path.is_dir():
         return any(file.suffix.lower() in AUDIO_ENDINGS for file in files_under(path))
     return path.suffix.lower() in (".csv", ".tsv") or not (path.exists() or str(path) == "-")
 
 
-def _references(path: Path) -> Path:
-    if not (found := path if path.is_dir() else beside(path, [f"{path.name.split('.')[0]}.ref", *LIST_NAMES])):
+def _find_references(path: Path) -> Path:
+    if path.is_dir():
+        return path
+    found = beside(path, [f"{path.name.split('.')[0]}.ref", *LIST_NAMES])
+    if not found:
         raise InputError(f"{path}: has no transcripts beside it; name them with --references")
     return found

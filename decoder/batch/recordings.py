@@ -1,4 +1,4 @@
-"""The recordings of a batch, from files, folders and manifests."""
+"""Finds the recordings of a batch in files, folders and manifests. A manifest is a text file that lists recordings."""
 
 import os
 import re
@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from relisten.acoustic.audio import AUDIO_ENDINGS, find_audio
 from relisten.common.errors import InputError
@@ -14,106 +15,125 @@ from relisten.common.json_lines import json_cells
 from relisten.common.spreadsheets import find_header, named_cells
 from relisten.common.text import read_text
 
+# The names that a manifest's columns or JSON keys may have.
 ID_COLUMNS = ("id", "utt", "utt_id", "utterance_id", "key")
 PATH_COLUMNS = (
     "path", "file", "filename", "file_name", "audio", "wav", "wav_filename", "recording", "clip", "audio_filepath",
     "audio_path", "filepath", "file_path",
 )  # fmt: skip
+_COLUMNS = {"path": PATH_COLUMNS, "id": ID_COLUMNS, "offset": ("offset", "start", "start_time", "begin")}
 _MANIFEST_NAME = re.compile(r"\.(?:csv|jsonl?|li?st|scp|tsv|txt)(?:\.(?:gz|xz|bz2))?$", re.IGNORECASE)
-_FIELDS = {"path": PATH_COLUMNS, "id": ID_COLUMNS, "offset": ("offset", "start", "start_time", "begin")}
-_NO_PATH = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
-_LEADING_PATH = re.compile(rf'(?i)"?([^\t]+?(?:{"|".join(map(re.escape, sorted(AUDIO_ENDINGS)))}))"? *[\t,;]')
-
-# A line number, the path as written, and the id or "".
-_Entry = tuple[int, str, str]
+# NUL, and the surrogates that stand for no byte of a file name.
+_NOT_IN_A_PATH = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
+_AUDIO_ENDING = "|".join(map(re.escape, sorted(AUDIO_ENDINGS)))
+# The path of an audio file as the first of several cells, with or without quotes.
+_LEADING_PATH = re.compile(rf'(?i)"?([^\t]+?(?:{_AUDIO_ENDING}))"? *[\t,;]')
+_LONGEST_QUOTED_PATH = 200
 
 
 @dataclass(frozen=True)
 class Recording:
-    """`given_id` is from a manifest."""
+    """An audio file of a batch, with the id that a manifest gave it, if any."""
 
     file: Path
     given_id: str = ""
 
     @property
     def id(self) -> str:
+        """The id in the output: the given one, or else the file's stem."""
         return self.given_id or self.file.stem
 
 
+class _Entry(NamedTuple):
+    """A line of a manifest: its number, the path as it is written there, and the id if it has one."""
+
+    line: int
+    path: str
+    id: str = ""
+
+
 def find_recordings(paths: Iterable[Path], continuous: bool, encoding: str | None) -> list[Recording]:
-    """Parts of one `continuous` recording come in the order of their numbers: 2 before 10."""
-    found: list[Recording] = []
+    """List the recordings in order. The parts of a `continuous` one are sorted by their numbers: 2 before 10."""
+    recordings: list[Recording] = []
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112  (Path's own raises if it has no access)
-            found += map(Recording, sorted(find_audio([path]), key=_by_number if continuous else None))
+            recordings += map(Recording, sorted(find_audio([path]), key=_natural_order if continuous else None))
         elif str(path) == "-" or _MANIFEST_NAME.search(path.name):
-            found += _read_manifest(path, encoding)
+            recordings += _read_manifest(path, encoding)
         else:
-            found.append(Recording(path))
-    return found
+            recordings.append(Recording(path))
+    return recordings
 
 
-def _by_number(file: Path) -> tuple[Path, list[str | int]]:
-    parts = enumerate(re.split(r"([0-9]+)", file.name))
-    return file.parent, [int(part) if index % 2 else part for index, part in parts]
+def _natural_order(file: Path) -> tuple[Path, list[str | int]]:
+    parts = re.split(r"([0-9]+)", file.name)  # the numbers are at the odd indexes
+    return file.parent, [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _read_manifest(path: Path, encoding: str | None) -> list[Recording]:
     recordings = []
-    for line, written, name in _entries(read_text(path, encoding), path):
-        if written.endswith("|"):
-            raise InputError(f"{path}: line {line}: is a command, and those are never run; name an audio file")
-        if not written or _NO_PATH.search(written):
-            raise InputError(f"{path}: line {line}: has no usable path; name an audio file, or remove the line")
-        recordings.append(Recording(_located(written, path), name))
-    if not any(os.path.isfile(one.file) for one in recordings):  # noqa: PTH113
-        first = f" (the first is {str(recordings[0].file)[-200:]!r})" if recordings else ""
+    for entry in _parse_manifest(read_text(path, encoding), path):
+        place = f"{path}: line {entry.line}"
+        if entry.path.endswith("|"):
+            raise InputError(f"{place}: is a command, and those are never run; name an audio file")
+        if not entry.path or _NOT_IN_A_PATH.search(entry.path):
+            raise InputError(f"{place}: has no usable path; name an audio file, or remove the line")
+        recordings.append(Recording(_locate_audio(entry.path, path), entry.id))
+    if not any(os.path.isfile(recording.file) for recording in recordings):  # noqa: PTH113
+        first = f" (the first is {str(recordings[0].file)[-_LONGEST_QUOTED_PATH:]!r})" if recordings else ""
         raise InputError(
             f"{path}: lists no audio file that exists{first}; give a path on each line, or a column `path`"
         )
     return recordings
 
 
-def _entries(text: str, path: Path) -> Iterator[_Entry]:
-    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    lines = [(number, line) for number, line in lines if not line.startswith("# ")]
+def _parse_manifest(text: str, path: Path) -> Iterator[_Entry]:
+    """Read JSON lines, a spreadsheet with a header, or plain lines."""
     if re.match(r"\s*\[\s*\{", text):
         raise InputError(f"{path}: is a JSON array; give one object on each line instead")
+    stripped = enumerate(map(str.strip, text.split("\n")), 1)
+    lines = [(number, line) for number, line in stripped if line and not line.startswith("# ")]
     if lines and lines[0][1].startswith("{"):
-        yield from (_entry(number, cells, path) for number, cells in json_cells(text, path, _FIELDS))
-    elif (header := find_header(text, _FIELDS, ("path",))) and not _names_audio(text, header.lines_before):
-        yield from (_entry(number, cells, path) for number, cells in named_cells(text, path, header))
-    else:
-        yield from (_plain_entry(number, line, path) for number, line in lines)
+        return (_entry_of_cells(number, cells, path) for number, cells in json_cells(text, path, _COLUMNS))
+    header = find_header(text, _COLUMNS, ("path",))
+    if header and not _starts_with_audio_path(text, header.lines_before):
+        return (_entry_of_cells(number, cells, path) for number, cells in named_cells(text, path, header))
+    return (_entry_of_line(number, line, path) for number, line in lines)
 
 
-def _entry(number: int, cells: dict[str, str], path: Path) -> _Entry:
+def _entry_of_cells(number: int, cells: dict[str, str], path: Path) -> _Entry:
     if cells.get("offset", "").strip("0.,:"):
         raise InputError(f"{path}: line {number}: has an offset, but only whole files are read; cut the audio first")
-    return number, cells.get("path", ""), cells.get("id", "")
+    return _Entry(number, cells.get("path", ""), cells.get("id", ""))
 
 
-def _names_audio(text: str, line: int) -> bool:
-    """Such a line is no header, whatever id it has."""
-    return bool(_LEADING_PATH.match(text.split("\n", line + 1)[line].replace("\t", ",") + ","))
+def _starts_with_audio_path(text: str, line_index: int) -> bool:
+    """Whether a line begins with an audio file's path. It is then no header, whatever id follows."""
+    line = text.split("\n", line_index + 1)[line_index]
+    return bool(_LEADING_PATH.match(line.replace("\t", ",") + ","))
 
 
-def _plain_entry(number: int, line: str, path: Path) -> _Entry:
-    """A path; a path before other columns; or an id and a path, as in Kaldi's wav.scp."""
-    first, *rest = line.split("\t")
-    if (leading := _LEADING_PATH.match(line)) and (rest or path.suffix.lower() == ".csv"):
-        return number, leading[1], ""
-    if rest or path.suffix.lower() == ".scp":
-        name, *rest = [first, *rest] if rest else line.split(None, 1)
-        return (number, rest[0].strip('" '), name.strip('" ')) if rest else (number, name, "")
-    return number, line.strip('"'), ""
+def _entry_of_line(number: int, line: str, manifest: Path) -> _Entry:
+    """Read a path alone; a path before other columns; or an id and a path, as in Kaldi's wav.scp."""
+    has_tabs = "\t" in line
+    ending = manifest.suffix.lower()
+    leading_path = _LEADING_PATH.match(line)
+    if leading_path and (has_tabs or ending == ".csv"):
+        return _Entry(number, leading_path[1])
+    if not has_tabs and ending != ".scp":
+        return _Entry(number, line.strip('"'))
+    first, *others = line.split("\t") if has_tabs else line.split(None, 1)
+    if not others:
+        return _Entry(number, first)
+    return _Entry(number, path=others[0].strip('" '), id=first.strip('" '))
 
 
-def _located(written: str, manifest: Path) -> Path:
-    """A relative path starts at the manifest's folder, or else at the working one, or at Common Voice's `clips`."""
-    spellings = [written, os.path.expanduser(written.replace("\\", "/"))]  # noqa: PTH111
-    spellings.append(unicodedata.normalize("NFD", spellings[-1]))  # as a Mac may have named the file
+def _locate_audio(written: str, manifest: Path) -> Path:
+    """Find a listed file. A relative path starts at the manifest's folder, the working one, or Common Voice's clips."""
+    portable = os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111
+    spellings = [written, portable, unicodedata.normalize("NFD", portable)]  # the last as a Mac may have named the file
     if sys.getfilesystemencoding() == "ascii":  # the C locale, where the names on disk are UTF-8 all the same
-        spellings = [os.fsdecode(one.encode(errors="replace")) for one in spellings]
-    places = [folder / one for folder in (manifest.parent, Path(), manifest.parent / "clips") for one in spellings]
-    return next(filter(os.path.exists, places), places[0])
+        spellings = [os.fsdecode(spelling.encode(errors="replace")) for spelling in spellings]
+    folders = (manifest.parent, Path(), manifest.parent / "clips")
+    candidates = [folder / spelling for folder in folders for spelling in spellings]
+    return next(filter(os.path.exists, candidates), candidates[0])

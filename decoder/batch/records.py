@@ -1,4 +1,4 @@
-"""Files of JSON lines that only grow, so that a kill costs no more than the line being written."""
+"""Append-only files of versioned JSON lines, so that a kill costs no more than the line being written."""
 
 import json
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ _VERSION = 1
 
 
 def read_records(path: Path) -> Iterator[dict[str, Any]]:
-    """Nothing if there is no such file. Lines that are not whole are passed over."""
+    """Yield the records of a file, or none if there is no such file. Lines that are not whole are passed over."""
     with reading(path):
         lines = path.read_bytes().splitlines() if path.exists() else []
     for line in lines:
@@ -26,7 +26,7 @@ def read_records(path: Path) -> Iterator[dict[str, Any]]:
 
 
 def append_record(path: Path, **fields: object) -> None:
-    """The line break comes first, to close any line that was left unfinished."""
+    """Add a record to a file. Its line break comes first, to close any line that was left unfinished."""
     line = json.dumps({"version": _VERSION, **fields}, separators=(",", ":"))
     try:
         with path.open("ab") as file:

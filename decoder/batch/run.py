@@ -1,37 +1,33 @@
-"""A batch from start to end."""
+"""The public `transcribe_each`: a batch of recordings from start to end."""
 
-import hashlib
-import json
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache
 from itertools import groupby
 from pathlib import Path
 
-from relisten.acoustic.sphinx.model import MANIFEST
 from relisten.common.errors import InputError
 from relisten.common.progress import Meters, first_few, log
-from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.batch.cluster import run_on_cluster
 from relisten.decoder.batch.local import check_jobs, run_locally
-from relisten.decoder.batch.outputs import Outputs, name_of
+from relisten.decoder.batch.outputs import OutputFolder, safe_name
 from relisten.decoder.batch.recordings import Recording, find_recordings
+from relisten.decoder.batch.resume_keys import job_key
 from relisten.decoder.batch.tasks import Job, Result, Series
-from relisten.decoder.options import Configuration, configure
+from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.options import RecognitionOptions, check_alternatives
 from relisten.decoder.output.formats import Format, format_named
 from relisten.decoder.output.transcript import Transcript
 from relisten.lexicon.terms.term_lists import TermSource
-from relisten.lm.hybrid.file_names import HYBRID_FILES
-from relisten.lm.individual.file_names import FILES
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """For one recording: its `transcript`, its `text` in the format and any `output` file; or an `error` line."""
+    """What became of one recording: its `transcript`, its `text` in the format and any `output` file; or an `error`."""
 
     id: str
     file: Path
@@ -39,6 +35,11 @@ class Outcome:
     output: Path | None
     error: str | None
     text: str = ""
+
+
+def failure(name: str, file: Path, error: str | None) -> Outcome:
+    """The outcome of a recording that has no transcript."""
+    return Outcome(name, file, transcript=None, output=None, error=error)
 
 
 def transcribe_each(
@@ -68,87 +69,117 @@ def transcribe_each(
     """
     check_jobs(jobs)
     if scheduler:  # its workers have other working folders
-        model, lm = (Path(one).absolute() if one and Path(one).exists() else one for one in (model, lm))
-    style = format_named(format)
+        model = _absolute_if_path(model)
+        lm = _absolute_if_path(lm)
+    output_format = format_named(format)
     recordings = find_recordings(as_paths(audio), continuous, encoding)
-    configuration = configure(model, preset, rescore, lm, hotwords, boost, adapt)
-    configuration.check_alternatives(alternatives)
+    options = RecognitionOptions(preset=preset, rescore=rescore, boost=boost, adapt=adapt)
+    spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords))
+    check_alternatives(alternatives, available=spec.gives_alternatives)
     if output is None:
         _check_printable(recordings, format)
-    files = [one.file.absolute() if scheduler else one.file for one in recordings]
-    work = [list(part) for _, part in groupby(enumerate(files), lambda one: one[1].parent if continuous else one[0])]
+    files = [recording.file.absolute() if scheduler else recording.file for recording in recordings]
+    lattice_files = {} if lattices is None else _name_lattice_files(Path(lattices), recordings, files)
+    batch = _Batch(
+        recordings=recordings,
+        files=files,
+        continuous=continuous,
+        output=None if output is None else Path(output),
+        format=output_format,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    return batch.run(Job(spec=spec, alternatives=alternatives, lattice_files=lattice_files))
 
-    saved = {} if lattices is None else _lattice_files(Path(lattices), recordings, files)
 
-    def outcomes() -> Generator[Outcome]:
+@dataclass(frozen=True, kw_only=True)
+class _Batch:
+    """The recordings of a batch, where they are decoded, and where their results go."""
+
+    recordings: Sequence[Recording]
+    # The recordings' paths as the workers know them.
+    files: Sequence[Path]
+    continuous: bool
+    output: Path | None
+    format: Format
+    jobs: int
+    scheduler: str | None
+
+    def run(self, job: Job) -> Generator[Outcome]:
+        """Yield the outcomes in the order of the recordings. Each file is written as soon as its result comes."""
+        total = len(self.files)
         with ExitStack() as stack:
             meters = stack.enter_context(closing(Meters()))
             outputs = None
-            job = Job(configuration, alternatives, None, "", saved)
-            if output is not None:
-                outputs = stack.enter_context(closing(Outputs(Path(output), recordings, style.ending)))
-                job = replace(job, journals=outputs.journals, key=_key(configuration, alternatives))
-            results = stack.enter_context(closing(_run(job, work, jobs, scheduler, meters)))
-            early: dict[int, Outcome] = {}
-            due = 0
+            if self.output is not None:
+                outputs = stack.enter_context(closing(OutputFolder(self.output, self.recordings, self.format.ending)))
+                job = replace(job, journals=outputs.journals, key=job_key(job.spec, job.alternatives))
+            results = stack.enter_context(closing(self._start_workers(job, meters)))
+            waiting: dict[int, Outcome] = {}
+            next_index = 0
             for done, result in enumerate(results, 1):
-                early[result.index] = _outcome(recordings[result.index], result, outputs, style)
-                meters.remove(files[result.index])
-                if len(files) > 1:
-                    meters.show("files", f"{done:,} of {len(files):,} files", done, len(files))
-                while due in early:
-                    yield early.pop(due)
-                    due += 1
+                waiting[result.index] = self._write_result(result, outputs)
+                meters.remove(self.files[result.index])
+                if total > 1:
+                    meters.show("files", f"{done:,} of {total:,} files", done, total)
+                while next_index in waiting:
+                    yield waiting.pop(next_index)
+                    next_index += 1
 
-    return outcomes()
+    def _series(self) -> list[Series]:
+        """The units of work: each file by itself, or if `continuous` those in a row that share a folder."""
+        if not self.continuous:
+            return [[numbered] for numbered in enumerate(self.files)]
+        return [list(series) for _, series in groupby(enumerate(self.files), key=lambda numbered: numbered[1].parent)]
+
+    def _start_workers(self, job: Job, meters: Meters) -> Generator[Result]:
+        def show_progress(file: Path, done_s: float, total_s: float | None) -> None:
+            times = [str(timedelta(seconds=round(seconds))) for seconds in (done_s, total_s) if seconds is not None]
+            meters.show(file, f"{file.name}: {' of '.join(times)}", done_s, total_s)
+
+        @cache  # every worker has the same things to say
+        def log_once(level: int, text: str) -> None:
+            log.log(level, "%s", text)
+
+        if self.scheduler:
+            return run_on_cluster(job, self._series(), address=self.scheduler, on_log=log_once)
+        return run_locally(job, self._series(), jobs=self.jobs, on_progress=show_progress, on_log=log_once)
+
+    def _write_result(self, result: Result, outputs: OutputFolder | None) -> Outcome:
+        recording = self.recordings[result.index]
+        if not result.transcript:
+            return failure(recording.id, recording.file, result.error)
+        text = self.format.write(result.transcript, recording.id, recording.file)
+        try:
+            written = outputs.write(result.index, result.key, text) if outputs else None
+        except InputError as error:
+            return failure(recording.id, recording.file, str(error))
+        return Outcome(recording.id, recording.file, result.transcript, output=written, error=None, text=text)
+
+
+def _absolute_if_path(name: PathLike | None) -> PathLike | None:
+    """Make a path absolute, and leave a name such as "stock" as it is."""
+    return Path(name).absolute() if name and Path(name).exists() else name
 
 
 def _check_printable(recordings: Sequence[Recording], format: str) -> None:
+    """Refuse, or warn of, results that could not be told apart on stdout."""
     if format in ("srt", "vtt") and len(recordings) > 1:
         raise InputError(f"the subtitles of {len(recordings):,} recordings need a file each; add -o DIR")
-    repeated = [name for name, times in Counter(one.id for one in recordings).items() if times > 1]
+    repeated = _repeated(recording.id for recording in recordings)
     if repeated and format in ("tsv", "ctm"):
         log.warning("several files share an id, which -o or --format json would tell apart: %s", first_few(repeated))
 
 
-def _lattice_files(folder: Path, recordings: Sequence[Recording], files: Sequence[Path]) -> dict[Path, Path]:
-    names = [name_of(one) for one in recordings]
-    if repeated := [name for name, times in Counter(map(str.casefold, names)).items() if times > 1]:
+def _name_lattice_files(folder: Path, recordings: Sequence[Recording], files: Sequence[Path]) -> dict[Path, Path]:
+    names = [safe_name(recording) for recording in recordings]
+    repeated = _repeated(name.casefold() for name in names)
+    if repeated:
         raise InputError(
             f"several recordings would share a lattice file: {first_few(repeated)}; give ids in a manifest"
         )
     return {file: folder.absolute() / f"{name}.slf.gz" for file, name in zip(files, names, strict=True)}
 
 
-def _run(job: Job, work: Sequence[Series], jobs: int, scheduler: str | None, meters: Meters) -> Generator[Result]:
-    def progress(file: Path, done: float, total: float | None) -> None:
-        times = " of ".join(str(timedelta(seconds=round(seconds))) for seconds in (done, total) if seconds is not None)
-        meters.show(file, f"{file.name}: {times}", done, total)
-
-    tell: Callable[[int, str], None] = cache(lambda level, text: log.log(level, "%s", text))  # once for all workers
-    return run_on_cluster(job, work, scheduler, tell) if scheduler else run_locally(job, work, jobs, progress, tell)
-
-
-def _outcome(recording: Recording, result: Result, outputs: Outputs | None, style: Format) -> Outcome:
-    if not result.transcript:
-        return Outcome(recording.id, recording.file, None, None, result.error)
-    text = style.write(result.transcript, recording.id, recording.file)
-    try:
-        written = outputs.write(result.index, result.key, text) if outputs else None
-    except InputError as error:
-        return Outcome(recording.id, recording.file, None, None, str(error))
-    return Outcome(recording.id, recording.file, result.transcript, written, None, text)
-
-
-def _key(configuration: Configuration, alternatives: int) -> str:
-    """By content, so that a model that was moved is the same, and one that was built again is not."""
-    model = configuration.model
-    lm = configuration.lm
-    settings = [configuration.preset, configuration.rescore, float(configuration.boost), configuration.adapt]
-    files = [model.lexicon, model.first_pass] if model else []
-    files += [model.acoustic.folder / MANIFEST] if model and model.acoustic else []
-    if configuration.rescore and (source := lm or (model.rescorer if model else None)):
-        parts = (source / name for name in dict.fromkeys((*FILES, *HYBRID_FILES)))
-        files += [part for part in parts if part.exists()] if source.is_dir() else [source]
-    described = [settings, alternatives, list(map(astuple, configuration.hotwords)), model and astuple(model.weights)]
-    return hashlib.sha256(json.dumps([described, digest_of(files)]).encode()).hexdigest()
+def _repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, occurrences in Counter(names).items() if occurrences > 1]

@@ -1,68 +1,67 @@
-"""Take the files of one recording through a transcriber, leaving out what their journals show to be done."""
+"""Takes the files of one continuous recording through a transcriber, leaving out what their journals show as done."""
 
-import hashlib
-import json
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
 from relisten.common.errors import InputError, reading
-from relisten.common.streams import digest_of
 from relisten.decoder.batch.journal import Journal
-from relisten.decoder.batch.tasks import DeadWorkerError, Job, Progress, Result, Series, SetupError, Task, Transcriber
-from relisten.decoder.output.joining import join_segments
+from relisten.decoder.batch.resume_keys import file_key
+from relisten.decoder.batch.tasks import DeadWorkerError, Job, OnProgress, Result, Series, SetupError, Task, Transcriber
 
 
-def run_series(job: Job, series: Series, transcriber: Transcriber, progress: Progress) -> Iterator[Result]:
-    """Unless all files are done, the transcriber gets the finished ones too, to learn the voice from."""
-    key_of = cache(_key)  # it reads the whole file
-    if done := _all_done(job, series, key_of):
-        yield from done
+def run_series(job: Job, series: Series, transcriber: Transcriber, on_progress: OnProgress) -> Iterator[Result]:
+    """Yield a result for each file. Unless all are done, the transcriber replays the finished ones for context."""
+    cached_file_key = cache(file_key)  # it reads the whole file
+    finished = _results_from_journals(job, series, cached_file_key)
+    if finished:
+        yield from finished
         return
     key = job.key
-    follows = False
+    continuous = False
     for index, file in series:
         try:
             _refuse_pipe(file)
-            key = key_of(key, file) if job.journals else ""
-            task = Task(file, follows, _journal(job, key))
-            follows = True
-            yield Result(index, transcriber.transcribe(task, progress), key=key)
+            key = cached_file_key(key, file) if job.journals else ""
+            task = Task(file, continuous, _journal_file(job, key))
+            continuous = True
+            yield Result(index, transcriber.transcribe(task, on_progress), key=key)
         except SetupError:
             raise
+        except DeadWorkerError as error:
+            key = job.key
+            continuous = False
+            yield Result(index, error=str(error))
         except InputError as error:
-            if isinstance(error, DeadWorkerError):
-                key = job.key
-                follows = False
             yield Result(index, error=str(error))
 
 
-def _all_done(job: Job, series: Series, key_of: Callable[[str, Path], str]) -> list[Result]:
+def _results_from_journals(job: Job, series: Series, key_after: Callable[[str, Path], str]) -> list[Result]:
+    """The results of all the files if an earlier run finished them all, and otherwise none."""
+    if not job.journals or job.lattice_files:  # a journal has no lattices
+        return []
     results = []
     key = job.key
-    for index, file in series if job.journals and not job.lattices else ():
+    for index, file in series:
         try:
             _refuse_pipe(file)
-            pieces = Journal(_journal(job, key := key_of(key, file))).whole()
+            key = key_after(key, file)
+            journal = Journal(_journal_file(job, key))
         except InputError:
-            pieces = None
-        if pieces is None:
             return []
-        results.append(Result(index, join_segments(pieces, job.alternatives), key=key))
+        transcript = journal.transcript(sample_rate=job.spec.sample_rate, alternatives=job.alternatives)
+        if transcript is None:
+            return []
+        results.append(Result(index, transcript, key=key))
     return results
 
 
 def _refuse_pipe(file: Path) -> None:
-    """Before it is opened, which could wait for ever."""
+    """Refuse a pipe before it is opened, which could wait for ever."""
     with reading(file):
         if file.is_fifo() or file.is_char_device():
             raise InputError(f"{file}: is a pipe; save the audio to a file first")
 
 
-def _key(before: str, file: Path) -> str:
-    """A file's transcript depends on the job, on the files that it follows, and on its own content."""
-    return hashlib.sha256(json.dumps([before, file.name, digest_of([file])]).encode()).hexdigest()[:32]
-
-
-def _journal(job: Job, key: str) -> Path | None:
+def _journal_file(job: Job, key: str) -> Path | None:
     return job.journals / f"{key}.jsonl" if job.journals else None

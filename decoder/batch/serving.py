@@ -1,4 +1,8 @@
-"""The program that a `Worker` runs. Its argument is its scratch folder."""
+"""The program that runs in a `Worker`'s process. Its argument is its scratch folder.
+
+It reads pickles from stdin: a `Job`, and then any number of `Task`s. It answers each task with pickled tuples: any
+number of ("log", level, text) and ("progress", file, done, total), then ("done", transcript) or ("failed", error).
+"""
 
 import logging
 import os
@@ -7,32 +11,38 @@ import shutil
 import signal
 import sys
 from contextlib import suppress
+from functools import partial
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
-from relisten.decoder.batch.transcribing import InProcess
+from relisten.decoder.batch.transcribing import InProcessTranscriber
+
+_STDOUT = 1
+_STDERR = 2
 
 
 def _serve() -> None:
-    """A job and then tasks come in. A closed pipe at either end means that the run is over."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    """Answer tasks until the run is over, which a closed pipe at either end shows."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    # What a C library prints must not get among the pickles.
+    answers = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(_STDERR, _STDOUT)
 
     def send(*message: object) -> None:
-        output.write(pickle.dumps(message))
-        output.flush()
+        answers.write(pickle.dumps(message))
+        answers.flush()
 
-    class Forward(logging.Handler):
+    class SendToParent(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             send("log", record.levelno, record.getMessage())
 
-    log.addHandler(Forward())
+    log.addHandler(SendToParent())
     log.setLevel(logging.INFO)
-    transcriber = InProcess(pickle.load(sys.stdin.buffer))
+    transcriber = InProcessTranscriber(pickle.load(sys.stdin.buffer))
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        task = pickle.load(sys.stdin.buffer)
         try:
-            send("done", transcriber.transcribe(pickle.load(sys.stdin.buffer), lambda *at: send("progress", *at)))
+            send("done", transcriber.transcribe(task, partial(send, "progress")))
         except InputError as error:
             send("failed", error)
 

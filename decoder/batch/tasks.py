@@ -1,4 +1,4 @@
-"""What the parts of a batch say to each other."""
+"""The messages between a batch and its workers: the job, its tasks, their results and their errors."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,11 +6,15 @@ from pathlib import Path
 from typing import Protocol
 
 from relisten.common.errors import InputError
-from relisten.decoder.options import Configuration
+from relisten.decoder.first_pass.engine import EngineSpec
 from relisten.decoder.output.transcript import Transcript
 
-# Is told a file, the seconds of it that are done, and its length if that is known.
-Progress = Callable[[Path, float, float | None], None]
+# Is told a file, the seconds of it that are done, and its length in seconds if that is known.
+OnProgress = Callable[[Path, float, float | None], None]
+# Is told the level and the text of a worker's log message.
+OnLog = Callable[[int, str], None]
+# The files that make up one continuous recording, each with its index in the batch. Mostly there is just one.
+Series = list[tuple[int, Path]]
 
 
 class SetupError(InputError):
@@ -21,32 +25,32 @@ class DeadWorkerError(InputError):
     """The process that had the file is gone, and with it what it knew of the files before."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
-    """What all files share. `key` stands for all of it that bears on a transcript; it is empty without `journals`.
+    """What all the files of a batch share. It is pickled for each worker."""
 
-    `lattices` has where to write those of each file, if they are wanted.
-    """
-
-    configuration: Configuration
+    # The engine, with the recognition options.
+    spec: EngineSpec
     alternatives: int
-    journals: Path | None
-    key: str
-    lattices: Mapping[Path, Path] = field(default_factory=dict)
+    # The folder of the journals, and the job's resume key. Without an output folder there is neither.
+    journals: Path | None = None
+    key: str = ""
+    # Where to write the first-pass lattices of each file, if they are wanted.
+    lattice_files: Mapping[Path, Path] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Task:
-    """One file. If it `follows`, it carries on from the same transcriber's last."""
+    """One file to transcribe. If it is `continuous`, it carries on from the same transcriber's last file."""
 
     file: Path
-    follows: bool
+    continuous: bool
     journal: Path | None
 
 
 @dataclass(frozen=True)
 class Result:
-    """For the file at `index` in the batch. `key` stands for all that the transcript was made from."""
+    """The transcript or the error of the file at `index` in the batch. `key` is the file's resume key."""
 
     index: int
     transcript: Transcript | None = None
@@ -54,9 +58,8 @@ class Result:
     key: str = ""
 
 
-# Files that are one recording, each with its index in the batch.
-Series = list[tuple[int, Path]]
-
-
 class Transcriber(Protocol):
-    def transcribe(self, task: Task, progress: Progress) -> Transcript: ...
+    """Does tasks one at a time, in this process or in another."""
+
+    def transcribe(self, task: Task, on_progress: OnProgress) -> Transcript:
+        """Transcribe the task's file, or raise `InputError`."""

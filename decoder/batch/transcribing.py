@@ -1,56 +1,48 @@
-"""Transcribe a batch's files in this process."""
+"""Transcribes a batch's files in this process, through the pipeline."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from relisten.acoustic.audio import read_audio, stated_seconds
-from relisten.acoustic.segmenting import cut_at_pauses
-from relisten.acoustic.sphinx import stock
 from relisten.common.errors import InputError
 from relisten.decoder.batch.journal import Journal
-from relisten.decoder.batch.tasks import Job, Progress, SetupError, Task
-from relisten.decoder.lattice.formats.slf import write_first_pass
-from relisten.decoder.output.joining import join_segments
-from relisten.decoder.output.transcript import Decision, Transcript
-from relisten.decoder.pipeline import Passes
+from relisten.decoder.batch.tasks import Job, OnProgress, SetupError, Task
+from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.output.transcript import Transcript
+from relisten.decoder.pipeline import Pipeline
 
 
-class InProcess:
-    """The model is loaded when the first file needs it."""
+class InProcessTranscriber:
+    """A `Transcriber` with a pipeline of its own, which is loaded when the first file needs it."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
 
-    def transcribe(self, task: Task, progress: Progress) -> Transcript:
-        passes = self._passes
-        journal = Journal(task.journal)
-        done = 0
-        seconds = None
-        pieces: list[tuple[int, Decision]] = []
-        saved = self._job.lattices.get(task.file)
-        lattices = []
-        if not task.follows:
-            passes.forget()
-        for piece in cut_at_pauses(read_audio(task.file, stock.SAMPLE_RATE), stock.SAMPLE_RATE):
-            if pieces:
-                seconds = stated_seconds(task.file) if len(pieces) == 1 else seconds
-                progress(task.file, done / stock.SAMPLE_RATE, seconds)
-            if not saved and (decision := journal.find(done, len(piece))):
-                passes.replay(piece, decision)
-            else:
-                journal.add(done, len(piece), decision := passes.decode(piece, 1 + self._job.alternatives))
-            if saved and (lattice := passes.lattice()):
-                lattices.append(replace(lattice, times=lattice.times + done / stock.SAMPLE_RATE))
-            pieces.append((len(piece), decision))
-            done += len(piece)
-        journal.finish([length for length, _ in pieces])
-        if saved:
-            write_first_pass(lattices, saved)
-        return join_segments(pieces, self._job.alternatives)
+    def transcribe(self, task: Task, on_progress: OnProgress) -> Transcript:
+        """Transcribe a file, resuming from its journal, and write its lattices if they are wanted."""
+        pipeline = self._pipeline
+        lattice_file = self._job.lattice_files.get(task.file)
+        lattices: list[Lattice] = []
+        duration_s = cache(lambda: stated_seconds(task.file))
+
+        def keep_lattice(lattice: Lattice, start_s: float) -> None:
+            lattices.append(replace(lattice, times=lattice.times + start_s))
+
+        transcript = pipeline.transcribe(
+            read_audio(task.file, pipeline.spec.sample_rate),
+            alternatives=self._job.alternatives,
+            continuous=task.continuous,
+            journal=Journal(task.journal),
+            on_progress=lambda done_s: on_progress(task.file, done_s, duration_s()),
+            on_lattice=keep_lattice if lattice_file else None,
+        )
+        if lattice_file:
+            pipeline.engine.write_lattices(lattices, pipeline.spec.weights, lattice_file)
+        return transcript
 
     @cached_property
-    def _passes(self) -> Passes:
+    def _pipeline(self) -> Pipeline:
         try:
-            return Passes(self._job.configuration)
+            return Pipeline(self._job.spec)
         except InputError as error:
             raise SetupError(str(error)) from None

@@ -1,8 +1,7 @@
-"""Tell what a file of another recogniser holds by its content, and read it."""
+"""Tells the format of another recogniser's file by its content, and reads it as lattices."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,7 +9,11 @@ from relisten.common.decoding import decode
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 from relisten.common.text import beside
+from relisten.decoder.external.adapter import ExternalAdapter
+from relisten.decoder.external.ctc_scores import CtcFirstPass
+from relisten.decoder.first_pass.ctc.labels import labels_beside, read_labels
 from relisten.decoder.first_pass.ctc.matrices import JSON_SIGN, NPY_SIGN, json_matrix, npy_matrix
+from relisten.decoder.first_pass.ctc.search import FRAME_SHIFT
 from relisten.decoder.lattice.formats.kaldi import (
     KALDI_TEXT_SIGN,
     Arcs,
@@ -33,68 +36,91 @@ from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.formats.sphinx import is_sphinx_lattice, parse_sphinx_lattice
 from relisten.lm.arrays import Floats
 
-KALDI_FRAME = 0.01
-_OPENING = 20_000
-_COMPRESSED = (".gz", ".xz", ".bz2")
+_KALDI_FRAME_SHIFT_S = 0.01
+# A format is told from so many bytes or characters at the start of a file.
+_HEAD_LENGTH = 20_000
+_COMPRESSED_ENDINGS = (".gz", ".xz", ".bz2")
 
 
 class UnknownFormatError(InputError):
     """The file is none of those that can be rescored."""
 
 
-@dataclass(frozen=True)
 class Reader:
-    """`first_pass` turns a CTC matrix of some id, from some file, into a lattice."""
+    """Reads HTK, Kaldi and Sphinx lattices, n-best lists and CTC scores. The last are searched with the model."""
 
-    first_pass: Callable[[Floats, str, Path], Source]
-    words: Path | None = None
-    frame_shift: float | None = None
-    encoding: str | None = None
+    def __init__(self, adapter: ExternalAdapter) -> None:
+        self._options = adapter.options
+        self._labels = None if self._options.labels is None else read_labels(Path(self._options.labels))
+        self._ctc = CtcFirstPass(adapter)
 
     def sources(self, path: Path) -> Iterator[Source | InputError]:
-        """A fault in one utterance takes its place. One that spoils the rest is raised."""
+        """Read a file's segments. An error in one utterance takes its place; one that spoils the rest is raised."""
         data = read_bytes(path)
         name = str(path)
-        stem = Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
         if not data or data.isspace():
             raise UnknownFormatError(f"{name}: is empty; check the step that wrote it")
         if data.startswith(NPY_SIGN):
-            return iter([self.first_pass(npy_matrix(data, name), stem, path)])
+            return self._search_ctc(npy_matrix(data, name), path)
         if KALDI_BINARY_SIGN.match(data):
-            return self._kaldi(binary_archive(data, name), path)
-        text = "" if b"\0\0\0\0" in data[:_OPENING] else decode(data, name, self.encoding)
-        if is_sphinx_lattice(text[:_OPENING].encode()):
+            return self._read_kaldi(binary_archive(data, name), path)
+        is_binary = b"\0\0\0\0" in data[:_HEAD_LENGTH]
+        return self._read_text("" if is_binary else decode(data, name, self._options.encoding), path)
+
+    def word_table(self, archive: Path) -> WordTable | None:
+        """Kaldi's word table: the one that was named, or else one that lies beside the archive."""
+        path = beside(archive, ["words.txt"]) if self._options.words is None else Path(self._options.words)
+        if not path:
+            return None
+        return _cached_word_table(path, path.stat().st_mtime_ns if path.exists() else 0)
+
+    def _read_text(self, text: str, path: Path) -> Iterator[Source | InputError]:
+        name = str(path)
+        stem = _stem(path)
+        if is_sphinx_lattice(text[:_HEAD_LENGTH].encode()):
             return iter([Source(stem, "sphinx", parse_sphinx_lattice(text.encode(), name))])
         if JSON_SIGN.match(text):
-            return iter([self.first_pass(json_matrix(text, name), stem, path)])
-        if JSON_LIST_SIGN.match(text, 0, _OPENING):
-            return nbest_sources(lists := json_lists(text, name, stem), name, are_means(lists, name))
+            return self._search_ctc(json_matrix(text, name), path)
+        if JSON_LIST_SIGN.match(text, 0, _HEAD_LENGTH):
+            lists = json_lists(text, name, stem)
+            return nbest_sources(lists, name, are_means(lists, name))
         if MOSES_SIGN.match(text):
             return nbest_sources(moses_lists(text, name), name, means=False)
-        if SLF_SIGN.search(text, 0, _OPENING):
+        if SLF_SIGN.search(text, 0, _HEAD_LENGTH):
             return read_slf(text, name, stem)
-        if KALDI_TEXT_SIGN.match(_without_empty_lattices(text[:_OPENING])):
-            return self._kaldi(text_archive(text, name), path)
+        if KALDI_TEXT_SIGN.match(_skip_empty_lattices(text[:_HEAD_LENGTH])):
+            return self._read_kaldi(text_archive(text, name), path)
         raise UnknownFormatError(
             f"{name}: is no lattice, n-best list or CTC matrix; give one, or use `transcribe` for audio"
         )
 
-    def word_table(self, archive: Path) -> WordTable | None:
-        """The one that was named, or else one that lies beside the archive."""
-        path = self.words or beside(archive, ["words.txt"])
-        return _word_table(path, path.stat().st_mtime_ns if path.exists() else 0) if path else None
-
-    def _kaldi(self, archive: Iterator[Arcs], path: Path) -> Iterator[Source | InputError]:
+    def _read_kaldi(self, archive: Iterator[Arcs], path: Path) -> Iterator[Source | InputError]:
         table = self.word_table(path)
         for arcs in archive:
-            yield kaldi_source(arcs, table, self.frame_shift or KALDI_FRAME, str(path))
+            yield kaldi_source(arcs, table, self._options.frame_shift or _KALDI_FRAME_SHIFT_S, str(path))
+
+    def _search_ctc(self, matrix: Floats, path: Path) -> Iterator[Source]:
+        labels = self._labels or labels_beside(path)
+        if not labels:
+            raise InputError(f"{path}: holds CTC scores; name the file of their labels with --labels")
+        try:
+            [search] = self._ctc.search([matrix], labels, self._options.frame_shift or FRAME_SHIFT)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return iter([self._ctc.source(search, _stem(path))])
+
+
+def _stem(path: Path) -> str:
+    """A file's name without its ending, and without that of its compression."""
+    return Path(path.stem).stem if path.suffix.lower() in _COMPRESSED_ENDINGS else path.stem
 
 
 @lru_cache(1)
-def _word_table(path: Path, changed: int) -> WordTable:
-    """The many archives of one decoding share a table."""
+def _cached_word_table(path: Path, modified_ns: int) -> WordTable:
+    """The many archives of one decoding share a table. `modified_ns` only keeps the cache fresh."""
     return read_word_table(path)
 
 
-def _without_empty_lattices(text: str) -> str:
+def _skip_empty_lattices(text: str) -> str:
+    """Drop the utterances at the start of a Kaldi text archive that have a key and no arcs."""
     return re.sub(r"\A\s*(?:\S+[ \t]*\n\n+)*", "", text)

@@ -1,4 +1,4 @@
-"""The rescorer as programs use it: another recogniser's hypotheses or CTC scores in, a transcript out."""
+"""The public `Rescorer`: another recogniser's hypotheses or CTC scores in, a transcript out."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.external.pipeline import Pipeline
+from relisten.decoder.external.adapter import ExternalAdapter
+from relisten.decoder.external.ctc_scores import CtcFirstPass
+from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.first_pass.ctc.labels import LabelSource, label_names
-from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT, Search
+from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT
 from relisten.decoder.lattice.formats.nbest import given_list, nbest_sources
-from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.model.folder import MANIFEST
 from relisten.decoder.output.transcript import Line, Transcript
 
@@ -20,8 +21,8 @@ from relisten.decoder.output.transcript import Line, Transcript
 class Rescorer:
     """Loads a model once, and applies it to what other recognisers give. It is not safe to share between threads.
 
-    `model` is a folder from `build`, a table, or a folder from `lm`. A weight that is not given is the one that `tune`
-    stored, or else a default for the kind of input. `beam` is for CTC scores.
+    `model` is a folder from `build`, an n-gram file, or a folder from `lm`. A weight that is not given is the one that
+    `tune` stored, or else a default for the kind of input. `beam` is for CTC scores.
     """
 
     def __init__(
@@ -34,9 +35,18 @@ class Rescorer:
         unknown: float | None = None,
         beam: int = BEAM,
     ) -> None:
-        weights = {"language": lm_weight, "word": word_bonus, "unknown": unknown}
-        built = Path(model, MANIFEST).is_file()
-        self._pipeline = Pipeline(model if built else None, None if built else model, None, language, weights, beam)
+        is_model_folder = Path(model, MANIFEST).is_file()
+        options = RescoringOptions(
+            model=model if is_model_folder else None,
+            lm=None if is_model_folder else model,
+            language=language,
+            lm_weight=lm_weight,
+            word_bonus=word_bonus,
+            unknown=unknown,
+            beam=beam,
+        )
+        self._adapter = ExternalAdapter(options)
+        self._ctc = CtcFirstPass(self._adapter)
 
     def rerank(
         self,
@@ -45,33 +55,28 @@ class Rescorer:
         means: bool = False,
         alternatives: int = 0,
     ) -> Transcript:
-        """The best of an n-best list: pairs of a text and its score, or bare texts, best first.
+        """Choose the best of an n-best list: pairs of a text and its score, or bare texts, best first.
 
         With `means`, the scores are means over the tokens, as Whisper's are.
         """
         [source] = nbest_sources([("the list", given_list(hypotheses))], "hypotheses", means)
         if isinstance(source, InputError):
             raise source
-        return self._pipeline.recording([source], alternatives)[0]
+        return self._adapter.rescore_recording([source], alternatives).transcript
 
     def decode(
         self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT, alternatives: int = 0
     ) -> Transcript:
-        """From a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
-        [search] = self._pipeline.searching([scores], label_names(labels), frame_shift)
-        return self._transcript(search, alternatives)
+        """Decode a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
+        [search] = self._ctc.search([scores], label_names(labels), frame_shift)
+        return self._ctc.transcript(search, alternatives)
 
     def stream(
         self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT
     ) -> Iterator[Line]:
         """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last."""
         search = None
-        for search in self._pipeline.searching(chunks, label_names(labels), frame_shift):
-            yield Line(search.guess(), False, 0.0, search.seconds)
+        for search in self._ctc.search(chunks, label_names(labels), frame_shift):
+            yield Line(search.guess(), final=False, start=0.0, end=search.seconds)
         if search:
-            yield Line(self._transcript(search, 0).words, True, 0.0, search.seconds)
-
-    def _transcript(self, search: Search, alternatives: int) -> Transcript:
-        if self._pipeline.scorer and self._pipeline.scorer.plain and not alternatives:  # pass 2 has the same model
-            return Transcript(search.words(), search.seconds)
-        return self._pipeline.recording([Source("", "ctc", search.lattice())], alternatives)[0]
+            yield Line(self._ctc.transcript(search, alternatives=0).words, final=True, start=0.0, end=search.seconds)

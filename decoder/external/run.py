@@ -1,42 +1,35 @@
-"""Rescore files, and give the results in any format."""
+"""The public `rescore`: applies a model to the files of other recognisers, one recording after another."""
 
 import hashlib
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.batch.outputs import Outputs
+from relisten.decoder.batch.outputs import OutputFolder
 from relisten.decoder.batch.recordings import Recording
-from relisten.decoder.batch.run import Outcome
-from relisten.decoder.external.inputs import reader_for, recordings
-from relisten.decoder.external.pipeline import Pipeline
+from relisten.decoder.batch.run import Outcome, failure
+from relisten.decoder.external.adapter import ExternalAdapter, RescoredRecording
+from relisten.decoder.external.inputs import read_recordings
+from relisten.decoder.external.kinds import INPUT_KINDS
+from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.external.reading import Reader
+from relisten.decoder.external.writing import LATTICE_FORMATS, file_ending, format_recording
 from relisten.decoder.first_pass.ctc.search import BEAM
-from relisten.decoder.lattice.formats.kaldi import WordTable, format_kaldi
-from relisten.decoder.lattice.formats.nbest import format_nbest
-from relisten.decoder.lattice.formats.slf import format_slf
-from relisten.decoder.lattice.formats.svg import draw_lattice
 from relisten.decoder.lattice.graph import PAUSE
-from relisten.decoder.lattice.posteriors import pruned
-from relisten.decoder.lattice.weights import RescoringWeights
 from relisten.decoder.options import check_alternatives
-from relisten.decoder.output.formats import format_named
-from relisten.decoder.second_pass.decision import likely_arcs
-from relisten.decoder.second_pass.written_words import Scored
 
-_ENDINGS = {"slf": ".slf", "kaldi": ".lat", "nbest": ".jsonl", "svg": ".svg"}
-_TIMED = ("ctm", "srt", "vtt")
-_ONE_A_FILE = ("srt", "vtt", "svg")
-_LEAST_WRITTEN = 1e-6
-_NBEST = 10
-_MOSTLY_UNKNOWN = 0.5
-_FEWEST_TO_JUDGE = 5
+_FORMATS_WITH_TIMES = ("ctm", "srt", "vtt")
+_FORMATS_FOR_ONE_RECORDING = ("srt", "vtt", "svg")
+_DEFAULT_NBEST = 10
+# A warning is due if more than this fraction of at least so many words are OOV.
+_SUSPECT_OOV_RATE = 0.5
+_FEWEST_WORDS_TO_JUDGE = 5
 
 
 def rescore(
@@ -63,86 +56,111 @@ def rescore(
 
     With `output`, each also gets a file in that folder. docs/rescoring.md has the options.
     """
-    ending = _ENDINGS.get(format) or format_named(format).ending
+    ending = file_ending(format)
     check_alternatives(alternatives)
-    weights = {"language": lm_weight, "word": word_bonus, "unknown": unknown, "keep": keep}
-    pipeline = Pipeline(model, lm, old_lm, language, weights, beam)
-    reader = reader_for(pipeline, words, labels, frame_shift, encoding)
-    count = alternatives or (_NBEST - 1) * (format == "nbest")
+    if format == "nbest" and not alternatives:
+        alternatives = _DEFAULT_NBEST - 1
+    options = RescoringOptions(
+        model=model,
+        lm=lm,
+        old_lm=old_lm,
+        language=language,
+        lm_weight=lm_weight,
+        word_bonus=word_bonus,
+        unknown=unknown,
+        keep=keep,
+        beam=beam,
+        words=words,
+        labels=labels,
+        frame_shift=frame_shift,
+        encoding=encoding,
+    )
+    adapter = ExternalAdapter(options)
+    outcomes = _rescore_files(files, adapter, Reader(adapter), format=format, alternatives=alternatives)
+    if output is not None:
+        return _write_outcomes(outcomes, Path(output), ending)
+    if format in _FORMATS_FOR_ONE_RECORDING:
+        return _at_most_one_result(outcomes, format)
+    return outcomes
 
-    def outcomes() -> Generator[Outcome]:
-        found = _outcomes(as_paths(files), pipeline, reader, format, count)
-        if output is not None:
-            yield from _written(list(found), Path(output), ending)
-        elif format in _ONE_A_FILE:
-            whole = list(found)
-            if sum(not one.error for one in whole) > 1:
-                raise InputError(f"the {format} output of {len(whole):,} recordings needs a file each; add -o DIR")
-            yield from whole
-        else:
-            yield from found
 
-    return outcomes()
+@dataclass
+class _OovCount:
+    """Counts the spoken words on the arcs of rescored lattices, and how many of them the model lacks."""
+
+    words: float = 0.0
+    oov: float = 0.0
+
+    def add(self, recording: RescoredRecording) -> None:
+        for rescored, _ in recording.segments:
+            assert rescored.features  # external words are written ones
+            self.words += rescored.features.extra_words.sum() + (rescored.lattice.word != PAUSE).sum()
+            self.oov += rescored.features.oov.sum()
+
+    def warn_if_high(self) -> None:
+        if self.words >= _FEWEST_WORDS_TO_JUDGE and self.oov > _SUSPECT_OOV_RATE * self.words:
+            percent = 100 * self.oov / self.words
+            log.warning("the model lacks %.0f%% of the words; check its language, and --words", percent)
 
 
-def _outcomes(paths: list[Path], pipeline: Pipeline, reader: Reader, format: str, count: int) -> Iterator[Outcome]:
-    warn = cache(log.warning)
-    unknown = 0.0
-    spoken = 0.0
-    for file, pieces in recordings(paths, reader):
-        try:
-            if isinstance(pieces, InputError):
-                raise pieces
-            name = pieces[0].id
-            (transcript, searched) = pipeline.recording(pieces, count)
-            if format in _TIMED and not all(one.timed for one in pieces):
-                warn("%s: has no word times, so they are made up", file)
-            if format == "nbest":
-                text = format_nbest(transcript, name)
-            elif format in _ENDINGS:
-                table = reader.word_table(file) if reader.words or pieces[0].kind == "kaldi" else None
-                text = _lattices(searched, format, name, table)
-            else:
-                text = format_named(format).write(transcript, name, file)
-        except InputError as error:
-            yield Outcome(file.stem, file, None, None, str(error))
+def _rescore_files(
+    files: Paths, adapter: ExternalAdapter, reader: Reader, *, format: str, alternatives: int
+) -> Generator[Outcome]:
+    warn_once = cache(log.warning)
+    oov_count = _OovCount()
+    for file, sources in read_recordings(as_paths(files), reader):
+        if isinstance(sources, InputError):
+            yield failure(file.stem, file, str(sources))
             continue
-        unknown += sum(one.unknown.sum() for one, _ in searched)
-        spoken += sum(one.more.sum() + (one.lattice.word != PAUSE).sum() for one, _ in searched)
-        yield Outcome(name, file, transcript, None, None, text)
-    if spoken >= _FEWEST_TO_JUDGE and unknown > _MOSTLY_UNKNOWN * spoken:
-        log.warning("the model lacks %.0f%% of the words; check its language, and --words", 100 * unknown / spoken)
+        name = sources[0].id
+        has_word_table = adapter.options.words is not None or INPUT_KINDS[sources[0].kind].has_word_table
+        try:
+            recording = adapter.rescore_recording(sources, alternatives)
+            if format in _FORMATS_WITH_TIMES and not all(source.timed for source in sources):
+                warn_once("%s: has no word times, so they are made up", file)
+            word_table = reader.word_table(file) if has_word_table and format in LATTICE_FORMATS else None
+            text = format_recording(recording, format, name=name, file=file, word_table=word_table)
+        except InputError as error:
+            yield failure(file.stem, file, str(error))
+            continue
+        oov_count.add(recording)
+        yield Outcome(name, file, recording.transcript, output=None, error=None, text=text)
+    oov_count.warn_if_high()
 
 
-def _lattices(
-    searched: Sequence[tuple[Scored, RescoringWeights]], format: str, name: str, table: WordTable | None
-) -> str:
-    texts = []
-    if format == "svg" and len(searched) > 1:
-        log.warning("%s: only the first of its %d pieces is drawn", name, len(searched))
-    for scored, blend in searched:
-        lattice = scored.blended(blend)
-        if format == "svg":
-            return draw_lattice(lattice, blend, name)
-        lattice = pruned(lattice, likely_arcs(lattice, blend), _LEAST_WRITTEN)[0]
-        texts.append(format_slf(lattice, blend, name) if format == "slf" else format_kaldi(lattice, blend, name, table))
-    return "".join(texts)
+def _at_most_one_result(outcomes: Iterator[Outcome], format: str) -> Generator[Outcome]:
+    """Pass the outcomes on, unless several have results, which cannot be printed together in this format."""
+    finished = list(outcomes)
+    if len([outcome for outcome in finished if not outcome.error]) > 1:
+        raise InputError(f"the {format} output of {len(finished):,} recordings needs a file each; add -o DIR")
+    yield from finished
 
 
-def _written(outcomes: list[Outcome], folder: Path, ending: str) -> Iterator[Outcome]:
-    if any(one.file.resolve().is_relative_to(folder.resolve()) for one in outcomes):
+def _write_outcomes(outcomes: Iterator[Outcome], folder: Path, ending: str) -> Generator[Outcome]:
+    """Give each result a file in `folder`. All are made first, as a file's name depends on the others."""
+    finished = list(outcomes)
+    if any(outcome.file.resolve().is_relative_to(folder.resolve()) for outcome in finished):
         raise InputError(f"{folder}: holds the input; write to another folder")
-    good = [one for one in outcomes if not one.error]
-    times: Counter[tuple[Path, str]] = Counter()
-    named = []
-    for one in good:
-        times[one.file, one.id] += 1
-        named.append(Recording(one.file, one.id + (f"~{n}" if (n := times[one.file, one.id]) > 1 else "")))
-    with closing(Outputs(folder, named, ending)) as outputs:
-        indexes = iter(range(len(good)))
-        for one in outcomes:
-            key = hashlib.sha256(one.text.encode(errors="replace")).hexdigest()
+    recordings = _distinct_recordings([outcome for outcome in finished if not outcome.error])
+    with closing(OutputFolder(folder, recordings, ending)) as outputs:
+        indexes = iter(range(len(recordings)))
+        for outcome in finished:
+            if outcome.error:
+                yield outcome
+                continue
+            key = hashlib.sha256(outcome.text.encode(errors="replace")).hexdigest()
             try:
-                yield one if one.error else replace(one, output=outputs.write(next(indexes), key, one.text))
+                yield replace(outcome, output=outputs.write(next(indexes), key, outcome.text))
             except InputError as error:
-                yield Outcome(one.id, one.file, None, None, str(error))
+                yield failure(outcome.id, outcome.file, str(error))
+
+
+def _distinct_recordings(outcomes: Sequence[Outcome]) -> list[Recording]:
+    """A recording for each outcome. An id that comes again within a file gets `~2`, `~3` and so on."""
+    occurrences: Counter[tuple[Path, str]] = Counter()
+    recordings = []
+    for outcome in outcomes:
+        occurrences[outcome.file, outcome.id] += 1
+        number = occurrences[outcome.file, outcome.id]
+        recordings.append(Recording(outcome.file, outcome.id if number == 1 else f"{outcome.id}~{number}"))
+    return recordings

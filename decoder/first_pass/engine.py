@@ -85,7 +85,7 @@ class EngineSpec(ABC):
         return replace(folder, tuned_weights={**folder.tuned_weights, self.fingerprint: as_rescoring_weights(weights)})
 
     def resume_settings(self) -> list[object]:
-        """JSON values for a batch's resume key: what bears on a transcript beyond the options that all engines share."""
+        """JSON values for a batch's resume key: what bears on a transcript, beyond the shared options."""
         return [self.fingerprint]
 
     def resume_files(self) -> list[Path]:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,112 +19,131 @@ from relisten.lm.file_names import TABLE
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
 from relisten.lm.individual.file_names import FILES, is_individual
 
-Stored = TypeVar("Stored", bound=Weights)
+AnyWeights = TypeVar("AnyWeights", bound=Weights)
 
 MANIFEST = "model.json"
+# The name by which a user asks for PocketSphinx's bundled English model.
 STOCK = "stock"
+LANGUAGES = ("en", "vi", "pt")
 _FORMAT = "relisten model"
 _VERSION = 1
-LANGUAGES = ("en", "vi", "pt")
-_ACOUSTIC = "acoustic"
-# Each role, and the name that a build gives its file.
-_ROLES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": TABLE}
+_ACOUSTIC_FOLDER = "acoustic"
+# Each file's role in the manifest, and the name that a build gives it.
+_FILE_NAMES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": TABLE}
 # PocketSphinx reads these two, and would crash on damage rather than report it.
 _CHECKSUMMED = ("lexicon", "first_pass")
 # It also opens names with these endings through a shell.
 _PLAIN_NAME = re.compile(r"(?!.*\.(?:gz|bz2|z)$)\w[\w.-]*", re.IGNORECASE)
+_LARGEST_WEIGHT = 1e6
 
 
 @dataclass(frozen=True)
 class ModelFolder:
+    """A model from `relisten build`: where its files are, and the settings in its manifest."""
+
     language: str
+    # The weights for pass 2 after PocketSphinx.
     weights: Weights
+    # The pronunciation dictionary and the n-gram LM for PocketSphinx, and the n-gram LM for pass 2.
     lexicon: Path
     first_pass: Path
     second_pass: Path
+    # Whether the folder also holds an individual-word model for pass 2.
     individual: bool = False
+    # An acoustic model from `acoustic train`, in place of the bundled one.
     acoustic: AcousticModel | None = None
+    # Whether the folder also holds a hybrid word and class model for pass 2.
     hybrid: bool = False
-    blends: Mapping[str, RescoringWeights] = field(default_factory=dict, hash=False)
+    # What `tune` stored for other recognisers, by the kind of external input or by the engine's fingerprint.
+    tuned_weights: Mapping[str, RescoringWeights] = field(default_factory=dict, hash=False)
 
     @classmethod
     def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
-        """Where a build puts its files. An `acoustic` model is copied in."""
-        lexicon, first_pass, second_pass = (folder / name for name in _ROLES.values())
-        own = acoustic.copied_to(folder / _ACOUSTIC) if acoustic else None
-        weights = TRAINED_WEIGHTS if own and own.transformed else Weights()
-        return cls(language, weights, lexicon, first_pass, second_pass, acoustic=own)
+        """Describe a folder that a build is about to fill. An `acoustic` model is copied in."""
+        copied = acoustic.copied_to(folder / _ACOUSTIC_FOLDER) if acoustic else None
+        return cls(
+            language=language,
+            weights=TRAINED_WEIGHTS if copied and copied.transformed else Weights(),
+            lexicon=folder / _FILE_NAMES["lexicon"],
+            first_pass=folder / _FILE_NAMES["first_pass"],
+            second_pass=folder / _FILE_NAMES["second_pass"],
+            acoustic=copied,
+        )
+
+    @classmethod
+    def open(cls, folder: Path) -> "ModelFolder":
+        """Read a folder's manifest, and check the files that it names."""
+        manifest = _read_manifest(folder, _VERSION)
+        path = folder / MANIFEST
+        language = manifest.get("language")
+        names = manifest.get("files")
+        checksums = manifest.get("crc32")
+        if not (isinstance(names, dict) and isinstance(checksums, dict) and isinstance(language, str)):
+            raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
+        if language not in LANGUAGES:
+            raise InputError(f"{path}: this release cannot recognise {language!r}; upgrade relisten")
+        files = {role: _check_file(folder, role, names.get(role), checksums.get(role)) for role in _FILE_NAMES}
+        weights = _read_weights(Weights, manifest.get("weights"), path)
+        tuned_weights = _read_tuned_weights(manifest.get("rescoring", {}), path)
+        hybrid = bool(manifest.get("hybrid"))
+        if hybrid and not is_hybrid(folder):
+            raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
+        return cls(
+            language=language,
+            weights=weights,
+            lexicon=files["lexicon"],
+            first_pass=files["first_pass"],
+            second_pass=files["second_pass"],
+            individual=bool(manifest.get("individual")),
+            acoustic=_open_acoustic_model(folder, language, manifest.get("acoustic")),
+            hybrid=hybrid,
+            tuned_weights=tuned_weights,
+        )
 
     @property
     def folder(self) -> Path:
+        """The folder's own path."""
         return self.lexicon.parent
 
     @property
     def rescorer(self) -> Path:
-        """What pass 2 opens: the table, or the folder itself as a model of another family."""
+        """What pass 2 opens: the n-gram file, or the folder itself as a model of another family."""
         return self.folder if self.individual or self.hybrid else self.second_pass
 
     def write_manifest(self) -> None:
-        """Call it once the files are in place."""
+        """Write `model.json`. Call it once the other files are in place."""
+        files = {"lexicon": self.lexicon, "first_pass": self.first_pass, "second_pass": self.second_pass}
         manifest = {
             "format": _FORMAT,
             "version": _VERSION,
             "language": self.language,
-            "weights": asdict(self.weights),
-            "rescoring": {kind: asdict(blend) for kind, blend in self.blends.items()},
+            "weights": self.weights.as_json(),
+            "rescoring": {name: weights.as_json() for name, weights in self.tuned_weights.items()},
             "individual": self.individual,
             "hybrid": self.hybrid,
-            _ACOUSTIC: checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
-            "files": {role: getattr(self, role).name for role in _ROLES},
-            "crc32": {role: checksum(getattr(self, role)) for role in _CHECKSUMMED},
+            "acoustic": checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
+            "files": {role: file.name for role, file in files.items()},
+            "crc32": {role: checksum(files[role]) for role in _CHECKSUMMED},
         }
         write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
-    @classmethod
-    def open(cls, folder: Path) -> "ModelFolder":
-        manifest = _read_manifest(folder, _VERSION)
-        path = folder / MANIFEST
-        files = manifest.get("files")
-        checksums = manifest.get("crc32")
-        if not (isinstance(files, dict) and isinstance(checksums, dict) and isinstance(manifest.get("language"), str)):
-            raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
-        if manifest["language"] not in LANGUAGES:
-            raise InputError(f"{path}: this release cannot recognise {manifest['language']!r}; upgrade relisten")
-        for role in _ROLES:
-            name = files.get(role)
-            if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
-                raise InputError(f"{path}: the {role} file {name!r} is not in the folder; copy or build it again")
-            if role in _CHECKSUMMED and checksum(folder / name) != checksums.get(role):
-                raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
-        weights = _weights(Weights, manifest.get("weights"), path)
-        stored = manifest.get("rescoring", {})
-        if not isinstance(stored, dict):
-            raise InputError(f"{path}: `rescoring` must hold weights by the kind of input; correct or remove it")
-        blends = {kind: _weights(RescoringWeights, own, path) for kind, own in stored.items()}
-        lexicon, first_pass, second_pass = (folder / files[role] for role in _ROLES)
-        individual = bool(manifest.get("individual"))
-        hybrid = bool(manifest.get("hybrid"))
-        if hybrid and not is_hybrid(folder):
-            raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
-        language = str(manifest["language"])
-        acoustic = _acoustic(folder, manifest)
-        return cls(language, weights, lexicon, first_pass, second_pass, individual, acoustic, hybrid, blends)
-
 
 def model_source(model: PathLike) -> Path:
-    """The folder if it serves as a model of another family, or else as `table_file`."""
-    if Path(model).is_dir() and Path(model, MANIFEST).exists():
-        return ModelFolder.open(Path(model)).rescorer
-    return Path(model) if is_individual(Path(model)) or is_hybrid(Path(model)) else table_file(model)
+    """Find what pass 2 opens for a user's argument: the folder of another family's model, or else an n-gram file."""
+    path = Path(model)
+    if path.is_dir() and (path / MANIFEST).exists():
+        return ModelFolder.open(path).rescorer
+    return path if is_individual(path) or is_hybrid(path) else table_file(model)
 
 
 def table_file(model: PathLike) -> Path:
-    """Where a table is expected, a model folder stands for its second pass, and "stock" for the bundled model."""
+    """Find the n-gram file for a user's argument: itself, a model folder's second pass, or "stock", the bundled one."""
     if model in (STOCK, Path(STOCK)) and not Path(STOCK).exists():
         return stock.LANGUAGE_MODEL
-    if is_individual(Path(model)) and not Path(model, MANIFEST).exists():
+    path = Path(model)
+    if is_individual(path) and not (path / MANIFEST).exists():
         raise InputError(f"{model}: is an individual-word model, not a table; make one from it with `lm export`")
-    return ModelFolder.open(Path(model)).second_pass if Path(model).is_dir() else Path(model)
+    return ModelFolder.open(path).second_pass if path.is_dir() else path
 
 
 def files_of(folder: Path) -> set[str]:
@@ -132,9 +151,9 @@ def files_of(folder: Path) -> set[str]:
     try:
         _read_manifest(folder, None)
     except InputError:
-        if not all((folder / name).is_file() for name in _ROLES.values()):
+        if not all((folder / name).is_file() for name in _FILE_NAMES.values()):
             return set()
-    return {MANIFEST, _ACOUSTIC, *_ROLES.values(), *FILES, *HYBRID_FILES}
+    return {MANIFEST, _ACOUSTIC_FOLDER, *_FILE_NAMES.values(), *FILES, *HYBRID_FILES}
 
 
 def _read_manifest(folder: Path, version: int | None) -> dict[str, object]:
@@ -145,19 +164,36 @@ def _read_manifest(folder: Path, version: int | None) -> dict[str, object]:
     return read_manifest(path, _FORMAT, version)
 
 
-def _acoustic(folder: Path, manifest: dict[str, object]) -> AcousticModel | None:
-    if manifest.get(_ACOUSTIC) is None and manifest["language"] == "en":
+def _check_file(folder: Path, role: str, name: object, stored_checksum: object) -> Path:
+    """Return the path of a file that the manifest names, if it is there and is safe to hand to PocketSphinx."""
+    if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
+        raise InputError(f"{folder / MANIFEST}: the {role} file {name!r} is not in the folder; copy or build it again")
+    if role in _CHECKSUMMED and checksum(folder / name) != stored_checksum:
+        raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
+    return folder / name
+
+
+def _open_acoustic_model(folder: Path, language: str, stored_checksum: object) -> AcousticModel | None:
+    """Open the folder's own acoustic model. Only an English model may have none."""
+    if stored_checksum is None and language == "en":
         return None
-    if checksum(folder / _ACOUSTIC / ACOUSTIC_MANIFEST) != manifest.get(_ACOUSTIC):
-        raise InputError(f"{folder / _ACOUSTIC}: was changed after the build; build again with --acoustic")
-    return AcousticModel.open(folder / _ACOUSTIC)
+    if checksum(folder / _ACOUSTIC_FOLDER / ACOUSTIC_MANIFEST) != stored_checksum:
+        raise InputError(f"{folder / _ACOUSTIC_FOLDER}: was changed after the build; build again with --acoustic")
+    return AcousticModel.open(folder / _ACOUSTIC_FOLDER)
 
 
-def _weights(kind: type[Stored], stored: object, path: Path) -> Stored:
-    names = [one.name for one in fields(kind)]
-    if not isinstance(stored, dict) or sorted(stored) != sorted(names):
-        raise InputError(f"{path}: `weights` must hold exactly {', '.join(names)}; correct it")
-    for name, value in stored.items():
-        if not ((type(value) in (int, float) and abs(value) < 1e6) or (name, value) == ("sentence_break", None)):
-            raise InputError(f"{path}: the weight `{name}` is {value!r}; make it a number of ordinary size")
-    return kind(**stored)
+def _read_tuned_weights(stored: object, path: Path) -> dict[str, RescoringWeights]:
+    if not isinstance(stored, dict):
+        raise InputError(f"{path}: `rescoring` must hold weights by the kind of input; correct or remove it")
+    return {name: _read_weights(RescoringWeights, weights, path) for name, weights in stored.items()}
+
+
+def _read_weights(weights_type: type[AnyWeights], stored: object, path: Path) -> AnyWeights:
+    keys = list(weights_type().as_json())
+    if not isinstance(stored, dict) or sorted(stored) != sorted(keys):
+        raise InputError(f"{path}: `weights` must hold exactly {', '.join(keys)}; correct it")
+    for key, value in stored.items():
+        is_ordinary_number = type(value) in (int, float) and abs(value) < _LARGEST_WEIGHT
+        if not (is_ordinary_number or (key == "sentence_break" and value is None)):
+            raise InputError(f"{path}: the weight `{key}` is {value!r}; make it a number of ordinary size")
+    return weights_type(**stored)

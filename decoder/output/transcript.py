@@ -1,4 +1,4 @@
-"""What the recogniser returns."""
+"""The results of recognition: words, hypotheses, confusion network bins, transcripts and live lines."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 @dataclass(frozen=True)
 class Word:
-    """A recognised word, with its times in seconds from the start of the recording, and the chance that it is right."""
+    """A recognised word, with its times in seconds from the recording's start, and its probability of being right."""
 
     text: str
     start: float
@@ -17,7 +17,10 @@ class Word:
 
 @dataclass(frozen=True)
 class Slot:
-    """A stretch of a confusion network: the rival words with their posteriors, likeliest first. "" is no word."""
+    """A bin of a confusion network. `rivals` are the competing words and their posteriors, likeliest first.
+
+    The word "" stands for no word at all.
+    """
 
     start: float
     end: float
@@ -26,19 +29,23 @@ class Slot:
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One reading of a lattice. Scores are comparable only within that lattice."""
+    """One word sequence for a segment. Scores are comparable only within that segment."""
 
     words: tuple[Word, ...]
     score: float
 
     @property
     def text(self) -> str:
+        """The words, with spaces between them."""
         return " ".join(word.text for word in self.words)
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The readings of one piece, best first. With `new_voice`, the speaker before it was forgotten."""
+    """What pass 2 decided for one segment: its n-best `hypotheses`, best first, and its confusion `network`.
+
+    `new_voice` says that the engine dropped its speaker adaptation at this segment, which a resumed batch must repeat.
+    """
 
     hypotheses: list[Hypothesis]
     network: tuple[Slot, ...] = ()
@@ -46,12 +53,13 @@ class Decision:
 
     @property
     def words(self) -> tuple[Word, ...]:
+        """The words of the best hypothesis."""
         return self.hypotheses[0].words
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """A runner-up. `score` is its path's score minus the best one's."""
+    """An n-best hypothesis after the first. `score` is its path's score minus the best one's."""
 
     text: str
     score: float
@@ -72,14 +80,16 @@ class Transcript:
 
     @property
     def text(self) -> str:
+        """The words, with spaces between them."""
         return " ".join(word.text for word in self.words)
 
 
 @dataclass(frozen=True)
 class Line:
-    """What is heard in a stream since the last pause. Each replaces the one before, until one is `final`.
+    """What has been recognised in a stream since the last pause.
 
-    `start` and `end` bound the audio that it covers, in seconds from the start of the stream.
+    Each line replaces the one before, until one is `final`. `start` and `end` bound the audio that it covers, in
+    seconds from the start of the stream.
     """
 
     words: tuple[Word, ...]
@@ -89,6 +99,7 @@ class Line:
 
     @property
     def text(self) -> str:
+        """The words, with spaces between them."""
         return " ".join(word.text for word in self.words)
 
 
@@ -96,4 +107,5 @@ Timed = TypeVar("Timed", Word, Slot)
 
 
 def shifted(items: Iterable[Timed], seconds: float) -> tuple[Timed, ...]:
+    """Return words or bins moved later by `seconds`, with their times rounded to milliseconds."""
     return tuple(replace(one, start=round(one.start + seconds, 3), end=round(one.end + seconds, 3)) for one in items)

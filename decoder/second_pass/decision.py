@@ -1,113 +1,146 @@
-"""From a rescored lattice to the words that are given out, each with its confidence."""
+"""Chooses the words of a rescored lattice, by MBR decoding or by its best path, and gives each a confidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from relisten.decoder.first_pass.sphinx.calibration import confidences
 from relisten.decoder.lattice.confusion_network import ConfusionNetwork, align_to_words, mbr_network
 from relisten.decoder.lattice.graph import Lattice, Scores
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.posteriors import arc_posteriors, pruned
+from relisten.decoder.lattice.traits import Calibration
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Decision, Hypothesis, Slot, Word
 from relisten.lm.arrays import Ints
 
 # A path's log probability is its score times this, over the language weight. Chosen on dev.
-_SCALE = 0.85
-_LEAST_ARC = 1e-4
-_LEAST_RIVAL = 0.01
+_POSTERIOR_SCALE = 0.85
+# Arcs with a lower posterior are pruned before the alignment.
+_LEAST_ARC_POSTERIOR = 1e-4
+# Competing words with a lower posterior are left out of the confusion network that is given out.
+_LEAST_WORD_POSTERIOR = 0.01
+# A long lattice is aligned in sections of about this many arcs.
 _SECTION_ARCS = 500
 
 
-def decide(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
-    """First the words with the fewest expected errors, under the best path's score; then the best other paths."""
+def decide_by_mbr(lattice: Lattice, weights: Weights, calibration: Calibration, count: int = 1) -> Decision:
+    """Minimum Bayes risk decoding: the first hypothesis has the words with the fewest expected errors.
+
+    It may be no path of the lattice, and gets the best path's score. The best other paths follow it.
+    """
     paths = best_paths(lattice, weights, count)
-    likely, posteriors = _likely_part(lattice, weights)
+    likely, posteriors = _prune_unlikely_arcs(lattice, weights)
     ids = {word: index for index, word in enumerate(lattice.words)}
-
-    def ids_of(path: Hypothesis) -> Ints:
-        return np.array([ids[word.text] for word in path.words], np.int32)
-
-    def rated(path: Hypothesis) -> Hypothesis:
-        chances = confidences(align_to_words(likely, posteriors, ids_of(path)))
-        words = (replace(word, confidence=chance) for word, chance in zip(path.words, chances, strict=True))
-        return Hypothesis(tuple(words), path.score)
-
-    network = mbr_network(likely, posteriors, ids_of(paths[0]))
-    names = ["", *(lattice.words[word] for word in network.columns[1:])]
-    first = Hypothesis(_words(network, names), paths[0].score)
-    others = [path for path in paths if path.text != first.text][: count - 1]
-    return Decision([first, *map(rated, others)], _slots(network, names))
+    network = mbr_network(likely, posteriors, _word_ids(paths[0], ids))
+    names = _column_names(network, lattice)
+    consensus = Hypothesis(_consensus_words(network, names, calibration), paths[0].score)
+    hypotheses = [consensus]
+    for path in [path for path in paths if path.text != consensus.text][: count - 1]:
+        confidences = calibration(align_to_words(likely, posteriors, _word_ids(path, ids)))
+        words = (replace(word, confidence=value) for word, value in zip(path.words, confidences, strict=True))
+        hypotheses.append(Hypothesis(tuple(words), path.score))
+    return Decision(hypotheses, _slots(network, names))
 
 
-def decide_by_path(lattice: Lattice, weights: Weights, count: int = 1) -> Decision:
-    """The best paths as they are. A confidence is a plain posterior, since nothing is known of the acoustic scores."""
-    sections = list(_sections(*_likely_part(lattice, weights)))
-    ids = {w: i for i, w in enumerate(lattice.words)}
-    cuts = [section.times[0] for section, _ in sections[1:]]
+def decide_by_best_path(lattice: Lattice, weights: Weights, calibration: Calibration, count: int = 1) -> Decision:
+    """Viterbi decoding: the hypotheses are the best paths as they are. The confusion network is around the first."""
+    sections = list(_cut_into_sections(*_prune_unlikely_arcs(lattice, weights)))
+    ids = {word: index for index, word in enumerate(lattice.words)}
     hypotheses: list[Hypothesis] = []
     slots: list[Slot] = []
-    for path in best_paths(lattice, weights, count):
-        bounds = np.maximum.accumulate([0.0, *((one.start + one.end) / 2 for one in path.words)])[1:].searchsorted(cuts)
-        chances = []
-        for section, own in zip(sections, np.split([ids[word.text] for word in path.words], bounds), strict=True):
-            network = align_to_words(*section, own.astype(np.int32))
-            chances += network.posterior[network.word_cells()].clip(0, 1).round(3).tolist()
-            slots += () if hypotheses else _slots(network, ["", *(lattice.words[i] for i in network.columns[1:])])
-        words = (Word(w.text, round(w.start, 3), round(w.end, 3), c) for w, c in zip(path.words, chances, strict=True))
+    for rank, path in enumerate(best_paths(lattice, weights, count)):
+        confidences = []
+        for network in _align_by_section(path, ids, sections):
+            confidences += calibration(network)
+            if rank == 0:
+                slots += _slots(network, _column_names(network, lattice))
+        words = (
+            Word(word.text, round(word.start, 3), round(word.end, 3), confidence)
+            for word, confidence in zip(path.words, confidences, strict=True)
+        )
         hypotheses.append(Hypothesis(tuple(words), path.score))
     return Decision(hypotheses, tuple(slots))
 
 
 def likely_arcs(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
-    """The posterior of each arc of a rescored lattice."""
+    """The posterior of each arc of a rescored lattice. A `flattening` under 1 evens them out."""
     return arc_posteriors(lattice, lattice.scores(weights) * flattening * path_scale(weights))
 
 
 def path_scale(weights: Weights) -> float:
-    return _SCALE / max(weights.language, 1)
+    """The factor that turns a path's score into its log probability, up to a constant."""
+    return _POSTERIOR_SCALE / max(weights.language, 1)
 
 
-def _likely_part(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
-    likely, kept = pruned(lattice, posteriors := likely_arcs(lattice, weights), _LEAST_ARC)
-    return likely, posteriors[kept]
+def _prune_unlikely_arcs(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
+    """Return the likely part of a lattice, and the posteriors of its arcs."""
+    posteriors = likely_arcs(lattice, weights)
+    likely, kept_arcs = pruned(lattice, posteriors, _LEAST_ARC_POSTERIOR)
+    return likely, posteriors[kept_arcs]
 
 
-def _sections(lattice: Lattice, posteriors: Scores) -> Iterator[tuple[Lattice, Scores]]:
+def _word_ids(path: Hypothesis, ids: Mapping[str, int]) -> Ints:
+    return np.array([ids[word.text] for word in path.words], np.int32)
+
+
+def _column_names(network: ConfusionNetwork, lattice: Lattice) -> list[str]:
+    """The word of each of the network's columns. The first column is for no word."""
+    return ["", *(lattice.words[word] for word in network.columns[1:])]
+
+
+def _cut_into_sections(lattice: Lattice, posteriors: Scores) -> Iterator[tuple[Lattice, Scores]]:
     """Cut at nodes that every path meets, as aligning takes time and memory by the square of the length."""
-    earliest = np.minimum.accumulate(lattice.source[::-1])[::-1]
-    cuts = 1 + np.flatnonzero(earliest[1:] >= lattice.target[:-1])
+    earliest_later_source = np.minimum.accumulate(lattice.source[::-1])[::-1]
+    cuts = 1 + np.flatnonzero(earliest_later_source[1:] >= lattice.target[:-1])
     cuts = cuts[np.diff(cuts // _SECTION_ARCS, prepend=0) > 0]
     for arcs in map(slice, [0, *cuts], [*cuts, len(lattice.word)]):
         source = lattice.source[arcs]
         target = lattice.target[arcs]
-        first = source.min()
-        scores = (lattice.acoustic[arcs], lattice.language[arcs])
-        times = lattice.times[first : target[-1] + 1]
-        yield (
-            Lattice(lattice.words, times, source - first, target - first, lattice.word[arcs], *scores),
-            posteriors[arcs],
+        first_node = source.min()
+        section = Lattice(
+            words=lattice.words,
+            times=lattice.times[first_node : target[-1] + 1],
+            source=source - first_node,
+            target=target - first_node,
+            word=lattice.word[arcs],
+            acoustic=lattice.acoustic[arcs],
+            language=lattice.language[arcs],
         )
+        yield section, posteriors[arcs]
 
 
-def _words(network: ConfusionNetwork, names: list[str]) -> tuple[Word, ...]:
-    """Times are means over the rival alignments, so neighbours that overlap meet halfway."""
+def _align_by_section(
+    path: Hypothesis, ids: Mapping[str, int], sections: list[tuple[Lattice, Scores]]
+) -> Iterator[ConfusionNetwork]:
+    """Align each section with the words of `path` whose middles fall within it."""
+    cuts_s = [section.times[0] for section, _ in sections[1:]]
+    middles_s = np.maximum.accumulate([0.0, *((word.start + word.end) / 2 for word in path.words)])[1:]
+    words_by_section = np.split(_word_ids(path, ids), middles_s.searchsorted(cuts_s))
+    for (section, posteriors), words in zip(sections, words_by_section, strict=True):
+        yield align_to_words(section, posteriors, words)
+
+
+def _consensus_words(network: ConfusionNetwork, names: list[str], calibration: Calibration) -> tuple[Word, ...]:
+    """The words that MBR chose. Their times are means over the alignments, so neighbours that overlap meet halfway."""
     cells = network.word_cells()
+    _, columns = cells
     times = np.stack((network.start[cells], network.end[cells]), axis=1).ravel()
     times = (np.maximum.accumulate(times) + np.minimum.accumulate(times[::-1])[::-1]) / 2
     starts, ends = times.round(2).reshape(-1, 2).T.tolist()
-    return tuple(map(Word, [names[column] for column in cells[1]], starts, ends, confidences(network)))
+    return tuple(map(Word, [names[column] for column in columns], starts, ends, calibration(network)))
 
 
 def _slots(network: ConfusionNetwork, names: list[str]) -> tuple[Slot, ...]:
+    """The bins that have a likely word, each with the times of its likeliest one. Their starts never go back."""
     slots: list[Slot] = []
-    for place in np.flatnonzero((network.posterior[:, 1:] >= _LEAST_RIVAL).any(axis=1)):
-        posterior = network.posterior[place]
-        leader = 1 + posterior[1:].argmax()
-        columns = (posterior >= _LEAST_RIVAL).nonzero()[0]
-        rivals = sorted(((names[i], round(float(posterior[i]), 3)) for i in columns), key=lambda rival: -rival[1])
-        start = max(round(float(network.start[place, leader]), 2), slots[-1].start if slots else 0.0)
-        slots.append(Slot(start, max(round(float(network.end[place, leader]), 2), start), tuple(rivals)))
+    for row in np.flatnonzero((network.posterior[:, 1:] >= _LEAST_WORD_POSTERIOR).any(axis=1)):
+        posterior = network.posterior[row]
+        likeliest = 1 + posterior[1:].argmax()
+        columns = np.flatnonzero(posterior >= _LEAST_WORD_POSTERIOR)
+        competitors = [(names[column], round(float(posterior[column]), 3)) for column in columns]
+        competitors.sort(key=lambda competitor: -competitor[1])
+        start = max(round(float(network.start[row, likeliest]), 2), slots[-1].start if slots else 0.0)
+        end = max(round(float(network.end[row, likeliest]), 2), start)
+        slots.append(Slot(start, end, tuple(competitors)))
     return tuple(slots)

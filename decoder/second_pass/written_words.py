@@ -1,108 +1,142 @@
-"""Pass 2 over another recogniser's lattice. The model scores spoken words, and the result has the written ones."""
+"""Rescores a lattice of written words: the model scores their spoken forms, and the result keeps the written ones."""
 
-import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from relisten.decoder.lattice.compounds import respelled
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
-from relisten.decoder.lattice.weights import RescoringWeights, Weights
-from relisten.decoder.second_pass.expansion import BEAM, MOST_PATHS
-from relisten.decoder.second_pass.rescoring import SecondPass, open_models
+from relisten.decoder.lattice.traits import LatticeTraits
+from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
+from relisten.decoder.second_pass.expansion import BEAM
+from relisten.decoder.second_pass.lm_search import History, LmSearch, SearchLimits
 from relisten.decoder.second_pass.spelling import Speller
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import UNKNOWN
-from relisten.lm.table.hashed import HashedTable
 
-# A closed vocabulary gives `<unk>` next to nothing, which would rule out every path with a new word.
-_LEAST_UNKNOWN = -16.0
+# The OOV floor. A closed vocabulary gives `<unk>` next to nothing, which would rule out every path with a new word.
+_OOV_FLOOR = -16.0
 _OLD_MODEL_PATHS = 2000
 
 
 @dataclass(frozen=True)
-class Scored:
-    """An unfolded lattice whose `language` is the new model's, with what else a `RescoringWeights` weighs for each arc.
+class ArcFeatures:
+    """What `RescoringWeights` weigh on each arc of a rescored lattice, beside the lattice's own two scores."""
 
-    That is its `old` language score, the spoken words that it has `more` than written ones, and if one is `unknown`.
+    # The language score from before the rescoring.
+    old_language: Scores
+    # The arc's spoken words minus its written ones, since the word bonus is for each spoken word.
+    extra_words: Scores
+    # 1 if the arc's spoken word is OOV, and otherwise 0.
+    oov: Scores
+
+
+@dataclass(frozen=True)
+class RescoredLattice:
+    """An expanded lattice whose `language` scores are the new model's.
+
+    A lattice of written words has `features` too, so that other weights can be tried without another search.
     """
 
     lattice: Lattice
-    old: Scores
-    more: Scores
-    unknown: Scores
+    features: ArcFeatures | None = None
 
     @classmethod
-    def as_it_is(cls, lattice: Lattice) -> "Scored":
+    def without_model(cls, lattice: Lattice) -> "RescoredLattice":
+        """A lattice whose own language scores stand for both the old and the new ones."""
         zeros = np.zeros(len(lattice.word))
-        return cls(_distinct_words(lattice), lattice.language, zeros, zeros)
+        return cls(_merge_equal_words(lattice), ArcFeatures(lattice.language, extra_words=zeros, oov=zeros))
 
-    def blended(self, blend: RescoringWeights) -> Lattice:
-        new = self.lattice.language + blend.unknown * self.unknown
-        language = (1 - blend.keep) * new + blend.keep * self.old
-        return replace(self.lattice, acoustic=self.lattice.acoustic + blend.word * self.more, language=language)
-
-
-class Scorer:
-    """For a table, or another family's folder. It is `plain` if it is no more than a hashed table."""
-
-    def __init__(self, source: Path, language: str | None) -> None:
-        self.model, individual = open_models(source)
-        self.second_pass = SecondPass(self.model, individual, language=language or "")
-        self.plain = not individual and isinstance(self.model, HashedTable)
-        self.lift = oov_floor_offset(self.model)
-        self._speller = Speller(self.model, language)
-
-    def scored(self, source: Source, blend: RescoringWeights, widening: float = 1.0) -> Scored:
-        """The search's beam is under `blend`, and so many times the usual one."""
-        if source.lengths:  # hypotheses meet only at the end, and all are wanted
-            return self._search(source, blend, math.inf, max(len(source.lengths), MOST_PATHS))
-        beam = BEAM if source.kind == "sphinx" else BEAM / Weights().language * max(blend.language, 1)
-        return self._search(source, blend, beam * widening, MOST_PATHS)
-
-    def taken_out(self, source: Source, blend: RescoringWeights) -> Source:
-        """As the old model: its own scores become the lattice's, and the rest of the old ones joins the acoustics."""
-        lattice = source.lattice
-        whole = replace(lattice, acoustic=lattice.acoustic + blend.language * lattice.language)
-        passive = RescoringWeights(0, blend.word, None, 0)
-        found = self._search(replace(source, lattice=whole), passive, BEAM * max(blend.language, 1), _OLD_MODEL_PATHS)
-        own = found.lattice
-        return replace(source, lattice=replace(own, acoustic=own.acoustic - blend.language * own.language))
-
-    def _search(self, source: Source, blend: RescoringWeights, beam: float, most_paths: int) -> Scored:
-        written = source.lattice
-        spoken, arc, position = respelled(written, self._speller.spellings(source))
-        # A word's first part takes all of its scores and its time.
-        acoustic, old = (np.where(position, 0, scores[arc]) for scores in (written.acoustic, written.language))
-        times = spoken.times.copy()
-        times[spoken.target] = written.times[written.target[arc]]
-        spoken = replace(spoken, times=times, acoustic=acoustic + blend.language * blend.keep * old)
-        weights = Weights(
-            blend.language * (1 - blend.keep), blend.word, blend.sentence_break, blend.unknown + self.lift
+    def interpolate(self, weights: Weights) -> Lattice:
+        """The lattice with the features folded into its two scores, so that its paths add up as `weights` say."""
+        if not self.features:
+            return self.lattice
+        keep = as_rescoring_weights(weights).keep
+        new_language = self.lattice.language + weights.unknown * self.features.oov
+        return replace(
+            self.lattice,
+            acoustic=self.lattice.acoustic + weights.word * self.features.extra_words,
+            language=(1 - keep) * new_language + keep * self.features.old_language,
         )
-        found, origins = self.second_pass.search(spoken, weights, beam, most_paths)
-        word = np.append(np.where(position, PAUSE, written.word[arc]), PAUSE)[origins].astype(np.int32)
-        unknown = np.append(self.model.word_ids(spoken.words) == UNKNOWN, False)[found.word].astype(np.float64)
+
+
+class WrittenWordScorer:
+    """Applies a language model to written words, which the normaliser of `language` turns into spoken ones."""
+
+    def __init__(self, search: LmSearch, language: str | None) -> None:
+        self.search = search
+        self.oov_offset = oov_floor_offset(search.model)
+        self._speller = Speller(search.model, language)
+
+    def rescore(
+        self,
+        written: Lattice,
+        weights: RescoringWeights,
+        *,
+        traits: LatticeTraits,
+        limits: SearchLimits,
+        history: History = (),
+        nbest_lengths: tuple[int, ...] = (),
+    ) -> RescoredLattice:
+        """Expand a lattice with the model. The search prunes under `weights`."""
+        spellings = self._speller.spellings(Source("", "", written, lengths=nbest_lengths))
+        spoken, written_arc, position = respelled(written, spellings)
+        # The first spoken word of a written one takes all of its scores and its time; the others print nothing.
+        is_first = position == 0
+        acoustic = np.where(is_first, written.acoustic[written_arc], 0)
+        old_language = np.where(is_first, written.language[written_arc], 0)
+        written_word = np.where(is_first, written.word[written_arc], PAUSE)
+        times = spoken.times.copy()
+        times[spoken.target] = written.times[written.target[written_arc]]
+        spoken = replace(spoken, times=times, acoustic=acoustic + weights.language * weights.keep * old_language)
+
+        search_weights = self.search_weights(weights)
+        expanded, origins = self.search.expand(spoken, search_weights, traits=traits, limits=limits, history=history)
+
+        # A sentence end has the origin -1 and a pause the word -1, so they index what is appended.
+        word = np.append(written_word, PAUSE)[origins].astype(np.int32)
+        oov = np.append(self.search.model.word_ids(spoken.words) == UNKNOWN, False)[expanded.word].astype(np.float64)
         lattice = replace(
-            found,
+            expanded,
             words=written.words,
             word=word,
             acoustic=np.append(acoustic, 0)[origins],
-            language=found.language - blend.unknown * unknown,
+            language=expanded.language - weights.unknown * oov,
         )
-        more = (found.word != PAUSE).astype(np.float64) - (word != PAUSE)
-        return Scored(_distinct_words(lattice), np.append(old, 0)[origins], more, unknown)
+        extra_words = (expanded.word != PAUSE).astype(np.float64) - (word != PAUSE).astype(np.float64)
+        features = ArcFeatures(np.append(old_language, 0)[origins], extra_words=extra_words, oov=oov)
+        return RescoredLattice(_merge_equal_words(lattice), features)
+
+    def search_weights(self, weights: RescoringWeights) -> Weights:
+        """The weights for a search with this model alone: its part of the language weight, and its OOV floor."""
+        return Weights(
+            language=weights.language * (1 - weights.keep),
+            word=weights.word,
+            sentence_break=weights.sentence_break,
+            unknown=weights.unknown + self.oov_offset,
+        )
+
+    def separate_own_scores(self, lattice: Lattice, weights: Weights, traits: LatticeTraits) -> Lattice:
+        """For the model that made a lattice: make exactly its scores the lattice's `language`.
+
+        The rest of the old language scores, such as pronunciation and transition costs, joins the acoustic ones.
+        """
+        summed = replace(lattice, acoustic=lattice.acoustic + weights.language * lattice.language)
+        passive = RescoringWeights(language=0, word=weights.word, sentence_break=None, unknown=0)
+        limits = SearchLimits(BEAM * max(weights.language, 1), most_paths=_OLD_MODEL_PATHS)
+        expanded = self.rescore(summed, passive, traits=traits, limits=limits).lattice
+        return replace(expanded, acoustic=expanded.acoustic - weights.language * expanded.language)
 
 
 def oov_floor_offset(model: LanguageModel) -> float:
-    """What to add to the score of `<unk>` for it to be of use."""
-    logp = model.score(model.start()[None].copy(), np.array([UNKNOWN], np.int32))[0]
-    return max(_LEAST_UNKNOWN - float(logp[0]), 0)
+    """What must be added to the model's log probability of `<unk>` to bring it up to the OOV floor."""
+    log_probabilities, _ = model.score(model.start()[None].copy(), np.array([UNKNOWN], np.int32))
+    return max(_OOV_FLOOR - float(log_probabilities[0]), 0)
 
 
-def _distinct_words(lattice: Lattice) -> Lattice:
+def _merge_equal_words(lattice: Lattice) -> Lattice:
+    """Give equal spellings one id. An n-best list's lattice has an id for each occurrence."""
     ids: dict[str, int] = {}
-    labels = np.array([*(ids.setdefault(word, len(ids)) for word in lattice.words), PAUSE], np.int32)
-    return replace(lattice, words=tuple(ids), word=labels[lattice.word])
+    new_ids = np.array([*(ids.setdefault(word, len(ids)) for word in lattice.words), PAUSE], np.int32)
+    return replace(lattice, words=tuple(ids), word=new_ids[lattice.word])

@@ -108,7 +108,7 @@ def test_kenlm_searches_a_lattice_as_our_table_does(tmp_path, model, recogniser,
     """The `kenlm` package cannot write a binary, but reads ARPA through the same calls."""
     import_kenlm()
     relisten.convert_lm(model, tmp_path / "table.arpa")
-    monkeypatch.setattr("relisten.decoder.second_pass.rescoring.open_table", KenLMTable)
+    monkeypatch.setattr("relisten.decoder.second_pass.lm_search.open_table", KenLMTable)
     theirs = relisten.Recogniser(model, lm=tmp_path / "table.arpa").transcribe(CLIP, alternatives=3)
     ours = recogniser.transcribe(CLIP, alternatives=3)
     assert theirs.words == ours.words
@@ -123,4 +123,4 @@ def test_a_search_that_loses_every_path_is_repeated_with_wider_beams(model, monk
     )
     recogniser = relisten.Recogniser(model, preset="fast")
     assert recogniser.transcribe(CLIP).text == SPOKEN
-    assert recogniser._passes.first_pass.lost
+    assert recogniser._pipeline.engine.decoder.lost

@@ -23,12 +23,14 @@ from pathlib import Path
 import numpy as np
 
 import relisten
-from relisten.decoder.external.inputs import reader_for, recordings
-from relisten.decoder.external.pipeline import Pipeline
+from relisten.decoder.external.adapter import ExternalAdapter
+from relisten.decoder.external.inputs import read_recordings
+from relisten.decoder.external.options import RescoringOptions
+from relisten.decoder.external.reading import Reader
 from relisten.lm.formats import rlm, rwi
 from relisten.lm.formats.tables import open_table, read_model
 from relisten.lm.table.hashed import HashedTable
-from support import foreign
+from support import external
 from support.outside import FIXTURES
 
 MOST_BYTES = 4 << 30
@@ -96,22 +98,22 @@ def targets(folder):
         for member in filter(tarfile.TarInfo.isfile, archive):
             (folder / Path(member.name).name).write_bytes(archive.extractfile(member).read())
     (folder / "text").write_text("The cat sat on the mat. The dog chased a cat.")
-    (folder / "words.txt").write_text(foreign.WORDS)
+    (folder / "words.txt").write_text(external.WORDS)
     (folder / "labels.txt").write_text("_\n \na\nb\n")
     relisten.convert_lm(FIXTURES / "tiny.arpa", folder / "tiny.lm.bin")
     np.save(folder / "scores.npy", scores := np.random.default_rng(0).normal(size=(9, 4)).round(1))
-    pipeline = Pipeline(None, FIXTURES / "tiny.arpa", None, "en", {})
+    adapter = ExternalAdapter(RescoringOptions(lm=FIXTURES / "tiny.arpa"))
     file = folder / "file"
-    reader = reader_for(pipeline, None, None, None, None)
+    reader = Reader(adapter)
 
     def rescore(path):
-        for _, pieces in recordings([path], reader):
-            if isinstance(pieces, Exception):
-                raise pieces
-            relisten.format_transcript(pipeline.recording(pieces, 1)[0], "srt")
+        for _, segments in read_recordings([path], reader):
+            if isinstance(segments, Exception):
+                raise segments
+            relisten.format_transcript(adapter.rescore_recording(segments, 1).transcript, "srt")
 
     def of(*names):
-        return [content for name, content in foreign.FILES.items() if name.startswith(names)]
+        return [content for name, content in external.FILES.items() if name.startswith(names)]
 
     return {
         "arpa": ([(FIXTURES / "tiny.arpa").read_bytes()], file, use_table),

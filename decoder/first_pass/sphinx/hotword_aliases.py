@@ -1,4 +1,4 @@
-"""Words and phrases boosted for one run.
+"""Hotwords for PocketSphinx: words and phrases that are boosted for one run.
 
 PocketSphinx can add a word to a loaded model, but not change one. So each hotword joins pass 1 under an alias, as a new
 word with a high unigram probability. A phrase is one such word, and so is boosted only as a whole.
@@ -15,41 +15,48 @@ from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.interface import LanguageModel
 from relisten.lm.transforms.boosted import Boosted
 
-# The probability that each gains, and that all together may. Chosen on dev.
-_EACH = 1e-4
-_ALL = 0.1
+# The probability that each hotword gains, and the most that all of them gain together. Chosen on dev.
+_PROBABILITY_EACH = 1e-4
+_PROBABILITY_IN_ALL = 0.1
 
 
 class HotwordAliases:
-    """`aliases` has the pronunciations for pass 1, `lexicon` those of the words, and `extra` is each alias's gain."""
+    """The hotwords that can be pronounced, each under an alias such as `*0`.
+
+    `aliases` has the aliases' pronunciations, for pass 1, and `lexicon` those of their words, for speaker adaptation.
+    `probability` is the unigram probability of each alias.
+    """
 
     def __init__(self, terms: Sequence[Term], pronouncer: Pronouncer, boost: float) -> None:
-        said = {words: pronouncer.phrase(words) for words in sorted({term.heard_as for term in terms})}
-        self._phrases = {f"*{index}": words for index, words in enumerate(said) if said[words]}
-        self.aliases: Dictionary = {alias: said[words] for alias, words in self._phrases.items()}
-        self.lexicon: Dictionary = {word: pronouncer.word(word) for words in self._phrases.values() for word in words}
-        self.extra = boost * min(_EACH, _ALL / max(len(self._phrases), 1))
+        phrases = sorted({term.heard_as for term in terms})
+        pronunciations = {phrase: pronouncer.phrase(phrase) for phrase in phrases}
+        self._phrases = {f"*{index}": phrase for index, phrase in enumerate(phrases) if pronunciations[phrase]}
+        self.aliases: Dictionary = {alias: pronunciations[phrase] for alias, phrase in self._phrases.items()}
+        self.lexicon: Dictionary = {word: pronouncer.word(word) for phrase in self._phrases.values() for word in phrase}
+        self.probability = boost * min(_PROBABILITY_EACH, _PROBABILITY_IN_ALL / max(len(self._phrases), 1))
         if pronouncer.guessed:
-            log.info("guessed %s", first_few([f"{word} ({ways[0]})" for word, ways in pronouncer.guessed.items()]))
-        if unsaid := [" ".join(words) for words in said if not said[words]]:
-            log.warning("no pronunciation, so never recognised: %s; give one after `=`", first_few(unsaid))
+            guesses = [f"{word} ({variants[0]})" for word, variants in pronouncer.guessed.items()]
+            log.info("guessed %s", first_few(guesses))
+        unpronounced = [" ".join(phrase) for phrase in phrases if not pronunciations[phrase]]
+        if unpronounced:
+            log.warning("no pronunciation, so never recognised: %s; give one after `=`", first_few(unpronounced))
 
-    def boosted(self, model: LanguageModel) -> LanguageModel:
-        return Boosted(model, self._phrases, self.extra)
+    def boost_model(self, model: LanguageModel) -> LanguageModel:
+        """Return `model` with the aliases as further words, for pass 2."""
+        return Boosted(model, self._phrases, self.probability)
 
     def split(self, word: str) -> Sequence[str]:
-        """An alias as its words."""
+        """The words that an alias stands for. Any other word stands for itself."""
         return self._phrases.get(word, (word,))
 
 
 def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> HotwordAliases | None:
-    """None if there are none that can be said."""
+    """Pronounce the terms for a model's phone set and give them aliases. None if no term can be pronounced."""
     if not terms:
         return None
     acoustic = model.acoustic if model else None
-    hotwords = HotwordAliases(
-        terms, Pronouncer.of(acoustic, read_dictionary(model.lexicon) if model else {}, terms), boost
-    )
+    lexicon = read_dictionary(model.lexicon) if model else {}
+    hotwords = HotwordAliases(terms, Pronouncer.of(acoustic, lexicon, terms), boost)
     if acoustic:
         check_phones(hotwords.lexicon, acoustic.folder)
     return hotwords if hotwords.aliases else None

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-from relisten.common.errors import InputError
+from relisten.decoder.options import PRESETS as PRESETS
+from relisten.decoder.options import check_preset
 
 Settings = Mapping[str, float | bool]
-
-PRESETS = ("fast", "balanced", "accurate")
 
 # PocketSphinx's tree search charges a word's whole language model cost at its last phone, so a path that has just
 # paid competes with paths that have not yet, and is pruned. A bonus per word (`wip`) offsets most of that cost, and
@@ -23,16 +22,16 @@ _BEFORE_RESCORING: dict[str, Settings] = {
     "accurate": {"wip": 1e4, "pl_window": 8, "maxhmmpf": 10000, "fwdflatlw": 7.5},
 }  # fmt: skip
 # With no pass 2 there can be no bonus, and without it those beams cost 5 to 10 points of WER.
-_ALONE: dict[str, Settings] = {
+_WITHOUT_RESCORING: dict[str, Settings] = {
     "fast": {"pl_window": 8, "topn": 2, "maxhmmpf": 1500, "maxwpf": 12, "fwdflat": False},
     "balanced": {"pl_window": 8, "topn": 3, "maxhmmpf": 3000},
     "accurate": {},
 }
-# A quick decoding before the real one, to adapt to a new voice from its first words.
+# The presets that have an adaptation pass: a quick decoding before the real one, to adapt to a new voice at once.
 ADAPTATION_PASSES: dict[str, Settings] = {"accurate": _BEFORE_RESCORING["fast"]}
 
 
 def settings_for(preset: str, rescored: bool) -> Settings:
-    if preset not in PRESETS:
-        raise InputError(f"there is no preset {preset!r}; choose from: {', '.join(PRESETS)}")
-    return (_BEFORE_RESCORING if rescored else _ALONE)[preset]
+    """PocketSphinx's settings for a preset. They depend on whether pass 2 will rescore its lattices."""
+    check_preset(preset)
+    return _BEFORE_RESCORING[preset] if rescored else _WITHOUT_RESCORING[preset]

@@ -1,4 +1,4 @@
-"""Unsupervised speaker adaptation: pass 1 learns the voice from what has been recognised so far."""
+"""Unsupervised speaker adaptation by MLLR: pass 1 learns the voice from what has been recognised so far."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,77 +15,106 @@ from relisten.decoder.output.transcript import Word
 from relisten.lexicon.pronunciation.dictionary import Dictionary
 from relisten.lm.arrays import Doubles
 
-# Evidence fades by a factor of e over this many frames.
-_MEMORY = 300 * FRAMES_PER_SECOND
-# New Gaussians take a new decoder, so they wait until this share of the evidence is new.
-_NEW_SHARE = 0.2
+# The MLLR statistics fade by a factor of e over this many frames.
+_MEMORY_FRAMES = 300 * FRAMES_PER_SECOND
+# New Gaussians take a new decoder, so they wait until this fraction of the statistics is new.
+_LEAST_NEW_FRACTION = 0.2
 _FEWEST_FRAMES = FRAMES_PER_SECOND
 
 
 class SpeakerAdaptation:
-    """Call `prepare` before decoding a piece and `said` after it. `added` has the words that pass 1 cannot look up.
+    """Gathers MLLR statistics from recognised segments, and gives a decoder Gaussians that are adapted to them.
 
-    A first piece is only noted, so a recording of one piece costs nothing.
+    Call `update_model` before decoding a segment and `observe` after it. Until the model is adapted, a segment is only
+    put aside, so a recording of one segment costs nothing. `added` has the words that the decoder cannot look up.
     """
 
-    def __init__(self, first_pass: SphinxDecoder, added: Dictionary) -> None:
-        self._first_pass = first_pass
+    def __init__(self, decoder: SphinxDecoder, added: Dictionary) -> None:
+        self._decoder = decoder
         self._added = added
         self.forget()
 
     def forget(self) -> None:
-        self._noted: tuple[bytes, Sequence[Word]] | None = None
-        self._evidence: Evidence | None = None
+        """Go back to the unadapted model."""
+        self._pending: tuple[bytes, Sequence[Word]] | None = None
+        self._statistics: Evidence | None = None
         self._gaussians: Gaussians | None = None
-        self._frames = self._new_frames = 0.0
-        self._first_pass.adapt(None)
-
-    def prepare(self) -> None:
-        if self._noted and (heard := self._aligned(*self._noted)):
-            self._add(observe(self._model, self._model.gaussians, *heard)[0], heard[1].sum())
-        self._noted = None
-        if self._evidence and self._new_frames >= max(_NEW_SHARE * self._frames, _FEWEST_FRAMES):
-            self._gaussians = adapted(self._model, self._evidence)
-            self._new_frames = 0.0
-            self._first_pass.adapt(self._gaussians)
+        # The weighted frames behind the statistics, and how many of them the Gaussians do not reflect yet.
+        self._frames = 0.0
+        self._new_frames = 0.0
+        self._decoder.adapt(None)
 
     @property
-    def known(self) -> bool:
+    def is_adapted(self) -> bool:
+        """Whether the decoder has Gaussians that were learnt from finished segments."""
         return self._gaussians is not None
 
-    def glimpse(self, pcm: bytes, words: Sequence[Word]) -> None:
-        """Adapt to a voice that is not yet `known`, from a rough transcript of the coming piece itself."""
-        heard = self._aligned(pcm, words)
-        evidence = observe(self._model, self._model.gaussians, *heard)[0] if heard else None
-        self._first_pass.adapt(adapted(self._model, evidence, coarse=True) if evidence else None)
+    def update_model(self) -> None:
+        """Take in the segment that was put aside, and adapt the decoder again if enough speech is new."""
+        alignment = self._align(*self._pending) if self._pending else None
+        self._pending = None
+        if alignment:
+            self._accumulate(self._model.gaussians, *alignment)
+        if self._statistics and self._new_frames >= max(_LEAST_NEW_FRACTION * self._frames, _FEWEST_FRAMES):
+            self._gaussians = adapted(self._model, self._statistics)
+            self._new_frames = 0.0
+            self._decoder.adapt(self._gaussians)
 
-    def said(self, pcm: bytes, words: Sequence[Word]) -> bool:
-        """False if the unadapted model fits the piece better. The voice is then forgotten, so decode it again."""
+    def adapt_roughly(self, pcm: bytes, words: Sequence[Word]) -> None:
+        """Adapt to a new voice from the adaptation pass's transcript of the segment that is about to be decoded."""
+        alignment = self._align(pcm, words)
+        statistics = observe(self._model, self._model.gaussians, *alignment)[0] if alignment else None
+        self._decoder.adapt(adapted(self._model, statistics, coarse=True) if statistics else None)
+
+    def observe(self, pcm: bytes, words: Sequence[Word]) -> bool:
+        """Learn from a decoded segment, and return whether it has the same voice as those before.
+
+        It has not if the unadapted model fits it better. The old voice is then forgotten and nothing is learnt, so
+        that the caller can decode the segment again.
+        """
         if not self._gaussians:
-            self._noted = pcm, words
-        elif heard := self._aligned(pcm, words):
-            frames, weights = heard
-            speech = weights * (frames.word >= 0)
-            own, plain = (
-                observe(self._model, one, frames, speech)[1] for one in (self._gaussians, self._model.gaussians)
-            )
-            if own < plain and speech.sum() >= _FEWEST_FRAMES:
-                self.forget()
-                return False
-            self._add(observe(self._model, self._gaussians, frames, weights)[0], weights.sum())
+            self._pending = (pcm, words)
+            return True
+        alignment = self._align(pcm, words)
+        if not alignment:
+            return True
+        if self._is_another_voice(self._gaussians, *alignment):
+            self.forget()
+            return False
+        self._accumulate(self._gaussians, *alignment)
         return True
 
-    def _aligned(self, pcm: bytes, words: Sequence[Word]) -> tuple[Frames, Doubles] | None:
-        """The frames, each weighted by the confidence of its word."""
-        said = [self._added.get(word.text) or self._first_pass.pronunciations(word.text) for word in words]
-        frames = self._aligner(pcm, said) if words else None
-        return (frames, np.array([*(word.confidence for word in words), 1.0])[frames.word]) if frames else None
+    def learn(self, pcm: bytes, words: Sequence[Word]) -> None:
+        """Learn from a segment whose words are final. If its voice is another, it is that voice's first segment."""
+        same_voice = self.observe(pcm, words)
+        if not same_voice:
+            self._pending = (pcm, words)
 
-    def _add(self, evidence: Evidence, frames: float) -> None:
-        fading = float(np.exp(-frames / _MEMORY))
-        self._evidence = evidence.after(self._evidence, fading) if self._evidence else evidence
-        self._frames = fading * self._frames + frames
-        self._new_frames = self._new_frames + frames
+    def _is_another_voice(self, gaussians: Gaussians, frames: Frames, weights: Doubles) -> bool:
+        speech_weights = np.where(frames.word >= 0, weights, 0.0)
+        _, adapted_fit = observe(self._model, gaussians, frames, speech_weights)
+        _, unadapted_fit = observe(self._model, self._model.gaussians, frames, speech_weights)
+        return bool(adapted_fit < unadapted_fit and speech_weights.sum() >= _FEWEST_FRAMES)
+
+    def _align(self, pcm: bytes, words: Sequence[Word]) -> tuple[Frames, Doubles] | None:
+        """Force-align the words. Returns the frames, and as each one's weight the confidence of its word."""
+        if not words:
+            return None
+        pronunciations = [self._added.get(word.text) or self._decoder.pronunciations(word.text) for word in words]
+        frames = self._aligner(pcm, pronunciations)
+        if not frames:
+            return None
+        confidences = np.array([*(word.confidence for word in words), 1.0])  # silence, as word -1, indexes the last
+        return frames, confidences[frames.word]
+
+    def _accumulate(self, gaussians: Gaussians, frames: Frames, weights: Doubles) -> None:
+        """Add a segment's statistics under `gaussians` to the earlier ones, which fade."""
+        statistics, _ = observe(self._model, gaussians, frames, weights)
+        frame_count = weights.sum()
+        fading = float(np.exp(-frame_count / _MEMORY_FRAMES))
+        self._statistics = statistics.after(self._statistics, fading) if self._statistics else statistics
+        self._frames = fading * self._frames + frame_count
+        self._new_frames += frame_count
 
     @cached_property
     def _model(self) -> TiedMixtures:

@@ -1,31 +1,32 @@
-"""What a reader makes of another recogniser's output."""
+"""The common form into which every reader turns an external recogniser's output."""
 
 from dataclasses import dataclass
 
 from relisten.decoder.lattice.graph import Lattice
 
-_NO_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "sil", "sp", "#0"))
+_NON_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "sil", "sp", "#0"))
 UNKNOWN_WORDS = frozenset(("<unk>", "[unk]"))
 
 
 @dataclass(frozen=True)
 class Source:
-    """One stretch of speech. Those in a row with the same `id` are the pieces of one recording.
-
-    The lattice's `language` has the old model's scores, and `weights` are the file's own for them and for each word.
-    In an n-best list, the lattice's `words` are those of each hypothesis in turn, and `lengths` says how many each has.
-    """
+    """One segment of speech, as read from a file. Those in a row with the same `id` make up one recording."""
 
     id: str
+    # The format family: the key of its traits in `external/kinds.py`, and of its tuned weights in `model.json`.
     kind: str
+    # Its `language` has the old model's scores.
     lattice: Lattice
+    # False if the file has no times, so that the lattice's are made up.
     timed: bool = True
+    # The language weight and the word bonus, if the file states them.
     weights: tuple[float, float] | None = None
+    # For an n-best list, the lattice's `words` are those of each hypothesis in turn; this says how many each has.
     lengths: tuple[int, ...] = ()
 
 
 def is_pause(label: str) -> bool:
-    """Silence, noise and marks, as any recogniser spells them."""
+    """Whether a label is silence, noise or a sentence mark, as any recogniser spells them."""
     label = label.lower()
     bracketed = label[:1] + label[-1:] in ("<>", "[]") or label.startswith("++")
-    return label in _NO_WORDS or (bracketed and label not in UNKNOWN_WORDS)
+    return label in _NON_WORDS or (bracketed and label not in UNKNOWN_WORDS)

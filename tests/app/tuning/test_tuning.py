@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 
 import relisten
+from relisten.decoder.first_pass.sphinx.spec import TUNING_GRID
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.model.folder import ModelFolder
-from relisten.tuning.tune import AXES
 from relisten.tuning.weight_search import best_weights
 from support.sailing import CLIP, SPOKEN
 
@@ -17,7 +17,7 @@ def test_the_search_takes_a_broad_valley_over_a_lucky_point():
         distance = abs(weights.language - 11.5) + abs(weights.word + 15) / 5 + (weights.sentence_break is not None)
         return np.array([0 if lucky else 5 + 10 * distance])
 
-    assert best_weights(errors, Weights(), AXES, np.array([True])) == Weights(11.5, -15, None)
+    assert best_weights(errors, Weights(), TUNING_GRID, np.array([True])) == Weights(11.5, -15, None)
 
 
 def test_tuning_mends_bad_weights_and_keeps_good_ones(run, tmp_path, model, corpus):

@@ -57,7 +57,7 @@ def test_a_killed_workers_files_go_to_the_other(tmp_path, clips, model, recognis
 
 
 def test_no_scheduler_gets_one_line(run, clips, monkeypatch):
-    monkeypatch.setattr(module, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(module, "_CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         result = run("transcribe", clips("a.wav"), "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")

@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 
 from relisten import InputError
-from relisten.decoder.batch.outputs import Outputs
+from relisten.decoder.batch.outputs import OutputFolder
 from relisten.decoder.batch.recordings import Recording
 
 
@@ -13,7 +13,7 @@ def write(tmp_path):
 
     def run(*files, ending=".txt", key="key", name=""):
         with closing(
-            Outputs(tmp_path / "out", [Recording(tmp_path / file, name) for file in files], ending)
+            OutputFolder(tmp_path / "out", [Recording(tmp_path / file, name) for file in files], ending)
         ) as outputs:
             written = [outputs.write(index, key, file) for index, file in enumerate(files)]
         return [path.relative_to(tmp_path / "out").as_posix() for path in written]
@@ -58,5 +58,5 @@ def test_an_id_cannot_leave_the_folder(write):
 
 
 def test_one_run_at_a_time(write, tmp_path):
-    with closing(Outputs(tmp_path / "out", [], ".txt")), pytest.raises(InputError, match="another run"):
+    with closing(OutputFolder(tmp_path / "out", [], ".txt")), pytest.raises(InputError, match="another run"):
         write("x.wav")

@@ -12,7 +12,7 @@ import soxr
 
 import relisten
 from relisten.common import progress
-from relisten.decoder.pipeline import Passes
+from relisten.decoder.first_pass.sphinx.engine import SphinxEngine
 from support.outside import FIXTURES
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 from support.waiting import wait_until
@@ -20,11 +20,16 @@ from support.waiting import wait_until
 
 @pytest.fixture
 def decoded(monkeypatch):
-    """The pieces that this process decodes."""
-    decode = Passes.decode
-    pieces = []
-    monkeypatch.setattr(Passes, "decode", lambda self, piece, n: pieces.append(piece) or decode(self, piece, n))
-    return pieces
+    """The segments that this process decodes."""
+    decode = SphinxEngine.decode
+    segments = []
+
+    def spy(self, samples, *arguments):
+        segments.append(samples)
+        return decode(self, samples, *arguments)
+
+    monkeypatch.setattr(SphinxEngine, "decode", spy)
+    return segments
 
 
 def test_any_number_of_workers_gives_what_the_recogniser_does(run, clips, model, recogniser):
@@ -65,7 +70,7 @@ def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, reco
         audio := tmp_path / "a.wav", np.concatenate([np.pad(v, (0, 8 * RATE - len(v))) for v in voices]), RATE
     )
     expected = relisten.format_transcript(recogniser.transcribe(audio), "json", file=audio)
-    pieces = len(decoded)
+    segments = len(decoded)
     arguments = ["transcribe", audio, "--model", model, "--format", "json", "-o", tmp_path / "out"]
 
     def journals():
@@ -80,7 +85,7 @@ def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, reco
     decoded.clear()
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
     assert "a.wav: 0:00:32 of 0:00:40" in run(*arguments).err
-    assert 0 < len(decoded) == pieces - kept
+    assert 0 < len(decoded) == segments - kept
     assert (tmp_path / "out/a.json").read_text() == expected
 
 

@@ -1,4 +1,4 @@
-"""Posteriors and least-risk decoding, against enumerating every path."""
+"""Posteriors and MBR decoding, against enumerating every path."""
 
 import numpy as np
 import pytest
@@ -6,34 +6,35 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
+from relisten.decoder.first_pass.sphinx.calibration import calibrated_confidences
 from relisten.decoder.lattice.confusion_network import align_to_words, mbr_network
 from relisten.decoder.lattice.graph import PAUSE, Lattice
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.posteriors import arc_posteriors, pruned
 from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.second_pass.decision import decide
+from relisten.decoder.second_pass.decision import decide_by_mbr
 from support.lattices import every_path, random_lattice, spelled
 
 seeds = st.integers(0, 10**6)
 PLAIN = Weights(language=1, word=0)
 
 
-def paths_and_chances(lattice, scores):
+def paths_and_probabilities(lattice, scores):
     paths = list(every_path(lattice))
-    chances = np.exp([scores[path].sum() for path in paths])
-    return paths, chances / chances.sum()
+    probabilities = np.exp([scores[path].sum() for path in paths])
+    return paths, probabilities / probabilities.sum()
 
 
-def of_sentences(chances):
+def of_sentences(probabilities):
     """A lattice with a branch for each sentence of three words."""
-    words = sorted({word for sentence in chances for word in sentence.split()})
+    words = sorted({word for sentence in probabilities for word in sentence.split()})
     arcs = [
-        (2 + 2 * i + k - 1 if k else 0, 2 + 2 * i + k if k < 2 else 1, words.index(word), np.log(chance) / 3)
-        for i, (sentence, chance) in enumerate(chances.items())
+        (2 + 2 * i + k - 1 if k else 0, 2 + 2 * i + k if k < 2 else 1, words.index(word), np.log(probability) / 3)
+        for i, (sentence, probability) in enumerate(probabilities.items())
         for k, word in enumerate(sentence.split())
     ]
     source, target, word, acoustic = zip(*arcs, strict=True)
-    times = [0, 3, *[1, 2] * len(chances)]
+    times = [0, 3, *[1, 2] * len(probabilities)]
     return Lattice.from_arcs(words, times, source=source, target=target, word=word, acoustic=acoustic, start=0, end=1)
 
 
@@ -41,8 +42,8 @@ def of_sentences(chances):
 def test_an_arcs_posterior_is_that_of_the_paths_through_it(seed):
     lattice = random_lattice(seed)
     expected = np.zeros(len(lattice.word))
-    for path, chance in zip(*paths_and_chances(lattice, lattice.acoustic / 10), strict=True):
-        expected[path] += chance
+    for path, probability in zip(*paths_and_probabilities(lattice, lattice.acoustic / 10), strict=True):
+        expected[path] += probability
     assert arc_posteriors(lattice, lattice.acoustic / 10) == pytest.approx(expected)
 
 
@@ -55,7 +56,7 @@ def test_pruning_leaves_whole_paths(seed, least):
 
 
 @given(seeds)
-def test_each_place_of_a_network_sums_to_one(seed):
+def test_each_bin_of_a_network_sums_to_one(seed):
     lattice = random_lattice(seed)
     network = mbr_network(lattice, arc_posteriors(lattice, lattice.acoustic / 10), np.array([0, 1], np.int32))
     assert network.posterior.sum(axis=1) == pytest.approx(1)
@@ -64,7 +65,7 @@ def test_each_place_of_a_network_sums_to_one(seed):
 def test_the_consensus_can_be_a_sentence_that_no_path_has():
     lattice = of_sentences({"a b c": 0.4, "a d x": 0.3, "a d y": 0.3})
     assert best_paths(lattice, PLAIN)[0].text == "a b c"
-    first, second = decide(lattice, PLAIN, 2).hypotheses
+    first, second = decide_by_mbr(lattice, PLAIN, calibrated_confidences, 2).hypotheses
     assert (first.text, second.text) == ("a d c", "a b c")
     assert [(word.start, word.end) for word in first.words] == [(0, 1), (1, 2), (2, 3)]
     assert first.words[0].confidence > first.words[1].confidence > second.words[1].confidence
@@ -76,18 +77,18 @@ def test_the_consensus_expects_fewer_errors_than_the_best_path():
     """In total, since the recursion minimises only a bound on the risk."""
     risks = np.zeros(2)
     for lattice in map(random_lattice, range(300)):
-        paths, chances = paths_and_chances(lattice, scores := lattice.acoustic / 30)
-        best = lattice.word[paths[chances.argmax()]]
+        paths, probabilities = paths_and_probabilities(lattice, scores := lattice.acoustic / 30)
+        best = lattice.word[paths[probabilities.argmax()]]
         network = mbr_network(lattice, arc_posteriors(lattice, scores), best[best != PAUSE])
         for i, words in enumerate((best[best != PAUSE], network.columns[network.chosen[1::2]])):
             text = [lattice.words[word] for word in words]
-            risks[i] += chances @ [Levenshtein.distance(text, spelled(lattice, path)) for path in paths]
+            risks[i] += probabilities @ [Levenshtein.distance(text, spelled(lattice, path)) for path in paths]
     assert risks[1] < 0.98 * risks[0]
 
 
 @given(seeds)
 def test_a_decision_is_well_formed(seed):
-    hypotheses = decide(random_lattice(seed), Weights(word=5), 3).hypotheses
+    hypotheses = decide_by_mbr(random_lattice(seed), Weights(word=5), calibrated_confidences, 3).hypotheses
     assert len({one.text for one in hypotheses}) == len(hypotheses)
     for one in hypotheses:
         times = [time for word in one.words for time in (word.start, word.end)]

@@ -119,7 +119,7 @@ def test_hearing_a_piece_in_portions_tells_its_cepstral_mean(trigram):
     first_pass = SphinxDecoder(trigram, {})
     whole = first_pass.mean_of(SAMPLES)
     first_pass.begin()
-    means = [first_pass.hear(portion, np.full(13, 20.0)) for portion in np.array_split(SAMPLES, 40)]
+    means = [first_pass.feed(portion, np.full(13, 20.0)) for portion in np.array_split(SAMPLES, 40)]
     assert np.mean(means, axis=0) == pytest.approx(whole, abs=0.5)
 
 

@@ -52,7 +52,7 @@ def test_the_chunks_do_not_matter_nor_does_an_abandoned_stream(recogniser):
 
 
 def test_unbroken_speech_is_cut_between_words(recogniser, monkeypatch):
-    monkeypatch.setattr(live, "_LONGEST", 2.0)
+    monkeypatch.setattr(live, "_LONGEST_LINE_S", 2.0)
     lines = finals(recogniser.stream([SAMPLES], RATE))
     assert len(lines) >= 3
     assert max(line.end - line.start for line in lines) <= 2.1
@@ -70,7 +70,7 @@ def test_the_topic_carries_from_line_to_line(recogniser, monkeypatch):
     contexts = []
 
     def spy(self, *arguments):
-        contexts.append(" ".join(word.text for word in self._earlier if word))
+        contexts.append(" ".join(word.text for word in self.history if word))
         return decide(self, *arguments)
 
     monkeypatch.setattr(SecondPass, "decide", spy)

@@ -1,0 +1,103 @@
+"""Leads another recogniser's lattices into the pipeline at pass 2, with the models and weights for their kind."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from relisten.common.errors import InputError
+from relisten.decoder.external.kinds import INPUT_KINDS
+from relisten.decoder.external.options import RescoringOptions
+from relisten.decoder.lattice.formats.source import Source
+from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
+from relisten.decoder.model.folder import ModelFolder, model_source
+from relisten.decoder.options import check_alternatives
+from relisten.decoder.output.joining import join_segments
+from relisten.decoder.output.transcript import Transcript
+from relisten.decoder.second_pass.lm_search import open_models
+from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
+from relisten.decoder.second_pass.written_words import RescoredLattice
+
+
+class RescoredRecording(NamedTuple):
+    """A transcript, and for each of its segments the rescored lattice with the weights that decided it."""
+
+    transcript: Transcript
+    segments: list[tuple[RescoredLattice, Weights]]
+
+
+class ExternalAdapter:
+    """Stands where the engine does, for external input of any kind. With no model, the input's own scores decide."""
+
+    def __init__(self, options: RescoringOptions) -> None:
+        self.options = options
+        self.folder = None if options.model is None else ModelFolder.open(Path(options.model))
+        self.language = self.folder.language if self.folder and options.language else options.language
+        source = self._lm_source()
+        if options.old_lm is not None and not source:
+            raise InputError(f"{options.old_lm}: would be taken out with nothing in its place; add --model or --lm")
+        self.second_pass = self._open_second_pass(source) if source else SecondPass(None)
+        self.scorer = self.second_pass.scorer
+        self._old_scorer = None
+        if options.old_lm is not None:
+            self._old_scorer = self._open_second_pass(model_source(options.old_lm)).scorer
+
+    def _open_second_pass(self, source: Path) -> SecondPass:
+        return SecondPass(*open_models(source), language=self.language)
+
+    def _lm_source(self) -> Path | None:
+        if self.options.lm is not None:
+            return model_source(self.options.lm)
+        return self.folder.rescorer if self.folder else None
+
+    def weights_for(self, kind: str, stated: tuple[float, float] | None = None) -> RescoringWeights:
+        """The weights for a kind of input: the user's, or else tuned ones, those `stated` in the file, or defaults."""
+        return replace(self._usual_weights(kind, stated), **self.options.given_weights)
+
+    def _usual_weights(self, kind: str, stated: tuple[float, float] | None) -> RescoringWeights:
+        if self.folder and self.tuning_key(kind) in self.folder.tuned_weights:
+            return self.folder.tuned_weights[self.tuning_key(kind)]
+        if self.folder and INPUT_KINDS[kind].uses_folder_weights:
+            return as_rescoring_weights(self.folder.weights)
+        defaults = as_rescoring_weights(INPUT_KINDS[kind].traits.weights)
+        if stated:
+            language, word = stated
+            return replace(defaults, language=language, word=word)
+        if self._old_scorer:
+            return replace(defaults, keep=0.0)
+        return defaults if self.scorer else replace(defaults, word=0.0)
+
+    def tuning_key(self, kind: str) -> str:
+        """The name under which a model folder stores the weights for a kind of input."""
+        return f"{kind} less its old model" if self._old_scorer else kind
+
+    def prepare(self, source: Source) -> FirstPassLattice:
+        """Make a segment ready for pass 2: find its traits and weights, and set the old model's scores apart."""
+        traits = INPUT_KINDS[source.kind].traits
+        weights = self.weights_for(source.kind, source.weights)
+        lattice = source.lattice
+        if not (self.scorer or traits.self_scoring):
+            raise InputError(f"{source.id}: the lattice has no language scores; add --model, or --lm stock")
+        if self._old_scorer:
+            if not traits.old_language_scores:
+                raise InputError(f"{source.id}: has no language scores to take out; leave out --old-lm")
+            lattice = self._old_scorer.separate_own_scores(lattice, weights, traits)
+        return FirstPassLattice(lattice, traits, weights, nbest_lengths=source.lengths)
+
+    def rescore_recording(self, sources: Iterable[Source], alternatives: int) -> RescoredRecording:
+        """Run pass 2 over the segments of one recording. A segment without times is placed after those before it."""
+        check_alternatives(alternatives)
+        segments = []
+        duration_s = 0.0
+        for source in sources:
+            if not source.timed:
+                source = replace(source, lattice=replace(source.lattice, times=source.lattice.times + duration_s))
+            segments.append(self.prepare(source))
+            duration_s = max(duration_s, round(float(source.lattice.times.max()), 3))
+        self.second_pass.forget()
+        decided = list(self.second_pass.decide_each(segments, 1 + alternatives))
+        decisions = [(0.0, decision) for _, decision in decided]  # their times count from the recording's start
+        return RescoredRecording(
+            join_segments(decisions, duration_s=duration_s, alternatives=alternatives),
+            [(rescored, segment.weights) for (rescored, _), segment in zip(decided, segments, strict=True)],
+        )

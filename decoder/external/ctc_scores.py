@@ -1,0 +1,76 @@
+"""The first pass for an external CTC network's scores: our beam search, with the model and weights of pass 2."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relisten.common.errors import InputError
+from relisten.decoder.external.adapter import ExternalAdapter
+from relisten.decoder.external.options import check_frame_shift
+from relisten.decoder.first_pass.ctc.labels import Labels, widths
+from relisten.decoder.first_pass.ctc.matrices import log_probabilities
+from relisten.decoder.first_pass.ctc.search import Search, Vocabulary
+from relisten.decoder.lattice.formats.source import Source
+from relisten.decoder.output.transcript import Transcript
+from relisten.decoder.second_pass.written_words import WrittenWordScorer
+from relisten.lm.arrays import Floats
+from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.mixture import Mixture
+
+_KIND = "ctc"
+
+
+class CtcFirstPass:
+    """Searches matrices of CTC scores for words. The vocabulary's graph is kept for as long as the labels stay."""
+
+    def __init__(self, adapter: ExternalAdapter) -> None:
+        self._adapter = adapter
+        self._vocabulary = lru_cache(1)(self._build_vocabulary)
+
+    def search(self, chunks: Iterable[ArrayLike], labels: tuple[str, ...], frame_shift_s: float) -> Iterator[Search]:
+        """Feed chunks of frames by labels to one search, and yield it after each."""
+        weights = self._scorer.search_weights(self._adapter.weights_for(_KIND))
+        check_frame_shift(frame_shift_s)
+        search = None
+        for chunk in chunks:
+            scores = log_probabilities(chunk, widths(labels))
+            if search is None:
+                _check_blank_column(scores, labels)
+                vocabulary = self._vocabulary(labels, scores.shape[1])
+                search = Search(vocabulary, weights, self._adapter.options.beam, frame_shift_s)
+            search.feed(scores)
+            yield search
+
+    @staticmethod
+    def source(search: Search, name: str = "") -> Source:
+        """The lattice of a finished search, as pass 2 takes it."""
+        return Source(name, _KIND, search.lattice())
+
+    def transcript(self, search: Search, alternatives: int) -> Transcript:
+        """Run pass 2 over a finished search, unless that could only repeat the search with the same n-gram LM."""
+        lm_search = self._scorer.search
+        if isinstance(lm_search.model, HashedTable) and not lm_search.individual and not alternatives:
+            return Transcript(search.words(), search.seconds)
+        return self._adapter.rescore_recording([self.source(search)], alternatives).transcript
+
+    @property
+    def _scorer(self) -> WrittenWordScorer:
+        if not self._adapter.scorer:
+            raise InputError("CTC scores need a language model; add --model or --lm")
+        return self._adapter.scorer
+
+    def _build_vocabulary(self, labels: tuple[str, ...], columns: int) -> Vocabulary:
+        model = self._scorer.search.model
+        table = model.table if isinstance(model, Mixture) else model
+        if not isinstance(table, HashedTable):
+            raise InputError("the CTC search needs a table that lists its words; give ARPA, or use `lm export`")
+        return Vocabulary(table, Labels.of(labels, columns))
+
+
+def _check_blank_column(scores: Floats, labels: tuple[str, ...]) -> None:
+    """A column without a label is taken for a blank at the end. Refuse that if the first column wins most frames."""
+    frames_won_by_others = np.count_nonzero(scores.argmax(axis=1))
+    if scores.shape[1] > len(labels) and 2 * frames_won_by_others < len(scores):
+        raise InputError('the first column looks like the blank, which has no label; put "<blank>" first')
