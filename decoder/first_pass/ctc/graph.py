@@ -1,4 +1,4 @@
-"""What the CTC search walks: the model's words as a tree of letters, and the labels as steps in it."""
+"""The graph that the CTC search walks: the LM's words as a prefix tree of letters, and the labels as steps in it."""
 
 from typing import NamedTuple
 
@@ -11,61 +11,77 @@ from relisten.lm.arrays import Bools, Doubles, Ints
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
+ROOT = 0
+_NO_LETTER = -1
+
 
 class Graph(NamedTuple):
-    """Node 0 is the root, and the last is the escape: where a string has left the tree, and is no word of the model."""
+    """A prefix tree with LM look-ahead, and each label's letters, as arrays for the kernels.
 
-    first_child: Ints  # nodes + 1
-    letter: Ints  # per node
+    Letters are indexes into an alphabet. The last node is the OOV node, which has no children: a string that leaves
+    the tree is no word of the LM, and stays there until its word ends.
+    """
+
+    first_child: Ints  # (nodes + 1,) the children of node n are first_child[n] up to first_child[n + 1]
+    letter: Ints  # per node: the letter that leads to it
     parent: Ints  # per node
-    depth: Ints  # per node
-    word: Ints  # per node: the model's word that ends there, or UNKNOWN
-    ahead: Doubles  # per node: the unigram log probability of the likeliest word that it leads to
-    first_letter: Ints  # labels + 1
-    letters: Ints  # of the labels
-    opens: Bools  # per label
-    blank: int
-    unknown: float  # the unigram log probability of <unk>
+    depth: Ints  # per node: its number of letters, but 0 for the OOV node
+    word: Ints  # per node: the LM's word that ends there, or UNKNOWN
+    look_ahead: Doubles  # per node: the unigram log probability of the likeliest word that it leads to
+    oov_node: int
+    oov_logp: float  # the unigram log probability of <unk>
+    first_label_letter: Ints  # (labels + 1,) offsets into `label_letters`
+    label_letters: Ints
+    starts_word: Bools  # per label
+    blank: int  # the blank label
 
 
 def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, ...]]:
-    """Also the alphabet. Of words that differ only in letter case, the likeliest is found."""
-    unigrams = table.distribution(table.blank()).tolist()
-    spoken = set("".join(labels.letters))
-    words = {word: [" ".join(word.lower())] for word in table.words[len(RESERVED) :] if spoken.issuperset(word.lower())}
-    if not words:
+    """Build the graph of an n-gram LM's words that the labels can spell, and return it with its alphabet.
+
+    Words that differ only in letter case end at one node, which stands for the likeliest of them.
+    """
+    unigram_logp = table.distribution(table.blank()).tolist()
+    label_text = "".join(labels.letters)
+    available = set(label_text)
+    spellable = [word for word in table.words[len(RESERVED) :] if available.issuperset(word.lower())]
+    if not spellable:
         raise InputError("the CTC labels can spell no word of the model; give a model in the network's language")
-    tree = lexicon_tree(words, dict(zip(table.words, unigrams, strict=True)))
-    alphabet = (*tree.phones, *sorted(spoken.difference(tree.phones)))
-    number = {letter: index for index, letter in enumerate(alphabet)}
-    nodes = len(tree.phone)
-    parent = np.append(0, np.repeat(np.arange(nodes), np.diff(tree.first_child)))
-    word = np.full(nodes + 1, UNKNOWN, np.int32)
-    ending = np.flatnonzero(np.diff(tree.first_end))
-    word[ending] = table.word_ids(tree.words)[tree.end_word[tree.first_end[ending]]]
-    depth, ahead = _along_paths(tree, parent)
+    letters_as_phones = {word: [" ".join(word.lower())] for word in spellable}
+    tree = lexicon_tree(letters_as_phones, dict(zip(table.words, unigram_logp, strict=True)))
+    alphabet = (*tree.phones, *sorted(available.difference(tree.phones)))
+    letter_ids = {letter: index for index, letter in enumerate(alphabet)}
+
+    tree_size = len(tree.phone)
+    parent = np.append(ROOT, np.repeat(np.arange(tree_size), np.diff(tree.first_child)))
+    word = np.full(tree_size + 1, UNKNOWN, np.int32)
+    word_ends = np.flatnonzero(np.diff(tree.first_end))
+    word[word_ends] = table.word_ids(tree.words)[tree.end_word[tree.first_end[word_ends]]]
+    depth, look_ahead = _depths_and_look_ahead(tree, parent)
     graph = Graph(
-        np.append(tree.first_child, nodes).astype(np.int32),
-        np.append(tree.phone, -1).astype(np.int32),
-        np.append(parent, 0).astype(np.int32),
-        np.append(depth, 0).astype(np.int32),
-        word,
-        np.append(ahead, -np.inf),
-        np.cumsum([0, *map(len, labels.letters)]).astype(np.int32),
-        np.array([number[letter] for letter in "".join(labels.letters)], np.int32),
-        np.array(labels.opens),
-        labels.blank,
-        float(unigrams[UNKNOWN]),
+        first_child=np.append(tree.first_child, tree_size).astype(np.int32),
+        letter=np.append(tree.phone, _NO_LETTER).astype(np.int32),
+        parent=np.append(parent, ROOT).astype(np.int32),
+        depth=np.append(depth, 0).astype(np.int32),
+        word=word,
+        look_ahead=np.append(look_ahead, -np.inf),
+        oov_node=tree_size,
+        oov_logp=float(unigram_logp[UNKNOWN]),
+        first_label_letter=np.cumsum([0, *map(len, labels.letters)]).astype(np.int32),
+        label_letters=np.array([letter_ids[letter] for letter in label_text], np.int32),
+        starts_word=np.array(labels.opens),
+        blank=labels.blank,
     )
     return graph, alphabet
 
 
-def _along_paths(tree: LexiconTree, parent: Ints) -> tuple[Ints, Doubles]:
-    """Each node's depth, and the sum of the weights down to it."""
+def _depths_and_look_ahead(tree: LexiconTree, parent: Ints) -> tuple[Ints, Doubles]:
+    """Return each node's depth, and the sum of the tree's weights from the root down to it."""
     depth = np.zeros(len(parent), np.int32)
-    ahead = tree.weight.copy()
-    level = slice(0, 1)
-    while (level := slice(tree.first_child[level.start], tree.first_child[level.stop])).start < level.stop:
+    look_ahead = tree.weight.copy()
+    level = slice(tree.first_child[ROOT], tree.first_child[ROOT + 1])  # the nodes are in breadth-first order
+    while level.start < level.stop:
         depth[level] = depth[parent[level]] + 1
-        ahead[level] += ahead[parent[level]]
-    return depth, ahead
+        look_ahead[level] += look_ahead[parent[level]]
+        level = slice(tree.first_child[level.start], tree.first_child[level.stop])
+    return depth, look_ahead

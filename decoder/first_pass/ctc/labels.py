@@ -12,106 +12,160 @@ from typing import Any
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike, beside, read_text
 
+# The names that networks give the blank, in order of preference, and the space between words.
 _BLANKS = ("<blank>", "<blk>", "[blank]", "<ctc_blank>", "<b>", "", "<pad>", "[pad]", "<eps>", "<epsilon>", "_", "-")
 _SPACES = (" ", "|", "<space>", "<sp>")
-_WORD_STARTS = ("▁", "Ġ", " ")
-_SPECIAL = re.compile(r"<.+>|\[.+\]|#\d+|⁇")
-_BYTE = re.compile(r"<0x([0-9A-F]{2})>")
-_LETTER = re.compile("[LMN]|Cs")
+# SentencePiece and GPT-2 mark the piece that starts a word. WordPiece marks those that continue one.
+_WORD_START_MARKS = ("▁", "Ġ", " ")
+_CONTINUATION_MARK = "##"
+_SPECIAL_TOKEN = re.compile(r"<.+>|\[.+\]|#\d+|⁇")
+_BYTE_TOKEN = re.compile(r"<0x([0-9A-F]{2})>")
+# Unicode's letters, marks and numbers, and the surrogates that stand for single bytes.
+_LETTER_CATEGORY = re.compile("[LMN]|Cs")
+_LABEL_FILES = ("labels.json", "vocab.json", "tokens.txt", "labels.txt")
+_JSON_START = re.compile(r'\s*[\[{]\s*"')
+_NUMBERED_LINE = re.compile(r"(?P<name>.*)[ \t](?P<column>\d{1,9})")
 
+# The labels as a caller may give them: in order, with their columns, or as a file.
 LabelSource = Iterable[str] | Mapping[str, int] | Mapping[int, str] | PathLike
 
 
 @dataclass(frozen=True)
 class Labels:
-    """For each column: the lower-case `letters` that it adds, and whether it `opens` a word. `blank` is a column."""
+    """What each column of a CTC network's output does to the text."""
 
-    letters: tuple[str, ...]
-    opens: tuple[bool, ...]
-    blank: int
+    letters: tuple[str, ...]  # per column: the lower-case letters that it adds
+    opens: tuple[bool, ...]  # per column: whether it starts a new word
+    blank: int  # the column of the blank
 
     @classmethod
     def of(cls, names: Sequence[str], columns: int) -> "Labels":
-        """With one column more than `names`, the last is the blank."""
-        folded = [unicodedata.normalize("NFC", name).lower() for name in names]
-        blank = len(names) if columns > len(names) else next((folded.index(b) for b in _BLANKS if b in folded), -1)
-        if blank < 0:
-            raise InputError('none of the CTC labels is the blank; name it "<blank>"')
-        word_pieces = any(name.startswith("##") and name.strip("#") for name in names)
+        """Interpret label `names` for scores with so many `columns`. With one column more, the last is the blank."""
+        blank = len(names) if columns > len(names) else _find_blank(names)
+        is_wordpiece = any(name.startswith(_CONTINUATION_MARK) and name.strip("#") for name in names)
+        column_names = [_decode_byte_token(name) for name in [*names, ""][:columns]]
+        if not (is_wordpiece or any(map(_marks_word_start, column_names))):
+            raise InputError('none of the CTC labels starts a word; name the space " " or "|", or mark pieces with ▁')
         letters = []
         opens = []
-        spaced = word_pieces
-        for name, lower in zip([*names, ""][:columns], [*folded, ""], strict=False):
-            if byte := _BYTE.fullmatch(name):  # part of a letter; the bytes of a word are joined when it is spelled
-                name = lower = bytes.fromhex(byte[1]).decode(errors="surrogateescape").lower()
-            starts = lower in _SPACES or name.startswith(_WORD_STARTS)
-            text = "" if lower in _SPACES or _SPECIAL.fullmatch(lower) else lower[starts:].removeprefix("##")
-            letters.append("".join(one for one in text if one in "'-" or _LETTER.match(unicodedata.category(one))))
-            # Punctuation parts words, or "10.5" would become 105.
-            starts_piece = word_pieces and bool(text) and not name.startswith("##")
-            opens.append(starts or starts_piece or text[:1] != letters[-1][:1])
-            spaced |= starts
+        for name in column_names:
+            text = _unmarked_text(name)
+            label_letters = "".join(filter(_is_letter, text))
+            is_first_wordpiece = is_wordpiece and bool(text) and not name.startswith(_CONTINUATION_MARK)
+            # Punctuation separates words, or "10.5" would become 105.
+            starts_with_punctuation = text[:1] != label_letters[:1]
+            letters.append(label_letters)
+            opens.append(_marks_word_start(name) or is_first_wordpiece or starts_with_punctuation)
         letters[blank] = ""
         opens[blank] = False
-        if not spaced:
-            raise InputError('none of the CTC labels starts a word; name the space " " or "|", or mark pieces with ▁')
         return cls(tuple(letters), tuple(opens), blank)
 
 
 def widths(names: Sequence[str]) -> tuple[int, ...]:
-    """The columns that scores may have: also a blank with no name, or none for the marks that a tokenizer adds last."""
-    return len(names), len(names) + 1, *([len(names) - 2] if set(names[-2:]) == {"<s>", "</s>"} else [])
+    """Return the numbers of columns that scores over these labels may have, the plainest first.
+
+    There may be one more, for a blank with no name; or two fewer, if a tokenizer added its sentence marks last.
+    """
+    counts = (len(names), len(names) + 1)
+    if set(names[-2:]) == {"<s>", "</s>"}:
+        return (*counts, len(names) - 2)
+    return counts
 
 
 def label_names(given: LabelSource) -> tuple[str, ...]:
-    """In the order of the columns."""
+    """Return the labels that a caller gave, in the order of their columns."""
     if isinstance(given, str | os.PathLike):
         return read_labels(Path(given))
-    return _in_order(given)
+    return _in_column_order(given)
 
 
 def labels_beside(scores: Path) -> tuple[str, ...] | None:
-    path = beside(scores, ("labels.json", "vocab.json", "tokens.txt", "labels.txt"))
+    """Read the labels from a file with one of the usual names beside a file of `scores`, if there is one."""
+    path = beside(scores, _LABEL_FILES)
     return read_labels(path) if path else None
 
 
 def read_labels(path: Path) -> tuple[str, ...]:
-    """JSON as a list or as `vocab.json`, or a label on each line, maybe with its number as in `tokens.txt`."""
+    """Read labels from a JSON list, a `vocab.json`, or one on each line, numbered as in `tokens.txt` or not."""
     text = read_text(path)
     try:
-        if re.match(r'\s*[\[{]\s*"', text):
-            return _in_order(_unwrapped(json.loads(text), path))
-        lines = [line.rstrip() or line[:1] for line in text.rstrip("\n").split("\n")]
-        if all(numbered := [re.fullmatch(r"(.*)[ \t](\d{1,9})", line) for line in lines if line.strip()]):
-            return _in_order({one[1] or " ": int(one[2]) for one in numbered if one})
-        return _in_order(lines[:-1] if lines[-1] == " " and not set(_SPACES).isdisjoint(lines[:-1]) else lines)
+        labels = _parse_json_labels(text, path) if _JSON_START.match(text) else _parse_label_lines(text)
+        return _in_column_order(labels)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: is not whole JSON; give the labels as a list of strings") from None
 
 
-def _unwrapped(given: Any, path: Path) -> Any:
-    """From pyctcdecode's alphabet, or a vocabulary with the tokens that fine-tuning added beside it."""
-    if not isinstance(given, dict):
-        return given
-    if isinstance(given.get("labels"), list):
-        return given["labels"]
-    if not all(isinstance(column, int) for column in given.values()):
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFC", name).lower()
+
+
+def _find_blank(names: Sequence[str]) -> int:
+    folded_names = [_fold(name) for name in names]
+    for blank_name in _BLANKS:
+        if blank_name in folded_names:
+            return folded_names.index(blank_name)
+    raise InputError('none of the CTC labels is the blank; name it "<blank>"')
+
+
+def _decode_byte_token(name: str) -> str:
+    """Turn a label such as <0xC3> into its byte. Part of a letter is a surrogate until the whole word is spelled."""
+    byte_token = _BYTE_TOKEN.fullmatch(name)
+    return bytes.fromhex(byte_token[1]).decode(errors="surrogateescape") if byte_token else name
+
+
+def _marks_word_start(name: str) -> bool:
+    return _fold(name) in _SPACES or name.startswith(_WORD_START_MARKS)
+
+
+def _unmarked_text(name: str) -> str:
+    """Return a label in lower case, without its tokenizer's marks. A space or a special token has no text."""
+    folded = _fold(name)
+    if folded in _SPACES or _SPECIAL_TOKEN.fullmatch(folded):
+        return ""
+    if name.startswith(_WORD_START_MARKS):
+        folded = folded[1:]
+    return folded.removeprefix(_CONTINUATION_MARK)
+
+
+def _is_letter(character: str) -> bool:
+    return character in "'-" or bool(_LETTER_CATEGORY.match(unicodedata.category(character)))
+
+
+def _parse_label_lines(text: str) -> list[str] | dict[str, int]:
+    """Return the labels in order, or with their columns if every line has one."""
+    lines = [line.rstrip() or line[:1] for line in text.rstrip("\n").split("\n")]  # a line of spaces is the space
+    numbered = [_NUMBERED_LINE.fullmatch(line) for line in lines if line.strip()]
+    if all(numbered):
+        return {match["name"] or " ": int(match["column"]) for match in numbered if match}
+    ends_in_stray_space = lines[-1] == " " and any(line in _SPACES for line in lines[:-1])
+    return lines[:-1] if ends_in_stray_space else lines
+
+
+def _parse_json_labels(text: str, path: Path) -> Any:
+    """Parse a list, pyctcdecode's alphabet, or a vocabulary with the tokens that fine-tuning added beside it."""
+    content = json.loads(text)
+    if not isinstance(content, dict):
+        return content
+    if isinstance(content.get("labels"), list):
+        return content["labels"]
+    if not all(isinstance(column, int) for column in content.values()):
         raise InputError("is no table of labels and their columns; save what the tokenizer's get_vocab() gives")
-    added = beside(path, ["added_tokens.json"])
-    more = json.loads(read_text(added).strip() or "{}") if added else None
-    return given | more if isinstance(more, dict) else given
+    added_path = beside(path, ["added_tokens.json"])
+    added_tokens = json.loads(read_text(added_path).strip() or "{}") if added_path else None
+    return content | added_tokens if isinstance(added_tokens, dict) else content
 
 
-def _in_order(given: Any) -> tuple[str, ...]:
-    if isinstance(given, Mapping):
-        pairs = [(label, n) if isinstance(label, str) else (n, label) for label, n in given.items()]
-        by_column = {n: label for label, n in pairs if isinstance(n, int)}
-        if set(by_column) != set(range(len(given))):
+def _in_column_order(labels: Any) -> tuple[str, ...]:
+    """Check labels that come in order, or as a mapping to or from their columns, and return them in order."""
+    if isinstance(labels, Mapping):
+        pairs = [(key, value) if isinstance(key, str) else (value, key) for key, value in labels.items()]
+        name_by_column = {column: name for name, column in pairs if isinstance(column, int)}
+        if set(name_by_column) != set(range(len(labels))):
             raise InputError("the CTC labels are not numbered from 0 without a gap; give one for each column")
-        given = [by_column[n] for n in range(len(given))]
-    names = tuple(given) if isinstance(given, Iterable) else ()
+        labels = [name_by_column[column] for column in range(len(labels))]
+    names = tuple(labels) if isinstance(labels, Iterable) else ()
     if not (any(names) and all(isinstance(name, str) for name in names)):
         raise InputError("the CTC labels are not a list of strings; give one for each column")
     return names

@@ -1,4 +1,4 @@
-"""CTC output as frames by labels: from files, and as log probabilities whatever it was."""
+"""Reads a CTC network's output from files, and converts it to log probabilities in a matrix of frames by labels."""
 
 import io
 import json
@@ -11,12 +11,17 @@ from numpy.typing import ArrayLike
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Floats
 
+# These match the start of a file of each format.
 NPY_SIGN = b"\x93NUMPY"
 JSON_SIGN = re.compile(r"\s*(?:\[\s*){2,3}[-\dN]")
-_LOWEST = -1e4
+# No label scores further below its frame's best, so every score is finite.
+_MIN_RELATIVE_LOGP = -1e4
+# Scores are probabilities if none is negative and each frame's sum is this close to 1.
+_PROBABILITY_SUM_TOLERANCE = 0.05
 
 
 def npy_matrix(data: bytes, name: str) -> Floats:
+    """Parse the content of a .npy file of scores. `name` is the file's, for messages."""
     try:
         return _as_floats(np.load(io.BytesIO(data), allow_pickle=False))
     except (ValueError, TypeError, EOFError, MemoryError, OverflowError, SyntaxError, tokenize.TokenError):
@@ -24,6 +29,7 @@ def npy_matrix(data: bytes, name: str) -> Floats:
 
 
 def json_matrix(text: str, name: str) -> Floats:
+    """Parse a JSON array of arrays of scores. `name` is the file's, for messages."""
     try:
         return _as_floats(json.loads(text))
     except (ValueError, TypeError, OverflowError, RecursionError):
@@ -31,33 +37,43 @@ def json_matrix(text: str, name: str) -> Floats:
 
 
 def log_probabilities(scores: ArrayLike, columns: tuple[int, ...]) -> Floats:
-    """From logits, probabilities or their logs, with one of these numbers of `columns`, maybe as a batch of one."""
+    """Convert logits, probabilities or log probabilities to normalised natural logs, as frames by labels.
+
+    `columns` are the numbers of labels that are allowed. The scores may be transposed, or a batch of one.
+    """
+    matrix = _as_frames_by_labels(scores, columns)
+    frame_best = matrix.max(axis=1, keepdims=True)
+    is_valid_frame = np.isfinite(frame_best)
+    if not is_valid_frame.all():
+        raise InputError(f"frame {np.argmin(is_valid_frame)} of the CTC scores has no valid number; check the model")
+    with np.errstate(over="ignore", divide="ignore"):
+        if matrix.size and matrix.min() >= 0 and np.allclose(matrix.sum(axis=1), 1, atol=_PROBABILITY_SUM_TOLERANCE):
+            matrix = np.log(matrix)
+            frame_best = np.log(frame_best)
+        matrix = np.maximum(matrix - frame_best, _MIN_RELATIVE_LOGP)
+    log_totals = np.log(np.exp(matrix).sum(axis=1, keepdims=True))
+    return np.ascontiguousarray(matrix - log_totals, np.float32)
+
+
+def _as_frames_by_labels(scores: ArrayLike, columns: tuple[int, ...]) -> Floats:
     try:
         matrix = _as_floats(scores)
     except (ValueError, TypeError):
         raise InputError("the CTC scores are no array of numbers; give one of frames by labels") from None
     shape = matrix.shape
-    if matrix.ndim == 3 and 1 in shape[:2]:
+    if matrix.ndim == 3 and 1 in shape[:2]:  # a batch of one, with the batch axis before or after the frames
         matrix = matrix.reshape(shape[0] * shape[1], shape[2])
     if matrix.ndim == 2 and matrix.shape[1] not in columns and len(matrix) in columns:
         matrix = matrix.T
     if matrix.ndim != 2 or matrix.shape[1] not in columns:
         raise InputError(f"the CTC scores have the shape {shape}; give one utterance, as frames by {columns[0]} labels")
-    highest = matrix.max(axis=1, keepdims=True)
-    if not np.isfinite(highest).all():
-        raise InputError(
-            f"frame {np.argmin(np.isfinite(highest))} of the CTC scores has no valid number; check the model"
-        )
-    with np.errstate(over="ignore", divide="ignore"):
-        if matrix.size and matrix.min() >= 0 and np.allclose(matrix.sum(axis=1), 1, atol=0.05):
-            matrix = np.log(matrix)
-            highest = np.log(highest)
-        matrix = np.maximum(matrix - highest, _LOWEST)
-    return np.ascontiguousarray(matrix - np.log(np.exp(matrix).sum(axis=1, keepdims=True)), np.float32)
+    return matrix
 
 
 def _as_floats(values: ArrayLike) -> Floats:
-    if (array := np.asarray(values)).dtype.kind not in "fiu":
+    """Convert an array of real numbers to float32. Raises TypeError for any other."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "fiu":
         raise TypeError
     with np.errstate(over="ignore", invalid="ignore"):
         return array.astype(np.float32, copy=False)

@@ -1,53 +1,47 @@
-"""A CTC first pass over one recording: scores in, chunk by chunk, and a lattice or its best words out."""
-
-from typing import Any
+"""A CTC first pass over one recording: the network's scores in, chunk by chunk, and a lattice or its best words out."""
 
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.decoder.first_pass.ctc.graph import build_graph
+from relisten.decoder.first_pass.ctc.beam_search import DAMAGED_LM, Settings, advance, state_hash
+from relisten.decoder.first_pass.ctc.graph import ROOT, build_graph
 from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.decoder.first_pass.ctc.trellis import (
-    ARCS,
-    FIRST,
-    FRAMES,
-    LABEL,
-    LAST,
-    MOST_LABELS,
-    NODE,
-    NODES,
-    ORIGIN,
-    SPELLING,
-    TARGET,
-    TOKENS,
-    Settings,
-    Trellis,
-    advance,
-    best_arcs,
-    leading_to,
-    state_hash,
+    ARC_COUNT,
+    FRAME_COUNT,
+    NODE_COUNT,
+    Records,
+    arcs_reaching,
+    best_path_to,
+    resize,
+    start_trellis,
 )
+from relisten.decoder.first_pass.ctc.workspace import MAX_ACTIVE_LABELS, new_queries, new_workspace
 from relisten.decoder.lattice.graph import PAUSE, Lattice
 from relisten.decoder.lattice.posteriors import forward_backward
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import path_scale
-from relisten.lm.arrays import Doubles, Floats, Ints, Longs
+from relisten.lm.arrays import Doubles, Floats, Longs
 from relisten.lm.ngram.corpus import END, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
+# How many tokens survive a frame: by default, and at most.
 BEAM = 100
 MOST_BEAM = 10_000
+# The default length of a frame, in seconds.
 FRAME_SHIFT = 0.02
-# The log probability of each letter of an unknown word, and the two margins of `Settings`. Chosen on dev.
+# The log probability of each letter of an OOV word; and the token margin and label margin of `Settings`. Chosen on dev.
 LETTER = -1.5
 MARGINS = (14.0, 8.0)
-# So many frames without a letter, before or after a word, are a pause.
+# More frames than this without a letter, before or after a word, are a pause.
 _PAUSE_FRAMES = 8
+# A new trellis has room for the most that one frame can add, and so many rows more.
+_SPARE_ROWS = 1000
 
 
 class Vocabulary:
-    """A table's words as some labels can spell them. It takes a while to make, and serves any number of searches."""
+    """An n-gram LM's words as a network's labels spell them. It is slow to build, and serves any number of searches."""
 
     def __init__(self, table: HashedTable, labels: Labels) -> None:
         self.table = table
@@ -56,6 +50,11 @@ class Vocabulary:
 
 
 class Search:
+    """The beam search of one recording. `feed` it frames, and ask for a result after any of them.
+
+    `beam` is the number of tokens that survive a frame, and `frame_shift` is in seconds.
+    """
+
     def __init__(
         self,
         vocabulary: Vocabulary,
@@ -67,144 +66,187 @@ class Search:
         self._vocabulary = vocabulary
         self._graph = vocabulary.graph
         self._weights = weights
-        self._shift = frame_shift
-        language, word, unknown = map(float, (weights.language, weights.word, weights.unknown))
-        self._settings = Settings(language, word, unknown, LETTER, beam, *margins)
-        self._guessed: tuple[Longs, tuple[Word, ...]] = np.empty(0, np.int64), ()
-        start = vocabulary.table.start()
-        room = beam * MOST_LABELS + 1000
-        self._trellis = trellis = Trellis(
-            np.array([1, 1, 0, 0, 0]),
-            np.zeros((beam, 6), np.int32),
-            np.zeros(beam),
-            np.empty((room, 3), np.int64),
-            np.empty(room),
-            np.empty((room, len(start)), np.int32),
-            np.empty((room, 6), np.int32),
-            np.empty((room, 2)),
-            np.empty((room, 2), np.int32),
+        self._frame_shift_s = frame_shift
+        token_margin, label_margin = margins
+        self._settings = Settings(
+            lm_weight=float(weights.language),
+            word_bonus=float(weights.word),
+            oov_word_logp=float(weights.unknown),
+            oov_letter_logp=LETTER,
+            max_tokens=beam,
+            token_margin=token_margin,
+            label_margin=label_margin,
         )
-        trellis.tokens[0, LABEL] = self._graph.blank
-        trellis.states[0] = start
-        trellis.totals[0] = 0
-        trellis.nodes[0] = 0, state_hash(start), -1
+        start_state = vocabulary.table.start()
+        self._trellis = start_trellis(
+            start_state=start_state,
+            start_hash=state_hash(start_state),
+            blank=self._graph.blank,
+            max_tokens=beam,
+            capacity=beam * MAX_ACTIVE_LABELS + _SPARE_ROWS,
+        )
+        self._queries = new_queries(max_tokens=beam, state_width=len(start_state))
+        self._workspace = new_workspace(max_tokens=beam, label_count=len(self._graph.starts_word))
+        # The arcs and the finished words of the last partial result, so that the next need not spell them again.
+        self._partial_path: Longs = np.empty(0, np.int64)
+        self._partial_words: tuple[Word, ...] = ()
 
     @property
     def seconds(self) -> float:
-        return round(int(self._trellis.sizes[FRAMES]) * self._shift, 3)
+        """The length of the frames so far."""
+        return round(int(self._trellis.counts[FRAME_COUNT]) * self._frame_shift_s, 3)
 
     def feed(self, logp: Floats) -> None:
-        """Frames by labels, from `log_probabilities`."""
-        if logp.shape[1] != len(self._graph.opens):
+        """Search some more frames. `logp` is frames by labels, from `log_probabilities`."""
+        if logp.shape[1] != len(self._graph.starts_word):
             raise InputError("the chunks of CTC scores differ in their columns; give each as frames by labels")
         table = self._vocabulary.table
-        while (done := advance(self._graph, *table.arrays, self._settings, self._trellis, logp)) < len(logp):
-            if done < 0:
+        while True:
+            done = advance(
+                self._graph, table.arrays, self._settings, self._trellis, self._queries, self._workspace, logp
+            )
+            if done == DAMAGED_LM:
                 raise table.damaged()
-            grown: list[Any] = [np.concatenate((rows, np.empty_like(rows))) for rows in self._trellis[3:]]
-            self._trellis = Trellis(*self._trellis[:3], *grown)
+            if done == len(logp):
+                return
+            self._trellis = self._trellis.with_double_capacity()
             logp = logp[done:]
 
     def guess(self) -> tuple[Word, ...]:
-        """The best words so far. The last may be only the start of one."""
+        """Return the partial result: the best words so far, of which the last may be only the start of one."""
         trellis = self._trellis
-        graph = self._graph
-        tokens = trellis.tokens[: trellis.sizes[TOKENS]]
-        ahead = np.maximum(graph.ahead[tokens[:, NODE]], graph.unknown + self._settings.unknown)
-        best = tokens[np.argmax(trellis.scores[: len(tokens)] + self._settings.language * ahead)]
-        path = best_arcs(trellis.nodes, trellis.arcs, best[ORIGIN])
-        (before, words) = self._guessed
-        same = np.count_nonzero(path[: len(before)] == before[: len(path)])  # paths that part never meet again
-        words = words[:same] + self._words(trellis.arcs[path[same:]], np.ones(len(path) - same))
-        self._guessed = path, words
-        return words + self._words(best[None], np.ones(1))
+        tokens = trellis.live_tokens()
+        oov_logp = self._graph.oov_logp + self._settings.oov_word_logp
+        look_ahead = np.maximum(self._graph.look_ahead[tokens["tree_node"]], oov_logp)
+        best = np.argmax(tokens["score"] + self._settings.lm_weight * look_ahead)
+        path = best_path_to(trellis.nodes, trellis.arcs, tokens["source"][best])
+        # Best paths that part never meet again, so the arcs that two have in common are a prefix.
+        unchanged = np.count_nonzero(path[: len(self._partial_path)] == self._partial_path[: len(path)])
+        new_words = self._timed_words(trellis.arcs[path[unchanged:]], np.ones(len(path) - unchanged))
+        self._partial_path = path
+        self._partial_words = self._partial_words[:unchanged] + new_words
+        return self._partial_words + self._timed_words(tokens[best : best + 1], np.ones(1))
 
     def words(self) -> tuple[Word, ...]:
-        """The best path if the scores end here. A confidence is the posterior of the word at its first frame."""
+        """Return the best path if the recording ends here.
+
+        A word's confidence is the total posterior of the arcs with the same word and the same first frame.
+        """
         trellis = self._trellis
-        (arcs, scores) = self._closed()
-        first = trellis.sizes[ARCS]
-        end = int(trellis.sizes[NODES])
-        last = first + np.argmax(trellis.totals[arcs[first:, ORIGIN]] + scores[first:, 1])
-        path = np.append(best_arcs(trellis.nodes, arcs, arcs[last, ORIGIN]), last)
-        scaled = scores[:, 1] * path_scale(self._weights)
-        posteriors = forward_backward(arcs[:, ORIGIN].copy(), arcs[:, TARGET].copy(), scaled, end + 1)
-        same = np.unique(arcs[:, FIRST].astype(np.int64) << 32 | arcs[:, NODE], return_inverse=True)[1]
-        return self._words(arcs[path], np.bincount(same, posteriors)[same[path]].astype(np.float64))
+        arcs = self._arcs_to_sentence_end()
+        first_final = trellis.counts[ARC_COUNT]
+        final_arcs = arcs[first_final:]
+        last_arc = first_final + np.argmax(trellis.nodes["score"][final_arcs["source"]] + final_arcs["total"])
+        path = np.append(best_path_to(trellis.nodes, arcs, arcs["source"][last_arc]), last_arc)
+        scaled_scores = arcs["total"] * path_scale(self._weights)
+        node_count = int(trellis.counts[NODE_COUNT]) + 1
+        posteriors = forward_backward(arcs["source"].copy(), arcs["target"].copy(), scaled_scores, node_count)
+        frame_and_word = arcs["first_frame"].astype(np.int64) << 32 | arcs["tree_node"]
+        _, group = np.unique(frame_and_word, return_inverse=True)
+        confidences = np.bincount(group, posteriors)[group[path]].astype(np.float64)
+        return self._timed_words(arcs[path], confidences)
 
     def lattice(self) -> Lattice:
-        """Its acoustic scores include those of the letters of unknown words."""
-        (arcs, scores) = self._closed()
-        end = int(self._trellis.sizes[NODES])
-        alive = leading_to(arcs, end)
-        arcs = arcs[alive]
-        acoustic = scores[alive, 0]
-        escaped = arcs[:, NODE] == len(self._graph.word) - 1
-        keys, first, word = np.unique(np.where(escaped, ~arcs[:, SPELLING], arcs[:, NODE]), True, True)
-        names = [self._text(node, spelling) for node, spelling in arcs[first][:, (NODE, SPELLING)].tolist()]
-        word[keys[word] == 0] = PAUSE
-        frames = np.append(self._trellis.nodes[:end, 0], self._trellis.sizes[FRAMES])
-        return self._with_pauses(names, frames, arcs, word.astype(np.int64), acoustic)
-
-    def _closed(self) -> tuple[Ints, Doubles]:
-        """The arcs and their scores, and after them one for each token, which ends the sentence at one more node."""
+        """Return the lattice if the recording ends here. Its acoustic scores include the penalties for OOV letters."""
         trellis = self._trellis
-        weights = self._weights
-        table = self._vocabulary.table
-        tokens = trellis.tokens[: trellis.sizes[TOKENS]].copy()
-        tokens[:, TARGET], nodes, origins = trellis.sizes[NODES], tokens[:, NODE], tokens[:, ORIGIN]
-        words = self._graph.word[nodes]
-        states = trellis.states[origins]
-        logp, after = table.score(states, words)
-        closing = table.score(np.where(nodes[:, None] > 0, after, states), np.full(len(words), END, np.int32))[0]
-        spelled = weights.language * LETTER * self._graph.depth[nodes] * (words == UNKNOWN)
-        acoustic = trellis.scores[: len(tokens)] + spelled - trellis.totals[origins]
-        last = (nodes > 0) * (weights.language * (logp + weights.unknown * (words == UNKNOWN)) + weights.word)
-        scores = np.column_stack((acoustic, acoustic + last + weights.language * closing))
-        count = trellis.sizes[ARCS]
-        return np.concatenate((trellis.arcs[:count], tokens)), np.concatenate((trellis.arc_scores[:count], scores))
-
-    def _words(self, arcs: Ints, confidences: Doubles) -> tuple[Word, ...]:
-        spoken = arcs[:, NODE] > 0
-        arcs = arcs[spoken]
-        confidences = confidences[spoken].clip(0, 1).round(3)
-        starts, ends = (np.stack((arcs[:, FIRST], arcs[:, LAST] + 1)) * self._shift).round(3).tolist()
-        texts = map(self._text, arcs[:, NODE].tolist(), arcs[:, SPELLING].tolist())
-        return tuple(map(Word, texts, starts, ends, confidences.tolist()))
-
-    def _with_pauses(self, names: list[str], frames: Ints, arcs: Ints, word: Longs, acoustic: Doubles) -> Lattice:
-        source = arcs[:, ORIGIN].astype(np.int64)
-        target = arcs[:, TARGET].astype(np.int64)
-        end = len(frames) - 1
-        early = np.flatnonzero((arcs[:, FIRST] - frames[source] > _PAUSE_FRAMES) & (word != PAUSE))
-        late = np.flatnonzero((frames[target] - arcs[:, LAST] > _PAUSE_FRAMES) & (word != PAUSE))
-        starts, ends = np.split(len(frames) + np.arange(len(early) + len(late)), [len(early)])
-        sources = np.concatenate((source, source[early], ends))
-        targets = np.concatenate((target, starts, target[late]))
-        sources[early] = starts
-        targets[late] = ends
-        return Lattice.from_arcs(
-            names,
-            np.concatenate((frames, arcs[early, FIRST], arcs[late, LAST] + 1)) * self._shift,
-            source=sources,
-            target=targets,
-            word=np.append(word, np.full(len(sources) - len(word), PAUSE)),
-            acoustic=np.append(acoustic, np.zeros(len(sources) - len(word))),
-            start=0,
-            end=end,
+        arcs = self._arcs_to_sentence_end()
+        end_node = int(trellis.counts[NODE_COUNT])
+        arcs = arcs[arcs_reaching(arcs, end_node)]
+        # A word's key is its tree node, or for an OOV word the complement of its spelling, which is negative.
+        arc_keys = np.where(arcs["tree_node"] == self._graph.oov_node, ~arcs["spelling"], arcs["tree_node"])
+        _, first_arcs, word_ids = np.unique(arc_keys, return_index=True, return_inverse=True)
+        word_ids[arc_keys == ROOT] = PAUSE
+        return _lattice_with_pauses(
+            words=self._texts(arcs[first_arcs]),
+            node_frames=np.append(trellis.nodes["frame"][:end_node], trellis.counts[FRAME_COUNT]),
+            arcs=arcs,
+            word_ids=word_ids.astype(np.int64),
+            frame_shift_s=self._frame_shift_s,
         )
 
-    def _text(self, node: int, spelling: int) -> str:
+    def _arcs_to_sentence_end(self) -> Records:
+        """Return the arcs so far, and after them one for each token, which ends the sentence at one more node."""
+        trellis = self._trellis
+        tokens = trellis.live_tokens()
+        arc_count = trellis.counts[ARC_COUNT]
+        arcs = resize(trellis.arcs[:arc_count], arc_count + len(tokens))
+        final_arcs = arcs[arc_count:]
+        for field in ("source", "tree_node", "first_frame", "last_frame", "spelling"):
+            final_arcs[field] = tokens[field]
+        final_arcs["target"] = trellis.counts[NODE_COUNT]
+        final_arcs["acoustic"], final_arcs["total"] = self._final_scores(tokens)
+        return arcs
+
+    def _final_scores(self, tokens: Records) -> tuple[Doubles, Doubles]:
+        """Return the acoustic and the total score of the arc that ends each token's word, and then the sentence."""
+        weights = self._weights
+        table = self._vocabulary.table
+        words = self._graph.word[tokens["tree_node"]]
+        has_word = tokens["tree_node"] != ROOT
+        is_oov = words == UNKNOWN
+        states = self._trellis.states[tokens["source"]]
+        word_logp, states_after_word = table.score(states, words)
+        last_states = np.where(has_word[:, None], states_after_word, states)
+        end_logp, _ = table.score(last_states, np.full(len(words), END, np.int32))
+        letter_penalties = np.where(is_oov, weights.language * LETTER * self._graph.depth[tokens["tree_node"]], 0.0)
+        acoustic = tokens["score"] + letter_penalties - self._trellis.nodes["score"][tokens["source"]]
+        word_scores = weights.language * (word_logp + np.where(is_oov, weights.unknown, 0.0)) + weights.word
+        return acoustic, acoustic + np.where(has_word, word_scores, 0.0) + weights.language * end_logp
+
+    def _timed_words(self, records: Records, confidences: Doubles) -> tuple[Word, ...]:
+        """Return the words of some arcs or tokens. Those with no letters are left out."""
+        has_word = records["tree_node"] != ROOT
+        records = records[has_word]
+        starts_s = (records["first_frame"] * self._frame_shift_s).round(3).tolist()
+        ends_s = ((records["last_frame"] + 1) * self._frame_shift_s).round(3).tolist()
+        rounded_confidences = confidences[has_word].clip(0, 1).round(3).tolist()
+        return tuple(map(Word, self._texts(records), starts_s, ends_s, rounded_confidences))
+
+    def _texts(self, records: Records) -> list[str]:
+        return list(map(self._spell, records["tree_node"].tolist(), records["spelling"].tolist()))
+
+    def _spell(self, tree_node: int, spelling: int) -> str:
+        """Return the text of an arc or a token: the LM's word, or else its letters, which are gathered backwards."""
         graph = self._graph
-        parts = []
-        if (word := int(graph.word[node])) != UNKNOWN:
+        word = int(graph.word[tree_node])
+        if word != UNKNOWN:
             return self._vocabulary.table.words[word]
-        if node == len(graph.word) - 1:
+        parts = []
+        if tree_node == graph.oov_node:
             while spelling >= 0:
-                spelling, label = self._trellis.spellings[spelling].tolist()
+                spelling, label = self._trellis.spellings[spelling].item()
                 parts.append(self._vocabulary.labels.letters[label])
-            node = ~spelling
-        while node:
-            parts.append(self._vocabulary.alphabet[graph.letter[node]])
-            node = graph.parent[node]
+            tree_node = ~spelling
+        while tree_node != ROOT:
+            parts.append(self._vocabulary.alphabet[graph.letter[tree_node]])
+            tree_node = graph.parent[tree_node]
+        # Labels that are single bytes were kept as surrogates, and now join up into letters.
         return "".join(reversed(parts)).encode(errors="surrogateescape").decode(errors="replace")
+
+
+def _lattice_with_pauses(
+    *, words: list[str], node_frames: Longs, arcs: Records, word_ids: Longs, frame_shift_s: float
+) -> Lattice:
+    """Build the lattice of the search's arcs. A long gap before or after a word's letters becomes a pause arc."""
+    source = arcs["source"].astype(np.int64)
+    target = arcs["target"].astype(np.int64)
+    is_word = word_ids != PAUSE
+    after_pause = np.flatnonzero(is_word & (arcs["first_frame"] - node_frames[source] > _PAUSE_FRAMES))
+    before_pause = np.flatnonzero(is_word & (node_frames[target] - arcs["last_frame"] > _PAUSE_FRAMES))
+    pause_count = len(after_pause) + len(before_pause)
+    word_start_nodes, word_end_nodes = np.split(len(node_frames) + np.arange(pause_count), [len(after_pause)])
+    frames = np.concatenate((node_frames, arcs["first_frame"][after_pause], arcs["last_frame"][before_pause] + 1))
+    all_sources = np.concatenate((source, source[after_pause], word_end_nodes))
+    all_targets = np.concatenate((target, word_start_nodes, target[before_pause]))
+    all_sources[after_pause] = word_start_nodes
+    all_targets[before_pause] = word_end_nodes
+    return Lattice.from_arcs(
+        words,
+        frames * frame_shift_s,
+        source=all_sources,
+        target=all_targets,
+        word=np.append(word_ids, np.full(pause_count, PAUSE)),
+        acoustic=np.append(arcs["acoustic"], np.zeros(pause_count)),
+        start=0,
+        end=len(node_frames) - 1,
+    )
