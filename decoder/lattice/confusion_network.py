@@ -1,125 +1,164 @@
-"""Confusion networks, and the words with the fewest expected errors (minimum Bayes risk).
+"""Confusion networks, and minimum Bayes risk (MBR) decoding: finding the words with the fewest expected errors.
 
-All paths are aligned with one word sequence at once, by an edit distance that is averaged over the arcs into each
-node. That gives each place in the sequence, and each gap, a distribution over words. Taking the likeliest everywhere
-gives a sequence of no higher risk, and so on until nothing changes.
+All of a lattice's paths are aligned with one hypothesis at once, by an edit distance that is averaged over the arcs
+into each node. That gives a bin, which is a distribution over words, for each word of the hypothesis and for each gap
+around its words. The likeliest entries of all bins form a hypothesis of no higher risk. MBR decoding repeats this
+until nothing changes.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
-from relisten.lm.arrays import Ints
+from relisten.lm.arrays import Bytes, Ints, Longs
 
-_MOST_ROUNDS = 10
-# Makes a word outside the sequence take a gap rather than no place at all.
-_TIE_BREAK = 1e-5
-_MATCH = 0
-_EXTRA = 1
-_SKIP = 2
+_MAX_ITERATIONS = 10
+# A word that takes no bin costs a little over one error, so that it takes a gap's bin where it can.
+_INSERTION_COST = 1 + 1e-5
+# Keeps divisions by a posterior finite.
+_TINY_POSTERIOR = 1e-300
+# The column that stands for no word (epsilon).
+_NO_WORD = 0
+# The edit operations: the arc takes a bin, the arc takes none, or the path passes a bin with no arc.
+_TAKE_BIN = 0
+_INSERT_ARC = 1
+_SKIP_BIN = 2
+# The statistic that is 1 for every arc, so that its weighted sum is the posterior.
+_POSTERIOR = 0
 
 
 @dataclass(frozen=True)
 class ConfusionNetwork:
-    """Places by columns. `columns` holds the lattice's id of each column's word; the first is PAUSE, for no word.
+    """A lattice as a sequence of bins of competing words.
 
-    `chosen` is the column of each place in the sequence that was aligned. The other arrays hold the posterior, and the
-    means of the arcs' times and acoustic scores.
+    Odd bins belong to the words of the hypothesis that was aligned, and even ones to the gaps around them. The
+    matrices have a row for each bin and a column for each word. Their means are weighted by the arcs' posteriors.
     """
 
-    columns: Ints
-    chosen: NDArray[np.int64]
-    posterior: Scores
-    start: Scores
-    end: Scores
-    acoustic: Scores
+    columns: Ints  # per column: its word's id in the lattice; the first is PAUSE, for no word
+    chosen: Longs  # per bin: the column of the hypothesis
+    posterior: Scores  # the probability of the word in the bin
+    start: Scores  # the mean start of its arcs, in seconds
+    end: Scores  # their mean end
+    acoustic: Scores  # their mean acoustic score
 
-    def word_cells(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The index of the sequence's own words."""
+    def word_cells(self) -> tuple[Longs, Longs]:
+        """Return the bins and columns of the hypothesis's own words, as an index into the matrices."""
         return np.arange(1, len(self.chosen), 2), self.chosen[1::2]
 
 
 def align_to_words(lattice: Lattice, posteriors: Scores, words: Ints) -> ConfusionNetwork:
-    """The network around `words`, which are ids in the lattice. Odd places hold them, and even ones the gaps."""
+    """Build the confusion network around a hypothesis, given each arc's posterior. `words` are ids in the lattice."""
     columns = np.unique(np.concatenate(([PAUSE], lattice.word, words))).astype(np.int32)
-    chosen = np.zeros(2 * len(words) + 1, np.int64)
+    chosen = np.full(2 * len(words) + 1, _NO_WORD, np.int64)
     chosen[1::2] = np.searchsorted(columns, words)
-    weights = posteriors + 1e-300
-    shares = weights / np.bincount(lattice.target, weights)[lattice.target]
-    times = lattice.times[lattice.source], lattice.times[lattice.target]
-    values = np.stack((np.ones(len(shares)), *times, lattice.acoustic), axis=1)
-    sums = _align(lattice.source, lattice.target, np.searchsorted(columns, lattice.word), shares, values, chosen)
+    arc_columns = np.searchsorted(columns, lattice.word)
+    positive = posteriors + _TINY_POSTERIOR
+    arc_weights = positive / np.bincount(lattice.target, positive)[lattice.target]
+    statistics = np.column_stack(
+        (np.ones(len(arc_weights)), lattice.times[lattice.source], lattice.times[lattice.target], lattice.acoustic)
+    )
+
+    edits = _best_edits(lattice.source, lattice.target, arc_columns, arc_weights, chosen)
+    sums = _sum_by_bin(lattice.source, lattice.target, arc_columns, arc_weights, edits, statistics)
     sums = np.pad(sums, ((0, 0), (0, len(columns) - sums.shape[1]), (0, 0)))
-    posterior, *totals = sums.transpose(2, 0, 1)
-    return ConfusionNetwork(columns, chosen, posterior, *(total / np.maximum(posterior, 1e-300) for total in totals))
+    posterior, start_sum, end_sum, acoustic_sum = sums.transpose(2, 0, 1)
+    divisor = np.maximum(posterior, _TINY_POSTERIOR)
+    return ConfusionNetwork(
+        columns=columns,
+        chosen=chosen,
+        posterior=posterior,
+        start=start_sum / divisor,
+        end=end_sum / divisor,
+        acoustic=acoustic_sum / divisor,
+    )
 
 
 def mbr_network(lattice: Lattice, posteriors: Scores, words: Ints) -> ConfusionNetwork:
-    """Starts from `words`, which should be the best path's."""
-    for _ in range(_MOST_ROUNDS):
+    """Build the confusion network around the MBR hypothesis. The search starts from `words`, ideally the best path."""
+    for _ in range(_MAX_ITERATIONS):
         network = align_to_words(lattice, posteriors, words)
-        better = network.columns[network.posterior.argmax(axis=1)]
-        if np.array_equal(better := better[better != PAUSE], words):
+        likeliest = network.columns[network.posterior.argmax(axis=1)]
+        consensus = likeliest[likeliest != PAUSE]
+        if np.array_equal(consensus, words):
             break
-        words = better
+        words = consensus
     return network
 
 
 @kernel()
-def _align(
-    source: Ints, target: Ints, column: NDArray[np.int64], shares: Scores, values: Scores, chosen: NDArray[np.int64]
-) -> Scores:
-    """Places x columns x values: the arcs' `values`, each weighted by the probability that the arc takes that place.
+def _best_edits(source: Ints, target: Ints, column: Longs, arc_weights: Scores, chosen: Longs) -> Bytes:
+    """The forward pass: compute the expected edit distance from each node to each prefix of the bins.
 
-    shares: each arc's probability among those into its target. Column 0 is no word; only its first value counts.
+    source, target, column: (arcs,). arc_weights: (arcs,) each arc's probability among those into its target.
+    chosen: (bins,). Returns (arcs, bins + 1): the last edit operation of the arc's best alignment with each prefix.
     """
-    places = len(chosen)
-    nodes = target[-1] + 1
-    distance = np.zeros((nodes, places + 1))
-    row = np.empty(places + 1)
-    for place in range(places):
-        distance[0, place + 1] = distance[0, place] + (chosen[place] != 0)
-    moves = np.empty((len(source), places + 1), np.uint8)
+    bin_count = len(chosen)
+    node_count = target[-1] + 1
+    node_distance = np.zeros((node_count, bin_count + 1))
+    for prefix in range(bin_count):
+        node_distance[0, prefix + 1] = node_distance[0, prefix] + _mismatch_cost(chosen[prefix], _NO_WORD)
+    distance = np.empty(bin_count + 1)
+    edits = np.empty((len(source), bin_count + 1), np.uint8)
     for arc in range(len(source)):
-        before = distance[source[arc]]
-        extra = (column[arc] != 0) * (1 + _TIE_BREAK)
-        row[0] = before[0] + extra
-        moves[arc, 0] = _EXTRA
-        for q in range(1, places + 1):
-            row[q] = before[q - 1] + (column[arc] != chosen[q - 1])
-            moves[arc, q] = _MATCH
-            if before[q] + extra < row[q]:
-                row[q] = before[q] + extra
-                moves[arc, q] = _EXTRA
-            if row[q - 1] + (chosen[q - 1] != 0) < row[q]:
-                row[q] = row[q - 1] + (chosen[q - 1] != 0)
-                moves[arc, q] = _SKIP
-        for q in range(places + 1):
-            distance[target[arc], q] += shares[arc] * row[q]
+        before = node_distance[source[arc]]
+        insertion_cost = 0.0 if column[arc] == _NO_WORD else _INSERTION_COST
+        distance[0] = before[0] + insertion_cost
+        edits[arc, 0] = _INSERT_ARC
+        for prefix in range(1, bin_count + 1):
+            distance[prefix] = before[prefix - 1] + _mismatch_cost(chosen[prefix - 1], column[arc])
+            edits[arc, prefix] = _TAKE_BIN
+            by_insertion = before[prefix] + insertion_cost
+            if by_insertion < distance[prefix]:
+                distance[prefix] = by_insertion
+                edits[arc, prefix] = _INSERT_ARC
+            by_skipping = distance[prefix - 1] + _mismatch_cost(chosen[prefix - 1], _NO_WORD)
+            if by_skipping < distance[prefix]:
+                distance[prefix] = by_skipping
+                edits[arc, prefix] = _SKIP_BIN
+        for prefix in range(bin_count + 1):
+            node_distance[target[arc], prefix] += arc_weights[arc] * distance[prefix]
+    return edits
 
-    sums = np.zeros((places, column.max() + 1, values.shape[1]))
-    flow = np.zeros((nodes, places + 1))
-    flow[-1, -1] = 1.0
+
+@kernel()
+def _mismatch_cost(column: int, other_column: int) -> float:
+    return 0.0 if column == other_column else 1.0
+
+
+@kernel()
+def _sum_by_bin(
+    source: Ints, target: Ints, column: Longs, arc_weights: Scores, edits: Bytes, statistics: Scores
+) -> Scores:
+    """The backward pass: send the probability mass back along the `edits`, and add up what falls in each bin.
+
+    statistics: (arcs, statistics). The rest is as for `_best_edits`. Returns (bins, columns, statistics): the arcs'
+    statistics, each weighted by the probability that the arc takes that bin. For _NO_WORD only the posterior is valid.
+    """
+    bin_count = edits.shape[1] - 1
+    node_count = target[-1] + 1
+    sums = np.zeros((bin_count, column.max() + 1, statistics.shape[1]))
+    node_mass = np.zeros((node_count, bin_count + 1))
+    node_mass[-1, -1] = 1.0
     for arc in range(len(source) - 1, -1, -1):
-        carried = 0.0
-        for q in range(places, -1, -1):
-            mass = carried + shares[arc] * flow[target[arc], q]
-            carried = 0.0
+        skipped_mass = 0.0
+        for prefix in range(bin_count, -1, -1):
+            mass = skipped_mass + arc_weights[arc] * node_mass[target[arc], prefix]
+            skipped_mass = 0.0
             if mass == 0:
                 continue
-            if moves[arc, q] == _MATCH:
-                flow[source[arc], q - 1] += mass
-                for k in range(values.shape[1]):
-                    sums[q - 1, column[arc], k] += mass * values[arc, k]
-            elif moves[arc, q] == _EXTRA:
-                flow[source[arc], q] += mass
+            if edits[arc, prefix] == _TAKE_BIN:
+                node_mass[source[arc], prefix - 1] += mass
+                for statistic in range(statistics.shape[1]):
+                    sums[prefix - 1, column[arc], statistic] += mass * statistics[arc, statistic]
+            elif edits[arc, prefix] == _INSERT_ARC:
+                node_mass[source[arc], prefix] += mass
             else:
-                carried = mass
-                sums[q - 1, 0, 0] += mass
-    for q in range(places, 0, -1):
-        flow[0, q - 1] += flow[0, q]
-        sums[q - 1, 0, 0] += flow[0, q]
+                skipped_mass = mass
+                sums[prefix - 1, _NO_WORD, _POSTERIOR] += mass
+    for prefix in range(bin_count, 0, -1):  # the bins that are skipped before a path's first arc
+        node_mass[0, prefix - 1] += node_mass[0, prefix]
+        sums[prefix - 1, _NO_WORD, _POSTERIOR] += node_mass[0, prefix]
     return sums

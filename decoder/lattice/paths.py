@@ -1,101 +1,124 @@
-"""The best paths through a lattice by its own scores."""
+"""The best path (Viterbi) and the n-best paths (A*) through a lattice, by the scores on its arcs."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Hypothesis, Word
-from relisten.lm.arrays import Ints
+from relisten.lm.arrays import Ints, Longs
+
+_NONE = -1
+_HASH_MULTIPLIER = 0x5851F42D4C957F2D
+
+
+class _Suffix(NamedTuple):
+    """A partial path of the A* search, from some node to the last one."""
+
+    node: int  # where it starts
+    arc: int  # its first arc
+    rest: int  # the index of the suffix that follows that arc
+    words_hash: int  # a 64-bit hash of its words
+    score: float
 
 
 def best_paths(lattice: Lattice, weights: Weights, count: int = 1) -> list[Hypothesis]:
-    """The `count` best distinct word sequences, best first, each with the times of its best alignment."""
+    """Return the `count` best distinct word sequences, best first, each with the times of its best alignment."""
     if count < 1:
         raise ValueError("ask for at least one path")
     scores = lattice.scores(weights)
-    forward, best = _viterbi(lattice.source, lattice.target, scores, len(lattice.times))
-    paths = [best]
+    forward, best_path = _viterbi(lattice.source, lattice.target, scores, len(lattice.times))
+    paths = [best_path]
     if count > 1:
-        arcs, bounds = _distinct(
-            lattice.incoming(), lattice.source.astype(np.int64), lattice.word, scores, forward, count
-        )
-        found = np.split(arcs, bounds)[:-1]
+        source = lattice.source.astype(np.int64)
+        arcs, path_ends = _nbest_arcs(lattice.incoming(), source, lattice.word, scores, forward, count)
+        nbest = np.split(arcs, path_ends)[:-1]
         # The Viterbi path leads even when scores tie, so that asking for more never changes the first.
-        spelling = _spelling(lattice, best)
-        paths += [path for path in found if _spelling(lattice, path) != spelling][: count - 1]
-    return [Hypothesis(_words(lattice, path), float(scores[path].sum())) for path in paths]
+        best_word_ids = _word_ids(lattice, best_path)
+        others = [path for path in nbest if _word_ids(lattice, path) != best_word_ids]
+        paths += others[: count - 1]
+    return [Hypothesis(_timed_words(lattice, path), float(scores[path].sum())) for path in paths]
 
 
 def best_text(lattice: Lattice, weights: Weights) -> str:
-    """That of the best path, sooner."""
-    path = _viterbi(lattice.source, lattice.target, lattice.scores(weights), len(lattice.times))[1]
-    return " ".join(lattice.words[word] for word in _spelling(lattice, path))
+    """Return the text of the best path. It is faster than `best_paths`, as it makes no timed words."""
+    _, path = _viterbi(lattice.source, lattice.target, lattice.scores(weights), len(lattice.times))
+    return " ".join(lattice.words[word] for word in _word_ids(lattice, path))
 
 
-def _spelling(lattice: Lattice, path: NDArray[np.int64]) -> list[int]:
+def _word_ids(lattice: Lattice, path: Longs) -> list[int]:
     return [word for word in lattice.word[path].tolist() if word != PAUSE]
 
 
-def _words(lattice: Lattice, path: NDArray[np.int64]) -> tuple[Word, ...]:
+def _timed_words(lattice: Lattice, path: Longs) -> tuple[Word, ...]:
     arcs = path[lattice.word[path] != PAUSE]
-    starts = lattice.times[lattice.source[arcs]].tolist()
-    ends = lattice.times[lattice.target[arcs]].tolist()
-    return tuple(map(Word, [lattice.words[word] for word in lattice.word[arcs]], starts, ends))
+    texts = [lattice.words[word] for word in lattice.word[arcs]]
+    starts_s = lattice.times[lattice.source[arcs]].tolist()
+    ends_s = lattice.times[lattice.target[arcs]].tolist()
+    return tuple(map(Word, texts, starts_s, ends_s))
 
 
 @kernel()
-def _viterbi(source: Ints, target: Ints, scores: Scores, nodes: int) -> tuple[Scores, NDArray[np.int64]]:
-    """The best score from the start to each node, and the arcs of the best path."""
-    forward = np.full(nodes, -np.inf)
+def _viterbi(source: Ints, target: Ints, scores: Scores, node_count: int) -> tuple[Scores, Longs]:
+    """Return the best score from the start to each node, and the arcs of the best path. The arrays are per arc."""
+    forward = np.full(node_count, -np.inf)
     forward[0] = 0.0
-    came_by = np.full(nodes, -1, np.int64)
+    best_arc_into = np.full(node_count, _NONE, np.int64)
     for arc in range(len(source)):
-        if came_by[target[arc]] < 0 or forward[source[arc]] + scores[arc] > forward[target[arc]]:
-            forward[target[arc]] = forward[source[arc]] + scores[arc]
-            came_by[target[arc]] = arc
-    path = np.empty(nodes, np.int64)
-    node = nodes - 1
-    first = nodes
+        score = forward[source[arc]] + scores[arc]
+        if best_arc_into[target[arc]] == _NONE or score > forward[target[arc]]:
+            forward[target[arc]] = score
+            best_arc_into[target[arc]] = arc
+    path = np.empty(node_count, np.int64)  # filled from its end
+    first = node_count
+    node = node_count - 1
     while node > 0:
         first -= 1
-        path[first] = came_by[node]
-        node = source[came_by[node]]
+        path[first] = best_arc_into[node]
+        node = source[best_arc_into[node]]
     return forward, path[first:]
 
 
 @kernel()
-def _distinct(
-    incoming: NDArray[np.int64], source: NDArray[np.int64], word: Ints, scores: Scores, forward: Scores, count: int
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """A* from the last node, with `forward` as its exact estimate. Returns all paths' arcs, and where each ends.
+def _nbest_arcs(
+    incoming: Longs, source: Longs, word: Ints, scores: Scores, forward: Scores, count: int
+) -> tuple[Longs, Longs]:
+    """Find the `count` best paths with distinct words, by A* from the last node with `forward` as the exact heuristic.
 
-    A node is expanded once per distinct word sequence after it, told by a 64-bit hash, and at most `count` times.
+    incoming: (nodes + 1,) offsets into the arcs. source, word, scores: (arcs,). forward: (nodes,) from `_viterbi`.
+    A node is expanded once for each distinct word sequence after it, and at most `count` times. Returns the arcs of
+    all the paths in a row, and the offset at which each path ends.
     """
-    last = len(forward) - 1
-    steps = [(last, -1, -1, 0, 0.0)]  # node, the arc that leaves it, the next step, hash and score from here on
-    queue = [(-forward[last], 0)]
-    seen = {(-1, 0)}
-    expansions = np.zeros(len(forward), np.int64)
+    last_node = len(forward) - 1
+    suffixes = [_Suffix(node=last_node, arc=_NONE, rest=_NONE, words_hash=0, score=0.0)]
+    queue = [(-forward[last_node], 0)]  # the cost of the best whole path with a suffix, and that suffix's index
+    expansion_count = np.zeros(len(forward), np.int64)
+    # numba infers a container's type from its first item.
+    expanded = {(_NONE, 0)}
     arcs = [0][:0]
-    ends = [0][:0]
-    while queue and len(ends) < count:
-        step = heapq.heappop(queue)[1]
-        node, _, _, digest, behind = steps[step]
-        if expansions[node] == count or (node, digest) in seen:
+    path_ends = [0][:0]
+    while queue and len(path_ends) < count:
+        _, index = heapq.heappop(queue)
+        suffix = suffixes[index]
+        if expansion_count[suffix.node] == count or (suffix.node, suffix.words_hash) in expanded:
             continue
-        seen.add((node, digest))
-        expansions[node] += 1
-        if node == 0:
-            while step > 0:
-                arcs.append(steps[step][1])
-                step = steps[step][2]
-            ends.append(len(arcs))
-        for arc in range(incoming[node], incoming[node + 1]):
-            longer = digest if word[arc] == PAUSE else ((digest ^ (digest >> 29)) + word[arc] + 1) * 0x5851F42D4C957F2D
-            steps.append((source[arc], arc, step, longer, behind + scores[arc]))
-            heapq.heappush(queue, (-(forward[source[arc]] + behind + scores[arc]), len(steps) - 1))
-    return np.array(arcs), np.array(ends)
+        expanded.add((suffix.node, suffix.words_hash))
+        expansion_count[suffix.node] += 1
+        if suffix.node == 0:
+            rest = suffix
+            while rest.arc != _NONE:
+                arcs.append(rest.arc)
+                rest = suffixes[rest.rest]
+            path_ends.append(len(arcs))
+        for arc in range(incoming[suffix.node], incoming[suffix.node + 1]):
+            words_hash = suffix.words_hash
+            if word[arc] != PAUSE:
+                words_hash = ((words_hash ^ (words_hash >> 29)) + word[arc] + 1) * _HASH_MULTIPLIER
+            score = suffix.score + scores[arc]
+            suffixes.append(_Suffix(node=source[arc], arc=arc, rest=index, words_hash=words_hash, score=score))
+            path_score = forward[source[arc]] + suffix.score + scores[arc]
+            heapq.heappush(queue, (-path_score, len(suffixes) - 1))
+    return np.array(arcs), np.array(path_ends)

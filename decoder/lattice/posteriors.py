@@ -1,57 +1,70 @@
-"""How probable each arc of a lattice is, given the audio."""
+"""Arc posteriors, which say how probable each arc of a lattice is given the audio, and pruning by them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.decoder.lattice.graph import Lattice, Scores
-from relisten.lm.arrays import Ints
+from relisten.lm.arrays import Bools, Ints, Longs
 
 
 def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
-    """By forward-backward. A path's probability is in proportion to the exponential of its arcs' `scores`."""
+    """Return each arc's posterior. A path's probability is in proportion to the exponential of its arcs' `scores`."""
     return forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
 
 
-def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, NDArray[np.int64]]:
-    """Without the arcs below `least`, except those that keep the rest connected; and which arcs are left."""
-    kept, needed = _likely(lattice.incoming(), lattice.source, posteriors, least)
-    number = np.cumsum(needed, dtype=np.int32) - 1
-    arcs = (lattice.word[kept], lattice.acoustic[kept], lattice.language[kept])
+def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, Longs]:
+    """Drop the arcs whose posterior is below `least`, except those that keep the rest connected.
+
+    Returns the smaller lattice, and the index that each of its arcs has in `lattice`.
+    """
+    keep_arc, keep_node = _mark_survivors(lattice.incoming(), lattice.source, posteriors, least)
+    new_number = np.cumsum(keep_node, dtype=np.int32) - 1
     smaller = Lattice(
-        lattice.words, lattice.times[needed], number[lattice.source[kept]], number[lattice.target[kept]], *arcs
+        words=lattice.words,
+        times=lattice.times[keep_node],
+        source=new_number[lattice.source[keep_arc]],
+        target=new_number[lattice.target[keep_arc]],
+        word=lattice.word[keep_arc],
+        acoustic=lattice.acoustic[keep_arc],
+        language=lattice.language[keep_arc],
     )
-    return smaller, np.flatnonzero(kept)
+    return smaller, np.flatnonzero(keep_arc)
 
 
 @kernel()
-def forward_backward(source: Ints, target: Ints, scores: Scores, nodes: int) -> Scores:
-    """All arcs into a node must come before any that leaves it."""
-    forward = np.full(nodes, -np.inf)
-    backward = np.full(nodes, -np.inf)
-    forward[0] = backward[-1] = 0.0
+def forward_backward(source: Ints, target: Ints, scores: Scores, node_count: int) -> Scores:
+    """Return the posterior of each arc of a graph whose paths run from node 0 to the last node.
+
+    source, target, scores: (arcs,), with scores in natural logs. All arcs into a node must precede any that leaves it.
+    """
+    forward = np.full(node_count, -np.inf)
+    forward[0] = 0.0
     for arc in range(len(source)):
         forward[target[arc]] = np.logaddexp(forward[target[arc]], forward[source[arc]] + scores[arc])
+    backward = np.full(node_count, -np.inf)
+    backward[-1] = 0.0
     posteriors = np.empty(len(source))
     for arc in range(len(source) - 1, -1, -1):
-        onwards = scores[arc] + backward[target[arc]]
-        backward[source[arc]] = np.logaddexp(backward[source[arc]], onwards)
-        posteriors[arc] = np.exp(forward[source[arc]] + onwards - forward[-1])
+        to_end = scores[arc] + backward[target[arc]]
+        backward[source[arc]] = np.logaddexp(backward[source[arc]], to_end)
+        posteriors[arc] = np.exp(forward[source[arc]] + to_end - forward[-1])
     return posteriors
 
 
 @kernel()
-def _likely(
-    incoming: NDArray[np.int64], source: Ints, posteriors: Scores, least: float
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which arcs and nodes stay. A node that stays keeps its likeliest way in."""
-    kept = np.zeros(len(source), np.bool_)
-    needed = np.zeros(len(incoming) - 1, np.bool_)
-    needed[-1] = True
-    for node in range(len(needed) - 1, 0, -1):
-        if needed[node]:
-            bar = min(least, posteriors[incoming[node] : incoming[node + 1]].max())
+def _mark_survivors(incoming: Longs, source: Ints, posteriors: Scores, threshold: float) -> tuple[Bools, Bools]:
+    """Return which arcs and which nodes survive pruning. A node that survives keeps at least its likeliest arc in.
+
+    incoming: (nodes + 1,) offsets into the arcs. source, posteriors: (arcs,).
+    """
+    keep_arc = np.zeros(len(source), np.bool_)
+    keep_node = np.zeros(len(incoming) - 1, np.bool_)
+    keep_node[-1] = True
+    for node in range(len(keep_node) - 1, 0, -1):
+        if keep_node[node]:
+            node_threshold = min(threshold, posteriors[incoming[node] : incoming[node + 1]].max())
             for arc in range(incoming[node], incoming[node + 1]):
-                if posteriors[arc] >= bar:
-                    kept[arc] = needed[source[arc]] = True
-    return kept, needed
+                if posteriors[arc] >= node_threshold:
+                    keep_arc[arc] = True
+                    keep_node[source[arc]] = True
+    return keep_arc, keep_node

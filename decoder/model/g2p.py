@@ -1,4 +1,8 @@
-"""Grapheme to phoneme: n-grams over a dictionary's graphones, searched as pass 2 searches a word lattice."""
+"""Grapheme-to-phoneme conversion (G2P) with a joint-sequence model, which guesses how new words are pronounced.
+
+A graphone is one letter with the phones that it stands for. The model is an n-gram LM over the graphones of a
+pronunciation dictionary, and a word's possible graphones are searched as pass 2 searches a word lattice.
+"""
 
 import numpy as np
 
@@ -9,61 +13,85 @@ from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import rescore
 from relisten.lexicon.pronunciation.dictionary import Dictionary
 from relisten.lexicon.pronunciation.graphones import align
-from relisten.lm.arrays import Ints
+from relisten.lm.arrays import Floats, Ints
 from relisten.lm.ngram.corpus import END, RESERVED, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
-_ORDER = 7
+_NGRAM_ORDER = 7
 _WEIGHTS = Weights(language=1.0, word=0.0, sentence_break=None)
 _BEAM = 9.0
-_MOST_PATHS = 24
-_CANDIDATES = 6
+_MAX_PATHS = 24
+_NBEST = 6
 
 
 class G2P:
-    """One model reads a word forwards and proposes, another reads it backwards, and their product decides."""
+    """A G2P model that is trained on a dictionary when it is made. Call it with a word.
+
+    A left-to-right LM proposes the n-best graphone sequences, and a right-to-left LM scores them again. The geometric
+    mean of the two probabilities decides.
+    """
 
     def __init__(self, dictionary: Dictionary) -> None:
-        graphones = align(dictionary)
-        self._phones = {f"{letter} {phones}": phones for letter, phones in graphones.kinds}
-        self._choices: dict[str, list[str]] = {}
-        for name in self._phones:
-            self._choices.setdefault(name[0], []).append(name)
-        names = (*RESERVED, *self._phones)
-        sequence = graphones.sequence + len(RESERVED)
-        self._forwards = _trained(names, sequence, graphones.lengths)
-        self._backwards = _trained(names, sequence[::-1], graphones.lengths[::-1])
+        aligned = align(dictionary)
+        # As a word of the LMs, a graphone is its letter and its phones, such as "x K S".
+        self._phones_by_graphone = {f"{letter} {phones}": phones for letter, phones in aligned.kinds}
+        self._graphones_by_letter: dict[str, list[str]] = {}
+        for graphone in self._phones_by_graphone:
+            self._graphones_by_letter.setdefault(graphone[0], []).append(graphone)
+        vocabulary = (*RESERVED, *self._phones_by_graphone)
+        graphone_ids = aligned.sequence + len(RESERVED)
+        self._forward_lm = _train_lm(vocabulary, graphone_ids, aligned.lengths)
+        self._backward_lm = _train_lm(vocabulary, graphone_ids[::-1], aligned.lengths[::-1])
 
     def __call__(self, word: str) -> dict[str, float]:
-        """Pronunciations with their probabilities, best first; none if the dictionary never had one of the letters."""
-        if not word or not self._choices.keys() >= set(word):
+        """Return pronunciations with their probabilities, best first; none if a letter is new to the model."""
+        if not word or any(letter not in self._graphones_by_letter for letter in word):
             return {}
-        lattice = rescore(self._lattice(word), self._forwards, _WEIGHTS, _BEAM, _MOST_PATHS)
-        paths = best_paths(lattice, _WEIGHTS, _CANDIDATES)
-        readings = [[graphone.text for graphone in path.words] for path in paths]
-        ids = self._backwards.word_ids([name for names in readings for name in (*names[::-1], RESERVED[END])])
-        backwards = self._backwards.score_text(ids)[0].reshape(len(paths), -1).sum(axis=1)
-        scores = (backwards + [path.score for path in paths]) / 2
-        chances = np.exp(scores - scores.max())
-        found: dict[str, float] = {}
-        for names, chance in zip(readings, (chances / chances.sum()).tolist(), strict=True):
-            if said := " ".join(filter(None, map(self._phones.get, names))):
-                found[said] = found.get(said, 0.0) + chance
-        return dict(sorted(found.items(), key=lambda item: -item[1]))
+        lattice = rescore(self._graphone_lattice(word), self._forward_lm, _WEIGHTS, beam=_BEAM, most_paths=_MAX_PATHS)
+        paths = best_paths(lattice, _WEIGHTS, _NBEST)
+        sequences = [[graphone.text for graphone in path.words] for path in paths]
+        scores = (self._backward_scores(sequences) + np.array([path.score for path in paths])) / 2
+        probabilities = np.exp(scores - scores.max())
+        probabilities /= probabilities.sum()
+        pronunciations: dict[str, float] = {}
+        for sequence, probability in zip(sequences, probabilities.tolist(), strict=True):
+            phones = " ".join(filter(None, map(self._phones_by_graphone.get, sequence)))  # a silent letter has none
+            if phones:
+                pronunciations[phones] = pronunciations.get(phones, 0.0) + probability
+        return dict(sorted(pronunciations.items(), key=lambda item: -item[1]))
 
-    def _lattice(self, word: str) -> Lattice:
-        names = tuple(name for letter in word for name in self._choices[letter])
-        source = np.repeat(np.arange(len(word), dtype=np.int32), [len(self._choices[letter]) for letter in word])
-        labels = np.arange(len(names), dtype=np.int32)
-        zeros = np.zeros(len(names))
-        return Lattice(names, np.zeros(len(word) + 1), source, source + 1, labels, zeros, zeros)
+    def _graphone_lattice(self, word: str) -> Lattice:
+        """Return a lattice with a node between letters, and an arc for each graphone of each letter."""
+        choices = [self._graphones_by_letter[letter] for letter in word]
+        graphones = tuple(graphone for letter_choices in choices for graphone in letter_choices)
+        source = np.repeat(np.arange(len(word), dtype=np.int32), list(map(len, choices)))
+        no_scores = np.zeros(len(graphones))
+        return Lattice(
+            words=graphones,
+            times=np.zeros(len(word) + 1),
+            source=source,
+            target=source + 1,
+            word=np.arange(len(graphones), dtype=np.int32),
+            acoustic=no_scores,
+            language=no_scores,
+        )
+
+    def _backward_scores(self, sequences: list[list[str]]) -> Floats:
+        """Return the right-to-left LM's log probability of each graphone sequence. All have the same length."""
+        text = [graphone for sequence in sequences for graphone in (*reversed(sequence), RESERVED[END])]
+        logp = self._backward_lm.score_text(self._backward_lm.word_ids(text))[0]
+        totals: Floats = logp.reshape(len(sequences), -1).sum(axis=1)
+        return totals
 
 
-def _trained(names: tuple[str, ...], sequence: Ints, lengths: Ints) -> HashedTable:
-    ends = np.cumsum(lengths)
-    tokens = np.insert(sequence, np.stack((ends - lengths, ends), axis=1).ravel(), [START, END] * len(lengths))
+def _train_lm(vocabulary: tuple[str, ...], graphone_ids: Ints, entry_lengths: Ints) -> HashedTable:
+    """Estimate an n-gram LM in which each dictionary entry is a sentence. `graphone_ids` has all entries in a row."""
+    ends = np.cumsum(entry_lengths)
+    boundaries = np.column_stack((ends - entry_lengths, ends)).ravel()
+    tokens = np.insert(graphone_ids, boundaries, [START, END] * len(entry_lengths))
+    corpus = Corpus(vocabulary, tokens, np.array([0, len(tokens)]))
     with muted():  # the discounts are no concern of the user's
-        model = Smoothing()(count_ngrams(Corpus(names, tokens, np.array([0, len(tokens)])), _ORDER))
+        model = Smoothing()(count_ngrams(corpus, _NGRAM_ORDER))
     return HashedTable.from_model(model)

@@ -1,4 +1,4 @@
-"""Pronunciations for a model's words: the user's, the dictionary's, and failing those a guess."""
+"""Finds pronunciations for a model's words: the user's, the dictionary's or a rule's, and failing those a guess."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -13,13 +13,15 @@ from relisten.lexicon.pronunciation.dictionary import Dictionary, look_up, read_
 from relisten.lexicon.pronunciation.generating import by_rule, is_regular, units_of
 from relisten.lexicon.terms.term_lists import Term
 
-_MOST_READINGS = 8
+_MAX_PHRASE_PRONUNCIATIONS = 8
 
 
 class Pronouncer:
-    """`known` overrules the bundled dictionary, and `terms` add to both. `guessed` gathers the guesses made.
+    """Gives the pronunciations of words and phrases, each as a string of phones.
 
-    The `units` of a `language` other than English come by rule, in place of the bundled dictionary.
+    English words come from the bundled dictionary, or from G2P. Those of another `language` come from its rules, in
+    the phone set `units`. The `known` dictionary overrules these, and the pronunciations of `terms` are added to it.
+    `guessed` collects the guesses that have been made.
     """
 
     def __init__(
@@ -30,47 +32,58 @@ class Pronouncer:
         self._dictionary = dict(known) if self._rule else bundled_dictionary() | known
         self.guessed: Dictionary = {}
         for term in terms:
-            if given := [term.phones] if term.phones else self.phrase(term.sounds_like):
+            added = [term.phones] if term.phones else self.phrase(term.sounds_like)
+            if added:
                 (word,) = term.heard_as
-                self._dictionary[word] = list(dict.fromkeys([*self._dictionary.get(word, ()), *given]))
+                self._dictionary[word] = list(dict.fromkeys([*self._dictionary.get(word, ()), *added]))
 
     @classmethod
     def of(cls, acoustic: AcousticModel | None, known: Dictionary, terms: Iterable[Term]) -> "Pronouncer":
-        """For the phones of that model, or of the bundled one."""
-        return cls(known, terms, acoustic.language, acoustic.units) if acoustic else cls(known, terms)
+        """Return a pronouncer for the language and phones of an acoustic model, or with None of the bundled one."""
+        if acoustic:
+            return cls(known, terms, language=acoustic.language, units=acoustic.units)
+        return cls(known, terms)
 
     def listed(self, words: Iterable[str]) -> Dictionary:
-        """Those that need no guess."""
+        """Return the pronunciations of those words that need no guess: in a dictionary, or spelled regularly."""
         if not self._rule:
             return look_up(words, self._dictionary)
-        ruled = (word for word in words if word in self._dictionary or is_regular(word, self._language))
-        return {word: ways for word in ruled if (ways := self._dictionary.get(word) or self._rule(word))}
+        certain = {}
+        for word in words:
+            if word in self._dictionary or is_regular(word, self._language):
+                pronunciations = self._dictionary.get(word) or self._rule(word)
+                if pronunciations:
+                    certain[word] = pronunciations
+        return certain
 
     def word(self, word: str) -> list[str]:
-        """Empty if there can be no guess either."""
-        if known := self.listed([word]).get(word) or self.guessed.get(word):
+        """Return a word's pronunciations, guessing if need be. There are none if it cannot be guessed either."""
+        known = self.listed([word]).get(word) or self.guessed.get(word)
+        if known:
             return known
-        if (
-            found := self._rule(word)
-            if self._rule
-            else guess(word, self._dictionary, lambda one: _letter_to_sound()(one))
-        ):
-            self.guessed[word] = found
-        return found
+        guesses = self._rule(word) if self._rule else guess(word, self._dictionary, _guess_by_g2p)
+        if guesses:
+            self.guessed[word] = guesses
+        return guesses
 
     def phrase(self, words: Sequence[str]) -> list[str]:
-        """The first few ways to say the words in one breath."""
-        ways: Iterator[tuple[str, ...]] = product(*map(self.word, words))
-        return [" ".join(way) for way in islice(ways, _MOST_READINGS) if way]
+        """Return the first few pronunciations of the words run together."""
+        combinations: Iterator[tuple[str, ...]] = product(*map(self.word, words))
+        return [" ".join(parts) for parts in islice(combinations, _MAX_PHRASE_PRONUNCIATIONS) if parts]
 
 
 @cache
 def bundled_dictionary() -> Dictionary:
-    """Shared, so never change it."""
+    """Return PocketSphinx's English dictionary. All callers share it, so never change it."""
     return read_dictionary(stock.DICTIONARY)
 
 
+def _guess_by_g2p(word: str) -> dict[str, float]:
+    """Run the English G2P model, which is not trained until a word needs it."""
+    return _english_g2p()(word)
+
+
 @cache
-def _letter_to_sound() -> G2P:
+def _english_g2p() -> G2P:
     log.info("learning from the dictionary how to say new words")
     return G2P(bundled_dictionary())

@@ -1,76 +1,123 @@
-"""A transcript as text, in each format."""
+"""Writes a transcript in each output format: plain text, TSV, JSON, CTM, SRT and WebVTT."""
 
 import html
 import json
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.output.subtitles import Cue, cues
-from relisten.decoder.output.transcript import Transcript
+from relisten.decoder.output.subtitles import Cue, subtitle_cues
+from relisten.decoder.output.transcript import Alternative, Slot, Transcript, Word
 
 
 class Format(NamedTuple):
-    """`write` takes the transcript, its id and its audio file."""
+    """An output format."""
 
-    ending: str
-    write: Callable[[Transcript, str, Path], str]
+    ending: str  # of its files' names
+    write: Callable[[Transcript, str, Path], str]  # makes the text from a transcript, its id and its audio file
 
 
 def format_transcript(transcript: Transcript, format: str, *, file: PathLike = "audio", id: str | None = None) -> str:
-    """What `transcribe --format` prints for the recording in `file`, whose `id` is its stem unless one is given."""
-    return format_named(format).write(transcript, Path(file).stem if id is None else id, Path(file))
+    """Return what `transcribe --format` prints for the recording in `file`. Its `id` is the file's stem by default."""
+    audio = Path(file)
+    recording_id = audio.stem if id is None else id
+    return format_named(format).write(transcript, recording_id, audio)
 
 
 def format_named(name: str) -> Format:
+    """Look up a format by the name that `--format` takes."""
     if name not in _FORMATS:
         raise InputError(f"there is no format {name!r}; choose from: {', '.join(_FORMATS)}")
     return _FORMATS[name]
 
 
-def _tsv(transcript: Transcript, name: str, _: Path) -> str:
-    name = name.translate(str.maketrans("\t\r\n", "   "))
-    return f"{name}\t{transcript.text}\n"
+def words_as_json(words: Iterable[Word]) -> list[dict[str, object]]:
+    """Return words as every JSON output gives them."""
+    return [{"text": word.text, "start": word.start, "end": word.end, "confidence": word.confidence} for word in words]
 
 
-def _json(transcript: Transcript, name: str, audio: Path, network: bool = False) -> str:
-    fields = {key: value for key, value in vars(transcript).items() if network or key != "network"}
-    return json.dumps({"id": name, "file": str(audio), "text": transcript.text, **fields}, default=vars) + "\n"
+def _alternative_as_json(alternative: Alternative) -> dict[str, object]:
+    return {"text": alternative.text, "score": alternative.score, "words": words_as_json(alternative.words)}
 
 
-def _ctm(transcript: Transcript, name: str, _: Path) -> str:
-    name = "_".join(name.split()) or "_"
+def _slot_as_json(slot: Slot) -> dict[str, object]:
+    return {"start": slot.start, "end": slot.end, "rivals": slot.rivals}
+
+
+def _transcript_as_json(transcript: Transcript, recording_id: str, audio: Path) -> dict[str, object]:
+    return {
+        "id": recording_id,
+        "file": str(audio),
+        "text": transcript.text,
+        "words": words_as_json(transcript.words),
+        "duration": transcript.duration,
+        "alternatives": [_alternative_as_json(alternative) for alternative in transcript.alternatives],
+    }
+
+
+def _write_text(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    return f"{transcript.text}\n"
+
+
+def _write_tsv(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    id_cell = recording_id.translate(str.maketrans("\t\r\n", "   "))
+    return f"{id_cell}\t{transcript.text}\n"
+
+
+def _write_json(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    return json.dumps(_transcript_as_json(transcript, recording_id, audio)) + "\n"
+
+
+def _write_json_with_network(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    record = _transcript_as_json(transcript, recording_id, audio)
+    record["network"] = [_slot_as_json(slot) for slot in transcript.network]
+    return json.dumps(record) + "\n"
+
+
+def _write_ctm(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    """Write NIST's CTM: a line for each word, with the recording, channel, start, duration, word and confidence."""
+    id_field = "_".join(recording_id.split()) or "_"
     return "".join(
-        f"{name} 1 {word.start:.2f} {word.end - word.start:.2f} {word.text} {word.confidence:.3f}\n"
+        f"{id_field} 1 {word.start:.2f} {word.end - word.start:.2f} {word.text} {word.confidence:.3f}\n"
         for word in transcript.words
     )
 
 
-def _srt(transcript: Transcript, *_: object) -> str:
-    return "".join(f"{number}\n{_cue(cue, ',', str)}" for number, cue in enumerate(cues(transcript), 1))
+def _write_srt(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    blocks = []
+    for number, cue in enumerate(subtitle_cues(transcript), 1):
+        text = "\n".join(cue.lines)
+        blocks.append(f"{number}\n{_timing_line(cue, decimal_mark=',')}\n{text}\n\n")
+    return "".join(blocks)
 
 
-def _vtt(transcript: Transcript, *_: object) -> str:
-    return "WEBVTT\n\n" + "".join(_cue(cue, ".", partial(html.escape, quote=False)) for cue in cues(transcript))
+def _write_vtt(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    blocks = ["WEBVTT\n\n"]
+    for cue in subtitle_cues(transcript):
+        text = html.escape("\n".join(cue.lines), quote=False)
+        blocks.append(f"{_timing_line(cue, decimal_mark='.')}\n{text}\n\n")
+    return "".join(blocks)
 
 
-def _cue(cue: Cue, point: str, escape: Callable[[str], str]) -> str:
-    def clock(seconds: float) -> str:
-        whole, thousandths = divmod(round(seconds * 1000), 1000)
-        return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}{point}{thousandths:03}"
+def _timing_line(cue: Cue, decimal_mark: str) -> str:
+    return f"{_timestamp(cue.start, decimal_mark)} --> {_timestamp(cue.end, decimal_mark)}"
 
-    return "\n".join([f"{clock(cue.start)} --> {clock(cue.end)}", *map(escape, cue.lines), "\n"])
+
+def _timestamp(time_s: float, decimal_mark: str) -> str:
+    seconds, milliseconds = divmod(round(time_s * 1000), 1000)
+    minutes, seconds = divmod(seconds, 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours:02}:{minutes:02}:{seconds:02}{decimal_mark}{milliseconds:03}"
 
 
 _FORMATS = {
-    "text": Format(".txt", lambda transcript, *_: f"{transcript.text}\n"),
-    "tsv": Format(".tsv", _tsv),
-    "json": Format(".json", _json),
-    "network": Format(".network.json", partial(_json, network=True)),
-    "ctm": Format(".ctm", _ctm),
-    "srt": Format(".srt", _srt),
-    "vtt": Format(".vtt", _vtt),
+    "text": Format(".txt", _write_text),
+    "tsv": Format(".tsv", _write_tsv),
+    "json": Format(".json", _write_json),
+    "network": Format(".network.json", _write_json_with_network),
+    "ctm": Format(".ctm", _write_ctm),
+    "srt": Format(".srt", _write_srt),
+    "vtt": Format(".vtt", _write_vtt),
 }

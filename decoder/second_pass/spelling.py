@@ -1,4 +1,4 @@
-"""The words of another recogniser as those of our model: normalised, and in the model's letter case."""
+"""Maps an external recogniser's written words to the LM's words: normalised to spoken form, and in the LM's case."""
 
 import unicodedata
 from functools import lru_cache
@@ -12,42 +12,63 @@ from relisten.lm.ngram.corpus import END
 
 _CACHED_WORDS = 1 << 18
 
+# The LM's words for one written word, such as ("twenty", "one") for "21". Punctuation has none.
 Spelling = tuple[str, ...]
 
 
 class Speller:
-    """Nothing is normalised without a `language`, or for a model that has punctuation: it knows text as written."""
+    """Spells written words as one LM knows them, and caches the results.
+
+    Nothing is normalised without a `language`, or for an LM that has punctuation, since it knows text as written.
+    """
 
     def __init__(self, model: LanguageModel, language: str | None) -> None:
         self._model = model
-        self._language = None if model.word_ids([".", ","]).any() else language
-        self._spoken = lru_cache(_CACHED_WORDS)(lambda word: tuple(spoken_words(word, self._language)))
-        self._cased = lru_cache(_CACHED_WORDS)(self._in_its_case)
-        self._word = lru_cache(_CACHED_WORDS)(self._alone)
-        self._told = False
+        knows_punctuation = model.word_ids([".", ","]).any()
+        self._language = None if knows_punctuation else language
+        self._cached_normalise = lru_cache(_CACHED_WORDS)(self._normalise)
+        self._cached_match_case = lru_cache(_CACHED_WORDS)(self._match_case)
+        self._cached_spell_word = lru_cache(_CACHED_WORDS)(self._spell_word)
+        self._has_reported_case = False
 
     def spellings(self, source: Source) -> list[Spelling]:
-        """For each of the lattice's words. Where the words of a hypothesis bear on each other, its first has all."""
+        """Return the spelling of each of the lattice's words.
+
+        The words of an n-best hypothesis may be normalised differently together than one by one. Then its first word
+        gets the spelling of the whole hypothesis, and the others get empty ones.
+        """
         words = source.lattice.words
-        spellings = list(map(self._word, words))
+        spellings = list(map(self._cached_spell_word, words))
         for start, end in pairwise((0, *accumulate(source.lengths))):
-            whole = spoken_words(" ".join(words[start:end]), self._language)
-            if whole != [part for word in words[start:end] for part in self._spoken(word)]:
-                spellings[start:end] = [tuple(map(self._cased, whole)), *[()] * (end - start - 1)]
+            together = spoken_words(" ".join(words[start:end]), self._language)
+            one_by_one = [part for word in words[start:end] for part in self._cached_normalise(word)]
+            if together != one_by_one:
+                whole_spelling = tuple(map(self._cached_match_case, together))
+                spellings[start:end] = [whole_spelling, *[()] * (end - start - 1)]
         return spellings
 
-    def _alone(self, word: str) -> Spelling:
+    def _spell_word(self, word: str) -> Spelling:
+        """Spell a word without its context. One that the LM knows as written is not normalised."""
         if word.lower() in UNKNOWN_WORDS:
             return ("<unk>",)
-        return (cased,) if self._knows(cased := self._cased(word)) else tuple(map(self._cased, self._spoken(word)))
+        as_written = self._cached_match_case(word)
+        if self._is_in_vocabulary(as_written):
+            return (as_written,)
+        return tuple(map(self._cached_match_case, self._cached_normalise(word)))
 
-    def _in_its_case(self, word: str) -> str:
+    def _normalise(self, word: str) -> Spelling:
+        return tuple(spoken_words(word, self._language))
+
+    def _match_case(self, word: str) -> str:
+        """Return the word in a letter case that the LM knows, if there is one."""
         word = unicodedata.normalize("NFC", word)
-        found = next(filter(self._knows, (word, word.lower(), word.upper(), word.capitalize())), word)
-        if found != word and len(word) > 1 and (word.isupper() or found.isupper()) and not self._told:
-            log.info("the model's letter case differs, so %s is scored as %s, and so on", word, found)
-            self._told = True
-        return found
+        variants = (word, word.lower(), word.upper(), word.capitalize())
+        matched = next(filter(self._is_in_vocabulary, variants), word)
+        differs_in_capitals = matched != word and len(word) > 1 and (word.isupper() or matched.isupper())
+        if differs_in_capitals and not self._has_reported_case:
+            log.info("the model's letter case differs, so %s is scored as %s, and so on", word, matched)
+            self._has_reported_case = True
+        return matched
 
-    def _knows(self, word: str) -> bool:
-        return bool(self._model.word_ids([word])[0] > END)
+    def _is_in_vocabulary(self, word: str) -> bool:
+        return bool(self._model.word_ids([word])[0] > END)  # END is the last of the reserved ids

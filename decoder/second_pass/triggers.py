@@ -1,6 +1,6 @@
-"""Individual-word models in pass 2: the words that were heard before and around each arc are its cues.
+"""Individual-word models in pass 2: the words that were recognised before and around an arc are its trigger words.
 
-An arc gets no cue from a word that was heard at the same time, be that the arc's own word or a rival.
+An arc gets no trigger from a word that was recognised at the same time, be that its own word or a competing one.
 """
 
 from collections.abc import Sequence
@@ -12,74 +12,104 @@ from relisten.decoder.lattice.posteriors import pruned
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import likely_arcs
+from relisten.decoder.second_pass.expansion import NO_ARC
 from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.individual.triggers import Heard, Places
 from relisten.lm.ngram.corpus import END, RESERVED
 from relisten.lm.ngram.normalising import logarithm
 
-# The posterior under which an arc is dropped, when the scores are flattened by the factor.
-_LEAST_ARC = 1e-4
+# An arc is dropped if its posterior is below the first, when the scores are flattened by the second as a factor.
+_MIN_ARC_POSTERIOR = 1e-4
 _FLATTENING = 0.7
-# Rival alignments disagree about a word's edges. So an arc may reach into a neighbour by this share of that word, up to
-# so many seconds, and by under half of itself.
-_EDGE_SHARE = 0.2
-_EDGE_SECONDS = 0.05
+# Competing alignments disagree about a word's edges. So an arc may overlap a neighbour and still have it as a trigger:
+# by this fraction of the neighbour, up to so many seconds, and by under half of the arc itself.
+_MAX_OVERLAP_FRACTION = 0.2
+_MAX_OVERLAP_S = 0.05
 
 
 def narrowed(lattice: Lattice, unfolded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
-    """`pruned` to the arcs that stand a chance after a search, which gave the next two arguments."""
-    posteriors = np.bincount(origins + 1, likely_arcs(unfolded, weights, _FLATTENING), len(lattice.word) + 1)[1:]
-    return pruned(lattice, posteriors.astype(np.float64), _LEAST_ARC)
+    """Prune a lattice by the posteriors of its expansion, and return what `pruned` does.
+
+    The two middle arguments are the result of `expand_lattice`. An arc's posterior is the sum of its copies'.
+    """
+    copy_posteriors = likely_arcs(unfolded, weights, _FLATTENING)
+    is_copy = origins != NO_ARC
+    posteriors = np.bincount(origins[is_copy], copy_posteriors[is_copy], minlength=len(lattice.word))
+    return pruned(lattice, posteriors.astype(np.float64), _MIN_ARC_POSTERIOR)
 
 
 class TriggeredModel:
-    """A `TriggerModel` as a `LanguageModel` for one lattice, given the words heard `earlier` and `now`.
+    """Adapts a `TriggerModel` to the `LanguageModel` interface, for the search of one lattice.
 
-    None ends a sentence. Ids from `placed` stand for a word at a place, and only they get cues.
+    The triggers come from `earlier`, the words of earlier segments with None for each sentence end, and from `now`,
+    a first hypothesis for this segment. An LM query has no time, so `placed` gives out ids beyond the vocabulary,
+    each of which stands for a word at a position in that hypothesis. Only those ids get triggers.
     """
 
     def __init__(self, model: TriggerModel, earlier: Sequence[Word | None], now: Sequence[Word]) -> None:
         self._model = model
-        heard = [*earlier, *now]
-        words = model.word_ids(tuple(word.text if word else RESERVED[END] for word in heard))
-        weights = [word.confidence if word and model.parameters.posteriors else 1.0 for word in heard]
-        spoken = words != END
-        self._heard = Heard(words, (np.cumsum(spoken) - spoken).astype(np.int32), np.array(weights, np.float64))
-        self._total = int(spoken.sum())
-        self._first = self._total - len(now)
-        self._starts = np.array([word.start for word in now])
-        self._ends = np.array([word.end for word in now])
-        self._queries = np.zeros((1, 3), np.int32)
+        context = [*earlier, *now]
+        word_ids = model.word_ids(tuple(word.text if word else RESERVED[END] for word in context))
+        trigger_weights = [word.confidence if word and model.parameters.posteriors else 1.0 for word in context]
+        word_counts = np.where(word_ids == END, 0, 1)
+        positions = np.cumsum(word_counts) - word_counts
+        self._context = Heard(word_ids, positions.astype(np.int32), np.array(trigger_weights, np.float64))
+        # The positions, counted in words, at which this segment ends and starts.
+        self._segment_end = int(word_counts.sum())
+        self._segment_start = self._segment_end - len(now)
+        self._starts_s = np.array([word.start for word in now])
+        self._ends_s = np.array([word.end for word in now])
+        # A row for each id from `placed`: the word, and the start and end of the positions that it overlaps.
+        self._placements = np.zeros((1, 3), np.int32)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
+        """Return the model's id of each word."""
         return self._model.word_ids(tuple(words))
 
     def start(self) -> Ints:
+        """Return the state at the start of a sentence."""
         return self._model.start()
 
     def placed(self, words: Ints, starts: Scores, ends: Scores) -> Ints:
-        """Ids for these words at these times. What is not in the vocabulary stays as it is."""
-        size = len(self._model.words)
-        middles = (starts + ends) / 2
-        edges = np.minimum(_EDGE_SHARE * (self._ends - self._starts), _EDGE_SECONDS)
-        own = (words >= 0) & (words < size)
-        before = np.minimum(
-            (self._ends - edges).searchsorted(starts, "right"), self._ends.searchsorted(middles, "right")
-        )
-        after = np.maximum((self._starts + edges).searchsorted(ends), self._starts.searchsorted(middles))
-        places = self._first + np.column_stack((before, np.maximum(before, after)))
-        queries, ids = np.unique(np.column_stack((words, places))[own], axis=0, return_inverse=True)
-        self._queries = queries.astype(np.int32)
-        words = words.copy()
-        words[own] = size + ids
-        return words
+        """Return ids for these words at these times, in seconds. An id outside the vocabulary stays as it is.
+
+        The ids of any earlier call are no longer valid.
+        """
+        vocabulary_size = len(self._model.words)
+        in_vocabulary = (words >= 0) & (words < vocabulary_size)
+        first_position, end_position = self._overlapped_positions(starts, ends)
+        arc_placements = np.column_stack((words, first_position, end_position))[in_vocabulary]
+        placements, placement_of_arc = np.unique(arc_placements, axis=0, return_inverse=True)
+        self._placements = placements.astype(np.int32)
+        ids = words.copy()
+        ids[in_vocabulary] = vocabulary_size + placement_of_arc
+        return ids
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-        placed = words >= len(self._model.words)
-        zeros = np.zeros(len(words), np.int32)
-        word, start, end = (self._queries[np.where(placed, words - len(self._model.words), 0)].T * placed).copy()
-        word = np.where(placed, word, words)
-        places = Places(zeros, zeros + self._first, start, end, (placed * self._total).astype(np.int32))
-        chances = self._model.in_speech(states, word, self._heard, places)
-        return logarithm(chances).astype(np.float32), self._model.advance(states, word)
+        """Return the log probability of each word in its state, and the state after it."""
+        vocabulary_size = len(self._model.words)
+        is_placed = words >= vocabulary_size
+        rows = np.where(is_placed, words - vocabulary_size, 0)
+        placed_words, first_position, end_position = self._placements[rows].T
+        plain_words = np.where(is_placed, placed_words, words)
+        # A word that is not placed stands at position 0 with nothing after it, so it has no triggers.
+        places = Places(
+            document=np.zeros(len(words), np.int32),
+            sentence=np.full(len(words), self._segment_start, np.int32),
+            start=np.where(is_placed, first_position, 0),
+            end=np.where(is_placed, end_position, 0),
+            sentence_end=np.where(is_placed, self._segment_end, 0).astype(np.int32),
+        )
+        probabilities = self._model.in_speech(states, plain_words, self._context, places)
+        return logarithm(probabilities).astype(np.float32), self._model.advance(states, plain_words)
+
+    def _overlapped_positions(self, starts_s: Scores, ends_s: Scores) -> tuple[Longs, Longs]:
+        """Return, for each arc, the start and the end of the range of the hypothesis's words that it overlaps."""
+        middles_s = (starts_s + ends_s) / 2
+        tolerances_s = np.minimum(_MAX_OVERLAP_FRACTION * (self._ends_s - self._starts_s), _MAX_OVERLAP_S)
+        first = np.minimum(
+            (self._ends_s - tolerances_s).searchsorted(starts_s, "right"), self._ends_s.searchsorted(middles_s, "right")
+        )
+        end = np.maximum((self._starts_s + tolerances_s).searchsorted(ends_s), self._starts_s.searchsorted(middles_s))
+        return self._segment_start + first, self._segment_start + np.maximum(first, end)

@@ -1,4 +1,4 @@
-"""N-best lists: JSON, among them Vosk's, and Moses's. Each becomes a lattice with a chain for each hypothesis."""
+"""N-best lists, as JSON (including Vosk's) or in Moses's format. Each becomes a lattice with a chain per hypothesis."""
 
 import json
 import re
@@ -18,193 +18,259 @@ from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.graph import PAUSE, SECONDS_A_WORD, Lattice
 from relisten.decoder.output.transcript import Transcript
 
+# These match the start of a file of each format.
 JSON_LIST_SIGN = re.compile(
     r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|pred_text|partial)"\s*:\s*")'
 )
 MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
-_SPACE = re.compile(r"\s*")
-_LISTS = ("hypotheses", "alternatives", "nbest")
-_TEXTS = ("pred_text", "text", "transcript")
-_SCORES = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
+
+_NOT_SPACE = re.compile(r"\S")
+_MOSES_PHRASE_SPAN = re.compile(r"\|\d+-\d+\|")
+# The JSON keys that recognisers use, in order of preference.
+_LIST_KEYS = ("hypotheses", "alternatives", "nbest")
+_TEXT_KEYS = ("pred_text", "text", "transcript")
+_SCORE_KEYS = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
 _EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
-# Best scores above this are taken for means over the tokens, as Whisper's are.
-_LOWEST_MEAN = -1.5
-# What each place in a list without scores costs.
-_RANK = 0.3
-_IMPOSSIBLE = -1e6
+# Best scores between this and 0 are taken for means over the tokens, as Whisper's are.
+_LOWEST_MEAN_SCORE = -1.5
+# Scores are written this far below 0, so that they are not taken for means when they are read again.
+_WRITTEN_SCORE_OFFSET = 10
+# In a list without scores, each hypothesis scores this much less than the one before.
+_COST_PER_RANK = 0.3
+_MIN_PROBABILITY = 1e-30
+# Means are clipped to this, so that multiplying them cannot overflow.
+_MAX_MEAN_MAGNITUDE = 1e12
+# A score below the first stands for minus infinity, and is replaced by the second.
+_LOWEST_REAL_SCORE = -1e9
+_IMPOSSIBLE_SCORE = -1e6
+_START_NODE = 0
+_END_NODE = 1
 
 
 class Entry(NamedTuple):
-    """`times` has the start and the end of each word."""
+    """One hypothesis of an n-best list."""
 
     text: str
-    score: float | None
-    times: Sequence[tuple[float, float]] = ()
+    score: float | None  # on whatever scale the recogniser uses
+    times: Sequence[tuple[float, float]] = ()  # each word's start and end in seconds, if they are given
 
 
-Lists = list[tuple[str, list[Entry]]]
+# The id and the hypotheses of each utterance.
+NbestLists = list[tuple[str, list[Entry]]]
 
 
-def json_lists(text: str, name: str, stem: str) -> Lists:
-    """Objects one after another, or in an array. Those with word times and no id are a stream from one recording.
+class _Utterance(NamedTuple):
+    """An n-best list as a JSON file has it."""
 
-    In place of a list, its hypotheses may come one by one, each with the id and a score or a rank.
+    id: object  # None if it has none
+    audio_stem: str | None  # of the audio file, if it names one
+    entries: list[Entry]
+
+
+def json_lists(text: str, name: str, stem: str) -> NbestLists:
+    """Parse JSON objects, one after another or in an array. `name` and `stem` are the file's.
+
+    An object has a list of hypotheses, or is one. Hypotheses that come one by one form a list if they have the same
+    id, and each a score or a rank. Objects with word times and no id are the segments of one recording.
     """
-    found: list[tuple[object, list[Entry]]] = []
-    stems = []
-    for line, record in _objects(text, name):
-        if isinstance(record, dict) and "partial" in record:
-            continue
-        try:
-            own = _first(record, _LISTS, [record])
-            if not isinstance(own, list):
-                raise TypeError
-            key = _first(record, ID_COLUMNS, None)
-            entries = list(map(_entry, own))
-        except (TypeError, KeyError, OverflowError):
-            raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
-        rival = own == [record] and (entries[0].score is not None or "rank" in record)
-        if found and key == found[-1][0] is not None and rival:
-            found[-1][1].extend(entries)
-        else:
-            found.append((key, entries))
-            stems.append(
-                PurePosixPath(path).stem if isinstance(path := _first(record, PATH_COLUMNS, None), str) else None
-            )
-    if len(set(stems)) == len(stems):
-        found = [(other if key is None else key, own) for (key, own), other in zip(found, stems, strict=True)]
-    if any(len(own) > 1 and entry.score is None for _, own in found for entry in own):
+    utterances = _read_utterances(text, name)
+    if any(len(entries) > 1 and entry.score is None for _, _, entries in utterances for entry in entries):
         log.warning("%s: some hypotheses have no `score`, so their order stands in for it", name)
-    if found and all(len(own) < 2 for _, own in found):
+    if utterances and all(len(utterance.entries) < 2 for utterance in utterances):
         log.warning(
             "%s: has one hypothesis for each utterance, so nothing can change; ask the recogniser for more", name
         )
-    whole = len(found) == 1 or any(entry.times for _, own in found for entry in own)
-    return [
-        (encodable(str(key)) if key is not None else stem if whole else f"{stem}-{number}", own)
-        for number, (key, own) in enumerate(found, 1)
-    ]
+    stems_are_distinct = len({utterance.audio_stem for utterance in utterances}) == len(utterances)
+    has_times = any(entry.times for utterance in utterances for entry in utterance.entries)
+    lists = []
+    for number, utterance in enumerate(utterances, 1):
+        if utterance.id is not None:
+            key = encodable(str(utterance.id))
+        elif stems_are_distinct and utterance.audio_stem is not None:
+            key = encodable(utterance.audio_stem)
+        elif len(utterances) == 1 or has_times:
+            key = stem
+        else:
+            key = f"{stem}-{number}"
+        lists.append((key, utterance.entries))
+    return lists
 
 
-def moses_lists(text: str, name: str) -> Lists:
-    """Lines of `id ||| text ||| features ||| score`."""
+def moses_lists(text: str, name: str) -> NbestLists:
+    """Parse lines of `id ||| text ||| features ||| score`. `name` is the file's, for messages."""
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip():
             try:
                 key, words, _, score, *_ = line.split("|||")
-                rows.append((key.strip(), Entry(re.sub(r"\|\d+-\d+\|", "", words), float(score))))
+                rows.append((key.strip(), Entry(_MOSES_PHRASE_SPAN.sub("", words), float(score))))
             except ValueError:
                 raise InputError(
                     f"{name}: line {number}: is cut short; write id ||| text ||| features ||| score"
                 ) from None
-    return [(key, [entry for _, entry in own]) for key, own in groupby(rows, lambda row: row[0])]
+    return [(key, [entry for _, entry in group]) for key, group in groupby(rows, lambda row: row[0])]
 
 
 def given_list(hypotheses: Iterable[object]) -> list[Entry]:
-    """From a program: texts, pairs of a text and its score, or dicts as in a file."""
+    """Parse an n-best list from a Python caller: texts, pairs of a text and its score, or dicts as in a file."""
     try:
         if isinstance(hypotheses, str | dict):
             raise TypeError
-        pairs = (
-            dict(zip(("text", "score"), one, strict=True)) if isinstance(one, tuple | list) else one
-            for one in hypotheses
-        )
-        return list(map(_entry, pairs))
+        entries = []
+        for hypothesis in hypotheses:
+            if isinstance(hypothesis, tuple | list):
+                text, score = hypothesis
+                entries.append(_parse_entry({"text": text, "score": score}))
+            else:
+                entries.append(_parse_entry(hypothesis))
     except (TypeError, KeyError, ValueError, OverflowError):
         raise InputError("the hypotheses are no n-best list; give pairs of a text and its score") from None
+    return entries
 
 
-def are_means(lists: Lists, name: str) -> bool:
-    """Whether the scores look like means over the tokens."""
-    best = [max(one.score or 0 for one in own) for _, own in lists if own]
-    if means := bool(best) and _LOWEST_MEAN < median(best) < 0:
-        log.info("%s: the scores are near 0, so they are taken for means over the tokens", name)
-    return means
+def are_means(lists: NbestLists, name: str) -> bool:
+    """Return whether a file's scores look like means over the tokens rather than sums, and tell the user if so."""
+    best_scores = [max(entry.score or 0 for entry in entries) for _, entries in lists if entries]
+    if not (best_scores and _LOWEST_MEAN_SCORE < median(best_scores) < 0):
+        return False
+    log.info("%s: the scores are near 0, so they are taken for means over the tokens", name)
+    return True
 
 
-def nbest_sources(lists: Lists, name: str, means: bool) -> Iterator[Source | InputError]:
-    """The scores become log probabilities of whole hypotheses."""
-    scores = [one.score for _, own in lists for one in own if one.score is not None]
-    chances = bool(scores) and 0 <= min(scores) <= max(scores) <= 1 and any(scores)
-    for key, own in lists:
-        entries = own or [Entry("", 0)]
-        values = np.array([one.score or 0 for one in entries], np.float64)
-        if any(one.score is None for one in entries):
-            values = -_RANK * np.arange(len(entries), dtype=np.float64)
-        elif chances:
-            values = np.log(np.maximum(values, 1e-30))
-        elif means:
-            values = values.clip(-1e12, 1e12) * (1 + np.mean([len(one.text.split()) for one in entries]))
+def nbest_sources(lists: NbestLists, name: str, means: bool) -> Iterator[Source | InputError]:
+    """Convert each list to a lattice, or to the error that it has. With `means`, scores are means over the tokens."""
+    all_scores = [entry.score for _, entries in lists for entry in entries if entry.score is not None]
+    are_probabilities = any(all_scores) and 0 <= min(all_scores) <= max(all_scores) <= 1
+    for key, given_entries in lists:
+        entries = given_entries or [Entry("", 0)]
+        scores = _log_scores(entries, probabilities=are_probabilities, means=means)
         try:
-            yield _source(key, entries, np.where(values < -1e9, _IMPOSSIBLE, values).tolist())
+            yield _chains_source(key, entries, scores)
         except InputError:
             yield InputError(f"{name}: {key[:60]}: a score or a time is no number of ordinary size; correct it")
 
 
 def format_nbest(transcript: Transcript, name: str) -> str:
-    """Scores are less the best one's, and then less 10, so that they are not taken for means when they are read."""
-    entries = [(transcript.text, 0.0), *((one.text, one.score) for one in transcript.alternatives)]
-    hypotheses = [{"text": text, "score": round(score - 10, 3)} for text, score in entries]
+    """Write a transcript and its alternatives as a line of JSON with the id `name`. The best one scores -10."""
+    entries = [(transcript.text, 0.0), *((other.text, other.score) for other in transcript.alternatives)]
+    hypotheses = [{"text": text, "score": round(score - _WRITTEN_SCORE_OFFSET, 3)} for text, score in entries]
     return json.dumps({"id": name, "hypotheses": hypotheses}, ensure_ascii=False) + "\n"
 
 
-def _objects(text: str, name: str) -> Iterator[tuple[int, Any]]:
-    decoder = json.JSONDecoder()
-    at = 0
-    line = 1
-    while (start := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-        line += text.count("\n", at, start)
+def _read_utterances(text: str, name: str) -> list[_Utterance]:
+    utterances: list[_Utterance] = []
+    for line, record in _json_values(text, name):
+        if isinstance(record, dict) and "partial" in record:  # Vosk's partial results
+            continue
         try:
-            value, at = decoder.raw_decode(text, start)
+            hypotheses = _first_value(record, _LIST_KEYS, default=[record])
+            if not isinstance(hypotheses, list):
+                raise TypeError
+            key = _first_value(record, ID_COLUMNS)
+            entries = list(map(_parse_entry, hypotheses))
+        except (TypeError, KeyError, OverflowError):
+            raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
+        is_ranked_hypothesis = hypotheses == [record] and (entries[0].score is not None or "rank" in record)
+        if is_ranked_hypothesis and key is not None and utterances and key == utterances[-1].id:
+            utterances[-1].entries.extend(entries)
+        else:
+            audio = _first_value(record, PATH_COLUMNS)
+            audio_stem = PurePosixPath(audio).stem if isinstance(audio, str) else None
+            utterances.append(_Utterance(key, audio_stem, entries))
+    return utterances
+
+
+def _json_values(text: str, name: str) -> Iterator[tuple[int, Any]]:
+    """Yield each top-level JSON value, or each item of one that is an array, with the line on which it starts."""
+    decoder = json.JSONDecoder()
+    offset = 0
+    line = 1
+    while first_character := _NOT_SPACE.search(text, offset):
+        start = first_character.start()
+        line += text.count("\n", offset, start)
+        try:
+            value, offset = decoder.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
             line = getattr(error, "lineno", line)
             raise InputError(f"{name}: line {line}: is not JSON, so it may be cut short; copy it again") from None
-        yield from ((line, one) for one in (value if isinstance(value, list) else [value]))
-        line += text.count("\n", start, at)
+        for item in value if isinstance(value, list) else [value]:
+            yield line, item
+        line += text.count("\n", start, offset)
 
 
-def _first(record: object, keys: Sequence[str], otherwise: object) -> Any:
+def _first_value(record: object, keys: Sequence[str], default: object = None) -> Any:
+    """Return the value of the first of `keys` that a JSON object has. Raises TypeError if `record` is no object."""
     if not isinstance(record, dict):
         raise TypeError
-    return next((record[key] for key in keys if key in record), otherwise)
+    return next((record[key] for key in keys if key in record), default)
 
 
-def _entry(record: Any) -> Entry:
+def _parse_entry(record: Any) -> Entry:
     if isinstance(record, str):
         return Entry(encodable(record), None)
-    text = _first(record, _TEXTS, None)
-    score = _first(record, _SCORES, None)
+    text = _first_value(record, _TEXT_KEYS)
+    score = _first_value(record, _SCORE_KEYS)
     if not isinstance(text, str):
         raise TypeError
-    times = [(word["start"] + 0.0, word["end"] + 0.0) for word in record.get("result", ())]
-    return Entry(encodable(text), None if score is None else float(score + 0.0), times)
+    times = [(_as_float(word["start"]), _as_float(word["end"])) for word in record.get("result", ())]
+    return Entry(encodable(text), None if score is None else _as_float(score), times)
 
 
-def _source(key: str, entries: Sequence[Entry], scores: list[float]) -> Source:
-    """A chain has a pause at each end, and between timed words. Nodes 0 and 1 are the start and the end."""
-    hypotheses = [one.text.split() for one in entries]
-    timed = all(len(one.times) == len(words) for one, words in zip(entries, hypotheses, strict=True))
-    length = SECONDS_A_WORD * max(map(len, hypotheses))
-    times = [0.0, 0.0]
+def _as_float(number: Any) -> float:
+    """Convert a number. Unlike `float`, this raises TypeError for a string."""
+    return float(number + 0.0)
+
+
+def _log_scores(entries: Sequence[Entry], *, probabilities: bool, means: bool) -> list[float]:
+    """Return each hypothesis's score as a log probability of the whole of it."""
+    scores = np.array([entry.score or 0 for entry in entries], np.float64)
+    if any(entry.score is None for entry in entries):
+        scores = -_COST_PER_RANK * np.arange(len(entries), dtype=np.float64)
+    elif probabilities:
+        scores = np.log(np.maximum(scores, _MIN_PROBABILITY))
+    elif means:
+        mean_tokens = 1 + np.mean([len(entry.text.split()) for entry in entries])
+        scores = scores.clip(-_MAX_MEAN_MAGNITUDE, _MAX_MEAN_MAGNITUDE) * mean_tokens
+    log_scores: list[float] = np.where(scores < _LOWEST_REAL_SCORE, _IMPOSSIBLE_SCORE, scores).tolist()
+    return log_scores
+
+
+def _chains_source(key: str, entries: Sequence[Entry], scores: list[float]) -> Source:
+    """Build a lattice with a chain of arcs for each hypothesis.
+
+    A chain has a pause at each end, and between words that have times. Its first pause has the hypothesis's score.
+    """
+    hypotheses = [entry.text.split() for entry in entries]
+    timed = all(len(entry.times) == len(words) for entry, words in zip(entries, hypotheses, strict=True))
+    assumed_duration_s = SECONDS_A_WORD * max(map(len, hypotheses))
+    arcs_per_word = 2 if timed else 1
+    inner_times: list[float] = []
     source = []
     target = []
-    word = []
+    word_ids = []
     acoustic = []
-    everything: list[str] = []
-    for one, words, score in zip(entries, hypotheses, scores, strict=True):
-        own = np.ravel(one.times).tolist() if timed else np.linspace(0, length, len(words) + 1).tolist()
-        nodes = range(len(times), len(times) + len(own))
-        labels = [PAUSE] * (len(own) + 1)
-        labels[1 : len(own) : 1 + timed] = range(len(everything), len(everything) + len(words))
-        everything += words
-        source += [0, *nodes]
-        target += [*nodes, 1]
-        word += labels
-        acoustic += [score] + [0.0] * len(own)
-        times += own
-    times[:2] = min(times[2:], default=0), max(times[2:], default=0)
+    all_words: list[str] = []
+    for entry, words, score in zip(entries, hypotheses, scores, strict=True):
+        chain_times = np.ravel(entry.times) if timed else np.linspace(0, assumed_duration_s, len(words) + 1)
+        first_node = _END_NODE + 1 + len(inner_times)
+        nodes = range(first_node, first_node + len(chain_times))
+        chain_word_ids = [PAUSE] * (len(nodes) + 1)
+        chain_word_ids[1 : len(nodes) : arcs_per_word] = range(len(all_words), len(all_words) + len(words))
+        all_words += words
+        source += [_START_NODE, *nodes]
+        target += [*nodes, _END_NODE]
+        word_ids += chain_word_ids
+        acoustic += [score] + [0.0] * len(nodes)
+        inner_times += chain_times.tolist()
+    times = [min(inner_times, default=0), max(inner_times, default=0), *inner_times]
     lattice = Lattice.from_arcs(
-        everything, times, source=source, target=target, word=word, acoustic=acoustic, start=0, end=1
+        all_words,
+        times,
+        source=source,
+        target=target,
+        word=word_ids,
+        acoustic=acoustic,
+        start=_START_NODE,
+        end=_END_NODE,
     )
-    return Source(key, "nbest", lattice, timed, lengths=tuple(map(len, hypotheses)))
+    return Source(key, "nbest", lattice, timed=timed, lengths=tuple(map(len, hypotheses)))

@@ -1,4 +1,4 @@
-"""Read the lattice files that PocketSphinx writes.
+"""Reads the lattice files that PocketSphinx writes.
 
 They have words on nodes with start frames, and an edge scores the word of its source, filler penalties included.
 """
@@ -14,21 +14,33 @@ from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.lattice.graph import Lattice, labelled
+from relisten.lm.arrays import Longs
 
-_HEAD = re.compile(rb"# -logbase (\S+)\s.*?Frames (\d+)\s.*?Nodes (\d+)[^\n]*\n", re.DOTALL)
-_MIDDLE = re.compile(rb"Initial (\d+)\s+Final (\d+)\s.*?Edges[^\n]*\n", re.DOTALL)
+# A file has a header, the nodes, a few lines that name the first and last node, the edges, and an end mark.
+_HEADER = re.compile(
+    rb"# -logbase (?P<log_base>\S+)\s.*?Frames (?P<frames>\d+)\s.*?Nodes (?P<nodes>\d+)[^\n]*\n", re.DOTALL
+)
+_MAX_HEADER_BYTES = 4096
+_BEFORE_EDGES = re.compile(rb"Initial (?P<initial>\d+)\s+Final (?P<final>\d+)\s.*?Edges[^\n]*\n", re.DOTALL)
+_END_MARK = b"End"
 _NODE_FIELDS = 7  # id, word, start frame, first and last end frame, ";", 0
+_WORD_FIELD = 1
+_START_FRAME_FIELD = 2
+_EDGE_FIELDS = 3  # source, target, score
 
 
 def read_sphinx_lattice(path: Path) -> Lattice:
+    """Read a lattice file. It has acoustic scores only."""
     return parse_sphinx_lattice(read_bytes(path), str(path))
 
 
 def is_sphinx_lattice(start: bytes) -> bool:
-    return bool(_HEAD.search(start, 0, 4096))
+    """Return whether a file that starts with these bytes is a PocketSphinx lattice."""
+    return bool(_HEADER.search(start, 0, _MAX_HEADER_BYTES))
 
 
 def parse_sphinx_lattice(data: bytes, name: str) -> Lattice:
+    """Parse the content of a lattice file. `name` is the file's, for messages."""
     try:
         return _parse(data)
     except (ValueError, OverflowError) as error:
@@ -36,34 +48,43 @@ def parse_sphinx_lattice(data: bytes, name: str) -> Lattice:
 
 
 def _parse(data: bytes) -> Lattice:
-    head = _HEAD.search(data, 0, 4096)
-    middle = _MIDDLE.search(data)
+    header = _HEADER.search(data, 0, _MAX_HEADER_BYTES)
+    before_edges = _BEFORE_EDGES.search(data)
     data = data.rstrip()
-    if not head or not middle or not data.endswith(b"End"):
+    if not header or not before_edges or not data.endswith(_END_MARK):
         raise ValueError("a section is missing")
-    fields = data[head.end() : middle.start()].rstrip(b"# \t\r\n").decode().split()
-    entries = fields[1::_NODE_FIELDS]
-    start = int(middle[1])
-    final = int(middle[2])
-    if len(fields) != _NODE_FIELDS * int(head[3]) or max(start, final) >= len(entries):
+    node_fields = data[header.end() : before_edges.start()].rstrip(b"# \t\r\n").decode().split()
+    labels = node_fields[_WORD_FIELD::_NODE_FIELDS]
+    initial = int(before_edges["initial"])
+    final = int(before_edges["final"])
+    if len(node_fields) != _NODE_FIELDS * int(header["nodes"]) or max(initial, final) >= len(labels):
         raise ValueError("the nodes are not as announced")
-    words, word = labelled(entries, is_filler)
+    words, node_word = labelled(labels, is_filler)
     # The final node may be an ordinary word, so it too gets an edge, to a node of our own.
-    last_edge = f"{final} {len(entries)} 0".encode()
-    edges = np.loadtxt(io.BytesIO(data[middle.end() : -len(b"End")] + last_edge), np.int64, ndmin=2)
-    if edges.shape[1] != 3 or edges[:, 0].min() < 0 or edges[:, 0].max() >= len(entries):
-        raise ValueError("an edge leaves a node that does not exist")
+    end_node = len(labels)
+    last_edge = f"{final} {end_node} 0".encode()
+    edges = _parse_edges(data[before_edges.end() : -len(_END_MARK)] + last_edge, node_count=len(labels))
     # A `<s>` in mid-utterance is silence without its penalty. PocketSphinx's own best path never takes it.
-    restarts = np.array(entries) == "<s>"
-    restarts[[start, final]] = False
-    source, target, score = edges[~restarts[edges[:, 0]]].T
+    is_restart = np.array(labels) == "<s>"
+    is_restart[[initial, final]] = False
+    source, target, score = edges[~is_restart[edges[:, 0]]].T
+    node_frames = np.array([*node_fields[_START_FRAME_FIELD::_NODE_FIELDS], int(header["frames"])], np.float64)
     return Lattice.from_arcs(
         words,
-        np.array([*fields[2::_NODE_FIELDS], int(head[2])], np.float64) / FRAMES_PER_SECOND,
+        node_frames / FRAMES_PER_SECOND,
         source=source,
         target=target,
-        word=word[source],
-        acoustic=score * math.log(float(head[1])),
-        start=start,
-        end=len(entries),
+        word=node_word[source],
+        acoustic=score * math.log(float(header["log_base"])),
+        start=initial,
+        end=end_node,
     )
+
+
+def _parse_edges(lines: bytes, node_count: int) -> Longs:
+    """Return a row for each edge: its source, its target, and its score as an integer logarithm."""
+    edges = np.loadtxt(io.BytesIO(lines), np.int64, ndmin=2)
+    sources = edges[:, 0]
+    if edges.shape[1] != _EDGE_FIELDS or sources.min() < 0 or sources.max() >= node_count:
+        raise ValueError("an edge leaves a node that does not exist")
+    return edges
