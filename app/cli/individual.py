@@ -1,4 +1,4 @@
-"""`lm individual` and `lm export`."""
+"""The `lm individual` command, which trains an individual-word model, and `lm export`, which makes an n-gram LM."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -23,17 +23,23 @@ def individual(
     order: Order = 5,
     held_out: HeldOut = None,
     stop_words: Annotated[str | None, typer.Option(metavar="en|vi|pt|FILE|N", help=_STOP_HELP)] = None,
-    cache: Annotated[int | None, typer.Option(metavar="N", help="Cues are under this many words away.")] = None,
-    word_models: Annotated[int | None, typer.Option(metavar="N", help="The most cues for one word.")] = None,
-    weight: Annotated[
-        float | None, typer.Option(help="The whole text's share in a linear model; the cues' strength in combined.")
+    cache: Annotated[
+        int | None, typer.Option(metavar="N", help="Trigger words are under this many words away.")
     ] = None,
-    decay: Annotated[float | None, typer.Option(help="The distance, in words, over which a cue fades.")] = None,
+    word_models: Annotated[int | None, typer.Option(metavar="N", help="The most trigger words for one word.")] = None,
+    weight: Annotated[
+        float | None,
+        typer.Option(help="The whole text's weight in a linear model; the triggers' strength in combined."),
+    ] = None,
+    decay: Annotated[
+        float | None, typer.Option(help="The distance, in words, over which a trigger word fades.")
+    ] = None,
     function: Annotated[
         str | None, typer.Option(metavar="NAME", help="A word model's weight from its size T, such as lnT or 1/T.")
     ] = None,
     ordering: Annotated[
-        Literal["nearest", "sentence", "history"] | None, typer.Option(help="Which cues come first, a posteriori.")
+        Literal["nearest", "sentence", "history"] | None,
+        typer.Option(help="Which trigger words come first in a posterior model."),
     ] = None,
     language: Language = "en",
     tokenized: Tokenized = False,
@@ -62,15 +68,20 @@ def individual(
 def export(
     model: Annotated[Path, typer.Argument(metavar="DIR", help="An individual-word model or a hybrid grammar.")],
     output: TableOutput,
-    cues: Annotated[list[str] | None, typer.Option(metavar="WORD,WORD...", help="Specialise it to these.")] = None,
-    topic: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Specialise it to this text.")] = None,
+    cues: Annotated[
+        list[str] | None, typer.Option(metavar="WORD,WORD...", help="Specialise the model to these trigger words.")
+    ] = None,
+    topic: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Specialise the model to this text.")] = None,
     order: Order = 3,
     quantize: Quantize = False,
     language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
-    """Write a hybrid grammar or an individual-word model as a table. By default an n-gram's own words are its cues."""
+    """Write a hybrid grammar or an individual-word model as an n-gram LM.
+
+    By default, the trigger words of an n-gram are its own words.
+    """
     relisten.export_lm(
         model,
         output,

@@ -1,4 +1,4 @@
-"""`lexicon`: pronunciations."""
+"""The `lexicon` group of commands, which generate and check pronunciation lexicons."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -29,19 +29,22 @@ def generate(
         ),
     ] = None,
     output_format: Annotated[
-        Literal["sphinx", "kaldi"], typer.Option("--format", help="kaldi is lexicon.txt: no word(2).")
+        Literal["sphinx", "kaldi"],
+        typer.Option("--format", help="kaldi is lexicon.txt, which does not number variants as word(2)."),
     ] = "sphinx",
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Instead of stdout.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file instead of stdout.")
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
     """Print each word with its phones."""
     from relisten.lexicon.pronunciation.dictionary import as_text
 
-    found = relisten.generate_lexicon(
+    lexicon = relisten.generate_lexicon(
         words, output, language=language, units=units, format=output_format, encoding=encoding
     )
     if not output:
-        print(as_text(found, output_format), end="")
+        print(as_text(lexicon, output_format), end="")
 
 
 @app.command()
@@ -53,9 +56,11 @@ def check(
     encoding: Encoding = None,
 ) -> None:
     """Name the phones that an acoustic model lacks, and the words that use them."""
-    unknown = relisten.check_lexicon(lexicon, acoustic, encoding=encoding)
-    for phone, words in unknown.items():
+    missing_phones = relisten.check_lexicon(lexicon, acoustic, encoding=encoding)
+    for phone, words in missing_phones.items():
         print(f"{phone}\t{first_few(words)}")
-    if unknown:
-        raise relisten.InputError(f"{lexicon}: the model lacks {len(unknown)} of its phones; use the model's own units")
+    if missing_phones:
+        raise relisten.InputError(
+            f"{lexicon}: the model lacks {len(missing_phones)} of its phones; use the model's own units"
+        )
     log.info("%s: the model has all its phones", lexicon)

@@ -1,8 +1,6 @@
-"""`lm`: the n-gram toolkit."""
+"""The `lm` group of commands, and its n-gram toolkit. Each command passes its options to one public function."""
 
 import json
-import math
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +9,7 @@ import typer
 import relisten
 from relisten.cli.hybrid import adapt, hybrid
 from relisten.cli.individual import export, individual
+from relisten.cli.lm_results import branching_as_json, describe_branching, describe_perplexity, perplexity_as_json
 from relisten.cli.options import (
     TABLE_HELP,
     Encoding,
@@ -32,12 +31,16 @@ _SMOOTHING_HELP = (
     "modified-kneser-ney, kneser-ney, kneser-ney-backoff, good-turing, witten-bell, witten-bell-interpolated, "
     "absolute, linear, jelinek-mercer, weighted-average, add-k, add-one, jeffreys-perks or add-k-backoff."
 )
-Source = Annotated[Path, typer.Argument(metavar="IN", help="A table, stock, or a model folder.")]
+InputLm = Annotated[Path, typer.Argument(metavar="IN", help="An n-gram LM's file, a model folder, or stock.")]
 CountsOutput = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The count file; .gz compresses.")]
-Memory = Annotated[str | None, typer.Option(metavar="SIZE", help="Stay under this, such as 1G, by spilling to disk.")]
+Memory = Annotated[
+    str | None, typer.Option(metavar="SIZE", help="A memory limit, such as 1G. The rest spills to disk.")
+]
 Vocabulary = Annotated[Path | None, typer.Option(metavar="FILE", help="A list of the words to keep.")]
 MaxWords = Annotated[int | None, typer.Option(min=1, metavar="N", help="Keep only the commonest words.")]
-Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="One for each input, between commas.")]
+InputWeights = Annotated[
+    str | None, typer.Option(metavar="W,W...", help="A weight for each input, separated by commas.")
+]
 
 
 @app.command()
@@ -64,7 +67,7 @@ def train(
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
-    """Estimate a model from text or counts."""
+    """Estimate an n-gram LM from text or counts."""
     relisten.train_lm(
         texts,
         output,
@@ -73,7 +76,7 @@ def train(
         encoding=encoding,
         smoothing=smoothing,
         discount=discount,
-        cutoffs=_numbers(cutoffs, "--cutoffs") or (),
+        cutoffs=_parse_numbers(cutoffs, "--cutoffs") or (),
         held_out=held_out or None,
         vocabulary=vocabulary,
         max_words=max_words,
@@ -87,7 +90,9 @@ def train(
 
 @app.command()
 def perplexity(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A table, stock, or a folder from `build` or `lm`.")],
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="An n-gram LM's file, a folder from `build` or `lm`, or stock.")
+    ],
     texts: Texts,
     language: Language = "en",
     tokenized: Tokenized = False,
@@ -96,53 +101,50 @@ def perplexity(
 ) -> None:
     """Measure how well a model predicts text."""
     result = relisten.perplexity(model, texts, language=None if tokenized else language, encoding=encoding)
-    shown = math.inf if result.impossible else result.perplexity
-    hits = ", ".join(f"{length}-grams {rate:.1%}" for length, rate in enumerate(result.hit_rates, 1))
-    summary = (
-        f"{'pseudo-' * result.pseudo}perplexity {shown:.2f} on {result.tokens:,} tokens, {result.oov:,} unknown ones "
-        f"left out ({result.oov_rate:.2%}){hits and f'; hits: {hits}'}"
-    )
-    print(json.dumps(asdict(result)) if as_json else summary)
+    print(json.dumps(perplexity_as_json(result)) if as_json else describe_perplexity(result))
 
 
 @app.command()
 def convert(
-    source: Source,
+    source: InputLm,
     output: Annotated[Path, typer.Argument(metavar="OUT", help=TABLE_HELP)],
     encoding: Encoding = None,
     quantize: Quantize = False,
 ) -> None:
-    """Write a table in another format."""
+    """Write an n-gram LM in another format."""
     relisten.convert_lm(source, output, encoding=encoding, quantize=quantize)
 
 
 @app.command()
 def mix(
-    models: Annotated[list[Path], typer.Argument(metavar="MODEL...", help="Tables, stock, or model folders.")],
+    models: Annotated[
+        list[Path], typer.Argument(metavar="MODEL...", help="Files of n-gram LMs, model folders, or stock.")
+    ],
     output: TableOutput,
-    weights: Weights = None,
+    weights: InputWeights = None,
     held_out: HeldOut = None,
     quantize: Quantize = False,
     language: Language = "en",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
-    """Interpolate tables into one, and print the weights."""
-    shares = relisten.mix_lm(
+    """Interpolate n-gram LMs into one, and print the interpolation weights."""
+    interpolation_weights = relisten.mix_lm(
         models,
         output,
-        weights=_numbers(weights, "--weights"),
+        weights=_parse_numbers(weights, "--weights"),
         held_out=held_out or None,
         language=None if tokenized else language,
         encoding=encoding,
         quantize=quantize,
     )
-    print("\n".join(f"{share:.4f}\t{model}" for share, model in zip(shares, models, strict=True)))
+    for weight, model in zip(interpolation_weights, models, strict=True):
+        print(f"{weight:.4f}\t{model}")
 
 
 @app.command()
 def prune(
-    source: Source,
+    source: InputLm,
     output: TableOutput,
     threshold: Annotated[
         float | None, typer.Option(help="Drop n-grams that change perplexity by less than this fraction, such as 1e-8.")
@@ -153,7 +155,7 @@ def prune(
     quantize: Quantize = False,
     encoding: Encoding = None,
 ) -> None:
-    """Drop the n-grams that matter least, or words."""
+    """Shrink an n-gram LM by dropping the n-grams that matter least, or words."""
     relisten.prune_lm(
         source,
         output,
@@ -177,19 +179,20 @@ def count(
     encoding: Encoding = None,
 ) -> None:
     """Write the n-gram counts of text."""
-    language_or_none = None if tokenized else language
-    relisten.count_ngrams(texts, output, order=order, language=language_or_none, encoding=encoding, memory=memory)
+    relisten.count_ngrams(
+        texts, output, order=order, language=None if tokenized else language, encoding=encoding, memory=memory
+    )
 
 
 @app.command()
 def pool(
     files: Annotated[list[Path], typer.Argument(metavar="COUNTS...", help="Count files.")],
     output: CountsOutput,
-    weights: Weights = None,
+    weights: InputWeights = None,
     encoding: Encoding = None,
 ) -> None:
-    """Add count files up."""
-    relisten.pool_counts(files, output, weights=_numbers(weights, "--weights"), encoding=encoding)
+    """Add up count files into one."""
+    relisten.pool_counts(files, output, weights=_parse_numbers(weights, "--weights"), encoding=encoding)
 
 
 @app.command()
@@ -202,16 +205,11 @@ def word_pair(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Write a word-pair grammar, and print how it branches."""
-    found = relisten.word_pair_lm(
+    """Write a word-pair grammar, and print its branching statistics."""
+    branching = relisten.word_pair_lm(
         texts, output, floor=floor, language=None if tokenized else language, encoding=encoding
     )
-    summary = (
-        f"{found.words:,} words in {found.pairs:,} pairs; {found.first_words:,} start a sentence and "
-        f"{found.last_words:,} end one\nsuccessors per word: mean {found.mean:.1f}, median {found.median:g}, most "
-        f"{found.most:,} (after {found.busiest!r}); {dict(found.histogram).get(1, 0) / found.words:.0%} have just one"
-    )
-    print(json.dumps(asdict(found)) if as_json else summary)
+    print(json.dumps(branching_as_json(branching)) if as_json else describe_branching(branching))
 
 
 app.command()(individual)
@@ -222,8 +220,11 @@ app.command()(kwic)
 app.command()(export)
 
 
-def _numbers(text: str | None, option: str) -> list[float] | None:
+def _parse_numbers(text: str | None, option: str) -> list[float] | None:
+    """Parse the value of an `option` that takes a list of numbers, if it was given."""
+    if text is None:
+        return None
     try:
-        return None if text is None else [float(part) for part in text.replace(",", " ").split()]
+        return [float(part) for part in text.replace(",", " ").split()]
     except ValueError:
         raise typer.BadParameter("give numbers between commas", param_hint=option) from None

@@ -1,4 +1,4 @@
-"""`wer`."""
+"""The `wer` command, which scores hypotheses against reference transcripts."""
 
 import json
 from pathlib import Path
@@ -28,4 +28,7 @@ def wer(
     score = relisten.wer(
         reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding, html=html
     )
-    print(json.dumps(score.as_json()) if as_json else score_text(score, utterances=utterances, alignments=alignments))
+    if as_json:
+        print(json.dumps(score.as_json()))
+    else:
+        print(score_text(score, utterances=utterances, alignments=alignments))

@@ -1,5 +1,6 @@
-"""`lm segment` and `lm kwic`."""
+"""The commands for text without word boundaries: `lm segment`, and `lm kwic` (key word in context)."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,13 +12,26 @@ from relisten.common.atomic import check_not_input, write_text
 
 Characters = Annotated[bool, typer.Option("--characters", help="The units are characters, as in Japanese.")]
 _WORDS_HELP = "A list with a word on each line."
+# The options of `lm segment` that apply only when it writes counts or an LM, with their defaults.
+_COUNTING_DEFAULTS = {
+    "variant": "new",
+    "cutoff": False,
+    "accuracy": None,
+    "marks": None,
+    "weight": None,
+    "held_out": None,
+    "order": 3,
+    "smoothing": "modified-kneser-ney",
+}
 
 
 def segment(
     texts: Texts,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A table, .counts, or .txt. Without it, print the text."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="An n-gram LM, .counts, or .txt. By default the text is printed."
+        ),
     ] = None,
     words: Annotated[Path | None, typer.Option(metavar="FILE", help=_WORDS_HELP)] = None,
     segmented: Annotated[
@@ -25,57 +39,67 @@ def segment(
     ] = None,
     method: Annotated[
         Literal["best", "longest", "maximum", "expected"],
-        typer.Option(help="expected counts every way, by its chance."),
+        typer.Option(help="expected counts every segmentation, weighted by its probability."),
     ] = "best",
-    nbest: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="So many ways for each sentence.")] = 1,
+    nbest: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="How many segmentations of each sentence to use.")
+    ] = 1,
     variant: Annotated[
-        Literal["new", "all", "boosted", "pooled"], typer.Option(help="How their counts join those of the best.")
+        Literal["new", "all", "boosted", "pooled"],
+        typer.Option(help="How the n-best segmentations' counts join those of the best."),
     ] = "new",
     cutoff: Annotated[bool, typer.Option("--cutoff", help="Drop the longest n-grams that count once or less.")] = False,
     accuracy: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="Of the boundaries, for expected. Measured by default.")
+        float | None,
+        typer.Option(metavar="SHARE", help="The boundary accuracy, for --method expected. Measured by default."),
     ] = None,
-    marks: Annotated[Path | None, typer.Option(metavar="SHEET", help="From `lm kwic`, marked; for expected.")] = None,
+    marks: Annotated[
+        Path | None, typer.Option(metavar="SHEET", help="A marked sheet from `lm kwic`, for --method expected.")
+    ] = None,
     weight: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="The text's, beside the segmented one.  [default: 0.8]")
+        float | None,
+        typer.Option(metavar="SHARE", help="The text's weight against the --segmented text.  [default: 0.8]"),
     ] = None,
-    held_out: Annotated[list[Path] | None, typer.Option(metavar="TEXT", help="Segmented, to fit that on.")] = None,
+    held_out: Annotated[
+        list[Path] | None, typer.Option(metavar="TEXT", help="Segmented text to fit --weight on.")
+    ] = None,
     order: Order = 3,
-    smoothing: Annotated[str, typer.Option(metavar="NAME", help="As in `lm train`.")] = "modified-kneser-ney",
+    smoothing: Annotated[
+        str, typer.Option(metavar="NAME", help="The smoothing method, as in `lm train`.")
+    ] = "modified-kneser-ney",
     characters: Characters = False,
     language: Language = "vi",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
 ) -> None:
     """Find the words in text that does not mark them, and print it or train a model on it."""
-    shared: dict[str, Any] = {"words": words, "segmented": segmented or None, "method": method, "nbest": nbest}
-    shared |= {"characters": characters, "language": None if tokenized else language, "encoding": encoding}
+    segmenting: dict[str, Any] = {
+        "words": words,
+        "segmented": segmented or None,
+        "method": method,
+        "nbest": nbest,
+        "characters": characters,
+        "language": None if tokenized else language,
+        "encoding": encoding,
+    }
+    counting: dict[str, Any] = {
+        "variant": variant,
+        "cutoff": cutoff,
+        "accuracy": accuracy,
+        "marks": marks,
+        "weight": weight,
+        "held_out": held_out or None,
+        "order": order,
+        "smoothing": smoothing,
+    }
     if output and output.suffix.lower() != ".txt":
-        relisten.segment_lm(
-            texts,
-            output,
-            variant=variant,
-            cutoff=cutoff,
-            accuracy=accuracy,
-            marks=marks,
-            weight=weight,
-            held_out=held_out or None,
-            order=order,
-            smoothing=smoothing,
-            **shared,
-        )
+        relisten.segment_lm(texts, output, **segmenting, **counting)
         return
-    counting = cutoff, variant, accuracy, marks, weight, held_out or None, order, smoothing
-    if counting != (False, "new", None, None, None, None, 3, "modified-kneser-ney"):
+    if counting != _COUNTING_DEFAULTS:
         raise typer.BadParameter("an option is for counting, so name a table", param_hint="--output")
     if output:
         check_not_input(output, [*texts, words, *(segmented or ())])
-    lines = ("\n".join(ways) + "\n" * (nbest > 1) for ways in relisten.segment(texts, **shared))
-    if output:
-        write_text(output, "".join(f"{line}\n" for line in lines))
-    else:
-        for line in lines:
-            print(line)
+    _write_segmentations(relisten.segment(texts, **segmenting), output, nbest=nbest)
 
 
 def kwic(
@@ -89,7 +113,23 @@ def kwic(
     encoding: Encoding = None,
 ) -> None:
     """Write each listed word in context, to be marked in a spreadsheet for `lm segment --marks`."""
-    language_or_none = None if tokenized else language
     relisten.kwic_sheet(
-        texts, output, words=words, limit=limit, characters=characters, language=language_or_none, encoding=encoding
+        texts,
+        output,
+        words=words,
+        limit=limit,
+        characters=characters,
+        language=None if tokenized else language,
+        encoding=encoding,
     )
+
+
+def _write_segmentations(sentences: Iterable[Iterable[str]], output: Path | None, *, nbest: int) -> None:
+    """Write a segmentation on each line, to `output` or stdout. A blank line follows each sentence's n-best list."""
+    ending = "\n\n" if nbest > 1 else "\n"
+    blocks = ("\n".join(segmentations) + ending for segmentations in sentences)
+    if output:
+        write_text(output, "".join(blocks))
+    else:
+        for block in blocks:
+            print(block, end="")
