@@ -10,6 +10,14 @@ from support.language_models import word_scores
 WORDS = ("a", "b", "c", "d", "unheard")
 
 
+def lattice_of(words, arcs, nodes):
+    """Build a lattice from arcs as (source, target, word, acoustic score), with a second between nodes."""
+    source, target, word, acoustic = zip(*arcs, strict=True)
+    return Lattice.from_arcs(
+        words, np.arange(nodes), source=source, target=target, word=word, acoustic=acoustic, start=0, end=nodes - 1
+    )
+
+
 def random_lattice(seed):
     """Its nodes and arcs are given in scrambled order."""
     random = np.random.default_rng(seed)

@@ -1,3 +1,5 @@
+"""G2P, and the choice among pronunciations."""
+
 import pytest
 
 from relisten.decoder.model.pronouncing import Pronouncer, bundled_dictionary
@@ -21,7 +23,7 @@ def test_held_out_words_are_mostly_guessed_right():
 
 
 @pytest.mark.parametrize(
-    ("word", "said"),
+    ("word", "phones"),
     [
         ("blorf", "B L AO R F"),
         ("blorf's", "B L AO R F S"),
@@ -33,9 +35,9 @@ def test_held_out_words_are_mostly_guessed_right():
         ("blørf", "B L AO R F"),
     ],
 )
-def test_words_acronyms_and_compounds_are_guessed(word, said):
+def test_words_acronyms_and_compounds_are_guessed(word, phones):
     pronouncer = Pronouncer({})
-    assert said in pronouncer.word(word)
+    assert phones in pronouncer.word(word)
     assert list(pronouncer.guessed) == [word]
 
 

@@ -1,3 +1,5 @@
+"""The `lexicon` commands."""
+
 import json
 
 import pytest
@@ -6,7 +8,8 @@ import relisten
 
 
 def test_a_vietnamese_list_becomes_a_dictionary(run, tmp_path):
-    (words := tmp_path / "words").write_text("CẢNG\nhoà\nhòa\nsinh viên\nHIV\nмир\n")
+    words = tmp_path / "words"
+    words.write_text("CẢNG\nhoà\nhòa\nsinh viên\nHIV\nмир\n")
     result = run("lexicon", "generate", words, "--language", "vi", "--units", "vniph")
     assert result.out.splitlines()[:3] == ["cảng K 3 AA NG", "hòa HH W 1 AA", "sinh_viên SH 0 IH NG V 0 IY AH N"]
     assert "hiv(2) " in result.out
@@ -16,15 +19,18 @@ def test_a_vietnamese_list_becomes_a_dictionary(run, tmp_path):
 
 
 def test_long_vietnamese_words_are_not_taken_for_phones(tmp_path):
-    (words := tmp_path / "words").write_text("câu lạc bộ\nvô tuyến điện\n")
+    words = tmp_path / "words"
+    words.write_text("câu lạc bộ\nvô tuyến điện\n")
     assert list(relisten.generate_lexicon(words, language="vi")) == ["câu_lạc_bộ", "vô_tuyến_điện"]
 
 
 def test_a_lexicon_is_checked_against_a_models_phones(run, tmp_path):
-    relisten.generate_lexicon(["Reef", "quay side"], english := tmp_path / "en.dict")
+    english = tmp_path / "en.dict"
+    relisten.generate_lexicon(["Reef", "quay side"], english)
     assert "reef R IY F\n" in english.read_text()
     assert run("lexicon", "check", english).status == 0
-    relisten.generate_lexicon(["mẹ", "má"], vietnamese := tmp_path / "vi.dict", language="vi", units="vniph")
+    vietnamese = tmp_path / "vi.dict"
+    relisten.generate_lexicon(["mẹ", "má"], vietnamese, language="vi", units="vniph")
     result = run("lexicon", "check", vietnamese)
     assert (result.status, result.out) == (1, "5\tmẹ\n4\tmá\n")
     (tmp_path / "mdef").write_text(
@@ -42,7 +48,8 @@ def test_bad_input_gets_one_line(run, arguments):
 
 
 def test_the_recipe_runs_on_a_users_references(run, tmp_path):
-    (folder := tmp_path / "data/vi/text").mkdir(parents=True)
+    folder = tmp_path / "data/vi/text"
+    folder.mkdir(parents=True)
     (folder / "news.tar.xz").write_text("Hoà bình ở Đắk, web.")
     (folder.parent / "pronunciations-hanoi.tsv").write_text("đi\tʔ ɗ i ˧˧\nma\tm ɔ ˧˧\nweb\tw ɛ p ˧˦\n")
     assert run("recipe", "lexicons", "--data", tmp_path / "data", "-o", tmp_path / "out").status == 0

@@ -1,3 +1,5 @@
+"""`lm hybrid` and `lm adapt` from the command line."""
+
 import json
 import shutil
 

@@ -23,7 +23,8 @@ CHARACTERS = [*"_ abcdefghijklmnopqrstuvwxyz'"]
 
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
-    (text := tmp_path_factory.mktemp("ctc") / "text").write_text("a ab b\nab aa a\nb b bab\nba a ab")
+    text = tmp_path_factory.mktemp("ctc") / "text"
+    text.write_text("a ab b\nab aa a\nb b bab\nba a ab")
     relisten.train_lm(text, text.with_suffix(".rlm"), order=3, language=None)
     return open_table(text.with_suffix(".rlm"))
 
@@ -72,10 +73,10 @@ def test_the_model_settles_a_doubt_and_an_unknown_word_gets_through(model):
 def test_logits_posteriors_and_chunks_give_the_same(model):
     scores = logits_for("take" + "_" * 20 + " the tiller")
     rescorer = relisten.Rescorer(model)
-    chances = np.exp(log_probabilities(scores, (len(CHARACTERS),)))
+    probabilities = np.exp(log_probabilities(scores, (len(CHARACTERS),)))
     whole = rescorer.decode(scores, CHARACTERS)
     assert [(word.text, word.start, word.end) for word in whole.words[:2]] == [("take", 0, 0.14), ("the", 1, 1.1)]
-    for same in (chances, chances[None], chances.T, chances.tolist()):
+    for same in (probabilities, probabilities[None], probabilities.T, probabilities.tolist()):
         assert rescorer.decode(same, {label: index for index, label in enumerate(CHARACTERS)}) == whole
     *partial, final = rescorer.stream(np.array_split(scores, 10), CHARACTERS)
     assert (partial[0].text, partial[-1].text, final.words, final.final) == ("take", whole.text, whole.words, True)
@@ -91,7 +92,7 @@ def test_a_long_recording_is_decoded_whole(model):
 
 
 @pytest.mark.parametrize(
-    ("content", "said"),
+    ("content", "frame_labels"),
     [
         ('{"<pad>": 0, "<s>": 1, "|": 2, "T": 3, "H": 4, "E": 5}', [3, 4, 5, 2, 1, 3, 4, 5]),
         ("<blk> 0\n▁th 1\ne 2\n▁the 3\n, 4\n<unk> 5\n", [1, 2, 4, 3]),
@@ -101,9 +102,9 @@ def test_a_long_recording_is_decoded_whole(model):
         ('["Ġthe", "Ġt", "he", "x", "y"]', [0, 5, 1, 2]),
     ],
 )
-def test_labels_as_networks_have_them(model, tmp_path, content, said):
+def test_labels_as_networks_have_them(model, tmp_path, content, frame_labels):
     (tmp_path / "labels").write_text(content)
-    assert relisten.Rescorer(model).decode(20 * np.eye(6)[said], tmp_path / "labels").text == "the the"
+    assert relisten.Rescorer(model).decode(20 * np.eye(6)[frame_labels], tmp_path / "labels").text == "the the"
 
 
 def test_tokens_that_fine_tuning_added_are_found_beside_the_vocabulary(model, tmp_path):
@@ -135,8 +136,8 @@ def test_scores_and_labels_that_do_not_fit_are_refused(model, scores, labels, ca
 
 
 def test_the_real_utterance(run, data, jargon_model):
-    heard = run("rescore", data / "formats/ctc/logits.json", "--model", jargon_model).out
-    assert heard.startswith("i have a good deal of will you remember and what i have set my mind upon no doubt")
+    hypothesis = run("rescore", data / "formats/ctc/logits.json", "--model", jargon_model).out
+    assert hypothesis.startswith("i have a good deal of will you remember and what i have set my mind upon no doubt")
 
 
 def test_the_benchmark_scores_a_text_over_all_its_alignments(run, model, tmp_path):

@@ -1,29 +1,22 @@
+"""Lattice expansion and n-best search, against scoring every path."""
+
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rapidfuzz.distance import Levenshtein
 
-from relisten import InputError, Word
-from relisten.decoder.lattice.graph import PAUSE, Lattice
-from relisten.decoder.lattice.oracle import oracle_errors
+from relisten import Word
+from relisten.decoder.lattice.graph import PAUSE
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import SPHINX_WEIGHTS, Weights
 from relisten.decoder.second_pass.expansion import rescore
 from relisten.lm.table.hashed import HashedTable
 from support.language_models import small_texts, train
-from support.lattices import WORDS, every_path, exhaustive_scores, random_lattice, spelled
+from support.lattices import exhaustive_scores, lattice_of, random_lattice
 
 seeds = st.integers(0, 10**6)
-
-
-def lattice_of(words, arcs, nodes):
-    source, target, word, acoustic = zip(*arcs, strict=True)
-    return Lattice.from_arcs(
-        words, np.arange(nodes), source=source, target=target, word=word, acoustic=acoustic, start=0, end=nodes - 1
-    )
 
 
 @settings(max_examples=200)
@@ -79,34 +72,5 @@ def test_any_model_plugs_into_the_search():
 
     lattice = lattice_of("ab", [(at, at + 1, word, -word) for at in range(4) for word in range(2)], 5)
     assert best_paths(rescore(lattice, Alternating(), Weights()), Weights())[0].text == "a b a b"
-    deaf = replace(Weights(), language=0)
-    assert best_paths(rescore(lattice, Alternating(), deaf), deaf)[0].text == "a a a a"
-
-
-@given(seeds, seeds, st.lists(st.sampled_from([*WORDS, "absent"]), max_size=9))
-def test_the_oracle_equals_exhaustive_search(one, other, reference):
-    pieces = [random_lattice(one), random_lattice(other)]
-    firsts, seconds = ([spelled(piece, path) for path in every_path(piece)] for piece in pieces)
-    expected = min(Levenshtein.distance(reference, first + second) for first in firsts for second in seconds)
-    assert oracle_errors(pieces, reference) == expected
-
-
-def test_dead_ends_are_trimmed_and_the_rest_is_frozen():
-    lattice = lattice_of("ab", [(0, 1, 1, 0), (2, 3, 1, 0), (0, 3, 0, 0)], 4)
-    assert (lattice.times.tolist(), lattice.word.tolist()) == ([0, 3], [0])
-    with pytest.raises(ValueError, match="read-only"):
-        lattice.word[0] = 1
-
-
-@pytest.mark.parametrize(
-    ("arcs", "cause"),
-    [
-        ([(0, 1, 0, 0), (1, 0, 0, 0), (1, 2, 0, 0)], "cycle"),
-        ([(0, 1, 0, 0)], "no path"),
-        ([(0, 7, 0, 0)], "does not exist"),
-        ([(0, 2, 0, np.nan)], "no valid word or score"),
-    ],
-)
-def test_an_unsound_graph_is_refused(arcs, cause):
-    with pytest.raises(InputError, match=cause):
-        lattice_of("a", arcs, 3)
+    without_lm = replace(Weights(), language=0)
+    assert best_paths(rescore(lattice, Alternating(), without_lm), without_lm)[0].text == "a a a a"

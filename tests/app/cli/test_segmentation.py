@@ -1,3 +1,5 @@
+"""`lm segment` and `lm kwic` from the command line."""
+
 import csv
 import io
 import json
@@ -58,10 +60,12 @@ def saved_as(rows, way, path):
         book = openpyxl.Workbook()
         for row in rows:
             book.active.append([1 if cell == "x" else cell for cell in row])
-        book.save(path := path.with_suffix(".xlsx"))
+        path = path.with_suffix(".xlsx")
+        book.save(path)
         return path
     delimiter, encoding = way
-    csv.writer(text := io.StringIO(), delimiter=delimiter).writerows([rows[0], *rows[:0:-1]])
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows([rows[0], *rows[:0:-1]])
     path.write_bytes(text.getvalue().encode(encoding, "replace"))
     return path
 
@@ -81,7 +85,8 @@ def test_marks_are_read_back_however_the_sheet_was_saved(run, files, tmp_path, w
 
 
 def test_the_word_list_recipe_on_a_users_texts(run, tmp_path):
-    (data := tmp_path / "data").mkdir()
+    data = tmp_path / "data"
+    data.mkdir()
     (data / "general.txt").write_text(
         "橋/はし を/を 見る/みる\n" * 5 + "川/かわ を/を 渡る/わたる\n山/やま を/を 見る/みる\n"
     )

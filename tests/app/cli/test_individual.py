@@ -1,3 +1,5 @@
+"""`lm individual` and `lm export` from the command line."""
+
 import json
 import shutil
 import tarfile
@@ -123,7 +125,8 @@ def test_version_1_still_opens(stored):
 
 
 def test_a_damaged_index_is_refused_or_harmless(stored, tmp_path):
-    shutil.copytree(stored, damaged := tmp_path / "damaged")
+    damaged = tmp_path / "damaged"
+    shutil.copytree(stored, damaged)
     whole = (stored / "word-index.rwi").read_bytes()
     random = np.random.default_rng(0)
     refused = 0
