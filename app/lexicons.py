@@ -1,4 +1,4 @@
-"""Generate pronunciation lexicons, and check them against an acoustic model."""
+"""`relisten.generate_lexicon` and `relisten.check_lexicon`: making and checking pronunciation lexicons."""
 
 import os
 import unicodedata
@@ -14,7 +14,7 @@ from relisten.common.text import PathLike
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.pronunciation.dictionary import Dictionary, as_text, read_dictionary
 from relisten.lexicon.pronunciation.generating import by_rule, units_of
-from relisten.lexicon.terms.word_lists import listed_lines
+from relisten.lexicon.terms.word_lists import read_list_entries
 from relisten.lexicon.vietnamese.syllable import all_syllables, canonical
 
 
@@ -27,24 +27,32 @@ def generate_lexicon(
     format: str = "sphinx",
     encoding: str | None = None,
 ) -> dict[str, list[str]]:
-    """The pronunciations of a file's or a list's words, each as phones between spaces.
+    """Return the pronunciations of each word, each as phones between spaces.
 
-    None stands for every Vietnamese syllable. A word is put in lower case, with `_` for its spaces. One that cannot be
-    said is left out, with a warning.
+    A word is put in lower case, with `_` for its spaces. One that cannot be pronounced is left out, with a warning.
+
+    Args:
+        words: A word list's path, or the words themselves. None stands for every Vietnamese syllable.
+        output: A file to write the lexicon to.
+        language: "en", "vi" or "pt".
+        units: The phone set. By default it is the language's first.
+        format: The layout of `output`: "sphinx" or "kaldi".
+        encoding: The encoding of the word list. By default it is detected.
     """
     if output is not None and isinstance(words, str | os.PathLike):
         check_not_input(Path(output), [Path(words)])
     units = units_of(language, units)
-    written = _written(words, language, encoding)
-    pronounce = _in_english() if language == "en" else by_rule(language, units)
-    found = {word: pronounce(word) for word in track(written, "Pronouncing")}
-    if unsaid := [word for word in found if not found[word]]:
-        log.warning("no pronunciation, so left out: %s", first_few(unsaid))
-    if len(unsaid) == len(found):
-        name = words if isinstance(words, str | os.PathLike) else "the list"
-        raise InputError(f"{name}: no word in it can be said; give one on each line")
-    lexicon = {word: ways for word, ways in found.items() if ways}
-    text = as_text(lexicon, format)
+    headwords = _read_headwords(words, language, encoding)
+    pronounce = _english_pronouncer() if language == "en" else by_rule(language, units)
+    results = {word: pronounce(word) for word in track(headwords, "Pronouncing")}
+    lexicon = {word: pronunciations for word, pronunciations in results.items() if pronunciations}
+    left_out = [word for word in results if word not in lexicon]
+    if left_out:
+        log.warning("no pronunciation, so left out: %s", first_few(left_out))
+    if not lexicon:
+        source = words if isinstance(words, str | os.PathLike) else "the list"
+        raise InputError(f"{source}: no word in it can be said; give one on each line")
+    text = as_text(lexicon, format)  # This refuses an unknown format even if nothing is written.
     if output is not None:
         write_text(Path(output), text)
     return lexicon
@@ -53,25 +61,38 @@ def generate_lexicon(
 def check_lexicon(
     lexicon: PathLike | Dictionary, acoustic: PathLike | None = None, *, encoding: str | None = None
 ) -> dict[str, list[str]]:
-    """Each phone that the acoustic model lacks, with the words that use it. The default model is the English one."""
-    entries = lexicon if isinstance(lexicon, dict) else read_dictionary(Path(lexicon), encoding)
-    if not entries:
+    """Return each phone of a lexicon that an acoustic model lacks, with the words that use it.
+
+    Args:
+        lexicon: A dictionary file, or the pronunciations of each word.
+        acoustic: The acoustic model's folder. By default it is the bundled English one.
+        encoding: The encoding of the dictionary file. By default it is detected.
+    """
+    dictionary = lexicon if isinstance(lexicon, dict) else read_dictionary(Path(lexicon), encoding)
+    if not dictionary:
         raise InputError(f"{lexicon}: holds no words; give a word and its phones on each line")
-    return unknown_phones(entries, stock.ACOUSTIC_MODEL if acoustic is None else Path(acoustic))
+    return unknown_phones(dictionary, stock.ACOUSTIC_MODEL if acoustic is None else Path(acoustic))
 
 
-def _written(words: PathLike | Iterable[str] | None, language: str, encoding: str | None) -> list[str]:
+def _read_headwords(words: PathLike | Iterable[str] | None, language: str, encoding: str | None) -> list[str]:
+    """Return the words as the lexicon will spell them, each once."""
     if words is None:
         if language != "vi":
             raise InputError("only Vietnamese has a list of all its syllables; give a list of words, or --language vi")
         return all_syllables()
-    lines = listed_lines(Path(words), encoding) if isinstance(words, str | os.PathLike) else words
-    parts = (unicodedata.normalize("NFC", line.lower()).replace("_", " ").split() for line in lines)
-    return list(dict.fromkeys("_".join(map(canonical, one) if language == "vi" else one) for one in parts if one))
+    lines = read_list_entries(Path(words), encoding) if isinstance(words, str | os.PathLike) else words
+    headwords = (_headword(line, language) for line in lines)
+    return list(dict.fromkeys(word for word in headwords if word))
 
 
-def _in_english() -> Callable[[str], list[str]]:
-    from relisten.decoder.model.pronouncing import Pronouncer  # the others need no numba
+def _headword(line: str, language: str) -> str:
+    parts = unicodedata.normalize("NFC", line.lower()).replace("_", " ").split()
+    return "_".join(map(canonical, parts) if language == "vi" else parts)
+
+
+def _english_pronouncer() -> Callable[[str], list[str]]:
+    """Return a function that looks an English word or phrase up in the bundled dictionary, or else guesses by G2P."""
+    from relisten.decoder.model.pronouncing import Pronouncer  # It loads numba, which the other languages do not need.
 
     pronouncer = Pronouncer({})
     return lambda word: pronouncer.phrase(spoken_words(word, "en"))

@@ -1,1 +1,1 @@
-"""Text normalisation and pronunciations, per language."""
+"""Words and their sounds: text normalisers, pronunciations and term lists, for each language."""

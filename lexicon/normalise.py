@@ -1,15 +1,17 @@
-"""One normaliser per language, for training, lookup and scoring alike.
+"""Text normalisation: written text to the words that a reader would say.
 
-A language of `None` means text that is already tokenised: one sentence a line, words between spaces, kept as it is.
+Each language has one normaliser, which serves training, lookup and scoring alike. A language of `None` means text that
+is already tokenised: one sentence a line and words between spaces, kept as it is.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from relisten.common.documents.extraction import choose_extractor
 from relisten.common.documents.paragraphs import split_documents
-from relisten.common.documents.wrappings import unwrapper
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
@@ -18,86 +20,113 @@ from relisten.lexicon.english import normaliser as english
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
 
-_NORMALISERS: dict[str, Callable[[str], list[list[str]]]] = {
-    "en": english.sentences,
-    "vi": vietnamese.sentences,
-    "pt": portuguese.sentences,
-}
+# A function from a passage to the spoken words of each of its sentences.
+_Normaliser = Callable[[str], list[list[str]]]
+
+
+class _LanguageClue(NamedTuple):
+    """A pattern that gives a language away if it occurs more often than `threshold` at the start of a text."""
+
+    name: str
+    code: str
+    pattern: re.Pattern[str]
+    threshold: int
+
+
+_NORMALISERS: dict[str, _Normaliser] = {"en": english.sentences, "vi": vietnamese.sentences, "pt": portuguese.sentences}
+_LANGUAGE_CLUES = (
+    _LanguageClue("Vietnamese", "vi", re.compile("[ăđơư\u1ea0-\u1ef9]"), threshold=50),
+    _LanguageClue("Portuguese", "pt", re.compile(r"ão\b|ões\b|\b(?:uma|dos|das|pel[ao]|é)\b"), threshold=5),
+)
+# How much of a file is searched for those clues. A treebank is mostly annotation, so it needs more.
+_TEXT_SAMPLE_CHARS = 1000
+_TREEBANK_SAMPLE_CHARS = 20_000
+
 _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
-# What gives another language away, and how often it must in the opening of a text.
-_TELLTALES = {
-    ("Vietnamese", "vi"): (re.compile("[ăđơư\u1ea0-\u1ef9]"), 50),
-    ("Portuguese", "pt"): (re.compile(r"ão\b|ões\b|\b(?:uma|dos|das|pel[ao]|é)\b"), 5),
-}
-_COUNT_FILE = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
+# Lines of an n-gram, a tab and its count, up to the count of <s> or </s>.
+_COUNT_FILE_START = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
+_FORMAT_SAMPLE_CHARS = 10_000
+# All the white space that Unicode has beyond the space, the tab and ASCII's line breaks.
 _OTHER_SPACES = [space for space in map(chr, range(0x1C, 0x3001)) if space.isspace() and space != " "]
 
 
 def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[str]:
-    """The text in files, folders and archives, piece by piece, as `tokenised` gives it."""
-    for piece in read_spoken(paths, language, encoding):
-        if isinstance(piece, str):
-            yield piece
+    """Yield the text of files, folders and archives, chunk by chunk, in the form that `tokenised` gives."""
+    for chunk in read_spoken(paths, language, encoding):
+        if isinstance(chunk, str):
+            yield chunk
         else:
-            yield "".join(f"{' '.join(token.form for token in sentence)}\n" for sentence in piece)
+            yield "".join(" ".join(token.form for token in sentence) + "\n" for sentence in chunk)
 
 
 def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
-    """As `read_tokenised`, but a piece of a treebank comes as its sentences, with their tags."""
-    unchecked = language == "en"
-    lines = 0
-    previous = ""
-    treebank = False
-    plain = None
-    for name, text in read_texts(paths, encoding):
-        if name != previous:
-            lines = 0
-            previous = name
-            treebank = is_conllu(name, text)
-            plain = unwrapper(name, text) if language else None
-        if unchecked and (other := _other_language(text, 20_000 if treebank else 1000)):
-            log.warning("%s: looks %s, but is read as English; add --language %s", name, *other)
-            unchecked = False
-        if treebank:
-            yield list(spoken_tokens(parse_conllu(name, text, lines), partial(spoken_words, language=language)))
+    """Yield chunks as `read_tokenised` does, except that a treebank's come as sentences of tagged tokens."""
+    may_be_other_language = language == "en"
+    current_file = ""
+    lines_before = 0
+    is_treebank = False
+    extract_text = None
+    for name, chunk in read_texts(paths, encoding):
+        if name != current_file:
+            current_file = name
+            lines_before = 0
+            is_treebank = is_conllu(name, chunk)
+            extract_text = choose_extractor(name, chunk) if language else None
+        clue = _detect_language(chunk, is_treebank) if may_be_other_language else None
+        if clue:
+            log.warning("%s: looks %s, but is read as English; add --language %s", name, clue.name, clue.code)
+            may_be_other_language = False  # One warning is enough.
+        if is_treebank:
+            sentences = parse_conllu(name, chunk, lines_before)
+            yield list(spoken_tokens(sentences, partial(spoken_words, language=language)))
         else:
-            refuse_arpa(name, text)
-            if _COUNT_FILE.match(text, 0, 10_000):
-                raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
-            yield tokenised(plain(text, lines) if plain else text, language)
-        lines += text.count("\n")
-
-
-def _other_language(text: str, opening: int) -> tuple[str, str] | None:
-    return next((name for name, (sign, most) in _TELLTALES.items() if len(sign.findall(text, 0, opening)) > most), None)
-
-
-def refuse_arpa(name: str, text: str) -> None:
-    if _ARPA_HEADER.search(text, 0, 10_000):
-        raise InputError(f"{name}: is an ARPA language model where text is expected; give the text itself")
+            refuse_arpa(name, chunk)
+            _refuse_counts(name, chunk)
+            yield tokenised(extract_text(chunk, lines_before) if extract_text else chunk, language)
+        lines_before += chunk.count("\n")
 
 
 def tokenised(text: str, language: str | None) -> str:
-    """A sentence a line, ASCII white space between words, and a blank line between documents."""
+    """Normalise a file's text: a sentence a line, ASCII white space between words, a blank line between documents."""
     if language is None:
         for space in _OTHER_SPACES:
             text = text.replace(space, " ")
         return text
-    sentences = _normaliser(language)
+    normalise = _normaliser(language)
     return "\n".join(
-        "".join(f"{' '.join(words)}\n" for passage in document for words in sentences(passage))
+        "".join(f"{' '.join(words)}\n" for passage in document for words in normalise(passage))
         for document in split_documents(text)
     )
 
 
 def spoken_words(line: str, language: str | None) -> list[str]:
-    """The words of one utterance."""
+    """Normalise one utterance, and return its words without sentence breaks."""
     if language is None:
         return line.split()
     return [word for sentence in _normaliser(language)(line) for word in sentence]
 
 
-def _normaliser(language: str) -> Callable[[str], list[list[str]]]:
+def refuse_arpa(name: str, text: str) -> None:
+    """Raise `InputError` if the file `name`, which should hold text, is an ARPA language model."""
+    if _ARPA_HEADER.search(text, 0, _FORMAT_SAMPLE_CHARS):
+        raise InputError(f"{name}: is an ARPA language model where text is expected; give the text itself")
+
+
+def _refuse_counts(name: str, text: str) -> None:
+    if _COUNT_FILE_START.match(text, 0, _FORMAT_SAMPLE_CHARS):
+        raise InputError(f"{name}: holds n-gram counts where text is expected; use `lm train --counts`")
+
+
+def _detect_language(text: str, is_treebank: bool) -> _LanguageClue | None:
+    """Return the clue to a language other than English that the start of the text shows, if any."""
+    sample_chars = _TREEBANK_SAMPLE_CHARS if is_treebank else _TEXT_SAMPLE_CHARS
+    for clue in _LANGUAGE_CLUES:
+        if len(clue.pattern.findall(text, 0, sample_chars)) > clue.threshold:
+            return clue
+    return None
+
+
+def _normaliser(language: str) -> _Normaliser:
     if language not in _NORMALISERS:
         raise InputError(f"there is no normaliser for language {language!r}; choose from: {', '.join(_NORMALISERS)}")
     return _NORMALISERS[language]

@@ -1,16 +1,21 @@
-"""What the normalisers of all languages take alike."""
+"""The markup and punctuation that the normalisers of all languages treat alike."""
 
 import html
 import re
 
-# Tags and addresses, in lower-case text.
-MARKUP = r"<[^<>\s]{1,30}>|<[a-z]\w{0,9} [^<>]{0,200}=[^<>]{0,300}>|https?://\S*[\w/]"
-# English turns an ellipsis into full stops before it gets here.
+_SHORT_TAG = r"<[^<>\s]{1,30}>"
+_TAG_WITH_ATTRIBUTES = r"<[a-z]\w{0,9} [^<>]{0,200}=[^<>]{0,300}>"
+_WEB_ADDRESS = r"https?://\S*[\w/]"
+# The pattern of what nobody reads aloud, in lower-case text. Each normaliser adds alternatives of its own.
+MARKUP = f"{_SHORT_TAG}|{_TAG_WITH_ATTRIBUTES}|{_WEB_ADDRESS}"
+# Marks at which a reader pauses, unless a letter or digit follows at once.
 SENTENCE_END = re.compile(r"[.!?;:…]+(?![^\W_])")
-_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
+_HTML_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
+_SOFT_HYPHEN = "\u00ad"
+_ZERO_WIDTH_SPACE = "\u200b"
 
 
-def unescaped(text: str) -> str:
-    """With HTML's entities as characters, and without soft hyphens and spaces of no width."""
-    text = _ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
-    return text.replace("\u00ad", "").replace("\u200b", "")
+def unescape(text: str) -> str:
+    """Turn HTML entities into their characters, and drop the invisible characters that would split a word."""
+    text = _HTML_ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
+    return text.replace(_SOFT_HYPHEN, "").replace(_ZERO_WIDTH_SPACE, "")

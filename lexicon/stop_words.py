@@ -1,10 +1,11 @@
-"""Words too common to say anything about a text's subject."""
+"""The bundled stop words: words too common to say anything about a text's subject."""
 
 from importlib.resources import files
 
+# The languages that have a bundled list.
 LISTED = ("en", "vi", "pt")
 
 
 def bundled_stop_words(language: str) -> frozenset[str]:
-    """Articles, prepositions, conjunctions, pronouns, auxiliaries and the commonest adverbs."""
+    """Return a language's articles, prepositions, conjunctions, pronouns, auxiliaries and commonest adverbs."""
     return frozenset(files("relisten.assets").joinpath(f"stop-words-{language}.txt").read_text("utf-8").split())

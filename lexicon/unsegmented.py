@@ -1,6 +1,7 @@
-"""Text without word boundaries as its units, and segmented text or word lists as words with their units joined.
+"""Reading writing systems that do not mark word boundaries, such as Vietnamese and Japanese.
 
-Syllables are joined by an underscore, and go through a normaliser. Characters are joined by nothing.
+Their text is a sequence of units, and a word is its units joined. Units are either syllables, which go through a
+normaliser and are joined by an underscore, or characters, which are joined by nothing.
 """
 
 import re
@@ -13,16 +14,22 @@ from relisten.common.text import read_texts
 from relisten.lexicon.conllu import is_conllu, parse_conllu
 from relisten.lexicon.normalise import read_tokenised, refuse_arpa, spoken_words
 
-_FULL_STOP = re.compile(r"(?<=[。!?])(?![。!?」』)\n])")
-_OPENING = 5000
+# The point after a sentence's final mark, unless another such mark, a closing bracket or a line break follows.
+_SENTENCE_BOUNDARY = re.compile(r"(?<=[。!?])(?![。!?」』)\n])")
+_SAMPLE_CHARS = 5000
+# A text has readings if more than this fraction of its tokens are `surface/reading`, and of a word's length.
+_MIN_FRACTION_WITH_READINGS = 0.9
+_MAX_TOKEN_CHARS = 59
 
 
 def read_units(paths: Iterable[Path], language: str | None, characters: bool, encoding: str | None) -> Iterator[str]:
-    """As tokenised text. Any boundaries that it has are dropped."""
+    """Yield tokenised text in which each token is one unit. Any word boundaries in the files are dropped."""
     for text in read_tokenised(paths, None if characters else language, encoding):
         if characters:
-            lines = _FULL_STOP.sub("\n", unicodedata.normalize("NFKC", without_readings(text))).split("\n")
-            yield "\n".join(" ".join("".join(line.split())) for line in lines)
+            surface = unicodedata.normalize("NFKC", strip_readings(text))
+            sentences = _SENTENCE_BOUNDARY.sub("\n", surface).split("\n")
+            unspaced = ("".join(sentence.split()) for sentence in sentences)
+            yield "\n".join(" ".join(sentence) for sentence in unspaced)
         else:
             yield text.replace("_", " ")
 
@@ -30,33 +37,35 @@ def read_units(paths: Iterable[Path], language: str | None, characters: bool, en
 def read_segmented(
     paths: Iterable[Path], language: str | None, characters: bool, encoding: str | None
 ) -> Iterator[str]:
-    """From CoNLL-U, or a sentence a line with spaces between the words."""
-    word = cache(lambda written: as_word(written, language, characters))
+    """Yield tokenised text in which each token is a word, from CoNLL-U or from lines with spaces between the words."""
+    to_word = cache(lambda written: as_word(written, language, characters))
     for name, text in read_texts(paths, encoding):
         refuse_arpa(name, text)
         if is_conllu(name, text):
             sentences = [[token.form for token in sentence] for sentence in parse_conllu(name, text)]
         else:
-            sentences = [line.split() for line in without_readings(text).split("\n")]
-        yield "\n".join(" ".join(filter(None, map(word, sentence))) for sentence in sentences)
+            sentences = [line.split() for line in strip_readings(text).split("\n")]
+        yield "\n".join(" ".join(filter(None, map(to_word, sentence))) for sentence in sentences)
 
 
 def as_word(written: str, language: str | None, characters: bool) -> str:
-    """Empty if nothing of it is spoken."""
+    """Normalise a written word and join its units. The result is empty if nothing of it is spoken."""
     if characters:
         return "".join(unicodedata.normalize("NFKC", written).split())
-    return "_".join(word for word in spoken_words(written.replace("_", " "), language) if word not in ("<s>", "</s>"))
+    syllables = spoken_words(written.replace("_", " "), language)
+    return "_".join(syllable for syllable in syllables if syllable not in ("<s>", "</s>"))
 
 
 def split_reading(token: str) -> tuple[str, str]:
-    """Of `surface/reading`. Either may be a slash."""
-    surface, _, reading = token[1:].partition("/")
-    return token[0] + surface, reading
+    """Split a token of the form `surface/reading`. Either part may itself be a slash."""
+    rest_of_surface, _, reading = token[1:].partition("/")
+    return token[0] + rest_of_surface, reading
 
 
-def without_readings(text: str) -> str:
-    """If nearly every token is `surface/reading`, the surfaces alone."""
-    tokens = text[:_OPENING].split()
-    if sum("/" in token[1:-1] and len(token) < 60 for token in tokens) <= max(0.9 * len(tokens), 1):
+def strip_readings(text: str) -> str:
+    """Keep only the surfaces if nearly every token is `surface/reading`. Other text stays as it is."""
+    tokens = text[:_SAMPLE_CHARS].split()
+    with_readings = sum(1 for token in tokens if "/" in token[1:-1] and len(token) <= _MAX_TOKEN_CHARS)
+    if with_readings <= max(_MIN_FRACTION_WITH_READINGS * len(tokens), 1):
         return text
     return re.sub(r"\S+", lambda token: split_reading(token[0])[0], text)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.corpora.training_text import make_corpus
-from relisten.lexicon.terms.term_lines import listed_terms
-from relisten.lexicon.terms.word_lists import listed_lines
-from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, without_readings
+from relisten.lexicon.terms.term_lines import parse_term_list
+from relisten.lexicon.terms.word_lists import read_list_entries
+from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, strip_readings
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES
 
@@ -41,8 +41,8 @@ class Script:
 
     def listed(self, path: Path) -> frozenset[str]:
         """Read a word list, with the units of each word joined."""
-        text = without_readings("\n".join(listed_lines(path, self.encoding)))
-        words = frozenset(as_word(written, self.language, self.characters) for _, written, _ in listed_terms(text))
+        text = strip_readings("\n".join(read_list_entries(path, self.encoding)))
+        words = frozenset(as_word(entry.written, self.language, self.characters) for entry in parse_term_list(text))
         words -= {"", *RESERVED}
         if not words:
             raise InputError(f"{path}: no words found; give a word on each line")

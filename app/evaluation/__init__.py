@@ -1,1 +1,1 @@
-"""Word error rates, their intervals and their reports."""
+"""Word error rates (WER), their confidence intervals and their reports."""

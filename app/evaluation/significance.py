@@ -1,38 +1,52 @@
-"""How far an error rate can be trusted. Utterances are the unit, and a fixed seed makes results repeatable."""
+"""Confidence intervals and significance tests for error rates.
+
+Both resample whole utterances, with a fixed seed so that results are repeatable.
+"""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 _DRAWS = 10_000
+_SEED = 0
+_QUANTILES_95 = (0.025, 0.975)
+# Draws are made in batches of about this many numbers, to bound the memory.
 _CELLS_PER_BATCH = 2_000_000
 
 
 def bootstrap_interval(errors: Sequence[int], words: Sequence[int]) -> tuple[float, float]:
-    """The 95% percentile interval of sum(errors) / sum(words). `errors` may be differences between two systems."""
-    random = np.random.default_rng(0)
+    """Return the 95% bootstrap percentile interval of sum(errors) / sum(words).
+
+    Both have a number for each utterance. `errors` may be the differences between two systems.
+    """
+    random = np.random.default_rng(_SEED)
     error_counts = np.array(errors)
     word_counts = np.array(words)
     rates = []
-    for shape in _batches(len(errors)):
+    for shape in _batch_shapes(len(errors)):
         drawn = random.integers(len(errors), size=shape)
         rates.append(error_counts[drawn].sum(axis=1) / np.maximum(word_counts[drawn].sum(axis=1), 1))
-    low, high = np.quantile(np.concatenate(rates), [0.025, 0.975])
+    low, high = np.quantile(np.concatenate(rates), _QUANTILES_95)
     return float(low), float(high)
 
 
 def paired_p_value(differences: Sequence[int]) -> float:
-    """The two-sided chance of so large a total if each utterance's difference could as well have had the other sign."""
-    random = np.random.default_rng(0)
+    """Return the two-sided p-value of a paired permutation test on two systems' errors in each utterance.
+
+    That is the probability of so large a total if each difference could as well have had the other sign.
+    """
+    random = np.random.default_rng(_SEED)
     values = np.array(differences)
-    extreme = sum(
-        np.count_nonzero(np.abs((2 * random.integers(2, size=shape) - 1) @ values) >= abs(values.sum()))
-        for shape in _batches(len(values))
-    )
-    return float((extreme + 1) / (_DRAWS + 1))
+    observed = abs(values.sum())
+    as_extreme = 0
+    for shape in _batch_shapes(len(values)):
+        signs = 2 * random.integers(2, size=shape) - 1
+        as_extreme += int(np.count_nonzero(np.abs(signs @ values) >= observed))
+    return (as_extreme + 1) / (_DRAWS + 1)
 
 
-def _batches(utterances: int) -> Iterator[tuple[int, int]]:
-    size = max(_CELLS_PER_BATCH // utterances, 1)
-    for done in range(0, _DRAWS, size):
-        yield min(size, _DRAWS - done), utterances
+def _batch_shapes(utterances: int) -> Iterator[tuple[int, int]]:
+    """Yield (draws, utterances) for each batch."""
+    batch_size = max(_CELLS_PER_BATCH // utterances, 1)
+    for done in range(0, _DRAWS, batch_size):
+        yield min(batch_size, _DRAWS - done), utterances

@@ -1,4 +1,4 @@
-"""Tables and self-contained HTML pages, for every report."""
+"""The parts that all reports share: tables, figures in percentage points, and self-contained HTML pages."""
 
 import base64
 import io
@@ -14,13 +14,20 @@ from relisten.common.progress import log
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# What a recipe's `run` gives, or a part of it.
+# A recipe's results as `results.json` holds them, or a part of them.
 Results = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Table:
-    """The first column names the row; the others hold figures. `note` says how to read them."""
+    """A table of formatted figures.
+
+    Attributes:
+        title: What the table shows.
+        header: The name of each column.
+        rows: The cells. The first of each row names it, and the others hold figures.
+        note: How to read the figures. Only the HTML page shows it.
+    """
 
     title: str
     header: Sequence[str]
@@ -28,15 +35,27 @@ class Table:
     note: str = ""
 
     def as_text(self) -> str:
-        lines = [self.header, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = ([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])] for line in lines)
-        return "\n".join([self.title, *("  ".join(cells).rstrip() for cells in padded)])
+        """Return the title and the table, with the names aligned left and the figures right."""
+        rows = [self.header, *self.rows]
+        name_width, *figure_widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [self.title]
+        for name, *figures in rows:
+            cells = [name.ljust(name_width), *map(str.rjust, figures, figure_widths)]
+            lines.append("  ".join(cells).rstrip())
+        return "\n".join(lines)
 
 
 @dataclass(frozen=True)
 class Report:
-    """What a recipe found. `plots` are by caption, and `sources` says where the data comes from."""
+    """What a recipe found, for people to read.
+
+    Attributes:
+        title: The page's title.
+        summary: The main findings, one on each line.
+        tables: The figures behind them.
+        plots: The plots, by caption.
+        sources: Where the data comes from.
+    """
 
     title: str
     summary: Sequence[str]
@@ -45,35 +64,44 @@ class Report:
     sources: str
 
     def as_text(self) -> str:
+        """Return the summary and the tables, for a terminal."""
         return "\n\n".join(["\n".join(self.summary), *(table.as_text() for table in self.tables)])
 
 
 def write_results(results: object, report: Report, folder: Path) -> None:
+    """Write a recipe's `results.json` and `report.html` into a folder."""
     write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
-    plots = {caption: _embedded(figure) for caption, figure in report.plots.items()}
-    write_page("recipe.html", folder / "report.html", **vars(report) | {"plots": plots})
+    write_page(
+        "recipe.html",
+        folder / "report.html",
+        title=report.title,
+        summary=report.summary,
+        tables=report.tables,
+        plots={caption: _svg_data_url(figure) for caption, figure in report.plots.items()},
+        sources=report.sources,
+    )
     log.info("wrote %s and %s", folder / "results.json", folder / "report.html")
 
 
 def percent_range(interval: Sequence[float], sign: str = "") -> str:
-    """Two fractions in points. `sign` is `+` for differences."""
+    """Format an interval of fractions in percentage points, as "7.10 to 8.25". `sign` is "+" for differences."""
     return f"{100 * interval[0]:{sign}.2f} to {100 * interval[1]:{sign}.2f}"
 
 
 def difference(comparison: Mapping[str, Any]) -> str:
-    """A `Comparison` as JSON holds it, in points."""
+    """Format a `Comparison`, as JSON holds it, in percentage points: "-1.20 (-1.90 to -0.50)"."""
     return f"{100 * comparison['difference']:+.2f} ({percent_range(comparison['interval'], '+')})"
 
 
 def write_page(template: str, path: Path, **values: object) -> None:
-    """Every value is escaped."""
+    """Fill in one of the bundled HTML templates and write it. Every value is escaped."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    pages = Environment(loader=PackageLoader("relisten.reports"), autoescape=True, undefined=StrictUndefined)
-    write_text(path, pages.get_template(template).render(values))
+    templates = Environment(loader=PackageLoader("relisten.reports"), autoescape=True, undefined=StrictUndefined)
+    write_text(path, templates.get_template(template).render(values))
 
 
-def _embedded(figure: "Figure") -> str:
+def _svg_data_url(figure: "Figure") -> str:
     image = io.BytesIO()
     figure.savefig(image, format="svg", metadata={"Date": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"

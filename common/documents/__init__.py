@@ -1,1 +1,1 @@
-"""The prose in users' documents."""
+"""Finding the prose in users' documents, and the passages that it falls into."""

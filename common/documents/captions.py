@@ -1,4 +1,4 @@
-"""What is said in subtitles."""
+"""Extracting the spoken text from subtitles: SRT, WebVTT and SBV."""
 
 import re
 from itertools import groupby
@@ -6,26 +6,50 @@ from itertools import groupby
 from relisten.common.documents.paragraphs import is_punctuated
 
 _TIME = r"(?:\d+:)?\d\d?:\d\d[.,]\d{1,3}"
+# A cue's start and end. SBV has a comma between them, and the others an arrow.
 _TIMING = rf"[ \t]*{_TIME}(?:[ \t]*-->[ \t]*|,){_TIME}"
-_OPENING = re.compile(rf"\s*(?:WEBVTT\b|(?:\d+[ \t]*\n)?{_TIMING})")
-# A cue ends at an empty line, or where the next one starts without it.
-_CUE = re.compile(rf"^{_TIMING}(?:[ \t]+\w+:\S+)*+,?\s*((?:(?!(?:\d+[ \t]*\n)?{_TIMING})[^\n]+\n?)*)", re.MULTILINE)
-_UNSPOKEN = re.compile(r"<[^<>\n]*>|\{\\[^{}\n]*\}|\[[^\[\]\n]*\]|^[ \t]*(?:-|>>|&gt;&gt;)", re.MULTILINE)
+# The timing, with the line above it on which SRT numbers the cue.
+_CUE_START = rf"(?:\d+[ \t]*\n)?{_TIMING}"
+_FILE_START = re.compile(rf"\s*(?:WEBVTT\b|{_CUE_START})")
+_SAMPLE_CHARS = 1000
+_CUE_TEXT = re.compile(
+    rf"""
+    ^{_TIMING}
+    (?: [ \t]+ \w+:\S+ )*+               # settings, such as align:start
+    ,? \s*
+    ( (?: (?!{_CUE_START}) [^\n]+\n? )* )  # the text, up to an empty line or the start of the next cue
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+_UNSPOKEN = re.compile(
+    r"""
+    <[^<>\n]*>                       # a tag, such as <i>
+    | \{\\[^{}\n]*\}                 # a style, such as {\an8}
+    | \[[^\[\]\n]*\]                 # a sound, such as [music]
+    | ^[ \t]* (?: - | >> | &gt;&gt; )  # a change of speaker
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def is_captions(text: str) -> bool:
-    """SRT, WebVTT or SBV."""
-    return bool(_OPENING.match(text, 0, 1000))
+    """Whether a file that starts with this text holds subtitles."""
+    return bool(_FILE_START.match(text, 0, _SAMPLE_CHARS))
 
 
-def said_in(captions: str) -> str:
-    """Without numbers, times and styles. Sentences run on over the cues; with no punctuation, each cue is one."""
+def caption_text(captions: str) -> str:
+    """Return the words of subtitles, without their numbers, times and styles.
+
+    Punctuated sentences run on over the cues. Without punctuation, each cue is a line of its own.
+    """
     cues = []
-    before = ""
-    for cue in _CUE.findall(captions):
+    previous_line = ""
+    for cue in _CUE_TEXT.findall(captions):
         lines = [line for line in map(str.strip, _UNSPOKEN.sub("", cue).split("\n")) if line]
-        # Rolling captions show each line again above the next.
-        cues.append(" ".join([line for line, _ in groupby([before, *lines])][1:]))
-        before = lines[-1] if lines else before
-    text = "\n".join(filter(None, cues))
+        # Rolling captions show each line again above the next, so a line that repeats the one before it is dropped.
+        without_repeats = [line for line, _ in groupby([previous_line, *lines])]
+        cues.append(" ".join(without_repeats[1:]))
+        if lines:
+            previous_line = lines[-1]
+    text = "\n".join(cue for cue in cues if cue)
     return text.replace("\n", " ") if is_punctuated(text) else text

@@ -1,18 +1,28 @@
-"""The layout of plain text: which line breaks mean something, and which only wrap."""
+"""Splitting plain text into documents and passages, by telling which line breaks mean something and which only wrap."""
 
 import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 _BLANK_LINES = re.compile(r"\n\s*\n")
-_SENTENCE_END = re.compile(r"""[.!?…]["'’”)\]_*]*(?:\s|$)""")
-_NEXT_SENTENCE = re.compile(r"""[.!?…]["'’”)\]_*]*\s""")
-_CLOSED = re.compile(r"""[.!?…:;,—-]["'’”)\]_*]*$""")
-_LIST_ITEM = re.compile(r"(?:[-*+•·>]|#+|\d{1,2}[.)])\s+")
+# The closing quotation marks, brackets and emphasis that may follow a punctuation mark.
+_CLOSERS = r"""["'’”)\]_*]*"""
+_SENTENCE_END = re.compile(rf"[.!?…]{_CLOSERS}(?:\s|$)")
+_SENTENCE_END_IN_MID_LINE = re.compile(rf"[.!?…]{_CLOSERS}\s")
+_FINAL_PUNCTUATION = re.compile(rf"[.!?…:;,—-]{_CLOSERS}$")
+_LINE_END_CHARS = 8
+# A bullet, a Markdown quotation or heading, or an item's number.
+_LIST_MARKER = re.compile(r"(?:[-*+•·>]|#+|\d{1,2}[.)])\s+")
+
 # Prose has a full stop about every 20 words; transcripts and queries have next to none.
-_MOST_WORDS_PER_STOP = 150
-_NARROWEST_WRAP = 30
-_WIDEST_WRAP = 100
+_MAX_WORDS_PER_STOP = 150
+_SAMPLE_CHARS = 200_000
+_MIN_WRAP_CHARS = 30
+_MAX_WRAP_CHARS = 100
+# How much of a block's width a line must fill to count as wrapped. Sentences that end in mid-line show prose.
+# Punctuation at the very end may also close a list, so it needs fuller lines.
+_MIN_FILL_IN_CLEAR_PROSE = 0.6
+_MIN_FILL_IN_LIKELY_PROSE = 0.85
 
 
 def split_documents(text: str) -> Iterator[list[str]]:
@@ -23,39 +33,49 @@ def split_documents(text: str) -> Iterator[list[str]]:
     """
     blocks = [[line.strip() for line in block.strip().split("\n")] for block in _BLANK_LINES.split(text)]
     if is_punctuated(text):
-        yield [passage for lines in blocks for passage in _unwrap(lines)]
+        yield [passage for lines in blocks for passage in _join_wrapped_lines(lines)]
     else:
-        yield from ([_without_marker(line) for line in lines] for lines in blocks)
+        for lines in blocks:
+            yield [_strip_list_marker(line) for line in lines]
 
 
 def is_punctuated(text: str) -> bool:
-    sample = text[:200_000]
-    return len(_SENTENCE_END.findall(sample)) * _MOST_WORDS_PER_STOP >= len(sample.split())
+    """Whether the text marks the ends of its sentences, judging by its start."""
+    sample = text[:_SAMPLE_CHARS]
+    return len(_SENTENCE_END.findall(sample)) * _MAX_WORDS_PER_STOP >= len(sample.split())
 
 
-def _unwrap(lines: list[str]) -> Iterator[str]:
-    width = min(max(map(len, lines)), _WIDEST_WRAP)
-    # Sentences that start in mid-line show prose. A stop at the very end may also close a list, so it counts for less.
-    flowing = any(_NEXT_SENTENCE.search(line) for line in lines)
-    prose = flowing or _CLOSED.search(lines[-1][-8:])
-    passage = [_without_marker(lines[0])]
+def _join_wrapped_lines(lines: list[str]) -> Iterator[str]:
+    """Yield the passages of a block of lines that has no blank line in it."""
+    width = min(max(map(len, lines)), _MAX_WRAP_CHARS)
+    is_clear_prose = any(_SENTENCE_END_IN_MID_LINE.search(line) for line in lines)
+    is_prose = is_clear_prose or _ends_in_punctuation(lines[-1])
+    min_fill = _MIN_FILL_IN_CLEAR_PROSE if is_clear_prose else _MIN_FILL_IN_LIKELY_PROSE
+    full_line_chars = max(min_fill * width, _MIN_WRAP_CHARS)
+    passage = [_strip_list_marker(lines[0])]
     for above, line in pairwise(lines):
         # A wrapped line is full: the next word would not have fitted on it, or nearly.
-        reach = len(above) + len(line.split(" ", 1)[0]) + 1
-        full = reach >= max((0.6 if flowing else 0.85) * width, _NARROWEST_WRAP)
-        if not (prose and full) or _starts_item(line, above) or above.startswith("#"):
-            yield " ".join(passage)
-            passage = [_without_marker(line)]
-        else:
+        next_word = line.split(" ", 1)[0]
+        is_wrapped = is_prose and len(above) + 1 + len(next_word) >= full_line_chars
+        if is_wrapped and not _starts_list_item(line, above) and not above.startswith("#"):
             passage.append(line)
+        else:
+            yield " ".join(passage)
+            passage = [_strip_list_marker(line)]
     yield " ".join(passage)
 
 
-def _starts_item(line: str, above: str) -> bool:
-    """A number with a full stop may also be the end of a wrapped sentence: it is an item only after a closed line."""
-    return bool(_LIST_ITEM.match(line)) and not (line[0].isdigit() and not _CLOSED.search(above[-8:]))
+def _starts_list_item(line: str, above: str) -> bool:
+    if not _LIST_MARKER.match(line):
+        return False
+    # A number with a full stop may also be the end of a wrapped sentence.
+    return not line[0].isdigit() or _ends_in_punctuation(above)
 
 
-def _without_marker(line: str) -> str:
-    marker = _LIST_ITEM.match(line)
+def _ends_in_punctuation(line: str) -> bool:
+    return bool(_FINAL_PUNCTUATION.search(line[-_LINE_END_CHARS:]))
+
+
+def _strip_list_marker(line: str) -> str:
+    marker = _LIST_MARKER.match(line)
     return line[marker.end() :] if marker else line

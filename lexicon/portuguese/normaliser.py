@@ -1,10 +1,14 @@
-"""European Portuguese text as the lower-case words that a reader would say. No rule looks at letter case."""
+"""The European Portuguese normaliser: text to the lower-case words that a reader would say.
+
+No rule looks at letter case.
+"""
 
 import re
 import unicodedata
 
 from relisten.lexicon.portuguese.numbers import spell_numbers
-from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescaped
+from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescape
+from relisten.lexicon.rewriting import apply_rules, rule
 
 # Expanded before a full stop, which then ends no sentence. An ending such as the ª of "Sr.ª" is part of the key.
 _ABBREVIATIONS = {
@@ -15,28 +19,43 @@ _ABBREVIATIONS = {
     "artº": "artigo", "av": "avenida", "pág": "página", "lda": "limitada",
 }  # fmt: skip
 _ABBREVIATION = re.compile(
-    r"\b(sr|srs|sras?|dra?|prof|eng|ex|exas?|exm[oa]|n|art|av|pág|lda)(?:\.(º|ª|[ao]s\b)?|(º|ª))"
-)
-_REWRITES = [
-    (re.compile(pattern), result)
-    for pattern, result in (
-        (f"{MARKUP}|_", " "), ("’", "'"), (r"\bvv\. ?(?=ex)", "vossas "),
-        (r"\bv\. ?(?=ex)", "vossa "), (r"\betc\b", "etcétera"), ("&", " e "), ("@", " arroba "),
+    r"""
+    \b ( sr | srs | sras? | dra? | prof | eng | ex | exas? | exm[oa] | n | art | av | pág | lda )
+    (?:
+        \. ( º | ª | [ao]s\b )?  # a full stop, with any ending after it
+        | ( º | ª )              # or a raised ending alone
     )
-]  # fmt: skip
-_INITIAL = re.compile(r"\.(?<=\b[b-df-np-z]\.)(?= ?[^\W\d])")
+    """,
+    re.VERBOSE,
+)
 # A hyphen joins a clitic or a compound, which is said as one word.
 _WORD = re.compile(r"[^\W\d_ºª]+(?:['-][^\W\d_ºª]+)*")
 
 
 def sentences(passage: str) -> list[list[str]]:
-    text = " ".join(unicodedata.normalize("NFC", unescaped(passage).lower()).split())
-    for pattern, result in _REWRITES:
-        text = pattern.sub(result, text)
-    text = spell_numbers(_INITIAL.sub(" ", _ABBREVIATION.sub(_expanded, text)))
+    """Return the spoken words of each sentence in a passage."""
+    text = unicodedata.normalize("NFC", unescape(passage).lower())
+    text = apply_rules(_RULES, " ".join(text.split()))
+    text = spell_numbers(text)
     return [words for words in map(_WORD.findall, SENTENCE_END.split(text)) if words]
 
 
-def _expanded(match: re.Match[str]) -> str:
-    found = _ABBREVIATIONS.get("".join(match.groups("")))
-    return f"{found} " if found else match[0]
+def _expand_abbreviation(match: re.Match[str]) -> str:
+    stem_and_ending = "".join(match.groups(default=""))
+    expansion = _ABBREVIATIONS.get(stem_and_ending)
+    return f"{expansion} " if expansion else match[0]
+
+
+_RULES = [
+    rule(f"{MARKUP}|_", " "),
+    rule("’", "'"),
+    # The forms of address "VV. Exas." and "V. Ex.ª".
+    rule(r"\bvv\. ?(?=ex)", "vossas "),
+    rule(r"\bv\. ?(?=ex)", "vossa "),
+    rule(r"\betc\b", "etcétera"),
+    rule("&", " e "),
+    rule("@", " arroba "),
+    (_ABBREVIATION, _expand_abbreviation),
+    # The full stop of an initial ends no sentence. "a", "e" and "o" are words, so theirs does.
+    rule(r"\.(?<=\b[b-df-np-z]\.)(?= ?[^\W\d])", " "),
+]

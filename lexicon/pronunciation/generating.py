@@ -1,4 +1,4 @@
-"""Pronunciations by rule, for the languages whose spelling allows it."""
+"""Rule-based G2P for the languages whose spelling allows it, Vietnamese and Portuguese, and each language's units."""
 
 import re
 from collections.abc import Callable
@@ -11,11 +11,12 @@ from relisten.lexicon.vietnamese import units as vietnamese
 from relisten.lexicon.vietnamese.readings import readings
 from relisten.lexicon.vietnamese.syllable import parse
 
-# The first of each language is its default.
+# The names of each language's sets of units, most of which are phone sets. The first is its default.
 UNITS = {"en": ("arpabet",), "vi": tuple(vietnamese.UNITS), "pt": tuple(portuguese.UNITS)}
 
 
 def units_of(language: str, wanted: str | None) -> str:
+    """Return the `wanted` units if the language has them, or its default for None."""
     if language not in UNITS:
         raise InputError(f"there is no lexicon for language {language!r}; choose from: {', '.join(UNITS)}")
     if wanted not in (None, *UNITS[language]):
@@ -24,16 +25,18 @@ def units_of(language: str, wanted: str | None) -> str:
 
 
 def is_regular(word: str, language: str) -> bool:
-    """Whether the rules are made for it, rather than a guess at a loan or an acronym."""
+    """Whether the rules are made for this word. A Vietnamese loan or acronym gets only a guess from them."""
     return language != "vi" or all(map(parse, re.split("[_-]", word)))
 
 
 def by_rule(language: str, units: str) -> Callable[[str], list[str]]:
-    """A function from a word or phrase as it is written to its pronunciations, of which it may have none."""
+    """Return a function from a word or phrase as it is written to its pronunciations, of which it may have none."""
 
     def in_vietnamese(word: str) -> list[str]:
-        ways = readings(" ".join(spoken_words(word, "vi")))
-        return list(dict.fromkeys(" ".join(map(vietnamese.UNITS[units], way)) for way in ways))
+        to_phones = vietnamese.UNITS[units]
+        spoken_form = " ".join(spoken_words(word, "vi"))
+        pronunciations = (" ".join(map(to_phones, reading)) for reading in readings(spoken_form))
+        return list(dict.fromkeys(pronunciations))
 
     def in_portuguese(word: str) -> list[str]:
         syllables = spoken_syllables(" ".join(spoken_words(word, "pt")))

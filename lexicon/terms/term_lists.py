@@ -9,22 +9,31 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log
 from relisten.common.spreadsheets import read_sheet
-from relisten.lexicon.english.phones import PHONES
+from relisten.lexicon.english.phones import PHONES, resembles_phones, to_phone
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
 from relisten.lexicon.pronunciation.dictionary import without_accents
-from relisten.lexicon.terms.term_lines import listed_terms, phone_of, resembles_phones
+from relisten.lexicon.terms.term_lines import Entry, parse_term_list
 
-# A file; lines, and files as `Path`s; or a pronunciation for each term.
+# One file; a sequence of lines (`str`) and files (`Path`); or a pronunciation for each term.
 TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str]
 
-_UNWRITABLE = re.compile(r"[^\w'.+#&/]+")
-_MOST_WORDS = 12
-_MOST_PHONES = 100
+_NOT_WORD_CHARACTERS = re.compile(r"[^\w'.+#&/]+")
+# PocketSphinx takes a word that starts with some of these for noise or a comment.
+_BAD_FIRST_CHARACTERS = "-+#&"
+_MAX_WORDS = 12
+_MAX_PHONES = 100
 
 
 @dataclass(frozen=True)
 class Term:
-    """`words` are as the normaliser gives them. With `phones`, or words that it `sounds_like`, a term is one word."""
+    """A word or phrase that the user wants recognised. If it comes with a pronunciation, it is treated as one word.
+
+    Attributes:
+        written: The term as the user wrote it.
+        words: Its spoken form, as the normaliser gives it.
+        phones: Its pronunciation in ARPAbet, if that was given.
+        sounds_like: Words that sound like it, if those were given.
+    """
 
     written: str
     words: tuple[str, ...]
@@ -33,59 +42,77 @@ class Term:
 
     @property
     def heard_as(self) -> tuple[str, ...]:
-        """What a transcript will hold."""
+        """The words that a transcript holds where the term is recognised. There are none if it has only symbols."""
         if not (self.phones or self.sounds_like):
             return self.words
-        # PocketSphinx takes a word that starts with some of these for noise or a comment.
-        return tuple(_UNWRITABLE.sub("-", self.written.lower().replace("’", "'")).lstrip("-+#&").rstrip("-").split())
+        word = _NOT_WORD_CHARACTERS.sub("-", self.written.lower().replace("’", "'"))
+        word = word.lstrip(_BAD_FIRST_CHARACTERS).rstrip("-")
+        return (word,) if word else ()
 
 
 def read_terms(source: TermSource, language: str, encoding: str | None = None) -> list[Term]:
+    """Read and normalise the terms of every list, each once. A term with no words is left out, with a warning."""
     terms = []
-    for name, text in _texts(as_lists(source), encoding):
-        found = [_term(written, said, language, f"{name}: line {at}") for at, written, said in listed_terms(text)]
-        if (wordless := [repr(term.written) for term in found if not term.heard_as]) or not found:
+    for name, text in _read_lists(as_lists(source), encoding):
+        listed = [_make_term(entry, language, name) for entry in parse_term_list(text)]
+        wordless = [repr(term.written) for term in listed if not term.heard_as]
+        if wordless or not listed:
             log.warning("%s: no words in %s", name, first_few(wordless) or "it")
-        terms += [term for term in found if term.heard_as]
+        terms += [term for term in listed if term.heard_as]
     return list(dict.fromkeys(terms))
 
 
 def as_lists(source: TermSource) -> list[str | Path]:
-    """Lines and files."""
+    """Put any source of terms in one form: a list of lines (`str`) and files (`Path`)."""
     if isinstance(source, Mapping):
-        return [f"{written} = {said or ''}" for written, said in source.items()]
+        return [f"{written} = {pronunciation or ''}" for written, pronunciation in source.items()]
     if isinstance(source, str | PathLike):
         return [Path(source)]
     return [item if isinstance(item, str) else Path(item) for item in source]
 
 
-def _texts(lists: list[str | Path], encoding: str | None) -> Iterator[tuple[str, str]]:
-    for path in (item for item in lists if isinstance(item, Path)):
-        refuse_arpa(str(path), text := read_sheet(path, encoding))
-        yield str(path), text
-    if lines := [item for item in lists if isinstance(item, str)]:
+def joined(text: str, terms: Sequence[Term]) -> str:
+    """In tokenised text, replace the words of each term that is recognised as one word by that word."""
+    word_by_phrase = {" ".join(term.words): term.heard_as[0] for term in terms if len(term.heard_as) < len(term.words)}
+    if not word_by_phrase:
+        return text
+    longest_first = "|".join(map(re.escape, sorted(word_by_phrase, key=len, reverse=True)))
+    return re.sub(rf"(?<!\S)(?:{longest_first})(?!\S)", lambda match: word_by_phrase[match[0]], text)
+
+
+def _read_lists(lists: list[str | Path], encoding: str | None) -> Iterator[tuple[str, str]]:
+    """Yield the name and text of each file, and then of all the single lines as one list."""
+    for item in lists:
+        if isinstance(item, Path):
+            text = read_sheet(item, encoding)
+            refuse_arpa(str(item), text)
+            yield str(item), text
+    lines = [item for item in lists if isinstance(item, str)]
+    if lines:
         yield "the list of words", "\n".join(lines)
 
 
-def joined(text: str, terms: Sequence[Term]) -> str:
-    """Tokenised text in which each term of several words that is heard as one has become that one."""
-    wholes = {" ".join(term.words): term.heard_as[0] for term in terms if len(term.heard_as) < len(term.words)}
-    if not wholes:
-        return text
-    choices = "|".join(map(re.escape, sorted(wholes, key=len, reverse=True)))
-    return re.sub(rf"(?<!\S)(?:{choices})(?!\S)", lambda match: wholes[match[0]], text)
+def _make_term(entry: Entry, language: str, list_name: str) -> Term:
+    place = f"{list_name}: line {entry.line_number}"
+    words = tuple(spoken_words(entry.written, language))
+    fields = entry.pronunciation.split()
+    if len(words) > _MAX_WORDS or len(fields) > _MAX_PHONES:
+        raise InputError(f"{place}: too long for a term; give a word or a phrase of up to {_MAX_WORDS} on each line")
+    if language == "en" and resembles_phones(entry.pronunciation):
+        for field in fields:
+            if to_phone(field) not in PHONES:
+                raise InputError(f"{place}: {field!r} is not a phone; choose from: {' '.join(sorted(PHONES))}")
+        return Term(entry.written, words, phones=" ".join(map(to_phone, fields)))
+    sounds_like = tuple(spoken_words(entry.pronunciation, language))
+    if entry.pronunciation and not _can_be_pronounced(sounds_like, language):
+        raise InputError(
+            f"{place}: {entry.pronunciation!r} is no pronunciation; give phones, or words that sound alike"
+        )
+    return Term(entry.written, words, sounds_like=sounds_like)
 
 
-def _term(written: str, said: str, language: str, place: str) -> Term:
-    words = tuple(spoken_words(written, language))
-    fields = said.split()
-    if len(words) > _MOST_WORDS or len(fields) > _MOST_PHONES:
-        raise InputError(f"{place}: too long for a term; give a word or a phrase of up to {_MOST_WORDS} on each line")
-    if language == "en" and resembles_phones(said):
-        if wrong := [field for field in fields if phone_of(field) not in PHONES]:
-            raise InputError(f"{place}: {wrong[0]!r} is not a phone; choose from: {' '.join(sorted(PHONES))}")
-        return Term(written, words, " ".join(map(phone_of, fields)))
-    like = tuple(spoken_words(said, language))
-    if said and not (like and (language != "en" or without_accents("".join(like)).isascii())):
-        raise InputError(f"{place}: {said!r} is no pronunciation; give phones, or words that sound alike")
-    return Term(written, words, sounds_like=like)
+def _can_be_pronounced(words: tuple[str, ...], language: str) -> bool:
+    """Whether there are any words. English ones must also be in plain Latin letters, which IPA is not."""
+    if not words:
+        return False
+    return language != "en" or without_accents("".join(words)).isascii()

@@ -1,14 +1,18 @@
-"""Vietnamese text as the lower-case syllables that a reader would say. No rule looks at letter case."""
+"""The Vietnamese normaliser: text to the lower-case syllables that a reader would say.
+
+No rule looks at letter case.
+"""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescaped
+from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescape
+from relisten.lexicon.rewriting import apply_rules, rule
 from relisten.lexicon.vietnamese.numbers import number_words, spell_numbers
 from relisten.lexicon.vietnamese.syllable import canonical
 
-# Those that are read in full, have one common meaning, and are no syllable themselves.
+# The abbreviations that are read in full, have one common meaning, and are no syllable themselves.
 _ABBREVIATIONS = {
     "bch": "ban chấp hành", "bs": "bác sĩ", "btc": "ban tổ chức", "bv": "bệnh viện", "cđ": "cao đẳng",
     "cđv": "cổ động viên", "chdcnd": "cộng hòa dân chủ nhân dân", "clb": "câu lạc bộ", "cmnd": "chứng minh nhân dân",
@@ -25,41 +29,57 @@ _ABBREVIATIONS = {
     "vck": "vòng chung kết", "vđv": "vận động viên", "vks": "viện kiểm sát", "vksnd": "viện kiểm sát nhân dân",
     "vn": "việt nam", "xhcn": "xã hội chủ nghĩa",
 }  # fmt: skip
-_ROMAN = {
-    "x" * (number // 10) + ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")[number % 10]: number
-    for number in range(1, 30)
-}
+_ROMAN_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_ROMAN_VALUES = {"x" * (number // 10) + _ROMAN_ONES[number % 10]: number for number in range(1, 30)}
+# Letters are read as a Roman numeral only after a word such as "century", "quarter" or "chapter".
+_ROMAN_NUMERAL = re.compile(r"(thế kỷ|thế kỉ|thế chiến|khóa|khoá|quý|chương|lần thứ|đại hội) ([ivx]{1,6})(?!\w)")
+# The Icelandic ð is often typed for đ, since their capitals look the same.
 _CHARACTERS = {"ð": "đ", "’": "'", "²": "2", "³": "3"}
+# Also a citation such as [12], and a line end that was escaped by mistake.
 _MARKUP = re.compile(MARKUP + r"|\[\d{1,4}\]|\\r\\n")
-# Each starts with a literal, which is far quicker to search for.
-_REWRITES = [
-    (re.compile(pattern), result)
-    for pattern, result in (
-        (r"\.(?:(?<=\b(?:tp|ts|gs|bs)\.)|(?<=\bpgs\.))", " "), (r"v\.v\b(?<!\w...)", "vân vân"),
-        (r"q\.(?<!\w..) ?(?=\d)", "quận "), (r"p\.(?<!\w..) ?(?=\d)", "phường "),
-        (r"\.(?<=\w\.)(?=(?:com|net|org|vn)\b)", " chấm "),
-        (r"\.(?<=\b[b-df-hj-np-tv-xzđ]\.)(?= ?[^\W\d])", " "), ("&", " và "), ("@", " a còng "),
-    )
-]  # fmt: skip
-_NUMERAL = re.compile(r"(thế kỷ|thế kỉ|thế chiến|khóa|khoá|quý|chương|lần thứ|đại hội) ([ivx]{1,6})(?!\w)")
-_SYLLABLE = re.compile(r"[^\W\d_]+")
+# Each pattern starts with a literal, which is far quicker to search for, and then looks behind for its context.
+_RULES = [
+    # The full stop of an abbreviation before a name, as in "tp. hcm", ends no sentence.
+    rule(r"\.(?:(?<=\b(?:tp|ts|gs|bs)\.)|(?<=\bpgs\.))", " "),
+    # "v.v" is et cetera.
+    rule(r"v\.v\b(?<!\w...)", "vân vân"),
+    # In an address, "q. 1" is a district and "p. 2" a ward.
+    rule(r"q\.(?<!\w..) ?(?=\d)", "quận "),
+    rule(r"p\.(?<!\w..) ?(?=\d)", "phường "),
+    # The dot of a domain name is said.
+    rule(r"\.(?<=\w\.)(?=(?:com|net|org|vn)\b)", " chấm "),
+    # The full stop of an initial, which is a consonant on its own, ends no sentence.
+    rule(r"\.(?<=\b[b-df-hj-np-tv-xzđ]\.)(?= ?[^\W\d])", " "),
+    rule("&", " và "),
+    rule("@", " a còng "),
+]
+_LETTERS = re.compile(r"[^\W\d_]+")
 
 
 def sentences(passage: str) -> list[list[str]]:
-    text = unicodedata.normalize("NFC", unescaped(passage).lower())
-    for character, result in _CHARACTERS.items():
-        text = text.replace(character, result)
-    text = _NUMERAL.sub(_numeral, " ".join(_MARKUP.sub(" ", text).replace("_", " ").split()))
-    for pattern, result in _REWRITES:
-        text = pattern.sub(result, text)
-    written = map(_SYLLABLE.findall, SENTENCE_END.split(spell_numbers(text).replace("%", " phần trăm ")))
-    return [[syllable for token in tokens for syllable in _spoken(token)] for tokens in written if tokens]
+    """Return the spoken syllables of each sentence in a passage."""
+    text = _ROMAN_NUMERAL.sub(_expand_roman_numeral, _clean(passage))
+    text = apply_rules(_RULES, text)
+    text = spell_numbers(text).replace("%", " phần trăm ")
+    token_lists = map(_LETTERS.findall, SENTENCE_END.split(text))
+    return [[syllable for token in tokens for syllable in _read_token(token)] for tokens in token_lists if tokens]
 
 
-@lru_cache(1 << 16)
-def _spoken(token: str) -> list[str]:
+def _clean(text: str) -> str:
+    """Return the text in lower case, with composed characters, no markup and single spaces."""
+    text = unicodedata.normalize("NFC", unescape(text).lower())
+    for character, replacement in _CHARACTERS.items():
+        text = text.replace(character, replacement)
+    text = _MARKUP.sub(" ", text).replace("_", " ")
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=65536)
+def _read_token(token: str) -> list[str]:
+    """Expand an abbreviation, or else put the token's tone mark in its canonical place."""
     return _ABBREVIATIONS.get(token, canonical(token)).split()
 
 
-def _numeral(match: re.Match[str]) -> str:
-    return f"{match[1]} {number_words(_ROMAN[match[2]])}" if match[2] in _ROMAN else match[0]
+def _expand_roman_numeral(match: re.Match[str]) -> str:
+    noun, numeral = match.groups()
+    return f"{noun} {number_words(_ROMAN_VALUES[numeral])}" if numeral in _ROMAN_VALUES else match[0]

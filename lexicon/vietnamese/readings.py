@@ -1,104 +1,159 @@
-"""Any word as the syllables that a Vietnamese reader would make of it: native words, loans and acronyms."""
+"""Reading any word as the Vietnamese syllables that a speaker would make of it: native words, loans and acronyms."""
 
 import re
 import unicodedata
-from itertools import islice, product
+from itertools import chain, islice, product
 
-from relisten.lexicon.vietnamese.syllable import HEAVY, RISING, STOPS, Syllable, parse, without_tones
+from relisten.lexicon.rewriting import apply_rules, rule
+from relisten.lexicon.vietnamese.syllable import (
+    FALLING,
+    HEAVY,
+    LEVEL,
+    RISING,
+    STOPS,
+    TONE_MARKS,
+    Syllable,
+    parse,
+    without_tones,
+)
 
 Reading = tuple[Syllable, ...]
 
-LETTER_NAMES = dict(
-    zip(
-        "aăâbcdđeêfghijklmnoôơpqrstuưvwxyz",
-        "a,á,ớ,bê,xê,đê,đê,e,ê,ép,giê,hát,i,gi,ca,lờ,em,en,o,ô,ơ,pê,quy,rờ,ét,tê,u,ư,vê,vê kép,ích,i,dét".split(","),
-        strict=True,
-    )
-)
-_VOWELS = "aăâeêioôơuưy"
-_LONGEST_ACRONYM = 4
-_MOST_READINGS = 4
-_SEPARATORS = re.compile(r"[\W\d_]+")
-# Foreign spellings as Vietnamese ones, in order. W stands for the glide.
+_LETTER_NAMES = {
+    "a": "a", "ă": "á", "â": "ớ", "b": "bê", "c": "xê", "d": "đê", "đ": "đê", "e": "e", "ê": "ê", "f": "ép", "g": "giê",
+    "h": "hát", "i": "i", "j": "gi", "k": "ca", "l": "lờ", "m": "em", "n": "en", "o": "o", "ô": "ô", "ơ": "ơ",
+    "p": "pê", "q": "quy", "r": "rờ", "s": "ét", "t": "tê", "u": "u", "ư": "ư", "v": "vê", "w": "vê kép", "x": "ích",
+    "y": "i", "z": "dét",
+}  # fmt: skip
+_MAX_ACRONYM_LETTERS = 4
+_MAX_READINGS = 4
+_NOT_LETTERS = re.compile(r"[\W\d_]+")
+
+# These respell a foreign word with Vietnamese letters, in this order. W stands for the glide.
 _RESPELLINGS = [
-    (re.compile(pattern), result)
-    for pattern, result in (
-        (r"([^aeiou])\1", r"\1"), ("ck", "k"), ("tion", "sân"), ("sch|sh", "s"), ("tch", "ch"),
-        ("(?<=.)gh(?![eêi])", ""),
-        ("c(?=[eiy])", "s"), ("(?<=.)x", "ks"), ("ee|ea", "i"), ("oo|ou", "u"), ("d", "đ"), ("[jz]", "d"), ("f", "ph"),
-        ("(?<=[aeiou])w(?![aeiou])", "u"), ("wh?", "W"), ("q(?!u)|k(?!h)", "c"), ("ey", "ây"), ("y", "i"),
-        ("(?<=[aeiou][^aeiou])e$", ""), ("[eo]r(?![aeiou])", "ơ"),
-    )
-]  # fmt: skip
+    rule(r"([^aeiou])\1", r"\1"),  # a doubled consonant
+    rule("ck", "k"),
+    rule("tion", "sân"),
+    rule("sch|sh", "s"),
+    rule("tch", "ch"),
+    rule("(?<=.)gh(?![eêi])", ""),  # silent, as in "light"
+    rule("c(?=[eiy])", "s"),
+    rule("(?<=.)x", "ks"),
+    rule("ee|ea", "i"),
+    rule("oo|ou", "u"),
+    rule("d", "đ"),
+    rule("[jz]", "d"),
+    rule("f", "ph"),
+    rule("(?<=[aeiou])w(?![aeiou])", "u"),  # at the end of a syllable, as in "show"
+    rule("wh?", "W"),
+    rule("q(?!u)|k(?!h)", "c"),
+    rule("ey", "ây"),
+    rule("y", "i"),
+    rule("(?<=[aeiou][^aeiou])e$", ""),  # silent, as in "game"
+    rule("[eo]r(?![aeiou])", "ơ"),
+    rule("qu", "cW"),
+]
+_VOWEL_RUN = re.compile("([aăâeêioôơuưy]+)")
+# The vowels that make one syllable: a diphthong, a nucleus with a semivowel, or else a single letter.
+_SYLLABLE_VOWELS = re.compile("ươ|iê|uô|[aâ][iuo]|[oôơuư]i|[eêi]u|eo|.")
+# The last consonant of a cluster, which may be spelled with several letters, and any glide after it.
 _ONSET = re.compile(r"(?:ngh?|[cgknpt]h|tr|[^aăâeêioôơuưW])?W?$")
-_VOWEL_RUN = re.compile(f"([{_VOWELS}]+)")
 _CODA = re.compile("ng|nh|ch|.?")
-_CODAS = {"b": "p", "v": "p", "đ": "t", "d": "t", "s": "t", "x": "t", "g": "c", "l": "n"}
+
+# What stands in for a sound or a spelling that Vietnamese does not allow in its place.
+_NATIVE_CODAS = {"b": "p", "v": "p", "đ": "t", "d": "t", "s": "t", "x": "t", "g": "c", "l": "n"}
+_PALATAL_CODAS = {"ng": "nh", "c": "ch"}
+_OPEN_RHYMES = {"ă": "a", "â": "ơ", "iê": "ia", "uô": "ua", "ươ": "ưa", "âi": "ây", "âo": "âu", "eu": "êu"}
 _PLAIN_ONSETS = {"gh": "g", "ngh": "ng"}
-# The nucleus and semivowel of vowels that are one syllable.
-_VOWEL_GROUPS = re.compile("ươ|iê|uô|[aâ][iuo]|[oôơuư]i|[eêi]u|eo|.")
+_VOWELS_AFTER_GLIDE = "aăâeêiơ"
 
 
 def readings(word: str) -> list[Reading]:
-    """The likeliest first; none if it has letters of another script. Spaces, hyphens and `_` may join its parts."""
-    parts = [_readings(part) for part in _SEPARATORS.split(unicodedata.normalize("NFC", word.lower())) if part]
-    return [sum(way, ()) for way in islice(product(*parts), _MOST_READINGS)] if parts else []
+    """Return the ways to read a word, likeliest first. It has none if it has letters of another script.
+
+    Spaces, hyphens and `_` may join the word's parts.
+    """
+    parts = [part for part in _NOT_LETTERS.split(unicodedata.normalize("NFC", word.lower())) if part]
+    if not parts:
+        return []
+    combinations = product(*map(_readings_of_part, parts))
+    return [tuple(chain.from_iterable(combination)) for combination in islice(combinations, _MAX_READINGS)]
 
 
-def _readings(part: str) -> list[Reading]:
-    if syllable := parse(part):
+def _readings_of_part(part: str) -> list[Reading]:
+    """Read a run of letters as a native syllable, or else as a loan, an acronym, or both."""
+    syllable = parse(part)
+    if syllable:
         return [(syllable,)]
     letters, tones = without_tones(part)
-    letters = "".join(one if one in LETTER_NAMES else unicodedata.normalize("NFD", one)[0] for one in letters)
-    if not set(letters) <= LETTER_NAMES.keys():
+    letters = "".join(map(_strip_foreign_accent, letters))
+    if not set(letters) <= _LETTER_NAMES.keys():
         return []
-    names = (parse(name) for letter in letters for name in LETTER_NAMES[letter].split())
-    spelled = tuple(filter(None, names))
-    said = _loan(letters, tones[0] if len(tones) == 1 else 0)
-    if not said:
-        return [spelled]
-    if tones or not letters.replace("đ", "d").isascii() or len(letters) > _LONGEST_ACRONYM:
-        return [said]
-    return [spelled, said] if len(letters) < _LONGEST_ACRONYM else [said, spelled]
+    as_acronym = _spell_out(letters)
+    as_loan = _read_as_loan(letters, tones[0] if len(tones) == 1 else LEVEL)
+    if not as_loan:
+        return [as_acronym]
+    has_diacritics = bool(tones) or not letters.replace("đ", "d").isascii()
+    if has_diacritics or len(letters) > _MAX_ACRONYM_LETTERS:
+        return [as_loan]
+    return [as_acronym, as_loan] if len(letters) < _MAX_ACRONYM_LETTERS else [as_loan, as_acronym]
 
 
-def _loan(letters: str, tone: int) -> Reading:
-    """One syllable for each vowel. A consonant that fits in none gets ơ if it comes first, and else is dropped."""
-    for pattern, result in _RESPELLINGS:
-        letters = pattern.sub(result, letters)
-    runs = _VOWEL_RUN.split(letters.replace("qu", "cW"))
+def _strip_foreign_accent(letter: str) -> str:
+    return letter if letter in _LETTER_NAMES else unicodedata.normalize("NFD", letter)[0]
+
+
+def _spell_out(letters: str) -> Reading:
+    syllables = (parse(name) for letter in letters for name in _LETTER_NAMES[letter].split())
+    return tuple(syllable for syllable in syllables if syllable)
+
+
+def _read_as_loan(letters: str, tone: int) -> Reading:
+    """Make one syllable for each vowel. A consonant that fits in none gets ơ if it comes first, and else is dropped."""
+    # Consonants and vowels alternate in `runs`, which starts and ends with consonants, though those may be empty.
+    runs = _VOWEL_RUN.split(apply_rules(_RESPELLINGS, letters))
     syllables: list[Syllable] = []
-    for at in range(1, len(runs), 2):
-        before, vowels, after = runs[at - 1 : at + 2]
-        skipped, onset = _split_onset(before)
-        if not syllables and skipped:
-            syllables.append(_fitted(_split_onset(skipped)[1], "ơ", "", 1))
-        coda = _CODA.match(after if at + 2 == len(runs) else _split_onset(after)[0])
-        groups = _VOWEL_GROUPS.findall(vowels)
-        for index, group in enumerate(groups, 1):
-            syllables.append(_fitted(onset, group, coda[0] if coda and index == len(groups) else "", tone))
+    for index in range(1, len(runs), 2):
+        before, vowels, after = runs[index - 1 : index + 2]
+        spare_consonants, onset = _split_off_onset(before)
+        if spare_consonants and not syllables:
+            _, extra_onset = _split_off_onset(spare_consonants)
+            syllables.append(_nearest_syllable(extra_onset, "ơ", coda="", tone=FALLING))
+        is_last_run = index + 2 == len(runs)
+        if not is_last_run:
+            after, _ = _split_off_onset(after)
+        *open_vowels, last_vowels = _SYLLABLE_VOWELS.findall(vowels)
+        for group in open_vowels:
+            syllables.append(_nearest_syllable(onset, group, coda="", tone=tone))
             onset = ""
+        coda = _CODA.match(after)
+        syllables.append(_nearest_syllable(onset, last_vowels, coda=coda[0] if coda else "", tone=tone))
     return tuple(syllables)
 
 
-def _split_onset(consonants: str) -> tuple[str, str]:
-    found = _ONSET.search(consonants)
-    return (consonants[: found.start()], found[0]) if found else (consonants, "")
+def _split_off_onset(consonants: str) -> tuple[str, str]:
+    """Split a cluster into the consonants before the next syllable's onset, and that onset."""
+    onset = _ONSET.search(consonants)
+    if not onset:
+        return consonants, ""
+    return consonants[: onset.start()], onset[0]
 
 
-def _fitted(onset: str, vowels: str, coda: str, tone: int) -> Syllable:
-    """The nearest syllable that Vietnamese has."""
-    glide = onset.endswith("W")
-    onset = onset.rstrip("W")
-    coda = _CODAS.get(coda, coda)
-    palatal = {"ng": "nh", "c": "ch"}.get(coda, coda)
-    bare = {"ă": "a", "â": "ơ", "iê": "ia", "uô": "ua", "ươ": "ưa", "âi": "ây", "âo": "âu", "eu": "êu"}.get(
-        vowels, vowels
-    )
-    for rhyme in (vowels + coda, vowels + palatal, bare):
-        if found := parse(f"t{rhyme}\u0301"):
-            break
-    assert found
-    tone = tone if found.coda not in STOPS or tone == HEAVY else RISING
-    glide = glide and found.nucleus[0] in "aăâeêiơ"
-    return found._replace(onset=_PLAIN_ONSETS.get(onset, onset), glide=glide, tone=tone)
+def _nearest_syllable(onset: str, vowels: str, *, coda: str, tone: int) -> Syllable:
+    """Return the Vietnamese syllable that is nearest to these parts."""
+    rhyme = _nearest_rhyme(vowels, _NATIVE_CODAS.get(coda, coda))
+    if rhyme.coda in STOPS and tone != HEAVY:
+        tone = RISING
+    glide = onset.endswith("W") and rhyme.nucleus[0] in _VOWELS_AFTER_GLIDE
+    consonant = onset.rstrip("W")
+    return rhyme._replace(onset=_PLAIN_ONSETS.get(consonant, consonant), glide=glide, tone=tone)
+
+
+def _nearest_rhyme(vowels: str, coda: str) -> Syllable:
+    """Return a syllable with these vowels and this coda, or else with the coda's palatal form, or else with no coda."""
+    for spelling in (vowels + coda, vowels + _PALATAL_CODAS.get(coda, coda), _OPEN_RHYMES.get(vowels, vowels)):
+        # Every rhyme can follow t, and can carry the rising tone.
+        syllable = parse(f"t{spelling}{TONE_MARKS[RISING]}")
+        if syllable:
+            return syllable
+    raise AssertionError(f"no rhyme has the vowels {vowels!r}")

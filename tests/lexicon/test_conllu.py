@@ -22,7 +22,8 @@ TREEBANK = """# text = Saiu do Porto, 21 vezes.
     "text", [TREEBANK, TREEBANK.replace("\n", "\r\n"), TREEBANK.replace("\t", " "), TREEBANK.replace("\n\n", "\n")]
 )
 def test_tokens_are_the_words_that_one_would_say(tmp_path, text):
-    (path := tmp_path / "a.conllu").write_bytes(text.encode())
+    path = tmp_path / "a.conllu"
+    path.write_bytes(text.encode())
     ((first, second),) = read_spoken([path], "pt", None)
     assert [(one.form, one.tag) for one in first] == [
         ("saiu", "VERB"), ("do", "ADP+DET"), ("porto", "PROPN"), ("vinte", "NUM"), ("e", "NUM"), ("um", "NUM"),
@@ -31,7 +32,8 @@ def test_tokens_are_the_words_that_one_would_say(tmp_path, text):
 
 
 def test_a_treebank_serves_as_text_whatever_its_name(tmp_path):
-    (path := tmp_path / "a.txt").write_text(TREEBANK)
+    path = tmp_path / "a.txt"
+    path.write_text(TREEBANK)
     assert "".join(read_tokenised([path], None)) == "Saiu do Porto , 21\nSim\n"
 
 

@@ -24,12 +24,12 @@ def by_id(lines):
 
 @given(st.lists(st.tuples(texts, texts), min_size=1, max_size=6))
 def test_totals_equal_jiwers(pairs):
-    said, heard = map(list, zip(*pairs, strict=True))
-    ours = relisten.wer(by_id(said), by_id(heard), language=None)
-    theirs = jiwer.process_words(said, heard)
+    references, hypotheses = map(list, zip(*pairs, strict=True))
+    ours = relisten.wer(by_id(references), by_id(hypotheses), language=None)
+    theirs = jiwer.process_words(references, hypotheses)
     for name in ("substitutions", "deletions", "insertions", "wer"):
         assert getattr(ours, name) == pytest.approx(getattr(theirs, name))
-    assert ours.character_error_rate == pytest.approx(jiwer.cer(said, heard))
+    assert ours.character_error_rate == pytest.approx(jiwer.cer(references, hypotheses))
 
 
 def test_totals_and_speakers_equal_sclites(tmp_path):
@@ -37,8 +37,8 @@ def test_totals_and_speakers_equal_sclites(tmp_path):
     random = np.random.default_rng(0)
     sentences = zipf_text(0, sentences=90)
     edits = [lambda word: [word]] * 12 + [lambda _: [], lambda _: ["other"], lambda word: [word, "extra"]]
-    heard = [[new for word in words for new in random.choice(edits)(word)] for words in sentences]
-    for name, lines in (("ref.trn", sentences), ("hyp.trn", heard)):
+    hypotheses = [[new for word in words for new in random.choice(edits)(word)] for words in sentences]
+    for name, lines in (("ref.trn", sentences), ("hyp.trn", hypotheses)):
         (tmp_path / name).write_text("".join(f"{' '.join(words)} ({key})\n" for key, words in by_id(lines).items()))
     command = "sctk sclite -r ref.trn trn -h hyp.trn trn -i rm -o rsum stdout".split()
     report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
@@ -49,8 +49,8 @@ def test_totals_and_speakers_equal_sclites(tmp_path):
 
 
 def test_a_worked_example():
-    said = {"ann-1": "Mr. Hale has 2 boats.", "ann-2": "an island", "bo-1": "good night"}
-    score = relisten.wer(said, {"ann-1": "mister hale had two boats", "ann-2": "an island too", "cy-1": "hello"})
+    references = {"ann-1": "Mr. Hale has 2 boats.", "ann-2": "an island", "bo-1": "good night"}
+    score = relisten.wer(references, {"ann-1": "mister hale had two boats", "ann-2": "an island too", "cy-1": "hello"})
     assert score.speakers == {"ann": Errors(1, 0, 1, 7), "bo": Errors(0, 2, 0, 2)}
     assert (score.wer, score.missing, score.extra) == (4 / 9, ["bo-1"], ["cy-1"])
     assert score.syllable_error_rate == 4 / 11
@@ -82,9 +82,9 @@ def test_the_paired_test_is_near_the_exact_sign_test():
 
 
 def test_a_better_system_has_a_negative_difference():
-    said = by_id(["a b c d"] * 30)
+    references = by_id(["a b c d"] * 30)
     worse = by_id(["a b c x", "a b x x"] * 15)
-    against = relisten.wer(said, said, against=worse, language=None).against
+    against = relisten.wer(references, references, against=worse, language=None).against
     assert (against.wer, against.difference) == (0.375, -0.375)
     assert against.interval[0] < -0.375 < against.interval[1] < 0
     assert against.p_value < 0.001

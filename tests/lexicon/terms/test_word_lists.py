@@ -20,5 +20,6 @@ from relisten.lexicon.terms.word_lists import read_word_list
     ],
 )
 def test_lists_as_people_keep_them(tmp_path, content):
-    (path := tmp_path / "words").write_text(content, encoding="utf-16")
+    path = tmp_path / "words"
+    path.write_text(content, encoding="utf-16")
     assert read_word_list(path, "en") == {"hello", "new", "york"}

@@ -51,7 +51,8 @@ def test_the_forms_of_a_line(line, expected):
     ],
 )
 def test_a_wrong_line_is_named(tmp_path, line, cause):
-    (path := tmp_path / "words.txt").write_text(f"fine\r\n{line}", encoding="utf-16")
+    path = tmp_path / "words.txt"
+    path.write_text(f"fine\r\n{line}", encoding="utf-16")
     with pytest.raises(InputError, match=f"words.txt: line 2: .*{cause}"):
         read_terms(path, "en")
 
@@ -62,7 +63,8 @@ def test_a_line_without_words_does_not_vanish(caplog):
 
 
 def test_files_lines_and_mappings_all_serve(tmp_path):
-    (path := tmp_path / "words.txt").write_text("nginx = engine x")
+    path = tmp_path / "words.txt"
+    path.write_text("nginx = engine x")
     assert read_terms([path, "Loki"], "en") == read_terms({"nginx": "engine x", "Loki": None}, "en") != []
 
 

@@ -71,7 +71,7 @@ def test_vniph_is_table_16_and_keeps_to_the_papers_phones():
     lexicon = relisten.generate_lexicon(None, language="vi", units="vniph")
     assert {word: lexicon[word][0] for word in table} == table
     phones = "0 1 2 3 4 5 AA AH AO AW AY B CH D EH ER EY F G HH IH IY K L M N NG OW OY P R S SH T UH UW V W WY Y Z"
-    assert {phone for (said,) in lexicon.values() for phone in said.split()} == set(phones.split())
+    assert {phone for (pronunciation,) in lexicon.values() for phone in pronunciation.split()} == set(phones.split())
 
 
 @pytest.mark.parametrize(
@@ -88,8 +88,9 @@ def test_words_loans_and_acronyms(word, read_as):
 
 @given(st.text("aăâbcdđeêfghijklmnoôơpqrstuưvwxyzáạèỗñç", min_size=1, max_size=12), st.sampled_from(list(UNITS)))
 def test_any_latin_word_has_a_reading(word, units):
-    assert all(ways := by_rule("vi", units)(word))
-    assert ways
+    pronunciations = by_rule("vi", units)(word)
+    assert all(pronunciations)
+    assert pronunciations
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,15 @@ DICTIONARY = {"cafe": ["K AE F EY"], "extra": ["EH K S T R AH"], "read": ["R IY 
 
 
 def test_variants_survive_writing_and_reading(tmp_path):
-    write_dictionary(DICTIONARY, path := tmp_path / "words.dict")
+    path = tmp_path / "words.dict"
+    write_dictionary(DICTIONARY, path)
     assert "read(2) R EH D\n" in path.read_text()
     assert read_dictionary(path) == DICTIONARY
 
 
 def test_a_word_without_phones_is_refused(tmp_path):
-    (path := tmp_path / "words.dict").write_text("a AH\nb\n")
+    path = tmp_path / "words.dict"
+    path.write_text("a AH\nb\n")
     with pytest.raises(InputError, match="line 2"):
         read_dictionary(path)
 

@@ -12,7 +12,7 @@ from relisten.recipes.lexicons.experiment import portuguese_agreement
 
 
 @pytest.mark.parametrize(
-    ("word", "units", "said"),
+    ("word", "units", "spoken"),
     [
         ("tudo", "abcp", "t u d u"), ("tudo", "syllable", "tu du"), ("tudo", "visyllable", "du du"),
         ("mapa", "visyllable", "pa pa"), ("papa", "visyllable", "pa pa"), ("mão", "abcp", "m 6~ w~"),
@@ -21,8 +21,8 @@ from relisten.recipes.lexicons.experiment import portuguese_agreement
         ("PSD", "syllable", "pe ɛ sə de"),
     ],
 )  # fmt: skip
-def test_the_reports_examples_and_others(word, units, said):
-    assert by_rule("pt", units)(word) == [said]
+def test_the_reports_examples_and_others(word, units, spoken):
+    assert by_rule("pt", units)(word) == [spoken]
 
 
 @pytest.mark.parametrize(
@@ -38,9 +38,9 @@ def test_written_syllables(word):
     )
 )
 def test_any_word_keeps_to_the_38_phonemes(word):
-    (said,) = by_rule("pt", "abcp")(word)
+    (spoken,) = by_rule("pt", "abcp")(word)
     assert len(PHONEMES) == 38
-    assert set(said.split()) <= set(PHONEMES)
+    assert set(spoken.split()) <= set(PHONEMES)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,8 @@ def test_the_normaliser(written, spoken):
 
 def test_it_agrees_with_the_lisbon_dictionary(data, tmp_path):
     lines = read_text(data / "pt/pronunciations-lisbon.tsv.xz").split("\n")
-    (sample := tmp_path / "sample.tsv").write_text("\n".join(lines[::10]))
+    sample = tmp_path / "sample.tsv"
+    sample.write_text("\n".join(lines[::10]))
     result = portuguese_agreement(sample)
     assert result["words"] > 3000
     assert result["phone_errors"] < 0.035
@@ -67,7 +68,7 @@ def test_it_agrees_with_the_lisbon_dictionary(data, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("written", "said"),
+    ("written", "spoken"),
     [
         ("€2 milhões", "dois milhões de euros"),
         ("200 horas", "duzentas horas"),
@@ -75,5 +76,5 @@ def test_it_agrees_with_the_lisbon_dictionary(data, tmp_path):
         ("100 km/h", "cem quilómetros por hora"),
     ],
 )
-def test_amounts_and_measures(written, said):
-    assert spoken_words(written, "pt") == said.split()
+def test_amounts_and_measures(written, spoken):
+    assert spoken_words(written, "pt") == spoken.split()

@@ -33,7 +33,8 @@ SBV = "0:00:01.000,0:00:03.500\nWe restarted the pods at dawn,\n\n0:00:03.500,0:
 
 
 def read(tmp_path, text, encoding="utf-8", name="file"):
-    (path := tmp_path / name).write_bytes(text.encode(encoding))
+    path = tmp_path / name
+    path.write_bytes(text.encode(encoding))
     return "".join(read_tokenised([path], "en"))
 
 
@@ -77,7 +78,7 @@ def test_names_with_numbers_are_no_ids_and_prose_has_no_header(tmp_path):
 
 
 def test_a_long_table_keeps_its_header_and_its_line_numbers(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("relisten.common.text._PIECE", 100)
+    monkeypatch.setattr("relisten.common.text._CHUNK_SIZE", 100)
     table = "id,text\n" + "7,reef the jib\n" * 50
     assert read(tmp_path, table, name="a.csv").split() == "reef the jib".split() * 50
     assert read(tmp_path, table + "8,one, two\n", name="a.csv").endswith("one two\n")

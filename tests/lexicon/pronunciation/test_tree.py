@@ -23,10 +23,14 @@ def walk(tree, node=0, phones=(), score=0.0):
 @given(WORDS, st.integers(0, 5))
 def test_the_tree_holds_the_lexicon_with_its_unigrams_factored(words, linear):
     tree = lexicon_tree(
-        {word: ways for word, (ways, _) in words.items()}, {w: p for w, (_, p) in words.items()}, linear
+        {word: variants for word, (variants, _) in words.items()}, {w: p for w, (_, p) in words.items()}, linear
     )
-    assert sorted(walk(tree)) == sorted((word, said, logp) for word, (ways, logp) in words.items() for said in ways)
+    assert sorted(walk(tree)) == sorted(
+        (word, phones, logp) for word, (variants, logp) in words.items() for phones in variants
+    )
     ranked = sorted(words, key=lambda word: (-words[word][1], word))
-    alone = sum(len(said.split()) for word in ranked[:linear] for said in words[word][0])
-    shared = {said[:end] for word in ranked[linear:] for said in words[word][0] for end in range(1, len(said) + 1, 2)}
+    alone = sum(len(phones.split()) for word in ranked[:linear] for phones in words[word][0])
+    shared = {
+        phones[:end] for word in ranked[linear:] for phones in words[word][0] for end in range(1, len(phones) + 1, 2)
+    }
     assert len(tree.phone) == 1 + alone + len(shared)
