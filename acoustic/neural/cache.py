@@ -83,6 +83,8 @@ def _convert_under_lock(source: ModelSource, converter: Converter, folder: Path)
         announce(f"converting {source} into {folder}, for this first use only")
         try:
             _convert(checkpoint, converter, folder)
+        except InputError as error:
+            raise InputError(str(error).replace(str(downloads), str(source))) from None
         finally:
             shutil.rmtree(downloads, ignore_errors=True)
 

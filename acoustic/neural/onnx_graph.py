@@ -25,9 +25,10 @@ class GraphWriter:
         self._weights = weights
         self.graph = onnx.GraphProto(name="network")
 
-    def input(self, name: str, *shape: int | str) -> str:
-        """Declare a float32 input. A string stands for a size that varies."""
-        self.graph.input.append(helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, shape))
+    def input(self, name: str, dtype: type[np.generic], *shape: int | str) -> str:
+        """Declare an input. A string stands for a size that varies."""
+        element_type = helper.np_dtype_to_tensor_dtype(np.dtype(dtype))
+        self.graph.input.append(helper.make_tensor_value_info(name, element_type, shape))
         return name
 
     def output(self, name: str, value: str) -> None:

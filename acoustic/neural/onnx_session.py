@@ -18,4 +18,6 @@ def open_session(graph: Path, threads: int) -> Any:
     # Memory patterns are planned and kept for each input length, and ours all differ.
     options.enable_mem_pattern = False
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    # Without VNNI, the instruction for signed weights saturates. This makes such processors use unsigned ones.
+    options.add_session_config_entry("session.x64quantprecision", "1")
     return onnxruntime.InferenceSession(str(graph), options, providers=["CPUExecutionProvider"])

@@ -70,9 +70,7 @@ def speech_windows(blocks: Iterable[Samples], longest_s: float = 30.0) -> Iterat
         if len(pending) > most_frames + _SHORTEST_DROPPED_SILENCE_FRAMES:
             yield from _take_window(pending, _best_cut(pending, most_frames))
     while pending:
-        yield from _take_window(
-            pending, len(pending) if len(pending) <= most_frames else _best_cut(pending, most_frames)
-        )
+        yield from _take_window(pending, _best_cut(pending, most_frames))
 
 
 def _classified_frames(blocks: Iterable[Samples]) -> Iterator[_Frame]:
@@ -117,7 +115,9 @@ def _without_long_silences(frames: Iterable[_Frame]) -> Iterator[_Frame]:
 
 
 def _best_cut(frames: Sequence[_Frame], most_frames: int) -> int:
-    """How many frames the next window takes: up to a long, late pause, or else up to the quietest late frame."""
+    """How many frames the next window takes: all that fit, or up to a long, late pause, or up to the quietest frames."""
+    if len(frames) <= most_frames:
+        return len(frames)
     score_by_cut = {}
     for is_speech, run in groupby(range(len(frames)), key=lambda index: frames[index].is_speech):
         pause = list(run)

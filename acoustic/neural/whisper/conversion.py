@@ -5,14 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from relisten.acoustic.neural.cache import Converter
 from relisten.acoustic.neural.checkpoint import Checkpoint
 from relisten.acoustic.neural.sources import CONFIG_FILE, read_json
 from relisten.acoustic.neural.whisper.decoder_weights import write_decoder_weights
 from relisten.acoustic.neural.whisper.dimensions import Dimensions, read_dimensions
-from relisten.acoustic.neural.whisper.encoder import GRAPH_FILE, SILENCE_FILE, Encoder
+from relisten.acoustic.neural.whisper.encoder import GRAPH_FILE
 from relisten.acoustic.neural.whisper.tokeniser_conversion import convert_tokeniser
 
 DESCRIPTION_FILE = "network.json"
@@ -32,7 +30,6 @@ def _convert(checkpoint_folder: Path, output: Path) -> None:
     convert_tokeniser(checkpoint_folder, settings, output)
     write_decoder_weights(checkpoint, sizes, output)
     write_encoder_graph(checkpoint, sizes, output / GRAPH_FILE)
-    np.save(output / SILENCE_FILE, Encoder(output, sizes, threads=1).encode_silence())
     description = {"dimensions": asdict(sizes), "alignment_heads": _alignment_heads(settings, sizes)}
     (output / DESCRIPTION_FILE).write_text(json.dumps(description))
 
@@ -51,7 +48,7 @@ def _alignment_heads(settings: dict[str, Any], sizes: Dimensions) -> list[list[i
 
 WHISPER_CONVERTER = Converter(
     model_type="whisper",
-    version=1,
+    version=3,
     optional_files=(_GENERATION_FILE, "tokenizer.json", "vocab.json", "added_tokens.json"),
     convert=_convert,
 )

@@ -25,19 +25,17 @@ class AudioMemory(NamedTuple):
     value_means: Floats
 
     @classmethod
-    def packed(cls, keys_and_values: Floats, counts: Floats) -> "AudioMemory":
+    def packed(cls, keys_and_values: Floats, log_counts: Floats) -> "AudioMemory":
         """Pack positions x (2 x width) projections of the encoder's states, which are overwritten."""
         heads = keys_and_values.shape[1] // (2 * HEAD_WIDTH)
-        positions = padded(len(counts))
-        log_counts = np.full(positions, _NEVER_ATTENDED, np.float32)
-        log_counts[: len(counts)] = np.log(counts)
+        positions = padded(len(log_counts))
         # Softmax ignores the keys' mean, and the values' mean can be added afterwards, so neither need be rounded.
         means = keys_and_values.mean(axis=0)
         keys_and_values -= means
         memory = cls(
             keys=np.zeros((heads, positions // PANEL_COLUMNS, HEAD_WIDTH, PANEL_COLUMNS), np.int8),
             key_scales=np.zeros((heads, positions), np.float32),
-            log_counts=log_counts,
+            log_counts=np.pad(log_counts, (0, positions - len(log_counts)), constant_values=_NEVER_ATTENDED),
             values=np.zeros((heads, PANELS_PER_GROUP, positions, PANEL_COLUMNS), np.int8),
             value_scales=np.zeros((heads, HEAD_WIDTH), np.float32),
             value_means=means.reshape(2, heads, HEAD_WIDTH)[1],

@@ -1,4 +1,9 @@
-"""Running Whisper's encoder over a full window, or over a short clip with stored silence standing in for the rest."""
+"""Running Whisper's encoder over a full window, or with the silence after the audio thinned out.
+
+Whisper always expects 30 s, and repeats itself if the padding is simply left off. But silent positions differ only in
+their position embedding, so one in every few can stand for its neighbours: attention to it is multiplied by their
+number, in the encoder and in the decoder alike.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -11,55 +16,43 @@ from relisten.acoustic.neural.whisper.dimensions import Dimensions
 from relisten.acoustic.neural.whisper.features import HOP_SAMPLES, SAMPLE_RATE, log_mel
 
 GRAPH_FILE = "encoder.onnx"
-SILENCE_FILE = "silence.npy"
 
 POSITION_SAMPLES = 2 * HOP_SAMPLES
 POSITION_S = POSITION_SAMPLES / SAMPLE_RATE
 
-# Features are floored 80 dB below their peak, so this is what the padding after speech of ordinary loudness looks like.
-_SILENT_FEATURE = -0.65
-_CROP_PADDING_POSITIONS = 100
-_SILENT_POSITIONS_PER_POOL = 25
+_UNTHINNED_SILENT_POSITIONS = 25
+# Whisper base still works at 16, and breaks down where one position stands for 40 or so.
+_SILENT_POSITIONS_PER_ROW = 7
 
 
 class EncoderStates(NamedTuple):
-    """The encoder's output (rows x width), and the number of the window's positions that each row stands for."""
+    """The encoder's output (rows x width), and the log of the number of positions that each row stands for."""
 
     states: Floats
-    counts: Floats
+    log_counts: Floats
 
 
 class Encoder:
     """The encoder of a converted model."""
 
     def __init__(self, folder: Path, sizes: Dimensions, threads: int) -> None:
-        self._folder = folder
         self._sizes = sizes
         self._session = open_session(folder / GRAPH_FILE, threads)
 
     def encode(self, samples: Floats, crop: bool) -> EncoderStates:
-        """Encode one window. The first rows are the audio's own positions, in order."""
-        positions = self._sizes.audio_positions
-        if crop:
-            positions = min(positions, len(samples) // POSITION_SAMPLES + _CROP_PADDING_POSITIONS)
-        states = self._run(log_mel(samples, self._sizes.mel_bands, 2 * positions))
-        counts = np.ones(positions, np.float32)
-        if positions == self._sizes.audio_positions:
-            return EncoderStates(states, counts)
-        silence = _pooled(np.load(self._folder / SILENCE_FILE, mmap_mode="r")[positions:])
-        return EncoderStates(np.concatenate([states, silence.states]), np.concatenate([counts, silence.counts]))
-
-    def encode_silence(self) -> Floats:
-        """The states of a window of nothing but padding, which conversion stores as SILENCE_FILE."""
-        return self._run(np.full((2 * self._sizes.audio_positions, self._sizes.mel_bands), _SILENT_FEATURE, np.float32))
-
-    def _run(self, features: Floats) -> Floats:
-        states: Floats = self._session.run(None, {"features": features[None]})[0][0]
-        return states
-
-
-def _pooled(states: Floats) -> EncoderStates:
-    """Replace runs of silent positions by their means."""
-    starts = np.arange(0, len(states), _SILENT_POSITIONS_PER_POOL)
-    counts = np.diff(starts, append=len(states)).astype(np.float32)
-    return EncoderStates(np.add.reduceat(states, starts) / counts[:, None], counts)
+        """Encode one window, thinning its silence if `crop` is set. The first rows are the audio's own positions."""
+        window = self._sizes.audio_positions
+        unthinned = min(window, len(samples) // POSITION_SAMPLES + _UNTHINNED_SILENT_POSITIONS) if crop else window
+        starts = np.concatenate([np.arange(unthinned), np.arange(unthinned, window, _SILENT_POSITIONS_PER_ROW)])
+        counts = np.diff(starts, append=window)
+        positions = (starts + counts // 2).astype(np.int64)
+        log_counts = np.log(counts).astype(np.float32)
+        # All thinned rows share the features of the first. One more position keeps the convolutions' edge off it.
+        features = log_mel(samples, self._sizes.mel_bands, frames=2 * min(window, unthinned + 2))
+        inputs = {
+            "features": features[None],
+            "sources": np.minimum(positions, unthinned),
+            "positions": positions,
+            "log_counts": log_counts[:, None],
+        }
+        return EncoderStates(self._session.run(None, inputs)[0][0], log_counts)

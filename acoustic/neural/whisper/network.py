@@ -43,14 +43,14 @@ class WhisperNetwork:
     def encode(self, samples: Floats, crop: bool = False) -> EncodedAudio:
         """Encode a window of 16 kHz samples.
 
-        With `crop`, only the audio and some padding go through the encoder, so a short clip costs far less. Stored
-        silence stands in for the rest of the window, without which Whisper repeats itself.
+        With `crop`, a few silent positions stand in for all those after the audio, so that a short clip costs far
+        less to encode and to decode.
         """
         if samples.ndim != 1 or len(samples) > self.window_samples:
             raise ValueError(f"a window is one channel of at most {self.window_samples} samples, not {samples.shape}")
-        states, counts = self._encoder.encode(samples.astype(np.float32, copy=False), crop)
+        states, log_counts = self._encoder.encode(samples.astype(np.float32, copy=False), crop)
         memories = [
-            AudioMemory.packed(self._multiplier(layer.cross_key_value, states), counts)
+            AudioMemory.packed(self._multiplier(layer.cross_key_value, states), log_counts)
             for layer in self._decoder_weights.layers
         ]
         return EncodedAudio(memories, frames=max(1, -(-len(samples) // POSITION_SAMPLES)))
