@@ -7,12 +7,10 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from relisten.acoustic.audio_files import Block, decode_file, stated_seconds
+from relisten.acoustic.audio_files import Block, decode_file
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import log
 from relisten.common.text import files_under
-
-__all__ = ["AUDIO_ENDINGS", "Chunk", "Samples", "find_audio", "from_chunks", "read_audio", "stated_seconds"]
 
 # Audio with full scale at 1.
 Samples = NDArray[np.float32]

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import cache, cached_property
 
-from relisten.acoustic.audio import read_audio, stated_seconds
+from relisten.acoustic.audio import read_audio
+from relisten.acoustic.audio_files import stated_seconds
 from relisten.common.errors import InputError
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.tasks import Job, OnProgress, SetupError, Task
