@@ -12,12 +12,12 @@ def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
     return forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
 
 
-def pruned(lattice: Lattice, posteriors: Scores, least: float) -> tuple[Lattice, Longs]:
-    """Drop the arcs whose posterior is below `least`, except those that keep the rest connected.
+def pruned(lattice: Lattice, posteriors: Scores, threshold: float) -> tuple[Lattice, Longs]:
+    """Drop the arcs whose posterior is below `threshold`, except those that keep the rest connected.
 
     Returns the smaller lattice, and the index that each of its arcs has in `lattice`.
     """
-    keep_arc, keep_node = _mark_survivors(lattice.incoming(), lattice.source, posteriors, least)
+    keep_arc, keep_node = _mark_survivors(lattice.incoming(), lattice.source, posteriors, threshold)
     new_number = np.cumsum(keep_node, dtype=np.int32) - 1
     smaller = Lattice(
         words=lattice.words,

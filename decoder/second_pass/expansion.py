@@ -41,7 +41,7 @@ def expand_lattice(
     weights: Weights,
     beam: float = BEAM,
     most_paths: int = MOST_PATHS,
-    placed: TimedIds | None = None,
+    timed_ids: TimedIds | None = None,
 ) -> tuple[Lattice, Longs]:
     """Expand a lattice so that each arc has one LM history, and put `model`'s scores in its `language`.
 
@@ -53,8 +53,8 @@ def expand_lattice(
     if not (beam >= 0 and most_paths >= 1):
         raise ValueError("the beam must not be negative, and at least one path must be kept")
     extended, lm_words, origins = _add_sentence_ends(lattice, model, weights)
-    if placed:
-        lm_words = placed(lm_words, extended.times[extended.source], extended.times[extended.target])
+    if timed_ids:
+        lm_words = timed_ids(lm_words, extended.times[extended.source], extended.times[extended.target])
     tokens = search_tokens(extended, lm_words, model, weights, Pruning(beam=float(beam), max_paths=most_paths))
     token_times = np.repeat(extended.times, tokens.tokens_per_node)
     links, node_of_token = _trim_dead_ends(tokens.source, tokens.target, len(token_times))

@@ -28,12 +28,12 @@ _MAX_OVERLAP_FRACTION = 0.2
 _MAX_OVERLAP_S = 0.05
 
 
-def narrowed(lattice: Lattice, unfolded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
+def narrowed(lattice: Lattice, expanded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
     """Prune a lattice by the posteriors of its expansion, and return what `pruned` does.
 
-    The two middle arguments are the result of `expand_lattice`. An arc's posterior is the sum of its copies'.
+    `expanded` and `origins` are the result of `expand_lattice`. An arc's posterior is the sum of its copies'.
     """
-    copy_posteriors = likely_arcs(unfolded, weights, _FLATTENING)
+    copy_posteriors = likely_arcs(expanded, weights, _FLATTENING)
     is_copy = origins != NO_ARC
     posteriors = np.bincount(origins[is_copy], copy_posteriors[is_copy], minlength=len(lattice.word))
     return pruned(lattice, posteriors.astype(np.float64), _MIN_ARC_POSTERIOR)

@@ -83,10 +83,10 @@ def format_slf(lattice: Lattice, weights: Weights | None, name: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_first_pass(pieces: Sequence[Lattice], path: Path) -> None:
+def write_first_pass(segments: Sequence[Lattice], path: Path) -> None:
     """Save the lattices of a recording's segments in one gzipped file. A comment says whose scores they are."""
     name = path.name.removesuffix(".slf.gz")
-    lattices = pieces or [Lattice.silent()]
+    lattices = segments or [Lattice.silent()]
     with atomic_file(path) as scratch:
         text = "# The scores are PocketSphinx's.\n" + "".join(format_slf(lattice, None, name) for lattice in lattices)
         scratch.write_bytes(gzip.compress(text.encode(errors="replace"), compresslevel=1, mtime=0))
