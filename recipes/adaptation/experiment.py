@@ -24,9 +24,9 @@ from relisten.recipes.adaptation.hotword_trial import choose_targets_and_decoys,
 from relisten.recipes.harness.corpus_files import files_at
 from relisten.recipes.harness.english_data import AdaptationData, find_adaptation_data
 from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.systems import System
 from relisten.recipes.harness.timed_commands import PYTHON_MODULE, run_timed
 from relisten.recipes.harness.timed_decoding import decode_with_each
-from relisten.tuning.systems import System
 
 # Smaller amounts of the related text are made by keeping one sentence in so many.
 _SENTENCE_STRIDES = (16, 4)

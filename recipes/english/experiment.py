@@ -18,9 +18,10 @@ from relisten.common.text import PathLike
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.batch.local import check_jobs
 from relisten.decoder.first_pass.sphinx.decoder import SphinxDecoder
-from relisten.decoder.first_pass.sphinx.presets import PRESETS, Settings, settings_for
+from relisten.decoder.first_pass.sphinx.presets import Settings, settings_for
 from relisten.decoder.lattice.weights import SPHINX_WEIGHTS, Weights
 from relisten.decoder.model.folder import ModelFolder
+from relisten.decoder.options import PRESETS
 from relisten.evaluation.scoring import wer
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.formats.rlm import open_rlm
@@ -28,9 +29,9 @@ from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 from relisten.recipes.harness.english_data import EnglishData, find_english_data
 from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.saved_lattices import SavedLattices
+from relisten.recipes.harness.systems import System
 from relisten.recipes.harness.timed_decoding import Decoding, decode_with_each
-from relisten.tuning.saved_lattices import SavedLattices
-from relisten.tuning.systems import System
 
 # PocketSphinx's defaults and its usual ways to save time, for comparison with the presets.
 _PLAIN_SETTINGS: dict[str, Settings] = {
@@ -109,9 +110,9 @@ def _measure_dev(
             "settings": systems[name].settings,
             "cpu_seconds": decoding.cpu_seconds,
             "first_pass_wer": lattices.wer(decoding.texts),
-            "trigram_wer": lattices.wer(lattices.rescored(trigram, SPHINX_WEIGHTS, best_path=True)),
-            "best_path_wer": lattices.wer(lattices.rescored(five_gram, model.weights, best_path=True)),
-            "wer": lattices.wer(lattices.rescored(five_gram, model.weights)),
+            "trigram_wer": lattices.wer(lattices.rescore(trigram, SPHINX_WEIGHTS, best_path=True)),
+            "best_path_wer": lattices.wer(lattices.rescore(five_gram, model.weights, best_path=True)),
+            "wer": lattices.wer(lattices.rescore(five_gram, model.weights)),
             "oracle_wer": lattices.oracle_wer(),
             "arcs_per_word": lattices.arcs_per_word(),
         }
@@ -124,7 +125,7 @@ def _score_weight_grid(lattices: SavedLattices, lm: HashedTable, defaults: Weigh
     points = []
     for language_weight, word_weight in product(_LANGUAGE_WEIGHTS, _WORD_WEIGHTS):
         weights = replace(defaults, language=language_weight, word=word_weight)
-        points.append({**asdict(weights), "wer": lattices.wer(lattices.rescored(lm, weights))})
+        points.append({**asdict(weights), "wer": lattices.wer(lattices.rescore(lm, weights))})
     return points
 
 
@@ -168,9 +169,9 @@ def _measure_second_pass(
     """Time the second pass and compare it with a much wider search. Returns the figures and its hypotheses."""
     started = time.process_time()
     lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
-    texts = lattices.rescored(open_rlm(model.second_pass), model.weights)  # opened afresh, so that loading is timed
+    texts = lattices.rescore(open_rlm(model.second_pass), model.weights)  # opened afresh, so that loading is timed
     cpu_seconds = time.process_time() - started
-    wide_texts = lattices.rescored(five_gram, model.weights, _WIDE_BEAM, _WIDE_MAX_PATHS)
+    wide_texts = lattices.rescore(five_gram, model.weights, _WIDE_BEAM, _WIDE_MAX_PATHS)
     figures = {
         "cpu_seconds": cpu_seconds,
         "wer": lattices.wer(texts),
@@ -185,7 +186,7 @@ def _measure_first_pass(
 ) -> dict[str, Any]:
     """Return the size, speed and errors of one first-pass LM, and its errors after rescoring against `baseline`."""
     lattices = SavedLattices(decoding.lattices, corpus.texts, "en")
-    score = wer(corpus.texts, lattices.rescored(five_gram, model.weights), against=baseline)
+    score = wer(corpus.texts, lattices.rescore(five_gram, model.weights), against=baseline)
     started = time.perf_counter()
     SphinxDecoder(ModelFolder.open(model.folder), {})
     load_seconds = time.perf_counter() - started

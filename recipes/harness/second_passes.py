@@ -15,9 +15,9 @@ from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.second_pass.rescoring import SecondPass
 from relisten.evaluation.scoring import wer
 from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.saved_lattices import SavedLattices
+from relisten.recipes.harness.systems import System
 from relisten.recipes.harness.timed_decoding import DecodingTask, decode_in_parallel
-from relisten.tuning.saved_lattices import SavedLattices
-from relisten.tuning.systems import System
 
 # Makes a fresh second pass. It is called only when needed, so a resumed run loads no language model.
 SecondPassFactory = Callable[[], SecondPass]
@@ -112,7 +112,7 @@ class RescoringTrial:
         second_pass = make_second_pass()  # a fresh one, so that the caches filled on dev do not flatter its time
         started = time.process_time()
         for lattices, continuing in zip(test_lattices, test_continuing, strict=True):
-            texts.append(lattices.decided(second_pass, weights, continuing))
+            texts.append(lattices.decide(second_pass, weights, continuing))
         cpu_s = time.process_time() - started
         return {
             "cpu_per_second": cpu_s / sum(corpus.seconds for corpus in self.corpora[1:]),

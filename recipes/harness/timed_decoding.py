@@ -21,8 +21,8 @@ from relisten.common.streams import digest_of
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.model.folder import MANIFEST
 from relisten.recipes.harness.resuming import run_once
+from relisten.recipes.harness.systems import System, load_system
 from relisten.recipes.harness.timed_commands import PYTHON_MODULE
-from relisten.tuning.systems import System, transcriber
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _run_child(task: DecodingTask) -> object:
 
 def _child_main() -> None:
     request = json.load(sys.stdin)
-    transcribe = transcriber(System(**request["system"]), Path(request["folder"]))
+    transcribe = load_system(System(**request["system"]), Path(request["folder"]))
     outputs = {name: transcribe(Path(file)) for name, file in request["audio"].items()}
     result = {
         "cpu_seconds": time.process_time(),

@@ -87,7 +87,8 @@ def test_every_first_pass_feeds_the_second(run, tmp_path, model, grammar):
 
 
 def test_a_strict_word_pair_pass_hears_only_the_pairs_of_its_text(tmp_path):
-    (missing := tmp_path / "missing.txt").write_text("Go and steer. Take the tiller and go to the quay before dark.")
+    missing = tmp_path / "missing.txt"
+    missing.write_text("Go and steer. Take the tiller and go to the quay before dark.")
     for texts in ([TEXT], [TEXT, missing]):
         relisten.build(texts, tmp_path / "model", first_pass="word-pair", floor=0, base="none")
         assert (relisten.Recogniser(tmp_path / "model").transcribe(CLIP).text == SPOKEN) == (missing in texts)
@@ -96,10 +97,12 @@ def test_a_strict_word_pair_pass_hears_only_the_pairs_of_its_text(tmp_path):
 def test_another_table_can_serve_pass_2(run, tmp_path, model):
     """A trigram cannot tell the clip's key from its quay."""
     for order in (3, 5):
-        relisten.train_lm(TEXT, table := tmp_path / "table.arpa", order=order)
+        table = tmp_path / "table.arpa"
+        relisten.train_lm(TEXT, table, order=order)
         assert (run("transcribe", CLIP, "--model", model, "--lm", table).out == f"{SPOKEN}\n") == (order == 5)
     assert run("transcribe", CLIP, "--lm", table).out != run("transcribe", CLIP).out
-    (text := tmp_path / "text").write_text(SPOKEN.upper())
+    text = tmp_path / "text"
+    text.write_text(SPOKEN.upper())
     relisten.train_lm(text, table, language=None)
     assert "lower-case" in run("transcribe", CLIP, "--model", model, "--lm", table).err
 

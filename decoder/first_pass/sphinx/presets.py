@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from relisten.decoder.options import PRESETS as PRESETS
 from relisten.decoder.options import check_preset
 
 Settings = Mapping[str, float | bool]

@@ -10,7 +10,8 @@ def clips(tmp_path):
 
     def write(*names):
         for number, name in enumerate(names):
-            (path := tmp_path / "audio" / name).parent.mkdir(parents=True, exist_ok=True)
+            path = tmp_path / "audio" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
             soundfile.write(path, SAMPLES[: len(SAMPLES) - number * RATE // 3], RATE)
         return tmp_path / "audio"
 

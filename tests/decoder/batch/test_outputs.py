@@ -41,7 +41,8 @@ def test_the_users_own_file_is_kept(write, tmp_path, caplog):
 
 def test_a_correction_stays_until_the_transcript_is_made_anew(write, tmp_path):
     write("x.wav")
-    (output := tmp_path / "out/x.txt").write_text("corrected")
+    output = tmp_path / "out/x.txt"
+    output.write_text("corrected")
     write("x.wav")
     assert output.read_text() == "corrected"
     write("x.wav", key="another model")

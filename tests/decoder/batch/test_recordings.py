@@ -21,7 +21,8 @@ from relisten.decoder.batch.recordings import find_recordings
 )
 def test_a_manifest_names_files_beside_it(tmp_path, name, content, ids):
     (tmp_path / "in").mkdir()
-    for file in (files := [tmp_path / "in/a b.wav", tmp_path / "in/é.mp3"]):
+    files = [tmp_path / "in/a b.wav", tmp_path / "in/é.mp3"]
+    for file in files:
         file.touch()
     (tmp_path / name).write_text(content)
     found = find_recordings([tmp_path / name], False, None)
@@ -55,6 +56,7 @@ def test_a_subfolder_does_not_part_a_continuous_recording(tmp_path):
 
 def test_common_voices_layout_compressed_and_a_name_as_a_mac_spells_it(tmp_path):
     (tmp_path / "clips").mkdir()
-    (file := tmp_path / "clips/e\u0301.mp3").touch()
+    file = tmp_path / "clips/e\u0301.mp3"
+    file.touch()
     (tmp_path / "test.tsv.xz").write_bytes(lzma.compress(f"client_id\tpath\nab\t{file.name}\n".encode()))
     assert [one.file for one in find_recordings([tmp_path / "test.tsv.xz"], False, None)] == [file]

@@ -66,9 +66,8 @@ def test_a_dead_worker_costs_one_file_and_a_rerun_does_only_that(run, tmp_path, 
 def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, recogniser, decoded, monkeypatch):
     """The voice changes at the third turn, so what is replayed must forget the first one too."""
     voices = [SAMPLES] * 2 + [soxr.resample(SAMPLES, RATE * 1.3, RATE)] * 3
-    soundfile.write(
-        audio := tmp_path / "a.wav", np.concatenate([np.pad(v, (0, 8 * RATE - len(v))) for v in voices]), RATE
-    )
+    audio = tmp_path / "a.wav"
+    soundfile.write(audio, np.concatenate([np.pad(v, (0, 8 * RATE - len(v))) for v in voices]), RATE)
     expected = relisten.format_transcript(recogniser.transcribe(audio), "json", file=audio)
     segments = len(decoded)
     arguments = ["transcribe", audio, "--model", model, "--format", "json", "-o", tmp_path / "out"]
@@ -125,7 +124,9 @@ def test_a_version_1_output_folder_resumes(tmp_path, decoded):
 
 
 def test_files_that_cannot_even_be_looked_at_cost_only_themselves(tmp_path, model):
-    os.mkfifo(pipe := tmp_path / "pipe.wav")
-    (loop := tmp_path / "loop").symlink_to(loop)
+    pipe = tmp_path / "pipe.wav"
+    os.mkfifo(pipe)
+    loop = tmp_path / "loop"
+    loop.symlink_to(loop)
     files = [tmp_path / f"{'x' * 300}.wav", pipe, loop / "a.wav", CLIP]
     assert [bool(one.error) for one in relisten.transcribe_each(files, model, output=tmp_path)] == [1, 1, 1, 0]

@@ -138,7 +138,8 @@ def test_every_family_serves(saved, tmp_path, family):
     ],
 )
 def test_a_fault_gets_one_line(run, saved, content, cause):
-    result = run("rescore", path := saved(content))
+    path = saved(content)
+    result = run("rescore", path)
     assert (result.status, result.out, result.err.count("\n")) == (1, "", 1)
     assert cause in result.err
     assert str(path) in result.err
@@ -168,7 +169,8 @@ def test_lists_as_people_write_them(saved, tmp_path):
 
 
 def test_saved_lattices_rescore_to_the_same_transcript(run, model, tmp_path):
-    soundfile.write(long := tmp_path / "long.wav", np.tile(np.pad(SAMPLES, (0, 2 * RATE)), 6), RATE)
+    long = tmp_path / "long.wav"
+    soundfile.write(long, np.tile(np.pad(SAMPLES, (0, 2 * RATE)), 6), RATE)
     heard = run("transcribe", CLIP, long, "--model", model, "--format", "tsv", "--lattices", tmp_path / "lattices").out
     assert gzip.decompress((tmp_path / "lattices/long.slf.gz").read_bytes()).count(b"VERSION") > 1
     again = run("rescore", tmp_path / "lattices", "--model", model, "--format", "tsv").out

@@ -109,7 +109,8 @@ def test_a_short_or_missing_file_is_named(copy, name):
     ],
 )
 def test_a_wrong_manifest_is_explained(copy, change, cause):
-    change(manifest := json.loads((copy / "model.json").read_text()))
+    manifest = json.loads((copy / "model.json").read_text())
+    change(manifest)
     (copy / "model.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match=cause):
         relisten.Recogniser(copy)

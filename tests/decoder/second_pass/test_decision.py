@@ -50,7 +50,8 @@ def test_an_arcs_posterior_is_that_of_the_paths_through_it(seed):
 @given(seeds, st.floats(0, 1))
 def test_pruning_leaves_whole_paths(seed, least):
     lattice = random_lattice(seed)
-    smaller, kept = pruned(lattice, posteriors := arc_posteriors(lattice, lattice.acoustic / 10), least)
+    posteriors = arc_posteriors(lattice, lattice.acoustic / 10)
+    smaller, kept = pruned(lattice, posteriors, least)
     posteriors = posteriors[kept]
     assert {arc for path in every_path(smaller) for arc in path} == set(range(len(posteriors))) != set()
 
@@ -77,7 +78,8 @@ def test_the_consensus_expects_fewer_errors_than_the_best_path():
     """In total, since the recursion minimises only a bound on the risk."""
     risks = np.zeros(2)
     for lattice in map(random_lattice, range(300)):
-        paths, probabilities = paths_and_probabilities(lattice, scores := lattice.acoustic / 30)
+        scores = lattice.acoustic / 30
+        paths, probabilities = paths_and_probabilities(lattice, scores)
         best = lattice.word[paths[probabilities.argmax()]]
         network = mbr_network(lattice, arc_posteriors(lattice, scores), best[best != PAUSE])
         for i, words in enumerate((best[best != PAUSE], network.columns[network.chosen[1::2]])):

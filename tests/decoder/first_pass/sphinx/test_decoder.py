@@ -57,7 +57,8 @@ End
 
 @pytest.fixture(scope="module")
 def trigram(tmp_path_factory):
-    relisten.build(TEXT, folder := tmp_path_factory.mktemp("trigram"), order=3, base="none")
+    folder = tmp_path_factory.mktemp("trigram")
+    relisten.build(TEXT, folder, order=3, base="none")
     return ModelFolder.open(folder)
 
 
@@ -69,7 +70,8 @@ def both_paths(first_pass, model, samples, path):
 
 
 def test_an_edge_scores_its_source_word(tmp_path):
-    (path := tmp_path / "a.lat").write_text(LATTICE)
+    path = tmp_path / "a.lat"
+    path.write_text(LATTICE)
     (best,) = best_paths(read_sphinx_lattice(path), SPHINX_WEIGHTS)
     assert best.words == (relisten.Word("the", 0.1, 0.5), relisten.Word("sea", 0.6, 0.9))
     assert best.score == pytest.approx(-24000 * math.log(1.0001) - 2 * 0.63)
@@ -79,7 +81,8 @@ def test_an_edge_scores_its_source_word(tmp_path):
     ("old", "new"), [("End", ""), ("Nodes 6", "Nodes 7"), ("1 0 -3000", "1 9 -3000"), ("-1\n", "x\n")]
 )
 def test_a_damaged_lattice_is_refused(tmp_path, old, new):
-    (path := tmp_path / "a.lat").write_text(LATTICE.replace(old, new))
+    path = tmp_path / "a.lat"
+    path.write_text(LATTICE.replace(old, new))
     with pytest.raises(InputError, match=r"a\.lat"):
         read_sphinx_lattice(path)
 
@@ -134,7 +137,8 @@ def test_empty_input_raises_and_a_result_can_be_none():
 
 
 def test_its_arpa_reader_crashes_on_a_file_that_ours_refuses(tmp_path):
-    (path := tmp_path / "short.arpa").write_text((FIXTURES / "tiny.arpa").read_text().replace("\\end\\", ""))
+    path = tmp_path / "short.arpa"
+    path.write_text((FIXTURES / "tiny.arpa").read_text().replace("\\end\\", ""))
     load = "import pocketsphinx, sys; pocketsphinx.NGramModel.readfile(sys.argv[1])"
     assert subprocess.run([sys.executable, "-c", load, path], capture_output=True, cwd=tmp_path).returncode != 0
     with pytest.raises(InputError, match="cut short"):

@@ -23,7 +23,8 @@ TERMS = ["Grafana dashboard", "kubelet", "Kubernetes", "zeppelin"]
 
 
 def test_new_words_are_heard_with_no_build(run, tmp_path):
-    (path := tmp_path / "hot.txt").write_text("\n".join(TERMS))
+    path = tmp_path / "hot.txt"
+    path.write_text("\n".join(TERMS))
     assert {"grafana", "kubelet", "kubernetes"} < set(run("transcribe", jargon.CLIP, "--hotwords", path).out.split())
     assert "grafana dashboard" in run("transcribe", jargon.CLIP, "--hotwords", path, "--no-rescore").out
 

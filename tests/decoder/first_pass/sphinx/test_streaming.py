@@ -41,13 +41,15 @@ def test_the_chunks_do_not_matter_nor_does_an_abandoned_stream(recogniser):
     whole = list(recogniser.stream([stereo], 48_000))
     data = stereo.tobytes()
     assert whole[-1].text == SPOKEN
-    next(abandoned := recogniser.stream([SAMPLES], RATE))
+    abandoned = recogniser.stream([SAMPLES], RATE)
+    next(abandoned)
     assert (
         list(recogniser.stream((data[at : at + 1001] for at in range(0, len(data), 1001)), 48_000, channels=2)) == whole
     )
     with pytest.raises(relisten.InputError, match="another"):
         next(abandoned)
-    next(abandoned := recogniser.stream([SAMPLES], RATE))
+    abandoned = recogniser.stream([SAMPLES], RATE)
+    next(abandoned)
     assert recogniser.transcribe(CLIP).text == SPOKEN
 
 

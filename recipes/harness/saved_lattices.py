@@ -22,9 +22,7 @@ class SavedLattices(CorpusLattices):
         lattices = {name: [read_sphinx_lattice(file) for file in segments] for name, segments in files.items()}
         super().__init__(lattices, references, language=language, traits=SPHINX_TRAITS)
 
-    decided = CorpusLattices.decide
-
-    def rescored(
+    def rescore(
         self,
         model: LanguageModel,
         weights: Weights,
