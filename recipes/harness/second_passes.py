@@ -105,7 +105,7 @@ class RescoringTrial:
         dev_continuing, *test_continuing = (
             _continuing_utterances(corpus) if continuous else set() for corpus in self.corpora
         )
-        decode_dev = cache(partial(dev_lattices.decided, make_second_pass(), continuing=dev_continuing))
+        decode_dev = cache(partial(dev_lattices.decide, make_second_pass(), continuing=dev_continuing))
         weights = _tune_weights(self.model.weights, lambda candidate: dev_lattices.wer(decode_dev(candidate)))
         texts = [decode_dev(weights)]
 
