@@ -112,9 +112,9 @@ class Pipeline:
         length = len(segment.samples)
         decision = journal.find(segment.start, length) if resume else None
         if decision:
-            self.engine.replay(segment.samples, decision)
+            self.engine.replay(segment, decision)
         else:
-            decision = self.engine.decode(segment.samples, self, count)
+            decision = self.engine.decode(segment, self, count)
             journal.add(segment.start, length, decision)
         self.remember(decision.words)
         return decision

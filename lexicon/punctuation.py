@@ -13,9 +13,16 @@ SENTENCE_END = re.compile(r"[.!?;:…]+(?![^\W_])")
 _HTML_ENTITY = re.compile(r"&(?:#\d{1,7}|#?\w{2,8});")
 _SOFT_HYPHEN = "\u00ad"
 _ZERO_WIDTH_SPACE = "\u200b"
+_CLOSING_MARK = re.compile(r"[.!?…]\W*$")
+_TITLES = frozenset(("Mr.", "Mrs.", "Ms.", "Dr.", "St.", "Prof.", "Sr.", "Sra."))
 
 
 def unescape(text: str) -> str:
     """Turn HTML entities into their characters, and drop the invisible characters that would split a word."""
     text = _HTML_ENTITY.sub(lambda entity: html.unescape(entity[0].lower()), text)
     return text.replace(_SOFT_HYPHEN, "").replace(_ZERO_WIDTH_SPACE, "")
+
+
+def ends_sentence(word: str) -> bool:
+    """Whether a written word's punctuation closes a sentence. The full stop of a title, as in "Dr.", does not."""
+    return bool(_CLOSING_MARK.search(word)) and word not in _TITLES

@@ -34,6 +34,8 @@ class SpeechWindow:
     samples: Samples
     spans: tuple[tuple[float, float], ...]
     """The start and end of each stretch in the recording, in seconds."""
+    is_speech: NDArray[np.bool_]
+    """The VAD's verdict on each frame of the samples."""
 
     @property
     def start_s(self) -> float:
@@ -148,4 +150,8 @@ def _take_window(pending: list[_Frame], count: int) -> Iterator[SpeechWindow]:
         spans.append(
             (stretch[0].number * FRAME_S, stretch[-1].number * FRAME_S + len(stretch[-1].samples) / SAMPLE_RATE)
         )
-    yield SpeechWindow(np.concatenate([frame.samples for frame in frames]), tuple(spans))
+    yield SpeechWindow(
+        np.concatenate([frame.samples for frame in frames]),
+        tuple(spans),
+        np.array([frame.is_speech for frame in frames]),
+    )

@@ -111,7 +111,7 @@ class Engine(ABC):
         """
 
     @abstractmethod
-    def decode(self, samples: Samples, second_pass: Decider, count: int) -> Decision:
+    def decode(self, segment: Segment, second_pass: Decider, count: int) -> Decision:
         """Return the `count` best hypotheses for one segment, and take it into the context for the next.
 
         The simplest engine makes a lattice and returns `second_pass.decide(lattice, count)`.
@@ -126,7 +126,7 @@ class Engine(ABC):
         """Drop the context, because a new recording begins."""
 
     @abstractmethod
-    def replay(self, samples: Samples, decision: Decision) -> None:
+    def replay(self, segment: Segment, decision: Decision) -> None:
         """Come to the context in which `decode` left off when it gave `decision`, with no search.
 
         A resumed batch calls this for each segment that its journal already holds.
@@ -161,7 +161,7 @@ class Engine(ABC):
         By default each segment gives one final line. An engine that can show partial lines overrides this.
         """
         for segment in self.segments(blocks):
-            words = self.decode(segment.samples, second_pass, 1).words
+            words = self.decode(segment, second_pass, 1).words
             second_pass.remember(words)
             if words:
                 start_s = segment.start / self.sample_rate

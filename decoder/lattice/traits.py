@@ -28,6 +28,8 @@ class LatticeTraits:
     # The words are as a reader sees them ("Ur-Quan,", "25"): pass 2 scores their spoken form and prints the written
     # one. Otherwise they are the language model's own words, and the lattice's `language` scores are not used.
     written_words: bool = True
+    # A written word's full stop, question mark or exclamation mark ends the language model's sentence.
+    punctuated: bool = False
     # The lattice's own scores can decide, so that a transcript needs no language model.
     self_scoring: bool = True
     # `language` holds an old language model's scores, apart from the acoustic ones, for `keep` to interpolate.

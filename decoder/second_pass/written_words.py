@@ -11,9 +11,10 @@ from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
 from relisten.decoder.second_pass.expansion import BEAM
 from relisten.decoder.second_pass.lm_search import History, LmSearch, SearchLimits
-from relisten.decoder.second_pass.spelling import Speller
+from relisten.decoder.second_pass.spelling import Speller, Spelling
+from relisten.lexicon.punctuation import ends_sentence
 from relisten.lm.interface import LanguageModel
-from relisten.lm.ngram.corpus import UNKNOWN
+from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
 
 # The OOV floor. A closed vocabulary gives `<unk>` next to nothing, which would rule out every path with a new word.
 _OOV_FLOOR = -16.0
@@ -81,6 +82,8 @@ class WrittenWordScorer:
     ) -> RescoredLattice:
         """Expand a lattice with the model. The search prunes under `weights`."""
         spellings = self._speller.spellings(Source("", "", written, lengths=nbest_lengths))
+        if traits.punctuated:
+            spellings = list(map(_with_sentence_end, written.words, spellings))
         spoken, written_arc, position = respelled(written, spellings)
         # The first spoken word of a written one takes all of its scores and its time; the others print nothing.
         is_first = position == 0
@@ -133,6 +136,10 @@ def oov_floor_offset(model: LanguageModel) -> float:
     """What must be added to the model's log probability of `<unk>` to bring it up to the OOV floor."""
     log_probabilities, _ = model.score(model.start()[None].copy(), np.array([UNKNOWN], np.int32))
     return max(_OOV_FLOOR - float(log_probabilities[0]), 0)
+
+
+def _with_sentence_end(word: str, spelling: Spelling) -> Spelling:
+    return (*spelling, RESERVED[END]) if ends_sentence(word) else spelling
 
 
 def _merge_equal_words(lattice: Lattice) -> Lattice:

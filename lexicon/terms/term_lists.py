@@ -33,12 +33,14 @@ class Term:
         words: Its spoken form, as the normaliser gives it.
         phones: Its pronunciation in ARPAbet, if that was given.
         sounds_like: Words that sound like it, if those were given.
+        weight: Scales what it gains. A negative weight suppresses it.
     """
 
     written: str
     words: tuple[str, ...]
     phones: str = ""
     sounds_like: tuple[str, ...] = ()
+    weight: float = 1.0
 
     @property
     def heard_as(self) -> tuple[str, ...]:

@@ -49,10 +49,10 @@ class ToyEngine(Engine):
             if samples[start : start + RATE].any():
                 yield Segment(start, samples[start : start + RATE])
 
-    def decode(self, samples, second_pass, count):
+    def decode(self, segment, second_pass, count):
         self.contexts.append(self.previous_text)
         decision = second_pass.decide(self.latest_lattice(), count)
-        self.replay(samples, decision)
+        self.replay(segment, decision)
         return decision
 
     def latest_lattice(self):
@@ -71,7 +71,7 @@ class ToyEngine(Engine):
     def forget(self):
         self.previous_text = ""
 
-    def replay(self, samples, decision):
+    def replay(self, segment, decision):
         self.previous_text = decision.hypotheses[0].text
 
     def wrap_lm(self, model):

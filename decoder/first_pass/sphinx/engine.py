@@ -65,8 +65,9 @@ class SphinxEngine(Engine):
             yield Segment(start, samples)
             start += len(samples)
 
-    def decode(self, samples: Samples, second_pass: Decider, count: int) -> Decision:
+    def decode(self, segment: Segment, second_pass: Decider, count: int) -> Decision:
         """Decode a segment with what is known of the speaker, and again if it proves to be someone else's."""
+        samples = segment.samples
         self.decoder.end()  # a stream may have been abandoned within a line
         if not self._speaker:
             return self._decode_once(samples, second_pass, count)
@@ -105,13 +106,13 @@ class SphinxEngine(Engine):
         if self._speaker:
             self._speaker.forget()
 
-    def replay(self, samples: Samples, decision: Decision) -> None:
+    def replay(self, segment: Segment, decision: Decision) -> None:
         if not self._speaker:
             return
         self._speaker.update_model()
         if decision.new_voice:
             self._speaker.forget()
-        self._speaker.learn(audible_pcm(samples), decision.words)
+        self._speaker.learn(audible_pcm(segment.samples), decision.words)
 
     def set_hotwords(self, options: RecognitionOptions) -> None:
         """PocketSphinx cannot take a word out of a model, so the decoders are loaded anew and the voice is lost."""

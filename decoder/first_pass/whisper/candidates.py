@@ -1,0 +1,105 @@
+"""The second search of a window: finding the edits that compete with the anchor's words, and their evidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit
+from relisten.decoder.first_pass.whisper.edit_scores import Evidence, edit_score
+from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits, share_repeated_scores
+from relisten.decoder.first_pass.whisper.field import Field
+from relisten.decoder.first_pass.whisper.forcing import score_edits, score_edits_after_prompt
+from relisten.decoder.first_pass.whisper.fused_search import FusedSearch
+from relisten.decoder.first_pass.whisper.presets import Preset
+from relisten.decoder.first_pass.whisper.prompts import Prompter
+from relisten.decoder.first_pass.whisper.proposals import Proposal
+from relisten.decoder.first_pass.whisper.sound_alikes import sound_distance
+from relisten.decoder.first_pass.whisper.token_scores import Predictor
+from relisten.decoder.first_pass.whisper.vocabulary import word_sound_keys
+
+# A proposal is scored again under a prompt if its log odds and its entry's log ratio add up to at least this.
+_LEAST_PROMPTED_PROMISE = -9.0
+_MOST_PROMPTED_TERMS = 12
+# A pronunciation that the user gave is trusted over the network, which may never have seen the spelling. That is if
+# the anchor's words are within so many edits per sound of it.
+_PRONOUNCED_LOG_ODDS = -1.0
+_PRONOUNCED_EDITS_PER_SOUND = 0.15
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An `edit` with the `evidence` for it, and what it gains by the hotwords that it puts in."""
+
+    edit: Edit
+    evidence: Evidence
+    hotword_gain: float
+
+    @property
+    def score(self) -> float:
+        """The acoustic score of its words, less that of the anchor's."""
+        return edit_score(self.evidence) + self.hotword_gain
+
+
+class CandidateSearch:
+    """Runs the fused search and tries the sound-alike proposals, for one field."""
+
+    def __init__(self, field: Field, prompter: Prompter, preset: Preset) -> None:
+        self._field = field
+        self._prompter = prompter
+        self._preset = preset
+
+    def candidates(self, anchor: Anchor, predictor: Predictor) -> list[Candidate]:
+        """The distinct edits to an anchor, which was decoded in the `predictor`'s tree."""
+        words = anchor.words
+        detours = FusedSearch(
+            anchor, predictor, self._field, self._prompter.tokeniser, self._preset.detour_beam
+        ).edits()
+        proposals = self._scored_proposals(anchor, predictor)
+        edits = distinct_edits([*detours, *(proposal.edit for proposal in proposals)], words)
+        prompted = distinct_edits(self._score_under_prompt(proposals, anchor, predictor), words)
+        prompted_log_odds = {change_of(edit): edit.log_odds for edit in share_repeated_scores(prompted, words)}
+        pronounced = distinct_edits((proposal.edit for proposal in proposals if _fits_pronunciation(proposal)), words)
+        trusted = set(map(change_of, pronounced))
+        candidates = []
+        for edit in share_repeated_scores(edits, words):
+            evidence = self._evidence(edit, words, prompted_log_odds.get(change_of(edit)))
+            if change_of(edit) in trusted:
+                evidence = max(evidence, Evidence(_PRONOUNCED_LOG_ODDS, 0.0, 0.0, 0.0), key=edit_score)
+            candidates.append(Candidate(edit, evidence, self._field.hotwords.edit_gain(edit, words)))
+        return candidates
+
+    def _scored_proposals(self, anchor: Anchor, predictor: Predictor) -> list[Proposal]:
+        proposals = self._field.proposer.propose(anchor.words, self._preset.proposals)
+        edits = score_edits([proposal.edit for proposal in proposals], anchor, predictor, self._prompter.tokeniser)
+        edits = share_repeated_scores(edits, anchor.words)
+        return [replace(proposal, edit=edit) for proposal, edit in zip(proposals, edits, strict=True)]
+
+    def _score_under_prompt(self, proposals: Sequence[Proposal], anchor: Anchor, predictor: Predictor) -> list[Edit]:
+        """Score the promising proposals again, with their terms as the text before the window.
+
+        Whisper finds any new name unlikely. Once it has read the name, its score says more about the sound.
+        """
+        ranked = sorted(proposals, key=_promise, reverse=True)
+        promising = [proposal for proposal in ranked if _promise(proposal) >= _LEAST_PROMPTED_PROMISE]
+        terms = list(dict.fromkeys(proposal.entry.written for proposal in promising))[:_MOST_PROMPTED_TERMS]
+        if not terms:
+            return []
+        edits = [proposal.edit for proposal in promising if proposal.entry.written in terms]
+        prompt = self._prompter.with_terms(terms)
+        return score_edits_after_prompt(edits, anchor, predictor, self._prompter.tokeniser, prompt)
+
+    def _evidence(self, edit: Edit, words: Sequence[str], prompted_log_odds: float | None) -> Evidence:
+        phrases = [" ".join(words[edit.first : edit.end]), " ".join(edit.words)]
+        distance = sound_distance(*word_sound_keys(phrases, self._prompter.language))
+        if prompted_log_odds is None:
+            return Evidence(edit.log_odds, prompt_gain=0.0, prompted=0.0, sound_distance=distance)
+        gain = prompted_log_odds - edit.log_odds
+        return Evidence(edit.log_odds, prompt_gain=gain, prompted=1.0, sound_distance=distance)
+
+
+def _promise(proposal: Proposal) -> float:
+    return proposal.edit.log_odds + proposal.entry.log_ratio
+
+
+def _fits_pronunciation(proposal: Proposal) -> bool:
+    entry = proposal.entry
+    return entry.is_pronounced and proposal.distance <= _PRONOUNCED_EDITS_PER_SOUND * len(entry.sound_key)

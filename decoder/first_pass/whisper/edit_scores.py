@@ -1,0 +1,29 @@
+"""How the evidence for an edit adds up. `recipes/fields/fitting.py` fits these weights on dev."""
+
+from typing import NamedTuple
+
+from relisten.decoder.lattice.weights import RescoringWeights
+
+# For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
+WHISPER_WEIGHTS = RescoringWeights(language=0.5, word=-0.4, sentence_break=None, unknown=-1.6)
+
+
+class Evidence(NamedTuple):
+    """What pass 1 knows about one edit."""
+
+    # The network's log odds of the new words against the anchor's.
+    log_odds: float
+    # How far those rise when the network is prompted with the new term, if it was.
+    prompt_gain: float
+    # 1 if it was. Any prompted word gains something, whether or not it was said.
+    prompted: float
+    # The edit distance between the sounds of the old words and the new.
+    sound_distance: float
+
+
+EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.8, prompted=-1.45, sound_distance=-0.16)
+
+
+def edit_score(evidence: Evidence) -> float:
+    """The acoustic score of an edit's words, less that of the anchor's."""
+    return sum(weight * value for weight, value in zip(EVIDENCE_WEIGHTS, evidence, strict=True))

@@ -1,0 +1,84 @@
+"""Whisper as a first pass: windows of speech in, lattices of written words out."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from relisten.acoustic.audio import Samples
+from relisten.acoustic.neural.segmenting import SpeechWindow, speech_windows
+from relisten.acoustic.neural.whisper.network import WhisperNetwork
+from relisten.decoder.first_pass.engine import Decider, Engine, Segment
+from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
+from relisten.decoder.first_pass.whisper.field import Field, read_text_entries
+from relisten.decoder.first_pass.whisper.general_model import general_model, general_model_file
+from relisten.decoder.first_pass.whisper.presets import WHISPER_PRESETS
+from relisten.decoder.first_pass.whisper.spec import WhisperSpec
+from relisten.decoder.first_pass.whisper.window_decoder import Draft, WindowDecoder
+from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.options import RecognitionOptions
+from relisten.decoder.output.transcript import Decision
+from relisten.lm.interface import LanguageModel
+from relisten.lm.transforms.ratio import RatioModel
+
+
+@dataclass(frozen=True)
+class WindowSegment(Segment):
+    """A segment from which long silences were dropped. Its `window` knows where they were."""
+
+    window: SpeechWindow
+
+
+class WhisperEngine(Engine):
+    """Decodes each window of speech by itself. With no previous text as a prompt, no error can spread to the next."""
+
+    def __init__(self, spec: WhisperSpec) -> None:
+        super().__init__(spec)
+        self._network = WhisperNetwork(spec.network_files, spec.options.threads or 1)
+        self._text_entries = read_text_entries(spec.options)
+        self._lattice: Lattice | None = None
+        self.set_hotwords(spec.options)
+
+    def set_hotwords(self, options: RecognitionOptions) -> None:
+        super().set_hotwords(options)
+        self._field = Field(self._text_entries, options, self._network.tokeniser.token_bytes)
+        self._decoder = WindowDecoder(self._network, self._field, WHISPER_PRESETS[options.preset], options.language)
+
+    def segments(self, blocks: Iterable[Samples]) -> Iterator[WindowSegment]:
+        """The speech that the VAD finds, packed into windows as long as the network takes."""
+        for window in speech_windows(blocks, self._network.window_samples / self.sample_rate):
+            yield WindowSegment(round(window.start_s * self.sample_rate), window.samples, window)
+
+    def decode(self, segment: Segment, second_pass: Decider, count: int) -> Decision:
+        self._lattice = draft_lattice(self.draft(segment), self._field.respeller.respell)
+        return second_pass.decide(self._lattice, count)
+
+    def draft(self, segment: Segment) -> Draft:
+        """Pass 1's result for one of this engine's segments, with times from the segment's start in the recording."""
+        assert isinstance(segment, WindowSegment)
+        window = segment.window
+        draft = self._decoder.decode(window.samples, window.is_speech)
+        spans = [
+            (window.recording_time(start) - window.start_s, window.recording_time(end, is_end=True) - window.start_s)
+            for start, end in draft.spans
+        ]
+        return replace(draft, spans=spans)
+
+    def latest_lattice(self) -> Lattice | None:
+        return self._lattice
+
+    def forget(self) -> None:
+        """There is no context to drop."""
+
+    def replay(self, segment: Segment, decision: Decision) -> None:
+        """There is no context to restore."""
+
+    def lm_source(self) -> Path | None:
+        """The user's model. With only hotwords, the general model serves, as it tells real words from misspellings."""
+        if self.options.hotwords and not self.options.lm_source:
+            return general_model_file(self.options.language)
+        return self.options.lm_source
+
+    def wrap_lm(self, model: LanguageModel) -> LanguageModel:
+        """Whisper has a language model of its own, so pass 2 adds only how the field's differs from a general one."""
+        general = general_model(self.options.language)
+        return RatioModel(model, general) if general else model

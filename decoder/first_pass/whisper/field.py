@@ -1,0 +1,67 @@
+"""All that Whisper's searches know of the user's field: the words of its text, and the hotwords."""
+
+from collections.abc import Sequence
+
+from relisten.decoder.first_pass.whisper.general_model import general_model
+from relisten.decoder.first_pass.whisper.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.lookahead import Lookahead
+from relisten.decoder.first_pass.whisper.proposals import Proposer
+from relisten.decoder.first_pass.whisper.respelling import Respeller
+from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries, unigram_probabilities
+from relisten.decoder.options import RecognitionOptions
+from relisten.lexicon.terms.written_forms import read_written_forms, spelling_key
+from relisten.lm.formats.tables import open_table
+from relisten.lm.table.hashed import HashedTable
+
+# A large text's rarer words are mostly misprints, and would only slow the start.
+_MOST_TEXT_WORDS = 50_000
+
+
+class Field:
+    """The tools that steer the searches, made from the `text`'s entries and the hotwords in `options`.
+
+    With neither, they steer nowhere: the fused search then only finds the words that compete with the anchor's.
+    """
+
+    def __init__(self, text: Sequence[Entry], options: RecognitionOptions, token_bytes: Sequence[bytes]) -> None:
+        listed = options.model.listed_terms() if options.model and options.rescore else ()
+        terms = (*listed, *options.hotwords)
+        general = general_model(options.language) if text or terms else None
+        in_text = {spelling_key(entry.written): entry.probability for entry in text}
+        self.hotwords = Hotwords(
+            terms, boost=options.boost, in_text=in_text, general=general, language=options.language
+        )
+        entries = [*text, *self.hotwords.entries]
+        self.proposer = Proposer(entries, options.language)
+        self.respeller = Respeller(entries)
+        probabilities = dict(in_text)
+        for entry in self.hotwords.entries:
+            key = spelling_key(entry.written)
+            probabilities[key] = probabilities.get(key, 0.0) + entry.probability
+        self.lookahead = Lookahead(probabilities, unigram_probabilities(general) if general else {}, token_bytes)
+
+
+def read_text_entries(options: RecognitionOptions) -> list[Entry]:
+    """The words of the text behind the model folder, or else those of the language model, which has no spellings."""
+    if not options.lm_source:
+        return []
+    general = general_model(options.language)
+    if options.model and options.model.written_forms and not options.lm:
+        counts = read_written_forms(options.model.written_forms)
+        total = sum(counts.values())
+        probabilities = {form: count / total for form, count in counts.items()}
+    else:
+        probabilities = _favoured_unigrams(options, general)
+    commonest = sorted(probabilities.items(), key=lambda item: -item[1])[:_MOST_TEXT_WORDS]
+    return make_entries(dict(commonest), general, options.language)
+
+
+def _favoured_unigrams(options: RecognitionOptions, general: HashedTable | None) -> dict[str, float]:
+    """The n-gram model's words, but for the rare ones that it has only from being mixed with the general model."""
+    path = options.lm or (options.model.second_pass if options.model else None)
+    table = open_table(path) if path and path.is_file() else None
+    if not isinstance(table, HashedTable):
+        return {}
+    in_general = unigram_probabilities(general) if general else {}
+    unigrams = unigram_probabilities(table)
+    return {word: probability for word, probability in unigrams.items() if probability > in_general.get(word, 0.0)}

@@ -1,0 +1,108 @@
+"""Ratio fusion for half-spelled words.
+
+A word gains ln(P_mixed / P_general), where P_mixed is the mean of its probabilities in the field and in general. A
+half-spelled word gains the same ratio over all the words with its prefix. The vocabulary is sorted, so those words are
+one range of it, and their probability is a difference of cumulative sums.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from relisten.common.compiling import kernel
+from relisten.lm.arrays import Bytes, Doubles, Floats, Ints, Longs
+from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
+
+# Longer words are cut to this many bytes, less one for the zero that ends them.
+_WORD_BYTES = 32
+_HYPHEN = ord("-")
+_APOSTROPHE = ord("'")
+_FIRST_NON_ASCII = 128
+_OOV_PROBABILITY = float(np.exp(GENERAL_OOV_LOG_PROBABILITY))
+
+
+class Lookahead:
+    """Gives each token its fusion gain, the change that it makes in the log ratio of the words spelled so far.
+
+    A state is a row of three: the range of the vocabulary that the open word could become, and its length in bytes.
+    """
+
+    def __init__(self, field: Mapping[str, float], general: Mapping[str, float], token_bytes: Sequence[bytes]) -> None:
+        """`field` and `general` have probabilities by spelling key."""
+        self._has_field = bool(field)
+        keys = np.array([key.encode()[: _WORD_BYTES - 1] for key in (*field, *general)], f"S{_WORD_BYTES}")
+        vocabulary, rows = np.unique(keys, return_inverse=True)
+        in_field = np.bincount(rows[: len(field)], list(field.values()), len(vocabulary))
+        in_general = np.bincount(rows[len(field) :], list(general.values()), len(vocabulary))
+        probabilities = np.column_stack((in_field, np.maximum(in_general, _OOV_PROBABILITY)))
+        self._words = vocabulary.view(np.uint8).reshape(-1, _WORD_BYTES)
+        self._cumulative = np.vstack(([0.0, 0.0], probabilities.cumsum(axis=0)))
+        self._spellings = np.frombuffer(b"".join(token_bytes).lower(), np.uint8)
+        self._spelling_starts = np.cumsum([0, *map(len, token_bytes)])
+
+    def start(self) -> Ints:
+        """The state between two words."""
+        return np.array([0, len(self._words), 0], np.int32)
+
+    def advance(self, states: Ints, tokens: Ints) -> tuple[Floats, Ints]:
+        """The gain of `tokens[i]` in `states[i]`, and the state that follows."""
+        if not self._has_field:
+            return np.zeros(len(tokens), np.float32), states
+        return _advance(self._words, self._cumulative, self._spellings, self._spelling_starts, states, tokens)
+
+
+@kernel()
+def _advance(
+    words: Bytes, cumulative: Doubles, spellings: Bytes, spelling_starts: Longs, states: Ints, tokens: Ints
+) -> tuple[Floats, Ints]:
+    """`words` is vocabulary x bytes, sorted; `cumulative` is (vocabulary + 1) x (field, general)."""
+    gains = np.empty(len(tokens), np.float32)
+    after = np.empty_like(states)
+    for row in range(len(tokens)):
+        low, high, length = states[row]
+        gain = -_log_ratio(cumulative, low, high, length)
+        for byte in spellings[spelling_starts[tokens[row]] : spelling_starts[tokens[row] + 1]]:
+            if byte == _HYPHEN:
+                continue
+            if _is_in_word(byte):
+                low = _first_at_least(words, low, high, length, byte)
+                high = _first_at_least(words, low, high, length, byte + 1)
+                length = min(length + 1, _WORD_BYTES - 1)
+            else:
+                whole_word_end = _first_at_least(words, low, high, length, 1)
+                gain += _log_ratio(cumulative, low, whole_word_end, length)
+                low = 0
+                high = len(words)
+                length = 0
+        gains[row] = gain + _log_ratio(cumulative, low, high, length)
+        after[row] = low, high, length
+    return gains, after
+
+
+@kernel(inline="always")
+def _is_in_word(byte: int) -> bool:
+    return (
+        ord("a") <= byte <= ord("z") or ord("0") <= byte <= ord("9") or byte == _APOSTROPHE or byte >= _FIRST_NON_ASCII
+    )
+
+
+@kernel()
+def _first_at_least(words: Bytes, low: int, high: int, column: int, byte: int) -> int:
+    """The first of the words from `low` to `high` that has at least `byte` in `column`."""
+    while low < high:
+        middle = (low + high) // 2
+        if words[middle, column] < byte:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel()
+def _log_ratio(cumulative: Doubles, low: int, high: int, length: int) -> float:
+    """That of the words from `low` to `high`, or zero if no word is open."""
+    if not length:
+        return 0.0
+    field = cumulative[high, 0] - cumulative[low, 0]
+    general = max(cumulative[high, 1] - cumulative[low, 1], _OOV_PROBABILITY)
+    return float(np.log((1 + field / general) / 2))

@@ -1,0 +1,35 @@
+"""Noticing speech that Whisper skipped: it may end a window early, jump a sentence, or lose itself in a loop."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relisten.acoustic.neural.segmenting import FRAME_S
+from relisten.decoder.first_pass.whisper.word_times import Span
+from relisten.lm.arrays import Bools
+
+# So much speech from the start of one word to that of the next cannot be just the one word.
+_LEAST_SKIPPED_S = 2.5
+# The cut falls in the pause that is nearest to the skip, if there is one within this reach.
+_PAUSE_REACH_S = 1.0
+_SHORTEST_PART_S = 1.0
+
+
+def cut_before_skip(spans: Sequence[Span], is_speech: Bools) -> int | None:
+    """The VAD frame at which to cut a window so that its longest skip lies at an edge, or None if there is no skip."""
+    if not spans:
+        return None
+    starts = [min(round(start_s / FRAME_S), len(is_speech)) for start_s, _ in spans]
+    bounds = np.array([0, *starts, len(is_speech)])
+    speech_frames = np.diff(np.concatenate(([0], np.cumsum(is_speech)))[bounds])
+    skip = int(speech_frames.argmax())
+    if speech_frames[skip] * FRAME_S < _LEAST_SKIPPED_S:
+        return None
+    margin = round(_SHORTEST_PART_S / FRAME_S)
+    # A skip at the very start is cut off at its end instead.
+    cut = int(bounds[skip] if bounds[skip] >= margin else bounds[skip + 1])
+    pauses = np.flatnonzero(~is_speech)
+    nearby = pauses[abs(pauses - cut) * FRAME_S <= _PAUSE_REACH_S]
+    if len(nearby):
+        cut = int(nearby[abs(nearby - cut).argmin()])
+    return cut if margin <= cut <= len(is_speech) - margin else None

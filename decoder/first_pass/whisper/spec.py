@@ -1,0 +1,57 @@
+"""What the pipeline knows of a Whisper engine before it is loaded."""
+
+from functools import cached_property
+from pathlib import Path
+
+from relisten.acoustic.neural.cache import CachedModel, cached_model
+from relisten.acoustic.neural.sources import ModelSource
+from relisten.decoder.first_pass.engine import Engine, EngineSpec
+from relisten.decoder.first_pass.whisper.calibration import calibrated_confidences
+from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
+from relisten.decoder.lattice.traits import LatticeTraits
+from relisten.decoder.lattice.weights import WeightGrid
+from relisten.decoder.options import RecognitionOptions
+
+WHISPER_TRAITS = LatticeTraits(weights=WHISPER_WEIGHTS, punctuated=True, calibration=calibrated_confidences)
+_LANGUAGE_WEIGHTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)
+_WORD_BONUSES = (-1.2, -0.8, -0.4, 0.0, 0.4)
+
+
+class WhisperSpec(EngineSpec):
+    """One Whisper model. Asking for its fingerprint fetches and converts the model, if this is its first use."""
+
+    tuning_grid = WeightGrid(
+        pairs=[[(language, word) for word in _WORD_BONUSES] for language in _LANGUAGE_WEIGHTS],
+        others={"unknown": (-4.0, -2.5, -1.5, 0.0)},
+    )
+
+    def __init__(self, options: RecognitionOptions, source: ModelSource) -> None:
+        super().__init__(options)
+        self._source = source
+
+    @cached_property
+    def network_files(self) -> CachedModel:
+        """The converted network, in the cache."""
+        from relisten.acoustic.neural.whisper.conversion import WHISPER_CONVERTER
+
+        return cached_model(self._source, WHISPER_CONVERTER)
+
+    @property
+    def fingerprint(self) -> str:
+        return f"whisper {self.network_files.fingerprint}"
+
+    @property
+    def traits(self) -> LatticeTraits:
+        return WHISPER_TRAITS
+
+    def load(self) -> Engine:
+        from relisten.decoder.first_pass.whisper.engine import WhisperEngine
+
+        return WhisperEngine(self)
+
+    def resume_settings(self) -> list[object]:
+        return [self.fingerprint, self.options.language]
+
+    def resume_files(self) -> list[Path]:
+        folder = self.options.model
+        return [path for path in (folder.written_forms, folder.terms) if path] if folder else []

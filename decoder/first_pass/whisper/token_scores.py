@@ -1,0 +1,84 @@
+"""The decoder's token tree, with its logits turned into log probabilities of the tokens that a transcript may hold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relisten.acoustic.neural.whisper.token_tree import NO_PARENT, TokenTree
+from relisten.common.compiling import kernel
+from relisten.lm.arrays import Floats, Ints
+
+# The searches look at only this many of the likeliest tokens after each node.
+TOP_TOKENS = 24
+# A token this far below the best adds nothing to the softmax's sum, and is never among the likeliest.
+_NEGLIGIBLE_NATS = 14.0
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """What may follow one `node` of the tree: the likeliest `tokens` with their `log_probabilities`, best first."""
+
+    node: int
+    tokens: list[int]
+    log_probabilities: list[float]
+    logits: Floats
+    log_sum: float
+
+    def log_probability(self, token: int) -> float:
+        """That of any token, likely or not."""
+        return float(self.logits[token]) - self.log_sum
+
+
+class Predictor:
+    """Grows a token tree, and predicts the next token at its new nodes. The `suppressed` tokens never come."""
+
+    def __init__(self, tree: TokenTree, suppressed: Ints) -> None:
+        self.tree = tree
+        self._suppressed = suppressed
+
+    def predict_chain(self, tokens: Sequence[int], scored: Sequence[int]) -> list[Prediction]:
+        """Add the tokens as a chain from a new root, and predict what follows those at the `scored` positions."""
+        first = len(self.tree)
+        return self.predict(tokens, [NO_PARENT, *range(first, first + len(tokens) - 1)], scored)
+
+    def predict(
+        self, tokens: Sequence[int], parents: Sequence[int], scored: Sequence[int] | None = None
+    ) -> list[Prediction]:
+        """Add each token under its parent node. There is a prediction for each, or for those in `scored`."""
+        first = len(self.tree)
+        rows = range(len(tokens)) if scored is None else scored
+        logits = self.tree.extend(tokens, parents, scored)
+        logits[:, self._suppressed] = -np.inf
+        predictions = []
+        for row, row_logits in zip(rows, logits, strict=True):
+            top, log_sum = _top_tokens(row_logits)
+            log_probabilities = (row_logits[top] - log_sum).tolist()
+            predictions.append(Prediction(first + row, top.tolist(), log_probabilities, row_logits, log_sum))
+        return predictions
+
+
+@kernel()
+def _top_tokens(logits: Floats) -> tuple[Ints, float]:
+    """The likeliest tokens, best first, and the log of the sum of all the exponentiated `logits`."""
+    top = np.empty(TOP_TOKENS, np.int32)
+    count = 0
+    best = -np.inf
+    total = 0.0  # of exp(logit - best)
+    for token in range(len(logits)):
+        logit = logits[token]
+        if not logit > best - _NEGLIGIBLE_NATS:
+            continue
+        if logit > best:
+            total *= np.exp(best - logit)
+            best = logit
+        total += np.exp(logit - best)
+        if count == TOP_TOKENS and logit <= logits[top[-1]]:
+            continue
+        count = min(count + 1, TOP_TOKENS)
+        rank = count - 1
+        while rank and logits[top[rank - 1]] < logit:
+            top[rank] = top[rank - 1]
+            rank -= 1
+        top[rank] = token
+    return top[:count], best + np.log(total)

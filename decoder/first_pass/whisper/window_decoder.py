@@ -1,0 +1,101 @@
+"""Pass 1 over one window of speech: the anchor with its word times, and the candidates that compete with its words."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from relisten.acoustic.audio import Samples
+from relisten.acoustic.neural.segmenting import FRAME_S
+from relisten.acoustic.neural.vad import FRAME_SAMPLES
+from relisten.acoustic.neural.whisper.network import WhisperNetwork
+from relisten.decoder.first_pass.whisper.anchor import Anchor
+from relisten.decoder.first_pass.whisper.beam_search import beam_search
+from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateSearch
+from relisten.decoder.first_pass.whisper.field import Field
+from relisten.decoder.first_pass.whisper.presets import Preset
+from relisten.decoder.first_pass.whisper.prompts import Prompter
+from relisten.decoder.first_pass.whisper.skips import cut_before_skip
+from relisten.decoder.first_pass.whisper.token_scores import Predictor
+from relisten.decoder.first_pass.whisper.word_times import Span, word_times
+from relisten.lm.arrays import Bools
+
+# Whisper's own rule for a window without speech: it says so, and is unsure of its tokens.
+_NO_SPEECH_PROBABILITY = 0.6
+_UNSURE_LOG_PROBABILITY = -1.0
+# A window in which speech was skipped is decoded again in two parts, and so are those, this many times over.
+_MOST_RETRIES = 2
+# The parts replace the whole only if they have this many more words, as the speech may have been a laugh or a cough.
+_FEWEST_RECOVERED_WORDS = 3
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The anchor's written `words`, each with its span of the window and its log probability, and their competitors."""
+
+    words: list[str]
+    spans: list[Span]
+    log_probabilities: list[float]
+    candidates: list[Candidate]
+
+    def followed_by(self, other: "Draft", start_s: float) -> "Draft":
+        """This draft joined with that of the audio from `start_s` on."""
+        shift = len(self.words)
+        moved = [
+            replace(one, edit=replace(one.edit, first=one.edit.first + shift, end=one.edit.end + shift))
+            for one in other.candidates
+        ]
+        return Draft(
+            words=self.words + other.words,
+            spans=self.spans + [(start + start_s, end + start_s) for start, end in other.spans],
+            log_probabilities=self.log_probabilities + other.log_probabilities,
+            candidates=self.candidates + moved,
+        )
+
+
+class WindowDecoder:
+    """Makes drafts with one network, for one field. It keeps nothing from one window to the next."""
+
+    def __init__(self, network: WhisperNetwork, field: Field, preset: Preset, language: str) -> None:
+        self._network = network
+        self._preset = preset
+        self._tokeniser = network.tokeniser
+        self._prompter = Prompter(network.tokeniser, language)
+        self._search = CandidateSearch(field, self._prompter, preset)
+        special = range(self._tokeniser.end_of_text + 1, len(self._tokeniser.token_bytes))
+        self._suppressed = np.array([*self._tokeniser.suppress_tokens, *special], np.int32)
+
+    def decode(self, samples: Samples, is_speech: Bools, retries: int = _MOST_RETRIES) -> Draft:
+        """The draft of a window of samples, whose VAD frames are `is_speech`."""
+        draft = self._decode_whole(samples, is_speech)
+        cut = cut_before_skip(draft.spans, is_speech) if retries else None
+        if cut is None:
+            return draft
+        before = self.decode(samples[: cut * FRAME_SAMPLES], is_speech[:cut], retries - 1)
+        after = self.decode(samples[cut * FRAME_SAMPLES :], is_speech[cut:], retries - 1)
+        joined = before.followed_by(after, cut * FRAME_S)
+        return joined if len(joined.words) >= len(draft.words) + _FEWEST_RECOVERED_WORDS else draft
+
+    def _decode_whole(self, samples: Samples, is_speech: Bools) -> Draft:
+        tree = self._network.token_tree(self._network.encode(samples, crop=self._preset.crop))
+        predictor = Predictor(tree, self._suppressed)
+        prompt = self._prompter.plain
+        (start,) = predictor.predict_chain(prompt, scored=[len(prompt) - 1])
+        most_tokens = self._network.sizes.text_positions // 2
+        path = beam_search(predictor, start, self._tokeniser.end_of_text, self._preset.anchor_beam, most_tokens)
+        anchor = Anchor(path, self._tokeniser.token_bytes)
+        if not any(map(str.isalnum, "".join(anchor.words))) or self._is_no_speech(anchor, predictor):
+            return Draft([], [], [], [])
+        return Draft(
+            words=anchor.words,
+            spans=word_times(anchor, tree, self._tokeniser.token_bytes, is_speech),
+            log_probabilities=[anchor.log_probability(first, end) for first, end in pairwise(anchor.word_starts)],
+            candidates=self._search.candidates(anchor, predictor),
+        )
+
+    def _is_no_speech(self, anchor: Anchor, predictor: Predictor) -> bool:
+        if anchor.log_probability(0, len(anchor.tokens)) / len(anchor.tokens) > _UNSURE_LOG_PROBABILITY:
+            return False
+        (logits,) = predictor.tree.logits([0])  # the first node is the start of the transcript
+        probabilities = np.exp(logits - logits.max())
+        return bool(probabilities[self._tokeniser.no_speech] / probabilities.sum() > _NO_SPEECH_PROBABILITY)
