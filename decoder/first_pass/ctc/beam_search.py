@@ -29,8 +29,9 @@ _STATE_HASH_MULTIPLIER = 0x5851F42D4C957F2D
 _KEY_HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 _MAX_BISECTIONS = 16
 
-# The steps allocate nothing, so they need no reference counts, which numba would update for each array at each call.
-_step = kernel(_nrt=False)
+# Splitting a frame into steps must cost no time. So they are inlined, and as they allocate nothing, they do without
+# the reference counts that numba would update for each of their many arrays.
+_step = kernel(_nrt=False, forceinline=True)
 
 
 class Settings(NamedTuple):
@@ -116,7 +117,7 @@ def _may_end_words(graph: Graph, labels: Longs) -> bool:
     return any_starts_word
 
 
-@kernel()
+@kernel(inline="always")
 def _query_lm(graph: Graph, lm: tuple[Bytes, Longs, Floats], trellis: Trellis, queries: LmQueries) -> bool:
     """Score each token's word as if it ended now. Returns False if the LM is damaged."""
     data, plan, codes = lm
