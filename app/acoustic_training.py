@@ -91,7 +91,7 @@ def train_acoustic(
     with tempfile.TemporaryDirectory(prefix="relisten-") as work_folder:
         trained = train(utterances, lexicon, sizes, Path(work_folder), jobs)
         with atomic_folder(folder) as scratch:
-            AcousticModel(trained.folder, language, units).copied_to(scratch)
+            AcousticModel(trained.folder, language, units).copy_to(scratch)
             _check_replaceable(folder)
     left_out = tuple(file for file in speech.audio.values() if file not in trained.used)
     if left_out:

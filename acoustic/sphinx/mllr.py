@@ -34,7 +34,7 @@ class Evidence:
     sums: Doubles
     squares: Doubles
 
-    def after(self, earlier: "Evidence", fading: float) -> "Evidence":
+    def plus_faded(self, earlier: "Evidence", fading: float) -> "Evidence":
         """Return these statistics plus the `earlier` ones, which are scaled down by `fading`."""
         return Evidence(
             frames=self.frames + fading * earlier.frames,

@@ -54,7 +54,7 @@ class AcousticModel:
         return model
 
     @classmethod
-    def given(cls, folder: Path, language: str) -> "AcousticModel":
+    def open_any(cls, folder: Path, language: str) -> "AcousticModel":
         """Open the model that a user names: ours, or any other, which is taken to have the language's default units."""
         with reading(folder):
             names = {path.name for path in folder.iterdir()}
@@ -67,11 +67,11 @@ class AcousticModel:
         return model
 
     @property
-    def transformed(self) -> bool:
+    def has_feature_transform(self) -> bool:
         """Whether the model has a feature transform, as every model that we train does."""
         return "feature_transform" in self._files()
 
-    def copied_to(self, folder: Path) -> "AcousticModel":
+    def copy_to(self, folder: Path) -> "AcousticModel":
         """Copy the model's files to `folder`, write a manifest there, and return the copy."""
         folder.mkdir(exist_ok=True)
         for name in self._files():

@@ -100,7 +100,7 @@ class SphinxStages:
 def _open_acoustic_model(options: BuildOptions, base: BaseModel | None) -> AcousticModel | None:
     """Return the acoustic model that the options name, or else the base's. None is the bundled English one."""
     if options.acoustic is not None:
-        return AcousticModel.given(Path(options.acoustic), options.language)
+        return AcousticModel.open_any(Path(options.acoustic), options.language)
     if base and base.acoustic:
         return base.acoustic
     if options.language != "en":

@@ -60,10 +60,10 @@ class ModelFolder:
     @classmethod
     def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
         """Describe a folder that a build is about to fill. An `acoustic` model is copied in."""
-        copied = acoustic.copied_to(folder / _ACOUSTIC_FOLDER) if acoustic else None
+        copied = acoustic.copy_to(folder / _ACOUSTIC_FOLDER) if acoustic else None
         return cls(
             language=language,
-            weights=TRAINED_WEIGHTS if copied and copied.transformed else Weights(),
+            weights=TRAINED_WEIGHTS if copied and copied.has_feature_transform else Weights(),
             lexicon=folder / _FILE_NAMES["lexicon"],
             first_pass=folder / _FILE_NAMES["first_pass"],
             second_pass=folder / _FILE_NAMES["second_pass"],

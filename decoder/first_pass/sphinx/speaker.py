@@ -112,7 +112,7 @@ class SpeakerAdaptation:
         statistics, _ = observe(self._model, gaussians, frames, weights)
         frame_count = weights.sum()
         fading = float(np.exp(-frame_count / _MEMORY_FRAMES))
-        self._statistics = statistics.after(self._statistics, fading) if self._statistics else statistics
+        self._statistics = statistics.plus_faded(self._statistics, fading) if self._statistics else statistics
         self._frames = fading * self._frames + frame_count
         self._new_frames += frame_count
 
