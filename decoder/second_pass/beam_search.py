@@ -34,6 +34,9 @@ _HASH_MULTIPLIER = 0x2545F491
 _NARROWING_FACTOR = 0.9
 _MAX_NARROWINGS = 100
 
+# Helpers that run for every path are inlined, and do without numba's reference counts, which cost more than they do.
+_per_path = kernel(_nrt=False, forceinline=True)
+
 
 class Pruning(NamedTuple):
     """The limits on the paths that enter one node."""
@@ -164,87 +167,91 @@ def _advance_wave(
     The wave ends before a node that follows one of its own, or that the trellis has no room for. Returns that node,
     and then the wave's queries as `_collect_queries` does.
     """
-    first_exit = graph.first_exit
-    first_answer = trellis.first_answer
+    incoming, arc_source, _, _, first_exit, _, _ = graph
+    first_token, first_answer, first_link, score, logp, state, _ = trellis
     node = first_node
-    while node < len(graph.incoming) - 1:
+    while node < len(incoming) - 1:
         path_bound = 1  # the start token has no arc in
         independent = True
-        for arc in range(graph.incoming[node], graph.incoming[node + 1]):
-            source = graph.source[arc]
+        for arc in range(incoming[node], incoming[node + 1]):
+            source = arc_source[arc]
             independent &= source < first_node
-            path_bound += trellis.first_token[source + 1] - trellis.first_token[source]
-        links_needed = trellis.first_link[node] + path_bound
+            path_bound += first_token[source + 1] - first_token[source]
+        links_needed = first_link[node] + path_bound
         answers_needed = first_answer[first_exit[node]] + path_bound * (first_exit[node + 1] - first_exit[node])
-        if not independent or max(links_needed, answers_needed) >= len(trellis.score):
+        if not independent or max(links_needed, answers_needed) >= len(score):
             break
         if node == 0:
-            trellis.first_token[1] = 1
-            trellis.score[0] = 0.0
+            first_token[1] = 1
+            score[0] = 0.0
             state_rows = np.zeros(1, np.int64)
             for k in range(len(start_state)):
-                trellis.state[0, k] = start_state[k]
+                state[0, k] = start_state[k]
         else:
-            totals = _path_scores(graph, trellis, node, path_bound)
-            state_rows = _merge_paths(graph, trellis, node, totals, pruning)
+            state_rows = _merge_paths(graph, trellis, node, path_bound, pruning)
         # Until the LM replies, an answer holds the state of its token. That is final for an exit with NO_QUERY.
         for node_exit in range(first_exit[node], first_exit[node + 1]):
             first_answer[node_exit + 1] = first_answer[node_exit] + len(state_rows)
             for token in range(len(state_rows)):
                 answer = first_answer[node_exit] + token
-                trellis.logp[answer] = 0.0
+                logp[answer] = 0.0
                 for k in range(len(start_state)):
-                    trellis.state[answer, k] = trellis.state[state_rows[token], k]
+                    state[answer, k] = state[state_rows[token], k]
         node += 1
     answers, states, words = _collect_queries(graph, trellis, first_exit[first_node], first_exit[node])
     return node, answers, states, words
 
 
-@kernel()
+@kernel(inline="always")
 def _collect_queries(graph: _Graph, trellis: _Trellis, first_exit: int, end_exit: int) -> tuple[Longs, Ints, Ints]:
     """Return the LM queries of a range of exits: the answer that each is for, its state, and its word."""
-    capacity = trellis.first_answer[end_exit] - trellis.first_answer[first_exit]
-    state_width = trellis.state.shape[1]
+    first_answer = trellis.first_answer
+    state = trellis.state
+    exit_word = graph.exit_word
+    capacity = first_answer[end_exit] - first_answer[first_exit]
+    state_width = state.shape[1]
     answers = np.empty(capacity, np.int64)
     states = np.empty((capacity, state_width), np.int32)
     words = np.empty(capacity, np.int32)
     count = 0
     for node_exit in range(first_exit, end_exit):
-        if graph.exit_word[node_exit] != NO_QUERY:
-            for answer in range(trellis.first_answer[node_exit], trellis.first_answer[node_exit + 1]):
+        if exit_word[node_exit] != NO_QUERY:
+            for answer in range(first_answer[node_exit], first_answer[node_exit + 1]):
                 answers[count] = answer
-                words[count] = graph.exit_word[node_exit]
+                words[count] = exit_word[node_exit]
                 for k in range(state_width):
-                    states[count, k] = trellis.state[answer, k]
+                    states[count, k] = state[answer, k]
                 count += 1
     return answers[:count], states[:count], words[:count]
 
 
 @kernel(inline="always")
-def _path_scores(graph: _Graph, trellis: _Trellis, node: int, path_bound: int) -> Scores:
-    """Return the score of each path into `node`, by arc and then by the token that it comes from."""
+def _path_scores(graph: _Graph, trellis: _Trellis, node: int, path_bound: int) -> tuple[Scores, float]:
+    """Return the score of each path into `node`, by arc and then by the token that it comes from; and the best."""
+    first_token, first_answer, _, token_score, logp, _, _ = trellis
     totals = np.empty(path_bound)
+    best = -np.inf
     path = 0
     for arc in range(graph.incoming[node], graph.incoming[node + 1]):
         source = graph.source[arc]
-        answer = trellis.first_answer[graph.exit[arc]]
-        for token in range(trellis.first_token[source], trellis.first_token[source + 1]):
-            totals[path] = trellis.score[token] + graph.score[arc] + graph.lm_weight * trellis.logp[answer]
+        arc_score = graph.score[arc]
+        answer = first_answer[graph.exit[arc]]
+        for token in range(first_token[source], first_token[source + 1]):
+            totals[path] = token_score[token] + arc_score + graph.lm_weight * logp[answer]
+            best = max(best, totals[path])
             path += 1
             answer += 1
-    return totals[:path]
+    return totals[:path], best
 
 
 @kernel()
-def _merge_paths(graph: _Graph, trellis: _Trellis, node: int, totals: Scores, pruning: Pruning) -> Longs:
+def _merge_paths(graph: _Graph, trellis: _Trellis, node: int, path_bound: int, pruning: Pruning) -> Longs:
     """Prune the paths into `node`, merge the rest by LM state, and record the node's tokens and links.
 
-    totals: (paths,) from `_path_scores`. Returns, for each new token, a row of `trellis.state` that holds its state.
+    There are at most `path_bound` paths. Returns, for each new token, a row of `trellis.state` that holds its state.
     """
     first_token, first_answer, first_link, token_score, _, state, links = trellis
-    best = -np.inf
-    for total in totals:
-        best = max(best, total)
+    totals, best = _path_scores(graph, trellis, node, path_bound)
     threshold = _pruning_threshold(totals, best, pruning)
     is_last_node = node == len(graph.incoming) - 2
     state_width = 0 if is_last_node else state.shape[1]  # nothing follows the last node, so all its states are alike
@@ -255,13 +262,14 @@ def _merge_paths(graph: _Graph, trellis: _Trellis, node: int, totals: Scores, pr
     path = 0
     for arc in range(graph.incoming[node], graph.incoming[node + 1]):
         source = graph.source[arc]
+        arc_exit = graph.exit[arc]
         for token in range(first_token[source], first_token[source + 1]):
             total = totals[path]
             path += 1
             is_full = link - first_link[node] >= pruning.max_paths
             if total < threshold or (is_full and total < best):
                 continue
-            answer = first_answer[graph.exit[arc]] + token - first_token[source]
+            answer = first_answer[arc_exit] + token - first_token[source]
             slot = _state_hash(state, answer, state_width) & (len(slots) - 1)
             while slots[slot] != _EMPTY_SLOT and not _same_state(state, state_rows[slots[slot]], answer, state_width):
                 slot = (slot + 1) & (len(slots) - 1)
@@ -308,7 +316,7 @@ def _slot_count(entries: int) -> int:
     return slots
 
 
-@kernel(inline="always")
+@_per_path
 def _state_hash(state: Ints, row: int, width: int) -> int:
     digest = 0
     for k in range(width):
@@ -316,7 +324,7 @@ def _state_hash(state: Ints, row: int, width: int) -> int:
     return digest >> 12  # the low bits are poorly mixed
 
 
-@kernel(inline="always")
+@_per_path
 def _same_state(state: Ints, row: int, other_row: int, width: int) -> bool:
     k = 0
     while k < width and state[row, k] == state[other_row, k]:
