@@ -11,6 +11,15 @@ from relisten.tuning.weight_search import best_weights
 from support.sailing import CLIP, SPOKEN
 
 
+def write_corpus(folder, names):
+    """A transcribed corpus with a copy of the synthetic clip under each name."""
+    folder.mkdir()
+    for name in names:
+        shutil.copy(CLIP, folder / f"{name}.flac")
+    (folder / "transcripts.tsv").write_text("".join(f"{name}\t{SPOKEN}\n" for name in names))
+    return folder
+
+
 def test_the_search_takes_a_broad_valley_over_a_lucky_point():
     def errors(weights):
         lucky = (weights.language, weights.word) == (7.5, 0)
@@ -20,16 +29,14 @@ def test_the_search_takes_a_broad_valley_over_a_lucky_point():
     assert best_weights(errors, Weights(), TUNING_GRID, np.array([True])) == Weights(11.5, -15, None)
 
 
-def test_tuning_mends_bad_weights_and_keeps_good_ones(run, tmp_path, model, corpus):
+def test_tuning_mends_bad_weights_and_keeps_good_ones(run, tmp_path, model):
     folder = shutil.copytree(model, tmp_path / "model")
     replace(ModelFolder.open(folder), weights=Weights(word=500)).write_manifest()
-    for name in "bcde":
-        shutil.copy(CLIP, corpus / f"speech/dev/{name}.flac")
-    (corpus / "speech/dev/transcripts.tsv").write_text("".join(f"{name}\t{SPOKEN}\n" for name in "abcde"))
-    result = relisten.tune(corpus / "speech/dev", folder, preset="fast")
+    result = relisten.tune(write_corpus(tmp_path / "dev", "abcde"), folder, preset="fast")
     assert result.before > 0 == result.after == result.held_out
     assert vars(ModelFolder.open(folder).weights) == result.weights
     assert relisten.Recogniser(folder).transcribe(CLIP).text == SPOKEN
     stored = (folder / "model.json").read_bytes()
-    assert run("tune", corpus / "speech/test", "--model", folder).out.startswith("WER 0.00% before, 0.00% after\nkept")
+    test = write_corpus(tmp_path / "test", "a")
+    assert run("tune", test, "--model", folder).out.startswith("WER 0.00% before, 0.00% after\nkept")
     assert (folder / "model.json").read_bytes() == stored
