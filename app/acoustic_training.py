@@ -9,7 +9,7 @@ from pathlib import Path
 
 from relisten.acoustic.sphinx.model import FILES, MANIFEST, AcousticModel
 from relisten.acoustic.training.sphinxtrain import find_sphinxtrain
-from relisten.acoustic.training.training import Sizes, Utterance, train
+from relisten.acoustic.training.training import TrainingOptions, Utterance, train
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log
@@ -19,7 +19,7 @@ from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.decoder.batch.local import check_jobs
 from relisten.decoder.model.pronouncing import Pronouncer, bundled_dictionary
 from relisten.lexicon.normalise import spoken_words
-from relisten.lexicon.pronunciation.generating import units_of
+from relisten.lexicon.pronunciation.generating import choose_units
 from relisten.lexicon.vietnamese.syllable import all_syllables
 
 _MAX_STATES = 20_000
@@ -71,7 +71,7 @@ def train_acoustic(
         jobs: The number of processes.
         encoding: The encoding of the transcripts. By default it is detected.
     """
-    units = units_of(language, units)
+    units = choose_units(language, units)
     folder = Path(output)
     _check_sizes(units, states=states, gaussians=gaussians, speeds=speeds)
     check_jobs(jobs)
@@ -86,7 +86,7 @@ def train_acoustic(
     word_lists = [_general_vocabulary(language), *transcripts.values()]
     lexicon = {word: pronouncer.word(word) for words in word_lists for word in words}
     utterances = [Utterance(speech.audio[name], words) for name, words in transcripts.items()]
-    sizes = Sizes(states or states_for(speech.seconds), gaussians, speeds)
+    sizes = TrainingOptions(states or default_state_count(speech.seconds), gaussians, speeds)
 
     with tempfile.TemporaryDirectory(prefix="relisten-") as work_folder:
         trained = train(utterances, lexicon, sizes, Path(work_folder), jobs)
@@ -99,7 +99,7 @@ def train_acoustic(
     return TrainingSummary(seconds=speech.seconds, states=trained.states, left_out=left_out)
 
 
-def states_for(seconds: float) -> int:
+def default_state_count(seconds: float) -> int:
     """Return the default number of tied states for so much speech. It grows with the square root of the hours."""
     hours = seconds / 3600
     return min(round(_STATES_FOR_ONE_HOUR * math.sqrt(hours)), _MAX_STATES)

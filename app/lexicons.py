@@ -12,10 +12,10 @@ from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log, track
 from relisten.common.text import PathLike
 from relisten.lexicon.normalise import spoken_words
-from relisten.lexicon.pronunciation.dictionary import Dictionary, as_text, read_dictionary
-from relisten.lexicon.pronunciation.generating import by_rule, units_of
+from relisten.lexicon.pronunciation.dictionary import Dictionary, format_dictionary, read_dictionary
+from relisten.lexicon.pronunciation.generating import choose_units, rule_based_g2p
 from relisten.lexicon.terms.word_lists import read_list_entries
-from relisten.lexicon.vietnamese.syllable import all_syllables, canonical
+from relisten.lexicon.vietnamese.syllable import all_syllables, canonical_spelling
 
 
 def generate_lexicon(
@@ -41,9 +41,9 @@ def generate_lexicon(
     """
     if output is not None and isinstance(words, str | os.PathLike):
         check_not_input(Path(output), [Path(words)])
-    units = units_of(language, units)
+    units = choose_units(language, units)
     headwords = _read_headwords(words, language, encoding)
-    pronounce = _english_pronouncer() if language == "en" else by_rule(language, units)
+    pronounce = _english_pronouncer() if language == "en" else rule_based_g2p(language, units)
     results = {word: pronounce(word) for word in track(headwords, "Pronouncing")}
     lexicon = {word: pronunciations for word, pronunciations in results.items() if pronunciations}
     left_out = [word for word in results if word not in lexicon]
@@ -52,7 +52,7 @@ def generate_lexicon(
     if not lexicon:
         source = words if isinstance(words, str | os.PathLike) else "the list"
         raise InputError(f"{source}: no word in it can be said; give one on each line")
-    text = as_text(lexicon, format)  # This refuses an unknown format even if nothing is written.
+    text = format_dictionary(lexicon, format)  # This refuses an unknown format even if nothing is written.
     if output is not None:
         write_text(Path(output), text)
     return lexicon
@@ -87,7 +87,7 @@ def _read_headwords(words: PathLike | Iterable[str] | None, language: str, encod
 
 def _headword(line: str, language: str) -> str:
     parts = unicodedata.normalize("NFC", line.lower()).replace("_", " ").split()
-    return "_".join(map(canonical, parts) if language == "vi" else parts)
+    return "_".join(map(canonical_spelling, parts) if language == "vi" else parts)
 
 
 def _english_pronouncer() -> Callable[[str], list[str]]:

@@ -68,10 +68,10 @@ def decode(data: bytes, name: str, encoding: str | None = None, lines_before: in
     text = text.rstrip("\0\x1a")  # padding, and DOS's end-of-file mark
     if at_start:
         _refuse_binary(text, name)
-    return cleaned(text)
+    return clean_text(text)
 
 
-def cleaned(text: str) -> str:
+def clean_text(text: str) -> str:
     """Return `text` in NFC with `\\n` line ends, and without byte-order marks or terminal colour codes."""
     text = text.replace("\ufeff", "")
     if "\r" in text:  # a program that writes its own CRLF on Windows ends its lines in two CRs

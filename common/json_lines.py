@@ -4,21 +4,21 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from relisten.common.decoding import cleaned
+from relisten.common.decoding import clean_text
 from relisten.common.errors import InputError
 
 # Matches the start of a JSON Lines file.
-JSON_LINES_SIGN = re.compile(r'\s*\{\s*"')
+JSON_LINES_START = re.compile(r'\s*\{\s*"')
 
 
-def encodable(text: str) -> str:
+def replace_lone_surrogates(text: str) -> str:
     """Replace each half of a surrogate pair that stands alone. JSON's escapes can spell one, but UTF-8 cannot."""
     return text.encode(errors="replace").decode()
 
 
-def as_read(value: str) -> str:
+def clean_json_string(value: str) -> str:
     """Clean a string from JSON as the text of a file is cleaned. Its escapes hid it from `decode`."""
-    return cleaned(encodable(value))
+    return clean_text(replace_lone_surrogates(value))
 
 
 def json_cells(

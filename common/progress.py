@@ -29,7 +29,7 @@ def track(items: Sequence[T], description: str) -> Iterable[T]:
         yield from bars.track(items, description=description)
 
 
-class Meters:
+class ProgressMeters:
     """Shows the progress of several tasks, from any thread: as bars on a terminal, else as a line now and then."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.common.decoding import cleaned, decode
+from relisten.common.decoding import clean_text, decode
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 
@@ -55,7 +55,7 @@ def _workbook_as_tsv(data: bytes, path: Path) -> str:
         rows = sheet.to_python(skip_empty_area=False)
     except CalamineError:
         raise InputError(f"{path}: is no workbook that can be read; save it as plain text, CSV, XLSX or ODS") from None
-    return cleaned("".join("\t".join(map(_cell_as_text, row)) + "\n" for row in rows))
+    return clean_text("".join("\t".join(map(_cell_as_text, row)) + "\n" for row in rows))
 
 
 def _cell_as_text(cell: object) -> str:

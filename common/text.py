@@ -53,7 +53,7 @@ def read_texts(paths: Iterable[Path], encoding: str | None = None) -> Iterator[t
         log.warning("skipped what is not plain text: %s", first_few(skipped))
 
 
-def beside(path: Path, names: Iterable[str]) -> Path | None:
+def find_beside(path: Path, names: Iterable[str]) -> Path | None:
     """Find the first file of these names in the folder of `path`."""
     return next((path.parent / name for name in names if (path.parent / name).is_file()), None)
 

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 # The languages that have a bundled list.
-LISTED = ("en", "vi", "pt")
+STOP_WORD_LANGUAGES = ("en", "vi", "pt")
 
 
 def bundled_stop_words(language: str) -> frozenset[str]:

@@ -38,7 +38,7 @@ def read_segmented(
     paths: Iterable[Path], language: str | None, characters: bool, encoding: str | None
 ) -> Iterator[str]:
     """Yield tokenised text in which each token is a word, from CoNLL-U or from lines with spaces between the words."""
-    to_word = cache(lambda written: as_word(written, language, characters))
+    to_word = cache(lambda written: join_units(written, language, characters))
     for name, text in read_texts(paths, encoding):
         refuse_arpa(name, text)
         if is_conllu(name, text):
@@ -48,7 +48,7 @@ def read_segmented(
         yield "\n".join(" ".join(filter(None, map(to_word, sentence))) for sentence in sentences)
 
 
-def as_word(written: str, language: str | None, characters: bool) -> str:
+def join_units(written: str, language: str | None, characters: bool) -> str:
     """Normalise a written word and join its units. The result is empty if nothing of it is spoken."""
     if characters:
         return "".join(unicodedata.normalize("NFKC", written).split())

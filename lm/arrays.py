@@ -11,7 +11,7 @@ Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 
 
-def runs(first: Longs, lengths: Longs | Ints) -> Longs:
+def concatenated_ranges(first: Longs, lengths: Longs | Ints) -> Longs:
     """Return `range(first[i], first[i] + lengths[i])` for every `i`, concatenated into one array."""
     offsets = first - np.cumsum(lengths) + lengths
     numbers: Longs = np.repeat(offsets, lengths) + np.arange(lengths.sum())

@@ -1,3 +1,3 @@
 """The file name under which the model folders of all families keep their n-gram LM."""
 
-TABLE = "second-pass.rlm"
+NGRAM_LM_FILE = "second-pass.rlm"

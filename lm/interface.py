@@ -35,7 +35,7 @@ class PartialHistoryModel(LanguageModel, Protocol):
         """Return the state in which nothing is known of the words before."""
 
 
-class Table(LanguageModel, Protocol):
+class NgramLM(LanguageModel, Protocol):
     """An n-gram LM, which can also tell the length of the n-gram that each score came from."""
 
     order: int

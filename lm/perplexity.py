@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.interface import LanguageModel, Table
+from relisten.lm.interface import LanguageModel, NgramLM
 from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus
 from relisten.lm.ngram.trie import FORBIDDEN
 from relisten.lm.workspace import gather
@@ -38,7 +38,7 @@ class Perplexity:
     pseudo: bool = False
 
 
-def corpus_perplexity(model: Table, corpus: Corpus) -> Perplexity:
+def corpus_perplexity(model: NgramLM, corpus: Corpus) -> Perplexity:
     """Measure the perplexity and hit rates of an n-gram LM."""
     ids = predicted_ids(model, corpus)
     logp, ngram_lengths = (values[ids != UNKNOWN] for values in model.score_text(ids))
@@ -49,14 +49,14 @@ def corpus_perplexity(model: Table, corpus: Corpus) -> Perplexity:
 def model_perplexity(model: LanguageModel, corpus: Corpus) -> Perplexity:
     """Measure the perplexity of a model of any family. The result has no hit rates."""
     ids = predicted_ids(model, corpus)
-    logp = followed(model, ids)[0]
+    logp = score_sentences(model, ids)[0]
     return _summarise(len(ids), logp[ids != UNKNOWN])
 
 
 def model_probabilities(model: LanguageModel, corpus: Corpus) -> Doubles:
     """Return the probability of each word and sentence end. An out-of-vocabulary word gets 0."""
     ids = predicted_ids(model, corpus)
-    logp = followed(model, ids)[0]
+    logp = score_sentences(model, ids)[0]
     return np.where(ids == UNKNOWN, 0.0, np.exp(logp, dtype=np.float64))
 
 
@@ -65,7 +65,7 @@ def predicted_ids(model: LanguageModel, corpus: Corpus) -> Ints:
     return gather(model.word_ids(corpus.words), corpus.tokens[corpus.tokens != START])
 
 
-def followed(model: LanguageModel, ids: Ints) -> tuple[Floats, Ints]:
+def score_sentences(model: LanguageModel, ids: Ints) -> tuple[Floats, Ints]:
     """Return the natural log probability of each of the `predicted_ids`, and the model's state after it.
 
     All sentences advance together, a word at a time, so that the model gets large batches.

@@ -12,7 +12,7 @@ from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN
 from relisten.lm.ngram.trie import NEVER, BackoffModel, Counts
 from relisten.lm.smoothing.discounting import relative_frequency
 from relisten.lm.smoothing.estimate import estimate
-from relisten.lm.smoothing.steps import Step, counts_of_counts, plain_counts
+from relisten.lm.smoothing.steps import Estimator, counts_of_counts, plain_counts
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def word_pair(counts: Counts, floor: float | None = None, cutoffs: tuple[int, ..
     if floor is None:
         floor = new_pair_probability(counts)
     seen_mass = 1 - floor
-    successors = Step(
+    successors = Estimator(
         unigram_counts[pairs.levels[1].word], lambda rows: seen_mass * rows.counts / rows.totals, interpolated=False
     )
     model = estimate(pairs, [relative_frequency(unigram_counts), successors], cutoffs)

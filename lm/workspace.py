@@ -3,10 +3,10 @@
 Code that must respect the limit follows three rules:
 
 1. It gets its long arrays from `allocate`.
-2. It walks them in `blocks`, under `each`, `map_tasks` or `releasing_pages`.
+2. It walks them in `blocks`, under `run_tasks`, `map_tasks` or `releasing_pages`.
 3. It jumps about in an array only within one of its `windows`, as `gather` and `scatter_add` do.
 
-With no limit, the arrays are ordinary ones and the blocks run on several threads. Under `bounded`, the arrays are
+With no limit, the arrays are ordinary ones and the blocks run on several threads. Under `memory_limit`, the arrays are
 mapped scratch files whose pages are given back after every block. The arithmetic is the same, and so is the result.
 """
 
@@ -59,7 +59,7 @@ _spill: ContextVar[_Spill | None] = ContextVar("spill", default=None)
 
 
 @contextmanager
-def bounded(memory: int | None, folder: Path) -> Iterator[None]:
+def memory_limit(memory: int | None, folder: Path) -> Iterator[None]:
     """Keep the process under `memory` bytes, or set no limit if it is None.
 
     Scratch files go in `folder`. They have no names, so none can be left behind.
@@ -153,7 +153,7 @@ def map_tasks(
         yield from (future.result() for future in pending)
 
 
-def each(task: Callable[[Item], object], items: Iterable[Item], held: NDArray[Any] | None = None) -> None:
+def run_tasks(task: Callable[[Item], object], items: Iterable[Item], held: NDArray[Any] | None = None) -> None:
     """Run `task` on every item as `map_tasks` does, and discard the results."""
     deque(map_tasks(task, items, held), maxlen=0)
 
@@ -161,7 +161,7 @@ def each(task: Callable[[Item], object], items: Iterable[Item], held: NDArray[An
 def array_from_blocks(length: int, dtype: type[Scalar], values: Callable[[slice], NDArray[Any]]) -> NDArray[Scalar]:
     """Allocate an array, and fill each block of rows with `values(rows)`."""
     array = allocate(length, dtype)
-    each(lambda rows: np.copyto(array[rows], values(rows), casting="unsafe"), blocks(length))
+    run_tasks(lambda rows: np.copyto(array[rows], values(rows), casting="unsafe"), blocks(length))
     return array
 
 
@@ -171,7 +171,9 @@ def gather(source: NDArray[Scalar], index: Ints, out: NDArray[Scalar] | None = N
 
     def gather_from(window: slice) -> None:
         values = source[window]
-        each(lambda rows: _gather(values, window.start, index[rows], result[rows]), blocks(len(index)), held=source)
+        run_tasks(
+            lambda rows: _gather(values, window.start, index[rows], result[rows]), blocks(len(index)), held=source
+        )
 
     for window in windows(source):
         gather_from(window)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from relisten.acoustic.sphinx.features import features_with_deltas
 from relisten.acoustic.sphinx.phone_sets import read_phones
-from relisten.lexicon.pronunciation.dictionary import entries
+from relisten.lexicon.pronunciation.dictionary import sphinx_entries
 from relisten.lm.arrays import Doubles
 
 # The word index of a frame that belongs to silence or noise.
@@ -19,7 +19,7 @@ NO_WORD = -1
 
 
 @dataclass(frozen=True)
-class Frames:
+class AlignedFrames:
     """An alignment. Each array has a row for each frame.
 
     `features` is frames x streams x dimensions. `phone` and `senone` are indexes in the acoustic model. `word` is an
@@ -49,7 +49,7 @@ class Aligner:
         self._decoder.set_align_text("<sil>")
         return self._decode(pcm)
 
-    def __call__(self, audio: bytes | Doubles, words: Sequence[Sequence[str]]) -> Frames | None:
+    def __call__(self, audio: bytes | Doubles, words: Sequence[Sequence[str]]) -> AlignedFrames | None:
         """Align PCM or its cepstra with `words`, each given as its pronunciations. Returns None if they do not fit."""
         try:
             # PocketSphinx finds the words' boundaries in one pass, and the states in a second.
@@ -61,7 +61,9 @@ class Aligner:
             return None
         durations, *labels = np.array(self._aligned_states()).T
         senone, phone, word = (np.repeat(label, durations)[: len(cepstra)] for label in labels)
-        return Frames(features=features_with_deltas(cepstra)[: len(senone)], phone=phone, senone=senone, word=word)
+        return AlignedFrames(
+            features=features_with_deltas(cepstra)[: len(senone)], phone=phone, senone=senone, word=word
+        )
 
     def _aligned_states(self) -> list[tuple[int, int, int, int]]:
         """Return each state of the latest alignment as its duration in frames, senone, phone and word index."""
@@ -83,7 +85,7 @@ class Aligner:
         if pronunciations not in self._names_by_pronunciations:
             name = str(len(self._names_by_pronunciations))
             self._names_by_pronunciations[pronunciations] = name
-            for entry, phones in entries({name: list(pronunciations)}):
+            for entry, phones in sphinx_entries({name: list(pronunciations)}):
                 self._decoder.add_word(entry, phones, update=False)
         return self._names_by_pronunciations[pronunciations]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.sphinx.aligner import Frames
+from relisten.acoustic.sphinx.aligner import AlignedFrames
 from relisten.acoustic.sphinx.gaussians import Gaussians, TiedMixtures
 from relisten.lexicon.english.phones import PHONES, SONORANTS, VOWELS
 from relisten.lm.arrays import Doubles
@@ -23,7 +23,7 @@ _GAUSSIAN_PRIOR_FRAMES = 10
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MllrStatistics:
     """The sufficient statistics of a speaker's frames, for each Gaussian.
 
     `frames` is its occupancy: the frames that it accounts for. `sums` and `squares` add up those frames and their
@@ -34,21 +34,23 @@ class Evidence:
     sums: Doubles
     squares: Doubles
 
-    def plus_faded(self, earlier: "Evidence", fading: float) -> "Evidence":
+    def plus_faded(self, earlier: "MllrStatistics", fading: float) -> "MllrStatistics":
         """Return these statistics plus the `earlier` ones, which are scaled down by `fading`."""
-        return Evidence(
+        return MllrStatistics(
             frames=self.frames + fading * earlier.frames,
             sums=self.sums + fading * earlier.sums,
             squares=self.squares + fading * earlier.squares,
         )
 
 
-def observe(model: TiedMixtures, gaussians: Gaussians, frames: Frames, weights: Doubles) -> tuple[Evidence, float]:
+def accumulate_statistics(
+    model: TiedMixtures, gaussians: Gaussians, frames: AlignedFrames, weights: Doubles
+) -> tuple[MllrStatistics, float]:
     """Return the statistics of aligned frames, and their log likelihood under `gaussians` up to a constant.
 
     Each frame counts by its entry in `weights`.
     """
-    statistics = Evidence(
+    statistics = MllrStatistics(
         frames=np.zeros((*gaussians.means.shape[:3], 1)),
         sums=np.zeros_like(gaussians.means),
         squares=np.zeros_like(gaussians.means),
@@ -80,7 +82,7 @@ def _log_densities(features: Doubles, means: Doubles, variances: Doubles) -> Dou
     return scores
 
 
-def adapted(model: TiedMixtures, statistics: Evidence, coarse: bool = False) -> Gaussians:
+def adapt_gaussians(model: TiedMixtures, statistics: MllrStatistics, coarse: bool = False) -> Gaussians:
     """Return the model's Gaussians, adapted to the speaker of these statistics.
 
     `coarse` keeps to the first layer, for decoding the same speech again: the others would learn its errors.
@@ -104,7 +106,7 @@ def adapted(model: TiedMixtures, statistics: Evidence, coarse: bool = False) -> 
 
 
 def _transform_means(
-    means: Doubles, variances: Doubles, statistics: Evidence, phones: NDArray[np.bool_], prior_frames: float
+    means: Doubles, variances: Doubles, statistics: MllrStatistics, phones: NDArray[np.bool_], prior_frames: float
 ) -> None:
     """Apply one affine map in each stream to the means of the chosen `phones`, in place."""
     for stream in range(means.shape[1]):
@@ -134,7 +136,7 @@ def _fit_affine_shift(
     return shift
 
 
-def _shift_of_each_phone(means: Doubles, variances: Doubles, statistics: Evidence) -> Doubles:
+def _shift_of_each_phone(means: Doubles, variances: Doubles, statistics: MllrStatistics) -> Doubles:
     """Return the MAP estimate of a shift that all of a phone's Gaussians share."""
     weighted_residuals = ((statistics.sums - statistics.frames * means) / variances).sum(axis=2, keepdims=True)
     precision = (statistics.frames / variances).sum(axis=2, keepdims=True)
@@ -143,12 +145,14 @@ def _shift_of_each_phone(means: Doubles, variances: Doubles, statistics: Evidenc
     return shift
 
 
-def _shift_of_each_gaussian(means: Doubles, statistics: Evidence) -> Doubles:
+def _shift_of_each_gaussian(means: Doubles, statistics: MllrStatistics) -> Doubles:
     """Return the MAP estimate of each mean's own shift."""
     return (statistics.sums - statistics.frames * means) / (statistics.frames + _GAUSSIAN_PRIOR_FRAMES)
 
 
-def _scale_variances(means: Doubles, variances: Doubles, statistics: Evidence, is_speech: NDArray[np.bool_]) -> Doubles:
+def _scale_variances(
+    means: Doubles, variances: Doubles, statistics: MllrStatistics, is_speech: NDArray[np.bool_]
+) -> Doubles:
     """Scale the speech phones' variances, in each stream and dimension, to the frames' spread around `means`."""
     squared_distances = (statistics.squares - 2 * means * statistics.sums + statistics.frames * means**2) / variances
     observed = squared_distances[is_speech].sum(axis=(0, 2), keepdims=True) + _SPEECH_PRIOR_FRAMES

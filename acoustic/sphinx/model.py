@@ -11,7 +11,7 @@ from relisten.acoustic.sphinx import stock
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
-from relisten.lexicon.pronunciation.generating import UNITS, units_of
+from relisten.lexicon.pronunciation.generating import UNITS, choose_units
 
 MANIFEST = "acoustic.json"
 # The files of a PocketSphinx acoustic model. No model has all of them.
@@ -60,7 +60,7 @@ class AcousticModel:
             names = {path.name for path in folder.iterdir()}
         if MANIFEST not in names:
             _check_loadable(folder)
-            return cls(folder, language, units_of(language, None))
+            return cls(folder, language, choose_units(language, None))
         model = cls.open(folder)
         if model.language != language:
             raise InputError(f"{folder}: is a model of {model.language}; add --language {model.language}")

@@ -33,7 +33,7 @@ class Utterance:
 
 
 @dataclass(frozen=True)
-class Sizes:
+class TrainingOptions:
     """The options of training.
 
     Triphones share at most `states` tied states, each of `gaussians` Gaussians. For speed perturbation, each recording
@@ -46,7 +46,7 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainedModel:
     """The result of training: the model's `folder`, its number of tied `states`, and the recordings `used`."""
 
     folder: Path
@@ -54,7 +54,9 @@ class Trained:
     used: set[Path]
 
 
-def train(utterances: Sequence[Utterance], lexicon: Dictionary, options: Sizes, work: Path, jobs: int) -> Trained:
+def train(
+    utterances: Sequence[Utterance], lexicon: Dictionary, options: TrainingOptions, work: Path, jobs: int
+) -> TrainedModel:
     """Train monophones, align the speech with them, and train tied triphones, all in the scratch folder `work`.
 
     `lexicon` has every word of the utterances, and any others whose triphones the model should cover.
@@ -74,7 +76,7 @@ def train(utterances: Sequence[Utterance], lexicon: Dictionary, options: Sizes, 
     triphones = Triphones(phones, alignments, monophones=monophones.folder, work=work, max_tied_states=options.states)
     triphones.train(options.gaussians, jobs)
     triphones.define_for_lexicon(pronunciations)
-    return Trained(triphones.folder, triphones.trees.leaf_count, used={takes[take].audio for take in alignments})
+    return TrainedModel(triphones.folder, triphones.trees.leaf_count, used={takes[take].audio for take in alignments})
 
 
 def _extract_cepstra(

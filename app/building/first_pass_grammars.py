@@ -9,12 +9,12 @@ from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log
 from relisten.common.text import PathLike
 from relisten.lm.formats import sphinx_write
-from relisten.lm.formats.tables import names_a_table, read_model
+from relisten.lm.formats.tables import has_ngram_lm_ending, read_model
 from relisten.lm.ngram.corpus import RESERVED
 from relisten.lm.ngram.trie import BackoffModel, Counts
-from relisten.lm.ngram.vocabulary import Limits
+from relisten.lm.ngram.vocabulary import VocabularyLimits
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.transforms.pruning import prune, restricted
+from relisten.lm.transforms.pruning import prune, restrict_vocabulary
 from relisten.lm.word_pair import check_floor, new_pair_probability, word_pair
 
 # The grammars that a build can estimate, each with its n-gram order.
@@ -25,7 +25,7 @@ _MIN_DEFAULT_FLOOR = 0.3
 
 def check_grammar(name: PathLike, floor: float | None) -> None:
     """Refuse a `--first-pass` that is neither in `GRAMMARS` nor an LM file, and a floor that it cannot use."""
-    if name not in GRAMMARS and not names_a_table(Path(name)):
+    if name not in GRAMMARS and not has_ngram_lm_ending(Path(name)):
         raise InputError(f"there is no first pass {str(name)!r}; choose from: {', '.join(GRAMMARS)}, or a table file")
     if floor is not None and name != "word-pair":
         kind = name if name in GRAMMARS else "table"
@@ -53,7 +53,7 @@ def restrict_grammar(grammar: BackoffModel, vocabulary: Sequence[str]) -> Backof
         log.warning(
             "left out of the table for pass 1, as the text lacks them: %s; add text that has them", first_few(extra)
         )
-    return restricted(grammar, Limits(text_words))
+    return restrict_vocabulary(grammar, VocabularyLimits(text_words))
 
 
 def estimate_grammar(counts: Counts, name: str, floor: float | None) -> BackoffModel:
@@ -72,8 +72,8 @@ def estimate_grammar(counts: Counts, name: str, floor: float | None) -> BackoffM
 
 def write_grammar(grammar: BackoffModel, path: Path) -> None:
     """Write a grammar in PocketSphinx's format, pruned if need be: a mixture can be too large though its parts fit."""
-    if max(grammar.sizes) > sphinx_write.MOST_NGRAMS:
-        grammar = prune(grammar, size=sphinx_write.MOST_NGRAMS)
+    if max(grammar.sizes) > sphinx_write.MAX_NGRAMS:
+        grammar = prune(grammar, size=sphinx_write.MAX_NGRAMS)
     sphinx_write.write_sphinx_binary(grammar, path)
 
 
@@ -82,7 +82,7 @@ def _cutoffs_to_fit_sphinx(counts: Counts) -> tuple[int, ...]:
     cutoffs = []
     cutoff = 0
     for counts_of_order in counts.counts[1:]:
-        while np.count_nonzero(counts_of_order > cutoff) > sphinx_write.MOST_NGRAMS:
+        while np.count_nonzero(counts_of_order > cutoff) > sphinx_write.MAX_NGRAMS:
             cutoff += 1
         cutoffs.append(cutoff)
     return tuple(cutoffs)

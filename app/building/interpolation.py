@@ -8,7 +8,7 @@ from relisten.common.progress import log
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.transforms.mixing import mix, uniform_model
-from relisten.lm.transforms.text_weight import DEFAULT_WEIGHT, fitted_weight, safe_weight
+from relisten.lm.transforms.text_weight import DEFAULT_WEIGHT, fit_text_weight, max_text_weight
 
 # How far the text's weight rises after words that are typical of it, and falls after others. Chosen on dev.
 _SHARPNESS = 0.4
@@ -58,8 +58,8 @@ def choose_text_weight(given: float | None, corpus: Corpus, base: BaseModel | No
         return given
     if base is None:
         return 1.0
-    weight = fitted_weight(corpus, base.second_pass_table)
+    weight = fit_text_weight(corpus, base.second_pass_table)
     if weight is None:
         log.info("too little text to fit its weight beside the base, so it gets %s", DEFAULT_WEIGHT)
         return DEFAULT_WEIGHT
-    return min(weight, safe_weight(corpus, base.first_pass))
+    return min(weight, max_text_weight(corpus, base.first_pass))

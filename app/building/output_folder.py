@@ -6,7 +6,7 @@ from relisten.building.options import BuildOptions
 from relisten.building.vocabulary import REPORT_FILES
 from relisten.common.errors import InputError
 from relisten.common.replacing import check_outside, check_replaceable
-from relisten.decoder.model.folder import files_of
+from relisten.decoder.model.folder import built_file_names
 
 
 def check_output_folder(options: BuildOptions) -> None:
@@ -20,7 +20,7 @@ def check_output_folder(options: BuildOptions) -> None:
 
 def check_holds_only_a_model(folder: Path) -> None:
     """Refuse a folder with any file that a build did not write. A missing or empty folder passes."""
-    replaceable = files_of(folder)
+    replaceable = built_file_names(folder)
     if replaceable:
         replaceable = replaceable | set(REPORT_FILES)
     check_replaceable(folder, replaceable)

@@ -13,12 +13,12 @@ from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lm.formats.rlm import write_rlm
 from relisten.lm.hybrid.folder import write_hybrid
 from relisten.lm.hybrid.interpolation import deleted_interpolation_weight
-from relisten.lm.hybrid.tagging import tagged_texts
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.tagging import tag_texts
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.individual.folder import write_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import COMBINED, with_defaults
-from relisten.lm.individual.stop_list import commonest
+from relisten.lm.individual.stop_list import commonest_words
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel, Counts
@@ -57,7 +57,7 @@ def write_second_pass(
 
 def write_individual_word_model(folder: Path, text: Corpus, options: BuildOptions) -> None:
     """Write the index of the text from which the individual-word model scores, with its default parameters."""
-    stop_words = bundled_stop_words(options.language).intersection(commonest(text, _STOP_WORD_RANKS))
+    stop_words = bundled_stop_words(options.language).intersection(commonest_words(text, _STOP_WORD_RANKS))
     write_individual(folder, TextIndex.of(text, stop_words), with_defaults(COMBINED, order=options.order))
 
 
@@ -72,8 +72,8 @@ def _write_hybrid_grammar(
     def train_ngram_lm(part: Corpus) -> BackoffModel:
         return Interpolation(text_weight=text_weight).apply(Smoothing()(count_ngrams(part, order)), base_lm)
 
-    (tagged,) = tagged_texts([data.corpus], data.treebank)
-    train_grammar = Design().train
+    (tagged,) = tag_texts([data.corpus], data.treebank)
+    train_grammar = HybridDesign().train
     hybrid_weight = deleted_interpolation_weight(tagged, train_grammar, train_ngram_lm)
     write_hybrid(folder, train_grammar(tagged), hybrid_weight)
     return hybrid_weight

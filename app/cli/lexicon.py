@@ -38,13 +38,13 @@ def generate(
     encoding: Encoding = None,
 ) -> None:
     """Print each word with its phones."""
-    from relisten.lexicon.pronunciation.dictionary import as_text
+    from relisten.lexicon.pronunciation.dictionary import format_dictionary
 
     lexicon = relisten.generate_lexicon(
         words, output, language=language, units=units, format=output_format, encoding=encoding
     )
     if not output:
-        print(as_text(lexicon, output_format), end="")
+        print(format_dictionary(lexicon, output_format), end="")
 
 
 @app.command()

@@ -11,18 +11,18 @@ from relisten.lm.hybrid.tagged import NO_VALUE, TaggedText, class_name
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 # The morphological features that refine a part of speech into a word class, unless the user names others.
-FEATURES = ("Gender", "Number")
+DEFAULT_FEATURES = ("Gender", "Number")
 _MAX_PARTS_OF_SPEECH = 300
 # The tags of an untagged word, of a multiword token with two such parts, and of one with no parts.
 _EMPTY_TAGS = {NO_VALUE, "_+_", ""}
 
 
-def read_sources(
+def read_tagged_and_raw_text(
     paths: list[Path], language: str | None, encoding: str | None, features: Sequence[str] | None
 ) -> tuple[TaggedText | None, Corpus | None]:
     """Read the files, and return the treebanks and the raw text among them. Either is None if there is none.
 
-    A word's class is its part of speech with its values of the `features`. None stands for those of `FEATURES` that
+    A word's class is its part of speech with its values of the `features`. None stands for those of `DEFAULT_FEATURES` that
     occur in the treebanks.
     """
     raw_texts = []
@@ -44,8 +44,8 @@ def read_sources(
 def read_treebank(
     paths: list[Path], language: str | None, encoding: str | None, features: Sequence[str] | None
 ) -> TaggedText:
-    """Read the treebanks among the files, of which there must be one. `features` is as for `read_sources`."""
-    treebank, _ = read_sources(paths, language, encoding, features)
+    """Read the treebanks among the files, of which there must be one. `features` is as for `read_tagged_and_raw_text`."""
+    treebank, _ = read_tagged_and_raw_text(paths, language, encoding, features)
     if not treebank:
         raise InputError(f"{first_few([str(path) for path in paths])}: is not a treebank; give one in CoNLL-U")
     return treebank
@@ -69,7 +69,7 @@ def _choose_features(sentences: list[list[Token]], requested: Sequence[str] | No
     present = sorted({name for sentence in sentences for token in sentence for name in token.features})
     spellings = {name.lower(): name for name in present}
     if requested is None:
-        requested = [name for name in FEATURES if name.lower() in spellings]
+        requested = [name for name in DEFAULT_FEATURES if name.lower() in spellings]
     for name in requested:
         if name.lower() not in spellings:
             choices = ", ".join(present) or "none"

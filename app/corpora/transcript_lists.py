@@ -7,16 +7,16 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from relisten.acoustic.audio import AUDIO_ENDINGS
-from relisten.common.decoding import cleaned
+from relisten.common.decoding import clean_text
 from relisten.common.errors import InputError
-from relisten.common.json_lines import JSON_LINES_SIGN, as_read, json_cells
+from relisten.common.json_lines import JSON_LINES_START, clean_json_string, json_cells
 from relisten.common.progress import log
 from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells, read_sheet
 from relisten.common.text import files_under
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
 # The names under which a folder's list of transcripts is found.
-LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
+TRANSCRIPT_LIST_NAMES = ("text", "transcripts.csv", "transcripts.trn", "transcripts.tsv")
 
 _SPEAKER_COLUMNS = ("speaker", "speaker_id", "spk", "client_id")
 _REFERENCE_COLUMNS = ("reference", "ref", "ground_truth")
@@ -73,7 +73,7 @@ def read_transcripts(path: Path, encoding: str | None = None, hypotheses: bool =
 
 def utterance_id(name: str) -> str:
     """Return the id under which an utterance is matched. An audio file's path becomes its stem."""
-    name = cleaned(name)
+    name = clean_text(name)
     path = PurePosixPath(name.replace("\\", "/"))
     return path.stem if path.suffix.lower() in AUDIO_ENDINGS else name
 
@@ -100,19 +100,21 @@ def _column_names(hypotheses: bool) -> dict[str, Sequence[str]]:
 
 
 def _find_lists(folder: Path) -> list[Path]:
-    """Return all of LibriSpeech's lists under a folder, or else the folder's first file of `LIST_NAMES`."""
+    """Return all of LibriSpeech's lists under a folder, or else the folder's first file of `TRANSCRIPT_LIST_NAMES`."""
     files = files_under(folder)
     librispeech_lists = [file for file in files if file.name.endswith(".trans.txt")]
     if librispeech_lists:
         return librispeech_lists
     for file in files:
-        if file.parent == folder and file.name in LIST_NAMES:
+        if file.parent == folder and file.name in TRANSCRIPT_LIST_NAMES:
             return [file]
-    raise InputError(f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(LIST_NAMES)}")
+    raise InputError(
+        f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(TRANSCRIPT_LIST_NAMES)}"
+    )
 
 
 def _parse_list(text: str, path: Path, columns: Mapping[str, Sequence[str]]) -> Iterator[_Row]:
-    if JSON_LINES_SIGN.match(text):
+    if JSON_LINES_START.match(text):
         return _parse_json_lines(text, path, columns)
     header = find_header(text, columns, ("id", "text"))
     if header:
@@ -124,7 +126,12 @@ def _parse_json_lines(text: str, path: Path, columns: Mapping[str, Sequence[str]
     for number, cells in json_cells(text, path, columns):
         if "id" not in cells or "text" not in cells:
             raise InputError(f"{path}: line {number}: has no `id` or no `text`; give each object both")
-        yield _Row(number, as_read(cells["id"]), as_read(cells["text"]), as_read(cells.get("speaker", "")))
+        yield _Row(
+            number,
+            clean_json_string(cells["id"]),
+            clean_json_string(cells["text"]),
+            clean_json_string(cells.get("speaker", "")),
+        )
 
 
 def _parse_table(text: str, path: Path, header: Header) -> Iterator[_Row]:

@@ -7,9 +7,9 @@ from relisten.common.errors import InputError
 from relisten.corpora.training_text import make_corpus
 from relisten.lexicon.terms.term_lines import parse_term_list
 from relisten.lexicon.terms.word_lists import read_list_entries
-from relisten.lexicon.unsegmented import as_word, read_segmented, read_units, strip_readings
+from relisten.lexicon.unsegmented import join_units, read_segmented, read_units, strip_readings
 from relisten.lm.ngram.corpus import RESERVED, Corpus
-from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES
+from relisten.lm.segmentation.lattice import CHARACTER_JOINER, SYLLABLE_JOINER
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Script:
     @property
     def joiner(self) -> str:
         """What stands between the units of a word."""
-        return CHARACTERS if self.characters else SYLLABLES
+        return CHARACTER_JOINER if self.characters else SYLLABLE_JOINER
 
     def units(self, paths: list[Path]) -> Corpus:
         """Read text as a corpus of units, dropping any word boundaries that it has."""
@@ -42,7 +42,7 @@ class Script:
     def listed(self, path: Path) -> frozenset[str]:
         """Read a word list, with the units of each word joined."""
         text = strip_readings("\n".join(read_list_entries(path, self.encoding)))
-        words = frozenset(as_word(entry.written, self.language, self.characters) for entry in parse_term_list(text))
+        words = frozenset(join_units(entry.written, self.language, self.characters) for entry in parse_term_list(text))
         words -= {"", *RESERVED}
         if not words:
             raise InputError(f"{path}: no words found; give a word on each line")

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from relisten.common.decoding import cleaned
+from relisten.common.decoding import clean_text
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log
 from relisten.common.text import PathLike
@@ -58,7 +58,7 @@ def load_hypotheses(source: Transcripts, reference_ids: Collection[str], encodin
 
 def _load(source: Transcripts, encoding: str | None, *, hypotheses: bool) -> dict[str, Utterance]:
     if isinstance(source, Mapping):
-        texts = {cleaned(str(key)): text for key, text in source.items()}
+        texts = {clean_text(str(key)): text for key, text in source.items()}
         return {name: Utterance(text, speaker_of(name)) for name, text in texts.items()}
     if not isinstance(source, str | os.PathLike):
         raise InputError("transcripts need ids; give the path of a list, or a dict from id to text")

@@ -5,7 +5,7 @@ from pathlib import Path
 from relisten.common.progress import first_few
 from relisten.evaluation.alignment import Errors, Pair
 from relisten.evaluation.score import Score
-from relisten.reports.pages import Table, percent_range, write_page
+from relisten.reports.pages import Table, format_percent_range, write_page
 
 _TOP_CONFUSIONS = 10
 _LINE_WIDTH = 100
@@ -30,7 +30,7 @@ def write_score_html(score: Score, path: Path) -> None:
 def _summary_lines(score: Score) -> list[str]:
     def format_interval(bounds: tuple[float, float], sign: str = "") -> str:
         if len(score.utterances) > 1:
-            return f"95% interval {percent_range(bounds, sign)}"
+            return f"95% interval {format_percent_range(bounds, sign)}"
         return "one utterance, no interval"
 
     lines = [

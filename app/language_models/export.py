@@ -10,11 +10,11 @@ from relisten.corpora.training_text import read_corpus
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.arrays import Ints
 from relisten.lm.formats.tables import writer_for
-from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.export import hybrid_to_ngram_lm
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
-from relisten.lm.individual.combined import Combined
-from relisten.lm.individual.export import by_own_words, by_trigger_words, topic_words
+from relisten.lm.individual.combined import CombinedModel
+from relisten.lm.individual.export import export_with_own_triggers, export_with_triggers, topic_words
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
@@ -56,7 +56,7 @@ def export_lm(
     if is_hybrid(Path(model)):
         if has_subject:
             raise InputError(f"{model}: a hybrid grammar has no cue words; leave out --cues and --topic")
-        ngram_lm = static_table(open_hybrid(Path(model)), order)
+        ngram_lm = hybrid_to_ngram_lm(open_hybrid(Path(model)), order)
     elif has_subject:
         source = _open_for_export(model)
         topic_text = None if topic is None else read_corpus(as_paths(topic), language, encoding)
@@ -69,21 +69,21 @@ def export_lm(
                 f"{model}: has no word model for any of these words; give words of its text, not stop words"
             )
         triggers = tuple(source.index.words[word] for word in trigger_ids)
-        ngram_lm = by_trigger_words(source, trigger_ids, order)
-        if isinstance(source, Combined):
+        ngram_lm = export_with_triggers(source, trigger_ids, order)
+        if isinstance(source, CombinedModel):
             ngram_lm = _mix_in_subject(ngram_lm, topic_text, triggers, order)
     else:
         source = _open_for_export(model)
-        if isinstance(source, Combined):
+        if isinstance(source, CombinedModel):
             raise InputError(f"{model}: the combined model makes a table only for a subject; give --cues or --topic")
-        ngram_lm = by_own_words(source, order)
+        ngram_lm = export_with_own_triggers(source, order)
     write(ngram_lm, Path(output))
     subject = f" for {first_few(triggers)}" if triggers else ""
     log.info("wrote %s%s: %s", output, subject, ngram_lm.describe())
     return triggers
 
 
-def _open_for_export(model: PathLike) -> PaperModel | Combined:
+def _open_for_export(model: PathLike) -> PaperModel | CombinedModel:
     """Open an individual-word model, and warn if it has words that the exported LM will lack."""
     source = open_individual(Path(model))
     if len(source.words) > len(source.index.words):

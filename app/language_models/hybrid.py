@@ -10,23 +10,23 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log, muted
 from relisten.common.replacing import check_outside, check_replaceable
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.corpora.tagged_text import read_sources, read_treebank
+from relisten.corpora.tagged_text import read_tagged_and_raw_text, read_treebank
 from relisten.corpora.training_text import read_corpus
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.rlm import write_rlm
-from relisten.lm.formats.tables import names_a_table, writer_for
+from relisten.lm.formats.tables import has_ngram_lm_ending, writer_for
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
 from relisten.lm.hybrid.folder import write_hybrid
 from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.hybrid.interpolation import deleted_interpolation_weight
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.hybrid.tagging import tagged_texts
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.tagging import tag_texts
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel, check_order
-from relisten.lm.smoothing.methods import DEFAULT, Smoothing
-from relisten.lm.transforms.selective import Selection, adapted_model
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING, Smoothing
+from relisten.lm.transforms.selective import SelectiveAdaptation, estimate_adapted_model
 
 _MAX_INDUCED_CLASSES = 1000
 _TRIGRAM = 3
@@ -42,7 +42,7 @@ def hybrid_lm(
     form: str = "joint",
     history: int = 2,
     own_classes: int = 50,
-    smoothing: str = DEFAULT,
+    smoothing: str = DEFAULT_SMOOTHING,
     large: Paths | None = None,
     combine: str = "interpolation",
     share: float | None = None,
@@ -57,9 +57,9 @@ def hybrid_lm(
     `classes` classes are induced. A `large` text adds to the class n-grams, by the method that `combine` names.
     docs/hybrid.md has the other options.
     """
-    design = Design(form=form, history=history, smoothing=smoothing, own_classes=own_classes, combination=combine)
+    design = HybridDesign(form=form, history=history, smoothing=smoothing, own_classes=own_classes, combination=combine)
     folder = Path(output)
-    if large is None and combine != Design().combination:
+    if large is None and combine != HybridDesign().combination:
         raise InputError("there is nothing to combine with; add --large, or leave out --combine")
     _check_output(folder, texts, share)
     reader = _TaggedReader(treebank=treebank, features=features, classes=classes, language=language, encoding=encoding)
@@ -83,7 +83,7 @@ def adapt_lm(
     weight: float = 0.6,
     unseen: float | None = None,
     order: int = _TRIGRAM,
-    smoothing: str = DEFAULT,
+    smoothing: str = DEFAULT_SMOOTHING,
     hybrid: bool = False,
     treebank: Paths | None = None,
     features: Sequence[str] | None = None,
@@ -99,13 +99,13 @@ def adapt_lm(
     The output is an n-gram LM. With `hybrid` it is a folder as from `hybrid_lm`, whose class history is `order` - 1.
     """
     if unseen is None:
-        unseen = 0.0 if rule == "paper" else Selection().unseen
-    selection = Selection(rule=rule, weak=weak, weight=weight, unseen=unseen)
+        unseen = 0.0 if rule == "paper" else SelectiveAdaptation().unseen
+    selection = SelectiveAdaptation(rule=rule, weak=weak, weight=weight, unseen=unseen)
     check_order(order)
     path = Path(output)
     adapt = partial(_adapt_ngram_lm, order=order, selection=selection)
     if hybrid:
-        design = Design(history=order - 1, smoothing=smoothing)
+        design = HybridDesign(history=order - 1, smoothing=smoothing)
         _check_output(path, texts, share)
         reader = _TaggedReader(treebank=treebank, features=features, classes=None, language=language, encoding=encoding)
         tagged, large_tagged = reader.read(texts, large)
@@ -130,12 +130,12 @@ def adapt_lm(
 
 
 def _adapt_ngram_lm(
-    text: Corpus, *, large: Corpus, order: int, smoothing: Smoothing, selection: Selection
+    text: Corpus, *, large: Corpus, order: int, smoothing: Smoothing, selection: SelectiveAdaptation
 ) -> BackoffModel:
     if set(text.words[len(RESERVED) :]).isdisjoint(large.words):
         raise InputError("the two texts have no word in common; check their language and letter case")
     large_counts = count_ngrams(large.limited_to(text.words), order)
-    return adapted_model(count_ngrams(text, order), large_counts, smoothing, selection)
+    return estimate_adapted_model(count_ngrams(text, order), large_counts, smoothing, selection)
 
 
 @dataclass(frozen=True)
@@ -155,10 +155,10 @@ class _TaggedReader:
             features = [name for name in features.replace(",", " ").split() if name != "none"]
         if self.classes is not None and not 1 <= self.classes <= _MAX_INDUCED_CLASSES:
             raise InputError(f"{self.classes} classes is out of range; choose from 1 to {_MAX_INDUCED_CLASSES:,}")
-        annotated, raw = read_sources(as_paths(texts), self.language, self.encoding, features)
+        annotated, raw = read_tagged_and_raw_text(as_paths(texts), self.language, self.encoding, features)
         treebank = self._choose_treebank(annotated, features)
         large_raw = None if large is None else read_corpus(as_paths(large), self.language, self.encoding)
-        newly_tagged = tagged_texts([text for text in (raw, large_raw) if text], treebank, self.classes)
+        newly_tagged = tag_texts([text for text in (raw, large_raw) if text], treebank, self.classes)
         in_domain = annotated or newly_tagged[0]
         if annotated and raw:
             in_domain += newly_tagged[0]
@@ -193,7 +193,7 @@ def _train_and_write(
         write_hybrid(scratch, grammar, weight)
         if weight < 1:
             with muted():  # beside the grammar, the discounts hardly matter
-                write_rlm(train_ngram_lm(tagged.text), scratch / TABLE)
+                write_rlm(train_ngram_lm(tagged.text), scratch / NGRAM_LM_FILE)
         _check_replaceable(folder)  # again, since it may have changed during training
     word_count = f"{len(grammar.words) - len(RESERVED):,}"
     class_count = f"{len(grammar.classes) - len(RESERVED):,}"
@@ -205,7 +205,7 @@ def _check_output(folder: Path, texts: Paths, weight: float | None) -> None:
     """Refuse a bad weight or output folder before any time is spent on training."""
     if weight is not None and not 0 < weight <= 1:
         raise InputError(f"a share of {weight:g} is out of range; give one above 0, up to 1")
-    if names_a_table(folder):
+    if has_ngram_lm_ending(folder):
         raise InputError(f"{folder}: is a name for a table; name a folder, and make a table of it with `lm export`")
     _check_replaceable(folder)
     check_outside(folder, as_paths(texts))

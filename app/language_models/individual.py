@@ -11,18 +11,18 @@ from relisten.common.progress import log
 from relisten.common.replacing import check_outside, check_replaceable
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.corpora.training_text import read_corpus
-from relisten.lexicon.stop_words import LISTED, bundled_stop_words
+from relisten.lexicon.stop_words import STOP_WORD_LANGUAGES, bundled_stop_words
 from relisten.lexicon.terms.word_lists import read_word_list
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
-from relisten.lm.individual.combined import compact_table
+from relisten.lm.individual.combined import estimate_compact_lm
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.file_names import FILES, is_individual
+from relisten.lm.individual.file_names import INDIVIDUAL_FILES, is_individual
 from relisten.lm.individual.folder import write_individual
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import COMBINED, Parameters, with_defaults
-from relisten.lm.individual.search import sampled_evidence, search_combined, search_paper
-from relisten.lm.individual.stop_list import commonest
+from relisten.lm.individual.search import sample_evidence, search_combined, search_paper
+from relisten.lm.individual.stop_list import commonest_words
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 # The stop words, or how many of the most frequent words they are, or None for a default number of those.
@@ -81,9 +81,9 @@ def individual_lm(
 
     with atomic_folder(folder) as scratch:
         if model == COMBINED:
-            write_rlm(compact_table(corpus, order), scratch / TABLE)
+            write_rlm(estimate_compact_lm(corpus, order), scratch / NGRAM_LM_FILE)
         if held_out_text:
-            parameters = _tune(index, parameters, held_out_text, ngram_file=scratch / TABLE, fixed=given)
+            parameters = _tune(index, parameters, held_out_text, ngram_file=scratch / NGRAM_LM_FILE, fixed=given)
         write_individual(scratch, index, parameters)
         _check_replaceable(folder)  # again, since it may have changed during training
     word_model_count = np.count_nonzero(index.sizes)
@@ -97,7 +97,7 @@ def _read_stop_list(source: PathLike | int | None, language: str | None, encodin
         raise InputError(f"{source} stop words is out of range; give 0 or more")
     if source is None or isinstance(source, int):
         return source
-    if source in LISTED:
+    if source in STOP_WORD_LANGUAGES:
         return bundled_stop_words(str(source))
     return read_word_list(Path(source), language, encoding)
 
@@ -109,7 +109,7 @@ def _build_index(corpus: Corpus, stop_list: _StopList) -> TextIndex:
             log.warning("the text has none of the stop words; check their language and letter case")
         index = TextIndex.of(corpus, stop_list)
     else:
-        index = TextIndex.of(corpus, commonest(corpus, stop_list))
+        index = TextIndex.of(corpus, commonest_words(corpus, stop_list))
     if not index.sizes.any():
         log.warning("every word is a stop word, so there are no word models; see --stop-words")
     return index
@@ -123,9 +123,9 @@ def _tune(
     models = WordModels(index)
     if start.model == COMBINED:
         return search_combined(models, start, open_rlm(ngram_file), held_out, fixed)
-    return search_paper(models, start, sampled_evidence(models, start, held_out), fixed)
+    return search_paper(models, start, sample_evidence(models, start, held_out), fixed)
 
 
 def _check_replaceable(folder: Path) -> None:
     """Refuse a folder that holds anything but an earlier individual-word model."""
-    check_replaceable(folder, set(FILES) if is_individual(folder) else set())
+    check_replaceable(folder, set(INDIVIDUAL_FILES) if is_individual(folder) else set())

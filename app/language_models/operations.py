@@ -8,27 +8,27 @@ from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.corpora.training_text import read_corpus
-from relisten.decoder.model.folder import MANIFEST, ModelFolder, model_source, table_file
+from relisten.decoder.model.folder import MANIFEST, ModelFolder, find_lm_source, find_ngram_file
 from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.formats.tables import open_table, read_model, writer_for
-from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.export import hybrid_to_ngram_lm
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.scoring import text_perplexity
-from relisten.lm.interface import Table
+from relisten.lm.interface import NgramLM
 from relisten.lm.ngram.corpus import RESERVED
-from relisten.lm.ngram.merging import checked_weights
+from relisten.lm.ngram.merging import validate_weights
 from relisten.lm.ngram.trie import BackoffModel
-from relisten.lm.ngram.vocabulary import Limits
+from relisten.lm.ngram.vocabulary import VocabularyLimits
 from relisten.lm.perplexity import Perplexity, corpus_perplexity, model_perplexity
-from relisten.lm.segmentation.lattice import SYLLABLES
+from relisten.lm.segmentation.lattice import SYLLABLE_JOINER
 from relisten.lm.transforms.mixing import fit_weights, mix
 from relisten.lm.transforms.mixture import Mixture
-from relisten.lm.transforms.pruning import prune, restricted
+from relisten.lm.transforms.pruning import prune, restrict_vocabulary
 
 _UPPER_CASE_HINT = "if it is in upper case, give such text with --tokenized"
 
@@ -46,7 +46,7 @@ def perplexity(
 
     For a model folder, it is that of the second pass's LM.
     """
-    lm = _open_any_lm(model_source(model), encoding)
+    lm = _open_any_lm(find_lm_source(model), encoding)
     folder = _open_model_folder(model) if language else None
     if folder and folder.language != language:
         log.warning("%s was built for another language; add --language %s", model, folder.language)
@@ -54,9 +54,9 @@ def perplexity(
     if not lm.word_ids(corpus.words[len(RESERVED) :]).any():
         hint = _UPPER_CASE_HINT if language else "check the text"
         raise InputError(f"{model}: has none of the text's words; {hint}")
-    if language == "vi" and any(SYLLABLES in word for word in getattr(lm, "words", ())):
+    if language == "vi" and any(SYLLABLE_JOINER in word for word in getattr(lm, "words", ())):
         log.warning("the model has words of several syllables; give it text from `lm segment`, with --tokenized")
-    if isinstance(lm, PaperModel | Combined):
+    if isinstance(lm, PaperModel | CombinedModel):
         result = text_perplexity(lm, corpus)
     elif isinstance(lm, HybridGrammar | Mixture):
         result = model_perplexity(lm, corpus)
@@ -87,7 +87,7 @@ def mix_lm(
     write = writer_for(Path(output), quantize)
     if weights is not None and held_out is not None:
         raise InputError("weights are either given or fitted; leave out --weights or --held-out")
-    given_weights = checked_weights(weights, len(paths))
+    given_weights = validate_weights(weights, len(paths))
     held_out_text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
     components = [_read_ngram_lm(path, encoding) for path in paths]
     vocabularies = [set(component.words[len(RESERVED) :]) for component in components]
@@ -125,14 +125,14 @@ def prune_lm(
     """
     write = writer_for(Path(output), quantize)
     listed_words = None if vocabulary is None else read_word_list(Path(vocabulary), None, encoding)
-    limits = Limits(listed_words, max_words)
-    if threshold is None and size is None and limits == Limits():
+    limits = VocabularyLimits(listed_words, max_words)
+    if threshold is None and size is None and limits == VocabularyLimits():
         raise InputError("nothing says what to drop; give --threshold, --size, --vocabulary or --max-words")
     if threshold is not None and not 0 <= threshold < math.inf:
         raise InputError(f"a threshold of {threshold:g} is out of range; try one from 1e-9 to 1e-6")
     model = _read_ngram_lm(source, encoding)
-    if limits != Limits():
-        model = restricted(model, limits)
+    if limits != VocabularyLimits():
+        model = restrict_vocabulary(model, limits)
     if size is not None and size < len(model.words):
         raise InputError(f"{source}: has {len(model.words):,} words, which is above the size; add --max-words")
     if threshold is not None or size is not None:
@@ -142,7 +142,7 @@ def prune_lm(
     return model.sizes
 
 
-def _open_any_lm(source: Path, encoding: str | None) -> HybridGrammar | Mixture | PaperModel | Combined | Table:
+def _open_any_lm(source: Path, encoding: str | None) -> HybridGrammar | Mixture | PaperModel | CombinedModel | NgramLM:
     if is_hybrid(source):
         return open_hybrid(source)
     if source.is_dir():
@@ -154,10 +154,10 @@ def _read_ngram_lm(source: PathLike, encoding: str | None) -> BackoffModel:
     """Read an n-gram LM file, or a model folder's. A hybrid grammar outside a model folder is exported as one."""
     folder = _open_model_folder(source)
     if not folder and is_hybrid(Path(source)):
-        return static_table(open_hybrid(Path(source)))
+        return hybrid_to_ngram_lm(open_hybrid(Path(source)))
     if folder and folder.rescorer != folder.second_pass:
         log.warning("%s: only its n-gram table is taken; `lm export` makes a table of its other model", source)
-    return read_model(table_file(source), encoding)
+    return read_model(find_ngram_file(source), encoding)
 
 
 def _open_model_folder(model: PathLike) -> ModelFolder | None:

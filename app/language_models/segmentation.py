@@ -11,14 +11,14 @@ from relisten.common.text import PathLike, Paths, as_paths
 from relisten.corpora.unsegmented_text import Script
 from relisten.lm.arrays import Longs
 from relisten.lm.formats.count_files import check_count_file, write_counts
-from relisten.lm.formats.tables import names_a_table, writer_for
+from relisten.lm.formats.tables import has_ngram_lm_ending, writer_for
 from relisten.lm.ngram.corpus import END, RESERVED, Corpus
 from relisten.lm.ngram.trie import check_order
 from relisten.lm.segmentation.kwic import read_marks, write_sheet
 from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.segmentation.search import nbest_paths
-from relisten.lm.segmentation.segmenter import Counting, Segmenter
-from relisten.lm.smoothing.methods import DEFAULT, Smoothing
+from relisten.lm.segmentation.segmenter import CountingOptions, Segmenter
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING, Smoothing
 
 # How much context a KWIC sheet shows on each side.
 _CONTEXT_SYLLABLES = 6
@@ -43,7 +43,7 @@ def segment(
     The vocabulary comes from a list of `words`, from a `segmented` text, or from both. The units are syllables, which
     are joined by `_` within a word. With `characters` they are characters, and the text is not normalised.
     """
-    counting = Counting(method=method, nbest=nbest)
+    counting = CountingOptions(method=method, nbest=nbest)
     if counting.method == "expected":
         raise InputError("expected counts are of no one segmentation; name a table or a count file to write")
     segmenter = _build_segmenter(Script(language, characters, encoding), texts, words, segmented)
@@ -67,7 +67,7 @@ def segment_lm(
     weight: float | None = None,
     held_out: Paths | None = None,
     order: int = 3,
-    smoothing: str = DEFAULT,
+    smoothing: str = DEFAULT_SMOOTHING,
     characters: bool = False,
     language: str | None = "vi",
     encoding: str | None = None,
@@ -80,12 +80,12 @@ def segment_lm(
     """
     path = Path(output)
     script = Script(language, characters, encoding)
-    counting = Counting(method=method, nbest=nbest, variant=variant, accuracy=accuracy)
+    counting = CountingOptions(method=method, nbest=nbest, variant=variant, accuracy=accuracy)
     check_order(order)
     # The cut-off drops the singletons of the highest order (Abate et al., section 5.4).
     cutoffs = (0,) * (order - 2) + (1,) if cutoff and order > 1 else ()
     estimator = Smoothing(smoothing, cutoffs=cutoffs)
-    writes_counts = ".counts" in path.suffixes and not names_a_table(path)
+    writes_counts = ".counts" in path.suffixes and not has_ngram_lm_ending(path)
     write_lm = None if writes_counts else writer_for(path)
     if writes_counts:
         check_count_file(path)

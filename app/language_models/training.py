@@ -11,14 +11,14 @@ from relisten.corpora.training_text import read_corpus
 from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.formats import sphinx_write
 from relisten.lm.formats.count_files import check_count_file, read_counts, write_counts
-from relisten.lm.formats.tables import names_a_table, writer_for
+from relisten.lm.formats.tables import has_ngram_lm_ending, writer_for
 from relisten.lm.ngram import counting
-from relisten.lm.ngram.merging import checked_weights, pool
+from relisten.lm.ngram.merging import pool, validate_weights
 from relisten.lm.ngram.trie import Counts, check_order
-from relisten.lm.ngram.vocabulary import Limits
-from relisten.lm.smoothing.methods import DEFAULT, Smoothing
+from relisten.lm.ngram.vocabulary import VocabularyLimits
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING, Smoothing
 from relisten.lm.word_pair import Branching, branching, check_floor, word_pair
-from relisten.lm.workspace import bounded
+from relisten.lm.workspace import memory_limit
 
 _MEMORY_SIZE = re.compile(r"(?P<number>\d{1,20}(?:\.\d+)?) ?(?:(?P<prefix>[kmgt])i?)?b?", re.IGNORECASE)
 _BYTES_BY_PREFIX = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
@@ -31,7 +31,7 @@ def train_lm(
     order: int = 5,
     language: str | None = "en",
     encoding: str | None = None,
-    smoothing: str = DEFAULT,
+    smoothing: str = DEFAULT_SMOOTHING,
     discount: float | None = None,
     cutoffs: Sequence[float] = (),
     held_out: Paths | None = None,
@@ -63,9 +63,9 @@ def train_lm(
     if memory is not None and (counts or for_sphinx):
         raise InputError("memory can be bounded only from text to ARPA or .rlm; leave out --memory")
     listed_words = None if vocabulary is None else read_word_list(Path(vocabulary), language, encoding)
-    limits = Limits(listed_words, max_words, min_count)
+    limits = VocabularyLimits(listed_words, max_words, min_count)
     held_out_text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
-    with bounded(_parse_memory(memory), path.resolve().parent):
+    with memory_limit(_parse_memory(memory), path.resolve().parent):
         # The counts get no name here, so that their memory is free again before the model is written.
         if counts:
             model = method(_read_count_files(as_paths(texts), order, encoding=encoding, limits=limits), held_out_text)
@@ -89,8 +89,8 @@ def count_ngrams(
     """Count the n-grams of `texts`, and write them to a count file, which is compressed if its name ends in `.gz`."""
     path = _check_count_output(output)
     check_order(order)
-    with bounded(_parse_memory(memory), path.resolve().parent):
-        counts = _count_text(texts, order, language=language, encoding=encoding, limits=Limits())
+    with memory_limit(_parse_memory(memory), path.resolve().parent):
+        counts = _count_text(texts, order, language=language, encoding=encoding, limits=VocabularyLimits())
         write_counts(counts, path)
     log.info("wrote %s", path)
 
@@ -101,7 +101,7 @@ def pool_counts(
     """Write the weighted sum of some count files, up to the highest order that all of them have."""
     paths = as_paths(files)
     path = _check_count_output(output)
-    factors = checked_weights(weights, len(paths))
+    factors = validate_weights(weights, len(paths))
     write_counts(pool([read_counts(file, encoding) for file in paths], factors), path)
     log.info("wrote %s", path)
 
@@ -120,35 +120,37 @@ def word_pair_lm(
     """
     write = writer_for(Path(output))
     check_floor(floor)
-    counts = _count_text(texts, order=2, language=language, encoding=encoding, limits=Limits())
+    counts = _count_text(texts, order=2, language=language, encoding=encoding, limits=VocabularyLimits())
     write(word_pair(counts, floor), Path(output))
     return branching(counts)
 
 
-def _count_text(texts: Paths, order: int, *, language: str | None, encoding: str | None, limits: Limits) -> Counts:
+def _count_text(
+    texts: Paths, order: int, *, language: str | None, encoding: str | None, limits: VocabularyLimits
+) -> Counts:
     """Read and count text, with the words outside the vocabulary `limits` as `<unk>`."""
     corpus = read_corpus(as_paths(texts), language, encoding)
-    if limits != Limits():
+    if limits != VocabularyLimits():
         corpus = corpus.limited_to(limits.choose(corpus.words, corpus.frequencies()))
     return counting.count_ngrams(corpus, order)
 
 
-def _read_count_files(paths: list[Path], order: int, *, encoding: str | None, limits: Limits) -> Counts:
+def _read_count_files(paths: list[Path], order: int, *, encoding: str | None, limits: VocabularyLimits) -> Counts:
     """Read and pool count files up to `order`, with the words outside the vocabulary `limits` as `<unk>`."""
-    equal_weights = checked_weights(None, len(paths))
+    equal_weights = validate_weights(None, len(paths))
     parts = [read_counts(path, encoding).up_to(order) for path in paths]
     counts = pool(parts, equal_weights) if len(parts) > 1 else parts[0]
     if counts.order < order:
         short = [str(path) for path, part in zip(paths, parts, strict=True) if part.order == counts.order]
         log.warning("%s: the counts stop at order %s, and so does the model", first_few(short), counts.order)
-    if limits == Limits():
+    if limits == VocabularyLimits():
         return counts
     return pool([counts], [1], limits.choose(counts.words, counts.counts[0]))
 
 
 def _check_count_output(output: PathLike) -> Path:
     """Return `output` as a path, after checking that a count file can be written under that name."""
-    if names_a_table(Path(output)):
+    if has_ngram_lm_ending(Path(output)):
         raise InputError(f"{output}: is a name for a table, which `lm train` makes; end a count file's in .counts")
     check_count_file(Path(output))
     return Path(output)

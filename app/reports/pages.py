@@ -4,7 +4,7 @@ import base64
 import io
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,6 +55,7 @@ class Report:
         tables: The figures behind them.
         plots: The plots, by caption.
         sources: Where the data comes from.
+        changes: Lists of the passages that two systems transcribe differently, by heading. Only the page shows them.
     """
 
     title: str
@@ -62,6 +63,7 @@ class Report:
     tables: Sequence[Table]
     plots: Mapping[str, "Figure"]
     sources: str
+    changes: Mapping[str, Sequence[Results]] = field(default_factory=dict)
 
     def as_text(self) -> str:
         """Return the summary and the tables, for a terminal."""
@@ -79,18 +81,19 @@ def write_results(results: object, report: Report, folder: Path) -> None:
         tables=report.tables,
         plots={caption: _svg_data_url(figure) for caption, figure in report.plots.items()},
         sources=report.sources,
+        changes=report.changes,
     )
     log.info("wrote %s and %s", folder / "results.json", folder / "report.html")
 
 
-def percent_range(interval: Sequence[float], sign: str = "") -> str:
+def format_percent_range(interval: Sequence[float], sign: str = "") -> str:
     """Format an interval of fractions in percentage points, as "7.10 to 8.25". `sign` is "+" for differences."""
     return f"{100 * interval[0]:{sign}.2f} to {100 * interval[1]:{sign}.2f}"
 
 
-def difference(comparison: Mapping[str, Any]) -> str:
+def format_difference(comparison: Mapping[str, Any]) -> str:
     """Format a `Comparison`, as JSON holds it, in percentage points: "-1.20 (-1.90 to -0.50)"."""
-    return f"{100 * comparison['difference']:+.2f} ({percent_range(comparison['interval'], '+')})"
+    return f"{100 * comparison['difference']:+.2f} ({format_percent_range(comparison['interval'], '+')})"
 
 
 def write_page(template: str, path: Path, **values: object) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from relisten.common.documents.captions import caption_text, is_captions
 from relisten.common.documents.web_pages import is_web_page, visible_text
 from relisten.common.errors import InputError
-from relisten.common.json_lines import JSON_LINES_SIGN, as_read, json_cells
+from relisten.common.json_lines import JSON_LINES_START, clean_json_string, json_cells
 from relisten.common.progress import log
 from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells
 
@@ -30,7 +30,7 @@ def choose_extractor(name: str, first_chunk: str) -> TextExtractor | None:
         return lambda chunk, _: caption_text(chunk)
     if is_web_page(first_chunk):
         return lambda chunk, _: visible_text(chunk)
-    if JSON_LINES_SIGN.match(first_chunk):
+    if JSON_LINES_START.match(first_chunk):
         return _with_fallback(name, partial(_json_lines_text, name))
     if _TABLE_NAME.search(name):
         header_line = first_chunk.partition("\n")[0]
@@ -74,7 +74,7 @@ def _table_text(name: str, header_line: str, header: Header, chunk: str, lines_b
 
 
 def _text_column(rows: Iterable[tuple[int, Mapping[str, str]]]) -> str:
-    return as_read("\n".join(cells.get("text", "") for _, cells in rows))
+    return clean_json_string("\n".join(cells.get("text", "") for _, cells in rows))
 
 
 def _has_utterance_ids(text: str) -> bool:

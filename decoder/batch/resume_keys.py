@@ -11,7 +11,7 @@ from pathlib import Path
 from relisten.common.streams import digest_of
 from relisten.decoder.first_pass.engine import EngineSpec
 from relisten.lm.hybrid.file_names import HYBRID_FILES
-from relisten.lm.individual.file_names import FILES
+from relisten.lm.individual.file_names import INDIVIDUAL_FILES
 
 _FILE_KEY_DIGITS = 32
 
@@ -40,7 +40,7 @@ def _lm_files(source: Path | None) -> list[Path]:
         return []
     if not source.is_dir():
         return [source]
-    parts = (source / name for name in dict.fromkeys((*FILES, *HYBRID_FILES)))
+    parts = (source / name for name in dict.fromkeys((*INDIVIDUAL_FILES, *HYBRID_FILES)))
     return [part for part in parts if part.exists()]
 
 

@@ -10,7 +10,7 @@ from relisten.decoder.external.kinds import INPUT_KINDS
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
-from relisten.decoder.model.folder import ModelFolder, model_source
+from relisten.decoder.model.folder import ModelFolder, find_lm_source
 from relisten.decoder.options import check_alternatives
 from relisten.decoder.output.joining import join_segments
 from relisten.decoder.output.transcript import Transcript
@@ -40,14 +40,14 @@ class ExternalAdapter:
         self.scorer = self.second_pass.scorer
         self._old_scorer = None
         if options.old_lm is not None:
-            self._old_scorer = self._open_second_pass(model_source(options.old_lm)).scorer
+            self._old_scorer = self._open_second_pass(find_lm_source(options.old_lm)).scorer
 
     def _open_second_pass(self, source: Path) -> SecondPass:
         return SecondPass(*open_models(source), language=self.language)
 
     def _lm_source(self) -> Path | None:
         if self.options.lm is not None:
-            return model_source(self.options.lm)
+            return find_lm_source(self.options.lm)
         return self.folder.rescorer if self.folder else None
 
     def weights_for(self, kind: str, stated: tuple[float, float] | None = None) -> RescoringWeights:

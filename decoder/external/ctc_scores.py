@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from relisten.common.errors import InputError
 from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.options import check_frame_shift
-from relisten.decoder.first_pass.ctc.labels import Labels, widths
+from relisten.decoder.first_pass.ctc.labels import Labels, allowed_column_counts
 from relisten.decoder.first_pass.ctc.matrices import log_probabilities
-from relisten.decoder.first_pass.ctc.search import Search, Vocabulary
+from relisten.decoder.first_pass.ctc.search import CtcSearch, CtcVocabulary
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.output.transcript import Transcript
 from relisten.decoder.second_pass.written_words import WrittenWordScorer
@@ -29,26 +29,26 @@ class CtcFirstPass:
         self._adapter = adapter
         self._vocabulary = lru_cache(1)(self._build_vocabulary)
 
-    def search(self, chunks: Iterable[ArrayLike], labels: tuple[str, ...], frame_shift_s: float) -> Iterator[Search]:
+    def search(self, chunks: Iterable[ArrayLike], labels: tuple[str, ...], frame_shift_s: float) -> Iterator[CtcSearch]:
         """Feed chunks of frames by labels to one search, and yield it after each."""
         weights = self._scorer.search_weights(self._adapter.weights_for(_KIND))
         check_frame_shift(frame_shift_s)
         search = None
         for chunk in chunks:
-            scores = log_probabilities(chunk, widths(labels))
+            scores = log_probabilities(chunk, allowed_column_counts(labels))
             if search is None:
                 _check_blank_column(scores, labels)
                 vocabulary = self._vocabulary(labels, scores.shape[1])
-                search = Search(vocabulary, weights, self._adapter.options.beam, frame_shift_s)
+                search = CtcSearch(vocabulary, weights, self._adapter.options.beam, frame_shift_s)
             search.feed(scores)
             yield search
 
     @staticmethod
-    def source(search: Search, name: str = "") -> Source:
+    def source(search: CtcSearch, name: str = "") -> Source:
         """The lattice of a finished search, as pass 2 takes it."""
         return Source(name, _KIND, search.lattice())
 
-    def transcript(self, search: Search, alternatives: int) -> Transcript:
+    def transcript(self, search: CtcSearch, alternatives: int) -> Transcript:
         """Run pass 2 over a finished search, unless that could only repeat the search with the same n-gram LM."""
         lm_search = self._scorer.search
         if isinstance(lm_search.model, HashedTable) and not lm_search.individual and not alternatives:
@@ -61,12 +61,12 @@ class CtcFirstPass:
             raise InputError("CTC scores need a language model; add --model or --lm")
         return self._adapter.scorer
 
-    def _build_vocabulary(self, labels: tuple[str, ...], columns: int) -> Vocabulary:
+    def _build_vocabulary(self, labels: tuple[str, ...], columns: int) -> CtcVocabulary:
         model = self._scorer.search.model
         table = model.table if isinstance(model, Mixture) else model
         if not isinstance(table, HashedTable):
             raise InputError("the CTC search needs a table that lists its words; give ARPA, or use `lm export`")
-        return Vocabulary(table, Labels.of(labels, columns))
+        return CtcVocabulary(table, Labels.of(labels, columns))
 
 
 def _check_blank_column(scores: Floats, labels: tuple[str, ...]) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.first_pass.ctc.search import BEAM, MOST_BEAM
+from relisten.decoder.first_pass.ctc.search import BEAM, MAX_BEAM
 
 _WEIGHT_RANGES = {"language": (0, 1e4), "word": (-1e4, 1e4), "unknown": (-1e3, 1e3), "keep": (0, 1)}
 _SHORTEST_FRAME_SHIFT_S = 0.001
@@ -41,8 +41,8 @@ class RescoringOptions:
             lowest, highest = _WEIGHT_RANGES[name]
             if not lowest <= value <= highest:
                 raise InputError(f"a {name} weight of {value:g} is out of range; choose from {lowest:g} to {highest:g}")
-        if not 1 <= self.beam <= MOST_BEAM:
-            raise InputError(f"a beam of {self.beam} is out of range; choose from 1 to {MOST_BEAM:,}")
+        if not 1 <= self.beam <= MAX_BEAM:
+            raise InputError(f"a beam of {self.beam} is out of range; choose from 1 to {MAX_BEAM:,}")
         if self.frame_shift is not None:
             check_frame_shift(self.frame_shift)
 

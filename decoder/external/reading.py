@@ -8,30 +8,35 @@ from pathlib import Path
 from relisten.common.decoding import decode
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
-from relisten.common.text import beside
+from relisten.common.text import find_beside
 from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.ctc_scores import CtcFirstPass
 from relisten.decoder.first_pass.ctc.labels import labels_beside, read_labels
-from relisten.decoder.first_pass.ctc.matrices import JSON_SIGN, NPY_SIGN, json_matrix, npy_matrix
-from relisten.decoder.first_pass.ctc.search import FRAME_SHIFT
+from relisten.decoder.first_pass.ctc.matrices import (
+    JSON_MATRIX_SIGNATURE,
+    NPY_SIGNATURE,
+    parse_json_matrix,
+    parse_npy_matrix,
+)
+from relisten.decoder.first_pass.ctc.search import FRAME_SHIFT_S
 from relisten.decoder.lattice.formats.kaldi import (
-    KALDI_TEXT_SIGN,
-    Arcs,
+    KALDI_TEXT_SIGNATURE,
+    ArchiveEntry,
     WordTable,
     kaldi_source,
+    parse_text_archive,
     read_word_table,
-    text_archive,
 )
-from relisten.decoder.lattice.formats.kaldi_binary import KALDI_BINARY_SIGN, binary_archive
+from relisten.decoder.lattice.formats.kaldi_binary import KALDI_BINARY_SIGNATURE, parse_binary_archive
 from relisten.decoder.lattice.formats.nbest import (
-    JSON_LIST_SIGN,
-    MOSES_SIGN,
-    are_means,
-    json_lists,
-    moses_lists,
+    JSON_NBEST_SIGNATURE,
+    MOSES_SIGNATURE,
     nbest_sources,
+    parse_json_nbest,
+    parse_moses_nbest,
+    scores_are_means,
 )
-from relisten.decoder.lattice.formats.slf import SLF_SIGN, read_slf
+from relisten.decoder.lattice.formats.slf import SLF_SIGNATURE, read_slf
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.formats.sphinx import is_sphinx_lattice, parse_sphinx_lattice
 from relisten.lm.arrays import Floats
@@ -60,16 +65,16 @@ class Reader:
         name = str(path)
         if not data or data.isspace():
             raise UnknownFormatError(f"{name}: is empty; check the step that wrote it")
-        if data.startswith(NPY_SIGN):
-            return self._search_ctc(npy_matrix(data, name), path)
-        if KALDI_BINARY_SIGN.match(data):
-            return self._read_kaldi(binary_archive(data, name), path)
+        if data.startswith(NPY_SIGNATURE):
+            return self._search_ctc(parse_npy_matrix(data, name), path)
+        if KALDI_BINARY_SIGNATURE.match(data):
+            return self._read_kaldi(parse_binary_archive(data, name), path)
         is_binary = b"\0\0\0\0" in data[:_HEAD_LENGTH]
         return self._read_text("" if is_binary else decode(data, name, self._options.encoding), path)
 
     def word_table(self, archive: Path) -> WordTable | None:
         """Kaldi's word table: the one that was named, or else one that lies beside the archive."""
-        path = beside(archive, ["words.txt"]) if self._options.words is None else Path(self._options.words)
+        path = find_beside(archive, ["words.txt"]) if self._options.words is None else Path(self._options.words)
         if not path:
             return None
         return _cached_word_table(path, path.stat().st_mtime_ns if path.exists() else 0)
@@ -79,22 +84,22 @@ class Reader:
         stem = _stem(path)
         if is_sphinx_lattice(text[:_HEAD_LENGTH].encode()):
             return iter([Source(stem, "sphinx", parse_sphinx_lattice(text.encode(), name))])
-        if JSON_SIGN.match(text):
-            return self._search_ctc(json_matrix(text, name), path)
-        if JSON_LIST_SIGN.match(text, 0, _HEAD_LENGTH):
-            lists = json_lists(text, name, stem)
-            return nbest_sources(lists, name, are_means(lists, name))
-        if MOSES_SIGN.match(text):
-            return nbest_sources(moses_lists(text, name), name, means=False)
-        if SLF_SIGN.search(text, 0, _HEAD_LENGTH):
+        if JSON_MATRIX_SIGNATURE.match(text):
+            return self._search_ctc(parse_json_matrix(text, name), path)
+        if JSON_NBEST_SIGNATURE.match(text, 0, _HEAD_LENGTH):
+            lists = parse_json_nbest(text, name, stem)
+            return nbest_sources(lists, name, scores_are_means(lists, name))
+        if MOSES_SIGNATURE.match(text):
+            return nbest_sources(parse_moses_nbest(text, name), name, means=False)
+        if SLF_SIGNATURE.search(text, 0, _HEAD_LENGTH):
             return read_slf(text, name, stem)
-        if KALDI_TEXT_SIGN.match(_skip_empty_lattices(text[:_HEAD_LENGTH])):
-            return self._read_kaldi(text_archive(text, name), path)
+        if KALDI_TEXT_SIGNATURE.match(_skip_empty_lattices(text[:_HEAD_LENGTH])):
+            return self._read_kaldi(parse_text_archive(text, name), path)
         raise UnknownFormatError(
             f"{name}: is no lattice, n-best list or CTC matrix; give one, or use `transcribe` for audio"
         )
 
-    def _read_kaldi(self, archive: Iterator[Arcs], path: Path) -> Iterator[Source | InputError]:
+    def _read_kaldi(self, archive: Iterator[ArchiveEntry], path: Path) -> Iterator[Source | InputError]:
         table = self.word_table(path)
         for arcs in archive:
             yield kaldi_source(arcs, table, self._options.frame_shift or _KALDI_FRAME_SHIFT_S, str(path))
@@ -104,7 +109,7 @@ class Reader:
         if not labels:
             raise InputError(f"{path}: holds CTC scores; name the file of their labels with --labels")
         try:
-            [search] = self._ctc.search([matrix], labels, self._options.frame_shift or FRAME_SHIFT)
+            [search] = self._ctc.search([matrix], labels, self._options.frame_shift or FRAME_SHIFT_S)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         return iter([self._ctc.source(search, _stem(path))])

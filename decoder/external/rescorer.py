@@ -12,8 +12,8 @@ from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.ctc_scores import CtcFirstPass
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.first_pass.ctc.labels import LabelSource, label_names
-from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT
-from relisten.decoder.lattice.formats.nbest import given_list, nbest_sources
+from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT_S
+from relisten.decoder.lattice.formats.nbest import nbest_sources, parse_python_nbest
 from relisten.decoder.model.folder import MANIFEST
 from relisten.decoder.output.transcript import Line, Transcript
 
@@ -59,20 +59,20 @@ class Rescorer:
 
         With `means`, the scores are means over the tokens, as Whisper's are.
         """
-        [source] = nbest_sources([("the list", given_list(hypotheses))], "hypotheses", means)
+        [source] = nbest_sources([("the list", parse_python_nbest(hypotheses))], "hypotheses", means)
         if isinstance(source, InputError):
             raise source
         return self._adapter.rescore_recording([source], alternatives).transcript
 
     def decode(
-        self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT, alternatives: int = 0
+        self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT_S, alternatives: int = 0
     ) -> Transcript:
         """Decode a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
         [search] = self._ctc.search([scores], label_names(labels), frame_shift)
         return self._ctc.transcript(search, alternatives)
 
     def stream(
-        self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT
+        self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT_S
     ) -> Iterator[Line]:
         """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last."""
         search = None

@@ -9,10 +9,10 @@ from relisten.decoder.lattice.formats.kaldi import WordTable, format_kaldi
 from relisten.decoder.lattice.formats.nbest import format_nbest
 from relisten.decoder.lattice.formats.slf import format_slf
 from relisten.decoder.lattice.formats.svg import draw_lattice
-from relisten.decoder.lattice.posteriors import pruned
+from relisten.decoder.lattice.posteriors import prune_lattice
 from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.output.formats import format_named
-from relisten.decoder.second_pass.decision import likely_arcs
+from relisten.decoder.output.formats import find_format
+from relisten.decoder.second_pass.decision import scaled_arc_posteriors
 from relisten.decoder.second_pass.written_words import RescoredLattice
 
 LATTICE_FORMATS = ("slf", "kaldi", "svg")
@@ -23,7 +23,7 @@ _LEAST_POSTERIOR = 1e-6
 
 def file_ending(format: str) -> str:
     """The ending of a file in this format. An unknown format is refused."""
-    return _ENDINGS.get(format) or format_named(format).ending
+    return _ENDINGS.get(format) or find_format(format).ending
 
 
 def format_recording(
@@ -35,11 +35,11 @@ def format_recording(
     if format == "svg":
         return _draw_first_segment(recording.segments, name)
     if format not in LATTICE_FORMATS:
-        return format_named(format).write(recording.transcript, name, file)
+        return find_format(format).write(recording.transcript, name, file)
     texts = []
     for rescored, weights in recording.segments:
         lattice = rescored.interpolate(weights)
-        lattice, _ = pruned(lattice, likely_arcs(lattice, weights), _LEAST_POSTERIOR)
+        lattice, _ = prune_lattice(lattice, scaled_arc_posteriors(lattice, weights), _LEAST_POSTERIOR)
         if format == "slf":
             texts.append(format_slf(lattice, weights, name))
         else:

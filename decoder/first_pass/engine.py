@@ -16,7 +16,7 @@ from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid, Weights, as_rescoring_weights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.options import RecognitionOptions
-from relisten.decoder.output.transcript import Decision, Line, Word, shifted
+from relisten.decoder.output.transcript import Decision, Line, Word, shift_times
 from relisten.lm.interface import LanguageModel
 
 if TYPE_CHECKING:
@@ -166,7 +166,7 @@ class Engine(ABC):
             if words:
                 start_s = segment.start / self.sample_rate
                 end_s = start_s + len(segment.samples) / self.sample_rate
-                yield Line(shifted(words, start_s), final=True, start=round(start_s, 3), end=round(end_s, 3))
+                yield Line(shift_times(words, start_s), final=True, start=round(start_s, 3), end=round(end_s, 3))
 
     def write_lattices(self, lattices: Sequence["Lattice"], weights: Weights, path: Path) -> None:
         """Write a recording's lattices as one gzipped SLF file, which `rescore` can read."""

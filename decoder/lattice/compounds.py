@@ -43,14 +43,14 @@ def split_arcs(lattice: Lattice, split: Splitter) -> Lattice:
     spellings = [split(word) for word in lattice.words]
     if all(tuple(parts) == (word,) for word, parts in zip(lattice.words, spellings, strict=True)):
         return lattice
-    chained, old_arc, _ = respelled(lattice, spellings)
+    chained, old_arc, _ = respell_arcs(lattice, spellings)
     part_count = np.bincount(old_arc)[old_arc]
     return replace(
         chained, acoustic=lattice.acoustic[old_arc] / part_count, language=lattice.language[old_arc] / part_count
     )
 
 
-def respelled(lattice: Lattice, spellings: Sequence[Sequence[str]]) -> tuple[Lattice, Longs, Longs]:
+def respell_arcs(lattice: Lattice, spellings: Sequence[Sequence[str]]) -> tuple[Lattice, Longs, Longs]:
     """Replace each arc by a chain of arcs, one for each word of its spelling. An empty spelling becomes a pause.
 
     `spellings` has the new words for each of `lattice.words`. Returns the new lattice, whose scores the caller must

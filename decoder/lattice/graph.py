@@ -18,7 +18,7 @@ Scores = NDArray[np.float64]
 # have one more item at its end, for pauses.
 PAUSE = -1
 # How long a word is taken to last where no times are given.
-SECONDS_A_WORD = 0.4
+ASSUMED_WORD_S = 0.4
 # Sums of scores and times up to this magnitude stay exact enough.
 _MAX_MAGNITUDE = 1e12
 # The depth, and the new number, of a node that is on no path from the start to the end.
@@ -109,7 +109,7 @@ class Lattice:
 
         depth = _node_depths(source, target, node_count=len(times), start=start, end=end)
         if np.isnan(times).all():
-            times = (depth * SECONDS_A_WORD).round(2).astype(np.float64)
+            times = (depth * ASSUMED_WORD_S).round(2).astype(np.float64)
         if not (abs(times) < _MAX_MAGNITUDE).all():
             raise InputError("a node has no valid time")
 
@@ -145,7 +145,7 @@ class Lattice:
         return np.searchsorted(self.target, np.arange(len(self.times) + 1, dtype=np.int32))
 
 
-def labelled(labels: Iterable[str], is_pause: Callable[[str], bool]) -> tuple[list[str], Longs]:
+def number_words(labels: Iterable[str], is_pause: Callable[[str], bool]) -> tuple[list[str], Longs]:
     """Number the words among a lattice file's `labels`. Returns the distinct words, and each label's id or PAUSE.
 
     A pronunciation variant such as `word(2)` gets the id of `word`.

@@ -12,7 +12,7 @@ def arc_posteriors(lattice: Lattice, scores: Scores) -> Scores:
     return forward_backward(lattice.source, lattice.target, scores, len(lattice.times))
 
 
-def pruned(lattice: Lattice, posteriors: Scores, threshold: float) -> tuple[Lattice, Longs]:
+def prune_lattice(lattice: Lattice, posteriors: Scores, threshold: float) -> tuple[Lattice, Longs]:
     """Drop the arcs whose posterior is below `threshold`, except those that keep the rest connected.
 
     Returns the smaller lattice, and the index that each of its arcs has in `lattice`.

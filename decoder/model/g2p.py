@@ -12,7 +12,7 @@ from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import rescore
 from relisten.lexicon.pronunciation.dictionary import Dictionary
-from relisten.lexicon.pronunciation.graphones import align
+from relisten.lexicon.pronunciation.graphones import align_graphones
 from relisten.lm.arrays import Floats, Ints
 from relisten.lm.ngram.corpus import END, RESERVED, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
@@ -34,7 +34,7 @@ class G2P:
     """
 
     def __init__(self, dictionary: Dictionary) -> None:
-        aligned = align(dictionary)
+        aligned = align_graphones(dictionary)
         # As a word of the LMs, a graphone is its letter and its phones, such as "x K S".
         self._phones_by_graphone = {f"{letter} {phones}": phones for letter, phones in aligned.kinds}
         self._graphones_by_letter: dict[str, list[str]] = {}

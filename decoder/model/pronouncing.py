@@ -8,9 +8,9 @@ from relisten.acoustic.sphinx import stock
 from relisten.acoustic.sphinx.model import AcousticModel
 from relisten.common.progress import log
 from relisten.decoder.model.g2p import G2P
-from relisten.lexicon.english.guesses import guess
+from relisten.lexicon.english.guesses import guess_pronunciations
 from relisten.lexicon.pronunciation.dictionary import Dictionary, look_up, read_dictionary
-from relisten.lexicon.pronunciation.generating import by_rule, is_regular, units_of
+from relisten.lexicon.pronunciation.generating import choose_units, is_regular, rule_based_g2p
 from relisten.lexicon.terms.term_lists import Term
 
 _MAX_PHRASE_PRONUNCIATIONS = 8
@@ -28,7 +28,7 @@ class Pronouncer:
         self, known: Dictionary, terms: Iterable[Term] = (), language: str = "en", units: str | None = None
     ) -> None:
         self._language = language
-        self._rule = None if language == "en" else by_rule(language, units_of(language, units))
+        self._rule = None if language == "en" else rule_based_g2p(language, choose_units(language, units))
         self._dictionary = dict(known) if self._rule else bundled_dictionary() | known
         self.guessed: Dictionary = {}
         for term in terms:
@@ -61,7 +61,7 @@ class Pronouncer:
         known = self.listed([word]).get(word) or self.guessed.get(word)
         if known:
             return known
-        guesses = self._rule(word) if self._rule else guess(word, self._dictionary, _guess_by_g2p)
+        guesses = self._rule(word) if self._rule else guess_pronunciations(word, self._dictionary, _guess_by_g2p)
         if guesses:
             self.guessed[word] = guesses
         return guesses

@@ -23,10 +23,10 @@ def format_transcript(transcript: Transcript, format: str, *, file: PathLike = "
     """Return what `transcribe --format` prints for the recording in `file`. Its `id` is the file's stem by default."""
     audio = Path(file)
     recording_id = audio.stem if id is None else id
-    return format_named(format).write(transcript, recording_id, audio)
+    return find_format(format).write(transcript, recording_id, audio)
 
 
-def format_named(name: str) -> Format:
+def find_format(name: str) -> Format:
     """Look up a format by the name that `--format` takes."""
     if name not in _FORMATS:
         raise InputError(f"there is no format {name!r}; choose from: {', '.join(_FORMATS)}")

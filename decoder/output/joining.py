@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from relisten.decoder.output.transcript import Alternative, Decision, Hypothesis, Slot, Transcript, shifted
+from relisten.decoder.output.transcript import Alternative, Decision, Hypothesis, Slot, Transcript, shift_times
 
 
 class DecodedSegment(NamedTuple):
@@ -38,8 +38,8 @@ def join_segments(segments: Iterable[tuple[float, Decision]], *, duration_s: flo
     nbest_lists: list[list[Hypothesis]] = []
     network: list[Slot] = []
     for start_s, decision in segments:
-        nbest_lists.append([replace(one, words=shifted(one.words, start_s)) for one in decision.hypotheses])
-        network += shifted(decision.network, start_s)
+        nbest_lists.append([replace(one, words=shift_times(one.words, start_s)) for one in decision.hypotheses])
+        network += shift_times(decision.network, start_s)
     by_text: dict[str, Hypothesis] = {}
     for combination in _best_combinations(nbest_lists, 2 * alternatives + 1):  # some may have the same text
         ranks = dict(combination.changes)

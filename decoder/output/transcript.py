@@ -106,6 +106,6 @@ class Line:
 Timed = TypeVar("Timed", Word, Slot)
 
 
-def shifted(items: Iterable[Timed], seconds: float) -> tuple[Timed, ...]:
+def shift_times(items: Iterable[Timed], seconds: float) -> tuple[Timed, ...]:
     """Return words or bins moved later by `seconds`, with their times rounded to milliseconds."""
     return tuple(replace(one, start=round(one.start + seconds, 3), end=round(one.end + seconds, 3)) for one in items)

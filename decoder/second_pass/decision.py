@@ -8,7 +8,7 @@ import numpy as np
 from relisten.decoder.lattice.confusion_network import ConfusionNetwork, align_to_words, mbr_network
 from relisten.decoder.lattice.graph import Lattice, Scores
 from relisten.decoder.lattice.paths import best_paths
-from relisten.decoder.lattice.posteriors import arc_posteriors, pruned
+from relisten.decoder.lattice.posteriors import arc_posteriors, prune_lattice
 from relisten.decoder.lattice.traits import Calibration
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Decision, Hypothesis, Slot, Word
@@ -63,7 +63,7 @@ def decide_by_best_path(lattice: Lattice, weights: Weights, calibration: Calibra
     return Decision(hypotheses, tuple(slots))
 
 
-def likely_arcs(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
+def scaled_arc_posteriors(lattice: Lattice, weights: Weights, flattening: float = 1.0) -> Scores:
     """The posterior of each arc of a rescored lattice. A `flattening` under 1 evens them out."""
     return arc_posteriors(lattice, lattice.scores(weights) * flattening * path_scale(weights))
 
@@ -75,8 +75,8 @@ def path_scale(weights: Weights) -> float:
 
 def _prune_unlikely_arcs(lattice: Lattice, weights: Weights) -> tuple[Lattice, Scores]:
     """Return the likely part of a lattice, and the posteriors of its arcs."""
-    posteriors = likely_arcs(lattice, weights)
-    likely, kept_arcs = pruned(lattice, posteriors, _LEAST_ARC_POSTERIOR)
+    posteriors = scaled_arc_posteriors(lattice, weights)
+    likely, kept_arcs = prune_lattice(lattice, posteriors, _LEAST_ARC_POSTERIOR)
     return likely, posteriors[kept_arcs]
 
 

@@ -20,7 +20,7 @@ TimedIds = Callable[[Ints, Scores, Scores], Ints]
 
 # The default pruning at each node: the beam in weighted nats, and about how many paths may enter.
 BEAM = 80.0
-MOST_PATHS = 200
+MAX_PATHS = 200
 # The origin of an arc that ends the last sentence, as no arc of the input lattice does.
 NO_ARC = -1
 # The number of a token that is on no whole path.
@@ -28,7 +28,7 @@ _DEAD_END = -1
 
 
 def rescore(
-    lattice: Lattice, model: LanguageModel, weights: Weights, beam: float = BEAM, most_paths: int = MOST_PATHS
+    lattice: Lattice, model: LanguageModel, weights: Weights, beam: float = BEAM, most_paths: int = MAX_PATHS
 ) -> Lattice:
     """Return the lattice with `model`'s scores, as `expand_lattice` makes it."""
     expanded, _ = expand_lattice(lattice, model, weights, beam, most_paths)
@@ -40,7 +40,7 @@ def expand_lattice(
     model: LanguageModel,
     weights: Weights,
     beam: float = BEAM,
-    most_paths: int = MOST_PATHS,
+    most_paths: int = MAX_PATHS,
     timed_ids: TimedIds | None = None,
 ) -> tuple[Lattice, Longs]:
     """Expand a lattice so that each arc has one LM history, and put `model`'s scores in its `language`.

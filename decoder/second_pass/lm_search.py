@@ -12,14 +12,14 @@ from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import decide_by_mbr
-from relisten.decoder.second_pass.expansion import BEAM, MOST_PATHS, expand_lattice
-from relisten.decoder.second_pass.triggers import TriggeredModel, narrowed
+from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS, expand_lattice
+from relisten.decoder.second_pass.triggers import TriggeredModel, prune_by_expansion
 from relisten.lm.arrays import Longs
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.tables import open_table
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.interface import LanguageModel
@@ -37,10 +37,10 @@ def open_models(source: Path) -> tuple[LanguageModel, TriggerModel | None]:
     if not source.is_dir():
         return open_table(source), None
     individual = open_individual(source)
-    if isinstance(individual, Combined):
+    if isinstance(individual, CombinedModel):
         return individual.table, individual
-    if (source / TABLE).is_file():
-        return open_table(source / TABLE), individual
+    if (source / NGRAM_LM_FILE).is_file():
+        return open_table(source / NGRAM_LM_FILE), individual
     return TriggeredModel(individual, [], []), individual
 
 
@@ -49,7 +49,7 @@ class SearchLimits:
     """How wide the search is: its `beam`, in weighted nats, and about how many paths may enter a node."""
 
     beam: float = BEAM
-    most_paths: int = MOST_PATHS
+    most_paths: int = MAX_PATHS
 
 
 class LmSearch:
@@ -85,7 +85,7 @@ class LmSearch:
         in_parts = split_arcs(expanded, self._split) if self._split else expanded
         triggers = decide_by_mbr(in_parts, weights, traits.trigger_calibration or traits.calibration).words
         triggered = TriggeredModel(self.individual, history, triggers)
-        likely, kept_arcs = narrowed(lattice, expanded, origins, weights)
+        likely, kept_arcs = prune_by_expansion(lattice, expanded, origins, weights)
         model = self._wrap(triggered)
         expanded, origins = expand_lattice(likely, model, weights, limits.beam, limits.most_paths, triggered.placed)
         return expanded, np.append(kept_arcs, -1)[origins]

@@ -13,10 +13,10 @@ from relisten.decoder.lattice.weights import Weights, as_rescoring_weights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.output.transcript import Decision, Word
 from relisten.decoder.second_pass.decision import decide_by_best_path, decide_by_mbr
-from relisten.decoder.second_pass.expansion import BEAM, MOST_PATHS
+from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS
 from relisten.decoder.second_pass.lm_search import History, LmSearch, LmWrapper, SearchLimits, open_models
 from relisten.decoder.second_pass.written_words import RescoredLattice, WrittenWordScorer
-from relisten.lm.individual.parameters import LONGEST_CACHE
+from relisten.lm.individual.parameters import MAX_CACHE_WORDS
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.interface import LanguageModel
 
@@ -77,7 +77,7 @@ class SecondPass:
     def remember(self, words: Sequence[Word]) -> None:
         """Add the final words of a segment to the history."""
         if words:
-            self.history = [*self.history, *words, None][-LONGEST_CACHE:]
+            self.history = [*self.history, *words, None][-MAX_CACHE_WORDS:]
 
     def decide(self, first_pass: FirstPassLattice, count: int = 1) -> Decision:
         """Rescore one segment, and return its `count` best hypotheses."""
@@ -138,7 +138,7 @@ class SecondPass:
 
 def _search_limits(first_pass: FirstPassLattice, widening: float) -> SearchLimits:
     if first_pass.nbest_lengths:  # the hypotheses meet only at the end, and all are wanted
-        return SearchLimits(math.inf, most_paths=max(len(first_pass.nbest_lengths), MOST_PATHS))
+        return SearchLimits(math.inf, most_paths=max(len(first_pass.nbest_lengths), MAX_PATHS))
     if first_pass.traits.fixed_beam:
         return SearchLimits(BEAM * widening)
     # The usual beam was chosen under the default language weight.

@@ -8,16 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from relisten.decoder.lattice.graph import Lattice, Scores
-from relisten.decoder.lattice.posteriors import pruned
+from relisten.decoder.lattice.posteriors import prune_lattice
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
-from relisten.decoder.second_pass.decision import likely_arcs
+from relisten.decoder.second_pass.decision import scaled_arc_posteriors
 from relisten.decoder.second_pass.expansion import NO_ARC
 from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.individual.trigger_model import TriggerModel
-from relisten.lm.individual.triggers import Heard, Places
+from relisten.lm.individual.triggers import RunningWords, TargetPositions
 from relisten.lm.ngram.corpus import END, RESERVED
-from relisten.lm.ngram.normalising import logarithm
+from relisten.lm.ngram.normalising import floored_log
 
 # An arc is dropped if its posterior is below the first, when the scores are flattened by the second as a factor.
 _MIN_ARC_POSTERIOR = 1e-4
@@ -28,15 +28,15 @@ _MAX_OVERLAP_FRACTION = 0.2
 _MAX_OVERLAP_S = 0.05
 
 
-def narrowed(lattice: Lattice, expanded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
-    """Prune a lattice by the posteriors of its expansion, and return what `pruned` does.
+def prune_by_expansion(lattice: Lattice, expanded: Lattice, origins: Longs, weights: Weights) -> tuple[Lattice, Longs]:
+    """Prune a lattice by the posteriors of its expansion, and return what `prune_lattice` does.
 
     `expanded` and `origins` are the result of `expand_lattice`. An arc's posterior is the sum of its copies'.
     """
-    copy_posteriors = likely_arcs(expanded, weights, _FLATTENING)
+    copy_posteriors = scaled_arc_posteriors(expanded, weights, _FLATTENING)
     is_copy = origins != NO_ARC
     posteriors = np.bincount(origins[is_copy], copy_posteriors[is_copy], minlength=len(lattice.word))
-    return pruned(lattice, posteriors.astype(np.float64), _MIN_ARC_POSTERIOR)
+    return prune_lattice(lattice, posteriors.astype(np.float64), _MIN_ARC_POSTERIOR)
 
 
 class TriggeredModel:
@@ -54,7 +54,7 @@ class TriggeredModel:
         trigger_weights = [word.confidence if word and model.parameters.posteriors else 1.0 for word in context]
         word_counts = np.where(word_ids == END, 0, 1)
         positions = np.cumsum(word_counts) - word_counts
-        self._context = Heard(word_ids, positions.astype(np.int32), np.array(trigger_weights, np.float64))
+        self._context = RunningWords(word_ids, positions.astype(np.int32), np.array(trigger_weights, np.float64))
         # The positions, counted in words, at which this segment ends and starts.
         self._segment_end = int(word_counts.sum())
         self._segment_start = self._segment_end - len(now)
@@ -94,7 +94,7 @@ class TriggeredModel:
         placed_words, first_position, end_position = self._placements[rows].T
         plain_words = np.where(is_placed, placed_words, words)
         # A word that is not placed stands at position 0 with nothing after it, so it has no triggers.
-        places = Places(
+        places = TargetPositions(
             document=np.zeros(len(words), np.int32),
             sentence=np.full(len(words), self._segment_start, np.int32),
             start=np.where(is_placed, first_position, 0),
@@ -102,7 +102,7 @@ class TriggeredModel:
             sentence_end=np.where(is_placed, self._segment_end, 0).astype(np.int32),
         )
         probabilities = self._model.in_speech(states, plain_words, self._context, places)
-        return logarithm(probabilities).astype(np.float32), self._model.advance(states, plain_words)
+        return floored_log(probabilities).astype(np.float32), self._model.advance(states, plain_words)
 
     def _overlapped_positions(self, starts_s: Scores, ends_s: Scores) -> tuple[Longs, Longs]:
         """Return, for each arc, the start and the end of the range of the hypothesis's words that it overlaps."""

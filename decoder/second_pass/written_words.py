@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relisten.decoder.lattice.compounds import respelled
+from relisten.decoder.lattice.compounds import respell_arcs
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
 from relisten.decoder.lattice.traits import LatticeTraits
@@ -84,7 +84,7 @@ class WrittenWordScorer:
         spellings = self._speller.spellings(Source("", "", written, lengths=nbest_lengths))
         if traits.punctuated:
             spellings = list(map(_with_sentence_end, written.words, spellings))
-        spoken, written_arc, position = respelled(written, spellings)
+        spoken, written_arc, position = respell_arcs(written, spellings)
         # The first spoken word of a written one takes all of its scores and its time; the others print nothing.
         is_first = position == 0
         acoustic = np.where(is_first, written.acoustic[written_arc], 0)

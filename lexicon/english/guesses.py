@@ -32,14 +32,14 @@ _MIN_G2P_PROBABILITY = 0.2
 _MAX_READINGS = 4
 
 
-def guess(word: str, dictionary: Dictionary, g2p: G2PFunction) -> list[str]:
+def guess_pronunciations(word: str, dictionary: Dictionary, g2p: G2PFunction) -> list[str]:
     """Return a word's likely pronunciations, best first. One in another script, or of over 40 letters, has none."""
     word = without_accents(word).translate(_TO_ASCII)
     if not _GUESSABLE_WORD.fullmatch(word):
         return []
     if word.endswith("'s"):
         stem = word.removesuffix("'s")
-        return [_add_s(phones) for phones in dictionary.get(stem) or guess(stem, dictionary, g2p)]
+        return [_add_s(phones) for phones in dictionary.get(stem) or guess_pronunciations(stem, dictionary, g2p)]
     return list(dict.fromkeys(_readings(word, dictionary, g2p)))[:_MAX_READINGS]
 
 

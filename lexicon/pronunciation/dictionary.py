@@ -33,7 +33,7 @@ def read_dictionary(path: Path, encoding: str | None = None) -> Dictionary:
     return dictionary
 
 
-def entries(dictionary: Dictionary) -> Iterator[tuple[str, str]]:
+def sphinx_entries(dictionary: Dictionary) -> Iterator[tuple[str, str]]:
     """Yield each pronunciation with the name that Sphinx gives it: `word`, `word(2)` and so on."""
     for word, pronunciations in dictionary.items():
         for variant, phones in enumerate(pronunciations, 1):
@@ -43,16 +43,16 @@ def entries(dictionary: Dictionary) -> Iterator[tuple[str, str]]:
 
 def write_dictionary(dictionary: Dictionary, path: Path) -> None:
     """Write a dictionary in the Sphinx format, with its words in order."""
-    write_text(path, as_text(dict(sorted(dictionary.items()))))
+    write_text(path, format_dictionary(dict(sorted(dictionary.items()))))
 
 
-def as_text(dictionary: Dictionary, format: str = "sphinx") -> str:
+def format_dictionary(dictionary: Dictionary, format: str = "sphinx") -> str:
     """Return a dictionary as the text of a file. Kaldi's lexicon.txt repeats a word where Sphinx numbers it."""
     if format not in ("sphinx", "kaldi"):
         raise InputError(f"there is no lexicon format {format!r}; choose from: sphinx, kaldi")
     if format == "kaldi":
-        return "".join(f"{base_word(entry)} {phones}\n" for entry, phones in entries(dictionary))
-    return "".join(f"{entry} {phones}\n" for entry, phones in entries(dictionary))
+        return "".join(f"{base_word(entry)} {phones}\n" for entry, phones in sphinx_entries(dictionary))
+    return "".join(f"{entry} {phones}\n" for entry, phones in sphinx_entries(dictionary))
 
 
 def look_up(words: Iterable[str], dictionary: Dictionary) -> Dictionary:

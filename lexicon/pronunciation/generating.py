@@ -9,13 +9,13 @@ from relisten.lexicon.portuguese import units as portuguese
 from relisten.lexicon.portuguese.pronunciation import spoken_syllables
 from relisten.lexicon.vietnamese import units as vietnamese
 from relisten.lexicon.vietnamese.readings import readings
-from relisten.lexicon.vietnamese.syllable import parse
+from relisten.lexicon.vietnamese.syllable import parse_syllable
 
 # The names of each language's sets of units, most of which are phone sets. The first is its default.
 UNITS = {"en": ("arpabet",), "vi": tuple(vietnamese.UNITS), "pt": tuple(portuguese.UNITS)}
 
 
-def units_of(language: str, wanted: str | None) -> str:
+def choose_units(language: str, wanted: str | None) -> str:
     """Return the `wanted` units if the language has them, or its default for None."""
     if language not in UNITS:
         raise InputError(f"there is no lexicon for language {language!r}; choose from: {', '.join(UNITS)}")
@@ -26,10 +26,10 @@ def units_of(language: str, wanted: str | None) -> str:
 
 def is_regular(word: str, language: str) -> bool:
     """Whether the rules are made for this word. A Vietnamese loan or acronym gets only a guess from them."""
-    return language != "vi" or all(map(parse, re.split("[_-]", word)))
+    return language != "vi" or all(map(parse_syllable, re.split("[_-]", word)))
 
 
-def by_rule(language: str, units: str) -> Callable[[str], list[str]]:
+def rule_based_g2p(language: str, units: str) -> Callable[[str], list[str]]:
     """Return a function from a word or phrase as it is written to its pronunciations, of which it may have none."""
 
     def in_vietnamese(word: str) -> list[str]:

@@ -44,7 +44,7 @@ class Graphones:
     lengths: Ints
 
 
-def align(dictionary: Dictionary) -> Graphones:
+def align_graphones(dictionary: Dictionary) -> Graphones:
     """Align every entry's letters with its phones, by expectation-maximisation (EM).
 
     Entries with over two phones a letter, such as abbreviations, are left out.

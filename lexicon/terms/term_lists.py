@@ -55,7 +55,7 @@ class Term:
 def read_terms(source: TermSource, language: str, encoding: str | None = None) -> list[Term]:
     """Read and normalise the terms of every list, each once. A term with no words is left out, with a warning."""
     terms = []
-    for name, text in _read_lists(as_lists(source), encoding):
+    for name, text in _read_lists(to_term_lists(source), encoding):
         listed = [_make_term(entry, language, name) for entry in parse_term_list(text)]
         wordless = [repr(term.written) for term in listed if not term.heard_as]
         if wordless or not listed:
@@ -64,7 +64,7 @@ def read_terms(source: TermSource, language: str, encoding: str | None = None) -
     return list(dict.fromkeys(terms))
 
 
-def as_lists(source: TermSource) -> list[str | Path]:
+def to_term_lists(source: TermSource) -> list[str | Path]:
     """Put any source of terms in one form: a list of lines (`str`) and files (`Path`)."""
     if isinstance(source, Mapping):
         return [f"{written} = {pronunciation or ''}" for written, pronunciation in source.items()]
@@ -73,7 +73,7 @@ def as_lists(source: TermSource) -> list[str | Path]:
     return [item if isinstance(item, str) else Path(item) for item in source]
 
 
-def joined(text: str, terms: Sequence[Term]) -> str:
+def join_terms(text: str, terms: Sequence[Term]) -> str:
     """In tokenised text, replace the words of each term that is recognised as one word by that word."""
     word_by_phrase = {" ".join(term.words): term.heard_as[0] for term in terms if len(term.heard_as) < len(term.words)}
     if not word_by_phrase:

@@ -8,7 +8,7 @@ from relisten.common.spreadsheets import read_sheet
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
 from relisten.lexicon.pronunciation.dictionary import base_word
 from relisten.lexicon.terms.term_lines import bare_lines, parse_term_table, strip_counts
-from relisten.lexicon.vietnamese.syllable import parse
+from relisten.lexicon.vietnamese.syllable import parse_syllable
 
 # What marks a list as a pronunciation dictionary, whatever its language and its phone set.
 _MIN_FRACTION_OF_LINES_WITH_PHONES = 0.8
@@ -66,4 +66,4 @@ def _looks_like_word(symbol: str) -> bool:
 
 def _is_vietnamese_syllable(symbol: str) -> bool:
     """Whether it is a syllable that could not as well be a phone, as single letters and ASCII ones could."""
-    return len(symbol) > 1 and not symbol.isascii() and parse(symbol) is not None
+    return len(symbol) > 1 and not symbol.isascii() and parse_syllable(symbol) is not None

@@ -10,7 +10,7 @@ from functools import lru_cache
 from relisten.lexicon.punctuation import MARKUP, SENTENCE_END, unescape
 from relisten.lexicon.rewriting import apply_rules, rule
 from relisten.lexicon.vietnamese.numbers import number_words, spell_numbers
-from relisten.lexicon.vietnamese.syllable import canonical
+from relisten.lexicon.vietnamese.syllable import canonical_spelling
 
 # The abbreviations that are read in full, have one common meaning, and are no syllable themselves.
 _ABBREVIATIONS = {
@@ -77,7 +77,7 @@ def _clean(text: str) -> str:
 @lru_cache(maxsize=65536)
 def _read_token(token: str) -> list[str]:
     """Expand an abbreviation, or else put the token's tone mark in its canonical place."""
-    return _ABBREVIATIONS.get(token, canonical(token)).split()
+    return _ABBREVIATIONS.get(token, canonical_spelling(token)).split()
 
 
 def _expand_roman_numeral(match: re.Match[str]) -> str:

@@ -13,8 +13,8 @@ from relisten.lexicon.vietnamese.syllable import (
     STOPS,
     TONE_MARKS,
     Syllable,
-    parse,
-    without_tones,
+    parse_syllable,
+    split_off_tones,
 )
 
 Reading = tuple[Syllable, ...]
@@ -82,10 +82,10 @@ def readings(word: str) -> list[Reading]:
 
 def _readings_of_part(part: str) -> list[Reading]:
     """Read a run of letters as a native syllable, or else as a loan, an acronym, or both."""
-    syllable = parse(part)
+    syllable = parse_syllable(part)
     if syllable:
         return [(syllable,)]
-    letters, tones = without_tones(part)
+    letters, tones = split_off_tones(part)
     letters = "".join(map(_strip_foreign_accent, letters))
     if not set(letters) <= _LETTER_NAMES.keys():
         return []
@@ -104,7 +104,7 @@ def _strip_foreign_accent(letter: str) -> str:
 
 
 def _spell_out(letters: str) -> Reading:
-    syllables = (parse(name) for letter in letters for name in _LETTER_NAMES[letter].split())
+    syllables = (parse_syllable(name) for letter in letters for name in _LETTER_NAMES[letter].split())
     return tuple(syllable for syllable in syllables if syllable)
 
 
@@ -153,7 +153,7 @@ def _nearest_rhyme(vowels: str, coda: str) -> Syllable:
     """Return a syllable with these vowels and this coda, or else with the coda's palatal form, or else with no coda."""
     for spelling in (vowels + coda, vowels + _PALATAL_CODAS.get(coda, coda), _OPEN_RHYMES.get(vowels, vowels)):
         # Every rhyme can follow t, and can carry the rising tone.
-        syllable = parse(f"t{spelling}{TONE_MARKS[RISING]}")
+        syllable = parse_syllable(f"t{spelling}{TONE_MARKS[RISING]}")
         if syllable:
             return syllable
     raise AssertionError(f"no rhyme has the vowels {vowels!r}")

@@ -62,9 +62,9 @@ class _Spelling(NamedTuple):
     tone_position: int
 
 
-def parse(written: str) -> Syllable | None:
+def parse_syllable(written: str) -> Syllable | None:
     """Return the parts of one syllable in standard spelling, or else None. Its tone mark may be on any letter."""
-    letters, tones = without_tones(written.lower())
+    letters, tones = split_off_tones(written.lower())
     spelling = _spelling_table().get(letters)
     if spelling is None or len(tones) > 1:
         return None
@@ -74,7 +74,7 @@ def parse(written: str) -> Syllable | None:
     return spelling.syllable._replace(tone=tone)
 
 
-def without_tones(word: str) -> tuple[str, list[int]]:
+def split_off_tones(word: str) -> tuple[str, list[int]]:
     """Return a word's letters without their tone marks, and the tones that were marked."""
     characters = unicodedata.normalize("NFD", word)
     letters = "".join(character for character in characters if character not in TONE_MARKS)
@@ -82,14 +82,14 @@ def without_tones(word: str) -> tuple[str, list[int]]:
     return unicodedata.normalize("NFC", letters), tones
 
 
-def canonical(written: str) -> str:
+def canonical_spelling(written: str) -> str:
     """Move a syllable's tone mark to one fixed place, the older one: hòa, not hoà. Any other word stays as it is."""
     if written.isascii():
         return written
-    syllable = parse(written)
+    syllable = parse_syllable(written)
     if not syllable:
         return written
-    letters, _ = without_tones(written.lower())
+    letters, _ = split_off_tones(written.lower())
     return _mark_tone(_spelling_table()[letters], syllable.tone)
 
 

@@ -12,7 +12,7 @@ from relisten.common.decoding import BINARY_MODELS, decode, wide_encoding
 from relisten.common.errors import InputError, reading
 from relisten.common.streams import open_file
 from relisten.lm.arrays import Doubles, Floats
-from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.assemble import NgramList, assemble_model
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 from relisten.lm.ngram.fields import Fields
 from relisten.lm.ngram.trie import LN_10, MAX_ORDER, NEVER, BackoffModel
@@ -84,7 +84,7 @@ class _ArpaReader:
             raise self._error_at(position, "\\end\\ should stand here; correct the header or export the model again")
         self._data = b""
         listed[0] = _append_reserved_words(listed[0])
-        return assemble(RESERVED + self._decode_words(index.words[len(RESERVED) :]), listed).trimmed()
+        return assemble_model(RESERVED + self._decode_words(index.words[len(RESERVED) :]), listed).trimmed()
 
     def _read_header(self) -> tuple[list[int], int]:
         """Return the announced number of n-grams of each length, and the position after the header."""
@@ -145,11 +145,11 @@ class _ArpaReader:
             raise InputError(f"{self._path}: has one word in two encodings; export the model again")
         return tuple(words)
 
-    def _read_section(self, section: slice, length: int, size: int, index: WordIndex) -> Listed:
+    def _read_section(self, section: slice, length: int, size: int, index: WordIndex) -> NgramList:
         """Read the n-grams of one length, of which the header announced `size`."""
         # The header is not trusted: each word takes at least two bytes.
         capacity = min(size, (section.stop - section.start) // (2 * length))
-        ngrams = Listed(
+        ngrams = NgramList(
             ids=np.empty((capacity, length), np.int32),
             logp=np.empty(capacity, np.float32),
             backoff=np.empty(capacity, np.float32),
@@ -165,7 +165,7 @@ class _ArpaReader:
         if found != size and not only_lacks_unknown:
             cause = f"the header counts {size:,} {length}-grams but there are {found:,}; correct the header"
             raise self._error_at(section.start, cause)
-        return Listed(ngrams.ids[:found], ngrams.logp[:found], ngrams.backoff[:found])
+        return NgramList(ngrams.ids[:found], ngrams.logp[:found], ngrams.backoff[:found])
 
     def _chunks(self, section: slice) -> Iterator[slice]:
         """Cut a section between lines into chunks of about _CHUNK_BYTES."""
@@ -176,7 +176,7 @@ class _ArpaReader:
             yield slice(start, stop)
             start = stop
 
-    def _parse_lines(self, chunk: slice, length: int, index: WordIndex) -> Listed:
+    def _parse_lines(self, chunk: slice, length: int, index: WordIndex) -> NgramList:
         """Parse lines that each have a log10 probability, `length` words, and perhaps a log10 back-off weight."""
         fields = Fields(self._data[chunk])
         lines = np.flatnonzero(fields.fields_per_line)
@@ -195,14 +195,14 @@ class _ArpaReader:
             cause = "a word here is not among the 1-grams; export the model again"
             error = self._error_at(chunk.start, cause, lines_after=lines[ids.min(axis=1).argmin()])
             raise _UnlistedWordError(*error.args)
-        return Listed(ids, _to_natural_log(logp), _to_natural_log(backoff))
+        return NgramList(ids, _to_natural_log(logp), _to_natural_log(backoff))
 
 
-def _append_reserved_words(unigrams: Listed) -> Listed:
+def _append_reserved_words(unigrams: NgramList) -> NgramList:
     """List the reserved words last, as never predicted. If the file has one too, its earlier entry counts."""
     reserved_ids = np.arange(len(RESERVED), dtype=np.int32)[:, None]
     zeros = np.zeros(len(RESERVED), np.float32)
-    return Listed(
+    return NgramList(
         ids=np.vstack((unigrams.ids, reserved_ids)),
         logp=np.append(unigrams.logp, zeros + NEVER),
         backoff=np.append(unigrams.backoff, zeros),

@@ -13,8 +13,8 @@ from relisten.common.streams import open_file
 from relisten.common.text import read_texts
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.formats.printing import NO_NUMBERS, LineFormatter, write_lines
-from relisten.lm.ngram.assemble import arrange
-from relisten.lm.ngram.corpus import END, RESERVED, START, ids_in, numbered
+from relisten.lm.ngram.assemble import build_levels
+from relisten.lm.ngram.corpus import END, RESERVED, START, ids_in, ordered_vocabulary
 from relisten.lm.ngram.fields import Fields
 from relisten.lm.ngram.trie import MAX_ORDER, Counts, Level
 from relisten.lm.ngram.word_index import WordIndex
@@ -66,9 +66,9 @@ def read_counts(path: Path, encoding: str | None = None) -> Counts:
     if not order:
         raise InputError(f"{path}: holds no counts; make a count file with `relisten lm count`")
     words_as_found = [word.decode() for word in index.words]
-    words = numbered(words_as_found)
+    words = ordered_vocabulary(words_as_found)
     final_ids = ids_in(words, words_as_found)
-    levels, rows_by_level = arrange(len(words), [final_ids[np.concatenate(parts)] for parts in ids[:order]])
+    levels, rows_by_level = build_levels(len(words), [final_ids[np.concatenate(parts)] for parts in ids[:order]])
     counts = Counts(words, levels, _sum_counts(levels, rows_by_level, values))
     _warn_if_incomplete(counts, path)
     return counts

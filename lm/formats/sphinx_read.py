@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from relisten.common.errors import InputError, reading
 from relisten.lm.arrays import Bytes, Floats, Ints
 from relisten.lm.formats.sphinx_write import LN_BASE, MAGIC, MAX_ORDER, SCORE_BITS, UNIGRAM, packed_bytes
-from relisten.lm.ngram.assemble import Listed, assemble
-from relisten.lm.ngram.corpus import RESERVED, ids_in, numbered
+from relisten.lm.ngram.assemble import NgramList, assemble_model
+from relisten.lm.ngram.corpus import RESERVED, ids_in, ordered_vocabulary
 from relisten.lm.ngram.trie import NEVER, BackoffModel
 
 _MAX_SCORE_NATS = 1e3
@@ -24,7 +24,7 @@ def read_sphinx_binary(path: Path) -> BackoffModel:
         data = np.fromfile(path, np.uint8)
     try:
         words, listed = _read_ngrams(_Cursor(data))
-        return assemble(words, listed).trimmed()
+        return assemble_model(words, listed).trimmed()
     except ValueError as error:
         raise InputError(f"{path}: the Sphinx model is damaged ({error}); copy or make it again") from None
 
@@ -51,7 +51,7 @@ class _Cursor:
         return self.read(4 << SCORE_BITS).view("<f4")
 
 
-def _read_ngrams(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
+def _read_ngrams(file: _Cursor) -> tuple[tuple[str, ...], list[NgramList]]:
     """Return the vocabulary and the n-grams of each length."""
     order = int(file.read(1)[0])
     if not 1 <= order <= MAX_ORDER:
@@ -69,7 +69,7 @@ def _read_ngrams(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
     records = {k: file.read(packed_bytes(sizes[k] + 1, sum(_field_bits(sizes, k)))) for k in range(1, order)}
     (word_bytes,) = file.read_uint32s(1)
     spellings = _decode_words(file.read(word_bytes).tobytes(), sizes[0])
-    words = numbered(spellings)
+    words = ordered_vocabulary(spellings)
     our_ids = ids_in(words, spellings)
 
     listed = [_list_unigrams(unigrams, our_ids, len(words))]
@@ -91,7 +91,7 @@ def _read_ngrams(file: _Cursor) -> tuple[tuple[str, ...], list[Listed]]:
         else:
             (logp_code,) = fields
             backoff = np.zeros(len(ids), np.float32)
-        listed.append(Listed(ids, _to_natural_log(logp_codebooks[k][logp_code[:-1]]), backoff))
+        listed.append(NgramList(ids, _to_natural_log(logp_codebooks[k][logp_code[:-1]]), backoff))
     return words, listed
 
 
@@ -103,12 +103,12 @@ def _field_bits(sizes: list[int], k: int) -> list[int]:
     return [word_bits, SCORE_BITS, SCORE_BITS, sizes[k + 1].bit_length()]
 
 
-def _list_unigrams(unigrams: NDArray[np.void], our_ids: Ints, vocabulary_size: int) -> Listed:
+def _list_unigrams(unigrams: NDArray[np.void], our_ids: Ints, vocabulary_size: int) -> NgramList:
     logp = np.full(vocabulary_size, NEVER, np.float32)
     backoff = np.zeros(vocabulary_size, np.float32)
     logp[our_ids] = _to_natural_log(unigrams["logp"][:-1])
     backoff[our_ids] = _to_natural_log(unigrams["backoff"][:-1])
-    return Listed(np.arange(vocabulary_size, dtype=np.int32)[:, None], logp, backoff)
+    return NgramList(np.arange(vocabulary_size, dtype=np.int32)[:, None], logp, backoff)
 
 
 def _decode_words(data: bytes, count: int) -> list[str]:

@@ -26,7 +26,7 @@ from relisten.lm.ngram.trie import BackoffModel
 
 MAGIC = b"Trie Language Model"
 # PocketSphinx reads pointers of at most 25 bits.
-MOST_NGRAMS = 2**25 - 2
+MAX_NGRAMS = 2**25 - 2
 MAX_ORDER = 5
 SCORE_BITS = 16
 LN_BASE = float(np.log(1.0001))
@@ -39,9 +39,9 @@ _PADDING_BYTES = 8
 def write_sphinx_binary(model: BackoffModel, path: Path) -> None:
     """Write a model as a PocketSphinx binary, or refuse one that is too large for that format."""
     sizes = model.sizes
-    if model.order > MAX_ORDER or max(sizes) > MOST_NGRAMS:
+    if model.order > MAX_ORDER or max(sizes) > MAX_NGRAMS:
         raise InputError(
-            f"{path}: PocketSphinx holds at most order {MAX_ORDER} and {MOST_NGRAMS:,} n-grams of each order; "
+            f"{path}: PocketSphinx holds at most order {MAX_ORDER} and {MAX_NGRAMS:,} n-grams of each order; "
             "write .rlm or .arpa instead"
         )
     rows, oldest_words, first_children = _reverse_trie(model)

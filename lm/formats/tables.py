@@ -9,7 +9,7 @@ from relisten.lm.formats import kenlm_binary, rlm, sphinx_write
 from relisten.lm.formats.arpa_read import read_arpa
 from relisten.lm.formats.arpa_write import write_arpa
 from relisten.lm.formats.sphinx_read import read_sphinx_binary
-from relisten.lm.interface import Table
+from relisten.lm.interface import NgramLM
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.table.hashed import HashedTable
 
@@ -37,7 +37,7 @@ def writer_for(path: Path, quantise: bool = False) -> Writer:
     return partial(rlm.write_rlm, quantise=True) if quantise else writer
 
 
-def names_a_table(path: Path) -> bool:
+def has_ngram_lm_ending(path: Path) -> bool:
     """Tell whether the name ends as that of an n-gram LM file that can be written."""
     return path.name.lower().endswith(tuple(_WRITERS))
 
@@ -54,7 +54,7 @@ def read_model(path: Path, encoding: str | None = None) -> BackoffModel:
     return read_arpa(path, encoding)
 
 
-def open_table(path: Path, encoding: str | None = None) -> Table:
+def open_table(path: Path, encoding: str | None = None) -> NgramLM:
     """Open a model file for scoring. An ARPA or Sphinx file is read whole and laid out as a hashed table."""
     match _detect_magic(path):
         case kenlm_binary.MAGIC:

@@ -7,10 +7,10 @@ previous word's value of that feature.
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.hybrid.tagged import parts_of
+from relisten.lm.hybrid.tagged import split_class_names
 from relisten.lm.ngram.corpus import START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.ngram.normalising import logarithm
+from relisten.lm.ngram.normalising import floored_log
 from relisten.lm.ngram.trie import Counts
 
 
@@ -19,7 +19,7 @@ def estimate_agreement(classes: Corpus) -> Floats:
 
     Combinations of values that a head never had are left out, and the others are renormalised.
     """
-    (head_names, heads), *features = parts_of(classes.words)
+    (head_names, heads), *features = split_class_names(classes.words)
     counts = count_ngrams(classes, 2)
     joint = np.ones((len(heads), len(heads)))
     for value_names, values in features:
@@ -27,7 +27,7 @@ def estimate_agreement(classes: Corpus) -> Floats:
     has_head = heads[:, None] == np.arange(len(head_names))
     mass_by_head = joint @ has_head
     joint[:, START] = 0
-    return logarithm(joint / mass_by_head[:, heads]).astype(np.float32)
+    return floored_log(joint / mass_by_head[:, heads]).astype(np.float32)
 
 
 def _feature_probabilities(counts: Counts, heads: Ints, values: Ints, head_count: int, value_count: int) -> Doubles:

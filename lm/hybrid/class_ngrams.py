@@ -6,13 +6,13 @@ One is estimated from a single corpus, or from a small in-domain corpus together
 import numpy as np
 
 from relisten.lm.arrays import Floats
-from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.assemble import NgramList, assemble_model
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.normalising import floored_log, renormalise
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.transforms.mixing import fit_weights, mix, scores_of
+from relisten.lm.transforms.mixing import fit_weights, mix, score_ngrams
 
 COMBINATIONS = ("interpolation", "backoff", "normalised-backoff")
 _HELD_OUT_EVERY = 10
@@ -25,7 +25,7 @@ def class_ngrams(classes: Corpus, history: int, smoothing: str) -> BackoffModel:
     return Smoothing(smoothing, closed=True)(count_ngrams(classes, history + 1))
 
 
-def from_two(small: Corpus, large: Corpus, history: int, smoothing: str, combination: str) -> BackoffModel:
+def combine_class_ngrams(small: Corpus, large: Corpus, history: int, smoothing: str, combination: str) -> BackoffModel:
     """Estimate one class LM from two corpora, over the classes of `small`.
 
     The `combination` is linear interpolation (equation 11), or a back-off from the large corpus's longest n-grams to
@@ -62,19 +62,20 @@ def _normalised_top_order(large_lm: BackoffModel, lower_lm: BackoffModel) -> Flo
     of conditional ones. Each context keeps the probability mass that it had.
     """
     top = large_lm.levels[-1]
-    lower_logp = list(scores_of(lower_lm, large_lm))[-2]
+    lower_logp = list(score_ngrams(lower_lm, large_lm))[-2]
     alpha = np.exp(lower_logp - large_lm.logp[-2], dtype=np.float64)
     original = np.exp(large_lm.logp[-1], dtype=np.float64)
     scaled = original * alpha[top.suffix]
     original_mass = np.bincount(top.context, original)[top.context]
     scaled_mass = np.bincount(top.context, scaled)[top.context]
-    return logarithm(scaled * original_mass / scaled_mass).astype(np.float32)
+    return floored_log(scaled * original_mass / scaled_mass).astype(np.float32)
 
 
 def _back_off(large_lm: BackoffModel, top_logp: Floats, lower_lm: BackoffModel) -> BackoffModel:
     """Build the LM of equation 12: the longest n-grams of `large_lm`, scored `top_logp`, on top of `lower_lm`."""
     lower_orders = [
-        Listed(lower_lm.spell(k + 1, slice(None)), lower_lm.logp[k], lower_lm.backoff[k]) for k in range(lower_lm.order)
+        NgramList(lower_lm.spell(k + 1, slice(None)), lower_lm.logp[k], lower_lm.backoff[k])
+        for k in range(lower_lm.order)
     ]
-    top_order = Listed(large_lm.spell(large_lm.order, slice(None)), top_logp, np.zeros_like(top_logp))
-    return renormalised(assemble(lower_lm.words, [*lower_orders, top_order]))
+    top_order = NgramList(large_lm.spell(large_lm.order, slice(None)), top_logp, np.zeros_like(top_logp))
+    return renormalise(assemble_model(lower_lm.words, [*lower_orders, top_order]))

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from relisten.common.errors import reading
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 
 MANIFEST = "hybrid.json"
 CLASS_LM = "hybrid-classes.rlm"
 WORD_LM = "hybrid-words.rlm"
 MEMBERS = "hybrid-members.bin"
-HYBRID_FILES = (MANIFEST, CLASS_LM, WORD_LM, MEMBERS, TABLE)
+HYBRID_FILES = (MANIFEST, CLASS_LM, WORD_LM, MEMBERS, NGRAM_LM_FILE)
 
 
 def is_hybrid(path: Path) -> bool:

@@ -12,7 +12,7 @@ from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.lm.arrays import Ints
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.hybrid.file_names import CLASS_LM, MANIFEST, MEMBERS, WORD_LM
 from relisten.lm.hybrid.grammar import HybridGrammar
@@ -57,7 +57,7 @@ def open_hybrid(folder: Path) -> HybridGrammar | Mixture:
         grammar = _read_grammar(folder, member_count)
     if grammar is None:
         raise InputError(f"{folder}: was changed or damaged after training; copy or train it again")
-    return grammar if weight == 1 else Mixture(open_rlm(folder / TABLE), grammar, weight)
+    return grammar if weight == 1 else Mixture(open_rlm(folder / NGRAM_LM_FILE), grammar, weight)
 
 
 def _checksums(folder: Path) -> dict[str, object]:

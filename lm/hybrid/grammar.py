@@ -11,9 +11,9 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints, Longs
-from relisten.lm.hybrid.tagged import parts_of
+from relisten.lm.hybrid.tagged import split_class_names
 from relisten.lm.hybrid.word_ngrams import class_symbols
-from relisten.lm.ngram.corpus import END, START, UNKNOWN, NumberedWords, numbered
+from relisten.lm.ngram.corpus import END, START, UNKNOWN, NumberedWords, ordered_vocabulary
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.table.probing import EMPTY
 
@@ -49,14 +49,14 @@ class HybridGrammar(NumberedWords):
         self.agreement = agreement
         self.class_lm = class_lm
         self.word_lm = word_lm
-        self.words = numbered(set(word_lm.words).difference(class_symbols(classes)))
+        self.words = ordered_vocabulary(set(word_lm.words).difference(class_symbols(classes)))
         self._first_member = members[:, 0].searchsorted(np.arange(len(self.words) + 1))
         self._word_in_word_lm = word_lm.word_ids(self.words)
         self._class_in_word_lm = word_lm.word_ids(class_symbols(classes))
         if agreement is None:
             self._class_in_class_lm = class_lm.word_ids(classes)
         else:
-            head_names, heads = parts_of(classes)[0]
+            head_names, heads = split_class_names(classes)[0]
             self._class_in_class_lm = class_lm.word_ids(head_names)[heads]
 
     def start(self) -> Ints:

@@ -13,7 +13,7 @@ import numpy as np
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, ordered_vocabulary
 from relisten.lm.ngram.counting import count_ngrams
 
 _MAX_PASSES = 10
@@ -36,7 +36,7 @@ class InducedClasses:
             word if frequent or word in RESERVED else _suffix_unit(word)
             for word, frequent in zip(text.words, is_frequent, strict=True)
         ]
-        units = numbered(unit_of_word)
+        units = ordered_vocabulary(unit_of_word)
         unit_text = Corpus(units, ids_in(units, unit_of_word)[text.tokens], text.documents)
         self._class_of_unit = dict(zip(units, _cluster(unit_text, classes).tolist(), strict=True))
         self._class_names = [*RESERVED, *map(str, range(classes))]

@@ -12,7 +12,7 @@ from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.perplexity import model_probabilities
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.mixing import likeliest_weights
+from relisten.lm.transforms.mixing import fit_weights_by_em
 
 _HELD_OUT_ONE_IN = 10
 _MIN_HELD_OUT_SENTENCES = 10
@@ -40,11 +40,11 @@ def deleted_interpolation_weight(
         training = tagged.part(~is_held_out)
         grammar = train_grammar(training)
         ngram_lm = HashedTable.from_model(train_ngram_lm(training.text))
-        return fitted_hybrid_weight(grammar, ngram_lm, tagged.text.part(is_held_out))
+        return fit_hybrid_weight(grammar, ngram_lm, tagged.text.part(is_held_out))
 
 
-def fitted_hybrid_weight(grammar: LanguageModel, ngram_lm: LanguageModel, held_out: Corpus) -> float:
+def fit_hybrid_weight(grammar: LanguageModel, ngram_lm: LanguageModel, held_out: Corpus) -> float:
     """Return the grammar's weight that makes the held-out text likeliest. Neither model's weight falls to 0."""
     probabilities = np.array([model_probabilities(model, held_out) for model in (grammar, ngram_lm)])
-    weight = likeliest_weights(probabilities)[0]
+    weight = fit_weights_by_em(probabilities)[0]
     return round(float(np.clip(weight, _MIN_WEIGHT, 1 - _MIN_WEIGHT)), _WEIGHT_DECIMALS)

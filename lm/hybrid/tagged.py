@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.lm.arrays import Bools, Ints
-from relisten.lm.ngram.corpus import RESERVED, Corpus, concatenated, ids_in, numbered
+from relisten.lm.ngram.corpus import RESERVED, Corpus, concatenate_corpora, ids_in, ordered_vocabulary
 
 PART_SEPARATOR = "|"
 # Stands for a feature that a word does not have.
@@ -28,7 +28,7 @@ def head_of(name: str) -> str:
     return name.split(PART_SEPARATOR)[0].split(_RANK_SEPARATOR)[0]
 
 
-def parts_of(names: Sequence[str]) -> list[tuple[tuple[str, ...], Ints]]:
+def split_class_names(names: Sequence[str]) -> list[tuple[tuple[str, ...], Ints]]:
     """Split class names into their parts, and return a pair for the head and then for each feature.
 
     A pair holds the part's values, and each class's index into them. Names and values start with the reserved words.
@@ -36,7 +36,7 @@ def parts_of(names: Sequence[str]) -> list[tuple[tuple[str, ...], Ints]]:
     split_names = [name.split(PART_SEPARATOR) for name in names[len(RESERVED) :]]
     parts = []
     for value_of_class in zip(*split_names, strict=True):
-        values = numbered(value_of_class)
+        values = ordered_vocabulary(value_of_class)
         parts.append((values, ids_in(values, (*RESERVED, *value_of_class))))
     return parts
 
@@ -59,7 +59,7 @@ class TaggedText:
 
         `names` start with the reserved words, and may repeat. Those that no token has are dropped.
         """
-        used = numbered(names[tag] for tag in np.flatnonzero(np.bincount(tags)).tolist())
+        used = ordered_vocabulary(names[tag] for tag in np.flatnonzero(np.bincount(tags)).tolist())
         return cls(text, Corpus(used, ids_in(used, names)[tags], text.documents))
 
     def renamed(self, rename: Callable[[list[str]], Iterable[str]]) -> "TaggedText":
@@ -88,7 +88,9 @@ class TaggedText:
         return self.of(self.text, names, tags.astype(np.int32))
 
     def __add__(self, other: "TaggedText") -> "TaggedText":
-        return TaggedText(concatenated([self.text, other.text]), concatenated([self.classes, other.classes]))
+        return TaggedText(
+            concatenate_corpora([self.text, other.text]), concatenate_corpora([self.classes, other.classes])
+        )
 
     def part(self, sentences: Bools) -> "TaggedText":
         """Return the sentences that a mask selects, with only the words and classes that they use."""

@@ -10,11 +10,11 @@ import numpy as np
 
 from relisten.lm.arrays import Bools, Longs
 from relisten.lm.hybrid.induction import InducedClasses
-from relisten.lm.hybrid.tagged import TaggedText, parts_of
+from relisten.lm.hybrid.tagged import TaggedText, split_class_names
 from relisten.lm.hybrid.tagger_kernels import HASH_BUCKETS, Classifier, TaggerInput, tag_sentences, train_on_sentences
 from relisten.lm.hybrid.word_features import form_features, lexicon_features
-from relisten.lm.ngram.corpus import START, Corpus, concatenated, ids_in
-from relisten.lm.workspace import each
+from relisten.lm.ngram.corpus import START, Corpus, concatenate_corpora, ids_in
+from relisten.lm.workspace import run_tasks
 
 _EPOCHS = 8
 _INITIAL_SQUARED_GRADIENT = 0.02
@@ -33,7 +33,7 @@ class Tagger:
     """
 
     def __init__(self, treebank: TaggedText, raw: Sequence[Corpus] = ()) -> None:
-        self._induced = InducedClasses(concatenated([treebank.text, *raw]), _INDUCED_CLASSES)
+        self._induced = InducedClasses(concatenate_corpora([treebank.text, *raw]), _INDUCED_CLASSES)
         self._class_names = treebank.classes.words
         self._words = treebank.text.words
         self._classifier = _untrained_classifier(self._class_names)
@@ -47,7 +47,7 @@ class Tagger:
         tags = text.tokens.copy()  # the sentence marks are their own classes, and the rest is overwritten
         tagger_input = TaggerInput(text.tokens, tags, word_features)
         batches = np.array_split(np.flatnonzero(text.tokens == START), _PARALLEL_BATCHES)
-        each(lambda starts: tag_sentences(self._classifier, tagger_input, starts), batches)
+        run_tasks(lambda starts: tag_sentences(self._classifier, tagger_input, starts), batches)
         return TaggedText.of(text, self._class_names, tags)
 
     def _train(self, treebank: TaggedText) -> None:
@@ -77,7 +77,7 @@ class Tagger:
 
 
 def _untrained_classifier(class_names: Sequence[str]) -> Classifier:
-    parts = parts_of(class_names)
+    parts = split_class_names(class_names)
     first_output = np.cumsum([0, *(len(values) for values, _ in parts)])
     value_ids = np.column_stack([ids for _, ids in parts])
     return Classifier(

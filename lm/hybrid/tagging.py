@@ -9,7 +9,7 @@ from relisten.common.progress import log
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.tagger import Tagger
-from relisten.lm.ngram.corpus import UNKNOWN, Corpus, concatenated
+from relisten.lm.ngram.corpus import UNKNOWN, Corpus, concatenate_corpora
 
 # By default, the number of induced classes is the square root of the number of tokens over this, within these limits.
 _ROOT_TOKENS_PER_CLASS = 7
@@ -17,7 +17,7 @@ _MIN_DEFAULT_CLASSES = 5
 _MAX_DEFAULT_CLASSES = 300
 
 
-def tagged_texts(texts: Sequence[Corpus], treebank: TaggedText | None, classes: int | None = None) -> list[TaggedText]:
+def tag_texts(texts: Sequence[Corpus], treebank: TaggedText | None, classes: int | None = None) -> list[TaggedText]:
     """Tag all the texts with one set of classes. `<unk>` tokens are dropped, since they have no class.
 
     Without a treebank, `classes` is the number of classes to induce. By default it grows with the first text's size.
@@ -31,7 +31,7 @@ def tagged_texts(texts: Sequence[Corpus], treebank: TaggedText | None, classes: 
         return [tagger.tag(text) for text in texts]
     classes = classes or _default_class_count(texts[0])
     log.info("there is no treebank, so inducing %s classes", classes)
-    induced = InducedClasses(concatenated(texts), classes)
+    induced = InducedClasses(concatenate_corpora(texts), classes)
     return [induced.tag(text) for text in texts]
 
 

@@ -8,16 +8,16 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.common.progress import muted
 from relisten.lm.hybrid.agreement import estimate_agreement
-from relisten.lm.hybrid.class_ngrams import COMBINATIONS, class_ngrams, from_two
+from relisten.lm.hybrid.class_ngrams import COMBINATIONS, class_ngrams, combine_class_ngrams
 from relisten.lm.hybrid.grammar import HybridGrammar
 from relisten.lm.hybrid.tagged import TaggedText
 from relisten.lm.hybrid.word_ngrams import word_ngrams
 from relisten.lm.ngram.corpus import END, START, Corpus
 from relisten.lm.ngram.trie import BackoffModel
-from relisten.lm.ngram.vocabulary import Limits
-from relisten.lm.smoothing.methods import DEFAULT
+from relisten.lm.ngram.vocabulary import VocabularyLimits
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.selective import Selection
+from relisten.lm.transforms.selective import SelectiveAdaptation
 
 _FORMS = ("joint", "factored", "pos")
 _MAX_CLASSES = 3000
@@ -25,11 +25,11 @@ _MAX_HISTORY = 4
 _MAX_OWN_CLASSES = 500
 # The method behind each option. Both are interpolated, so a context's left-over probability goes to its seen words
 # too. Backing off would give it only to unseen words, and a class may have none.
-_SMOOTHING_METHODS = {DEFAULT: DEFAULT, "witten-bell": "witten-bell-interpolated"}
+_SMOOTHING_METHODS = {DEFAULT_SMOOTHING: DEFAULT_SMOOTHING, "witten-bell": "witten-bell-interpolated"}
 
 
 @dataclass(frozen=True)
-class Design:
+class HybridDesign:
     """The settings of a hybrid grammar, which are checked when they are made.
 
     Attributes:
@@ -43,7 +43,7 @@ class Design:
 
     form: str = "joint"
     history: int = 2
-    smoothing: str = DEFAULT
+    smoothing: str = DEFAULT_SMOOTHING
     own_classes: int = 50
     combination: str = "interpolation"
 
@@ -57,14 +57,14 @@ class Design:
             raise InputError(f"{self.own_classes} own classes is out of range; choose from 0 to {_MAX_OWN_CLASSES}")
 
     def train(
-        self, tagged: TaggedText, large: TaggedText | None = None, selection: Selection | None = None
+        self, tagged: TaggedText, large: TaggedText | None = None, selection: SelectiveAdaptation | None = None
     ) -> HybridGrammar:
         """Train a grammar with the vocabulary and classes of `tagged`.
 
         A `large` text adds to the class LM. With a `selection` it instead re-estimates the word LM's weak parameters,
         which is the selective adaptation of Pera's section 4.4.
         """
-        frequent_words = Limits().choose(tagged.text.words, tagged.text.frequencies())[: self.own_classes]
+        frequent_words = VocabularyLimits().choose(tagged.text.words, tagged.text.frequencies())[: self.own_classes]
         tagged = self._retag(tagged, frequent_words)
         if large:
             large = self._retag(large, frequent_words)
@@ -95,7 +95,7 @@ class Design:
         smoothing = _SMOOTHING_METHODS[self.smoothing]
         classes = self._class_lm_text(tagged)
         if large:
-            return from_two(classes, self._class_lm_text(large), self.history, smoothing, self.combination)
+            return combine_class_ngrams(classes, self._class_lm_text(large), self.history, smoothing, self.combination)
         return class_ngrams(classes, self.history, smoothing)
 
     def _class_lm_text(self, tagged: TaggedText) -> Corpus:

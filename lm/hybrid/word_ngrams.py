@@ -10,15 +10,15 @@ import numpy as np
 
 from relisten.lm.arrays import Bools, Doubles, Ints
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, ordered_vocabulary
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.ngram.merging import paired
+from relisten.lm.ngram.merging import align_counts
 from relisten.lm.ngram.subset import counts_subset
 from relisten.lm.ngram.trie import BackoffModel, Counts, Level
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.smoothing.steps import Rows, Step
-from relisten.lm.transforms.selective import Selection
+from relisten.lm.smoothing.steps import Estimator, NgramBlock
+from relisten.lm.transforms.selective import SelectiveAdaptation
 
 WORD_LM_ORDER = 3
 # No word holds a space, so this keeps class symbols apart from words.
@@ -38,31 +38,31 @@ def class_symbols(classes: Sequence[str]) -> list[str]:
 
 
 def word_ngrams(
-    tagged: TaggedText, smoothing: str, adaptation: tuple[TaggedText, Selection] | None = None
+    tagged: TaggedText, smoothing: str, adaptation: tuple[TaggedText, SelectiveAdaptation] | None = None
 ) -> tuple[BackoffModel, Ints]:
     """Estimate the word LM, and return it with the sorted (word, class) pairs that it allows, in the ids of `tagged`.
 
     `adaptation` is a large text, and the selection of weak parameters that are re-estimated from it.
     """
     symbols = class_symbols(tagged.classes.words)
-    vocabulary = numbered([*tagged.text.words, *symbols])
+    vocabulary = ordered_vocabulary([*tagged.text.words, *symbols])
     symbol_ids = ids_in(vocabulary, symbols)
     is_symbol = np.zeros(len(vocabulary), np.bool_)
     is_symbol[symbol_ids] = True
     counts = _count_with_classes(tagged, vocabulary, is_symbol)
     if adaptation:
         large, selection = adaptation
-        counts, large_counts = paired(counts, _count_with_classes(large, vocabulary, is_symbol))
+        counts, large_counts = align_counts(counts, _count_with_classes(large, vocabulary, is_symbol))
 
     _, smoothed_bigram_step, trigram_step = Smoothing(smoothing).steps(counts)
-    bigram_step = Step(smoothed_bigram_step.counts, lambda rows: rows.counts / rows.totals, interpolated=True)
+    bigram_step = Estimator(smoothed_bigram_step.counts, lambda rows: rows.counts / rows.totals, interpolated=True)
     bigrams = counts.levels[1]
     singletons = _open_class_singletons(bigrams, bigram_step.counts, symbol_ids, len(vocabulary))
     if adaptation:
         bigram_step = selection.adapted(bigram_step, large_counts, 1)
         trigram_step = selection.adapted(trigram_step, large_counts, 2)
     # All the unigram mass is `<unk>`'s, so it alone gets what a class leaves over.
-    unigram_step = Step(np.arange(len(vocabulary)) == UNKNOWN, lambda rows: rows.counts, interpolated=True)
+    unigram_step = Estimator(np.arange(len(vocabulary)) == UNKNOWN, lambda rows: rows.counts, interpolated=True)
     model = estimate(counts, [unigram_step, _reserve_unknown_mass(bigram_step, singletons), trigram_step])
 
     open_classes = np.flatnonzero(singletons)
@@ -84,15 +84,15 @@ def _open_class_singletons(bigrams: Level, bigram_counts: Ints, symbol_ids: Ints
     return singletons
 
 
-def _reserve_unknown_mass(step: Step, singletons: Doubles) -> Step:
+def _reserve_unknown_mass(step: Estimator, singletons: Doubles) -> Estimator:
     """Return `step` with P(word | class) scaled to sum to 1, less what an open class leaves for `<unk>`."""
 
-    def scaled_estimates(rows: Rows) -> Doubles:
-        estimates = step.shares(rows)
+    def scaled_estimates(rows: NgramBlock) -> Doubles:
+        estimates = step.discounted(rows)
         known_mass: Doubles = 1 - _UNKNOWN_FRACTION * singletons[rows.context] / rows.totals
         return known_mass * estimates / np.maximum(rows.summed(estimates), _TINY)
 
-    return Step(step.counts, scaled_estimates, interpolated=True)
+    return Estimator(step.counts, scaled_estimates, interpolated=True)
 
 
 def _count_with_classes(tagged: TaggedText, vocabulary: tuple[str, ...], is_symbol: Bools) -> Counts:

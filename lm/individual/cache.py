@@ -6,7 +6,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.individual.evidence import CONTEXT, NGRAM
 from relisten.lm.individual.index import first_at_least
-from relisten.lm.individual.triggers import Heard, Places
+from relisten.lm.individual.triggers import RunningWords, TargetPositions
 from relisten.lm.ngram.corpus import END
 
 CACHE_ORDER = 3
@@ -20,7 +20,9 @@ _MAX_WEIGHTS = np.array([0.4, 0.35, 0.3])
 _HALF_WEIGHT_COUNTS = np.array([200.0, 1.0, 0.1])
 
 
-def interpolate_with_cache(static: Doubles, history: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+def interpolate_with_cache(
+    static: Doubles, history: Ints, words: Ints, running: RunningWords, positions: TargetPositions
+) -> Doubles:
     """Interpolate each target's `static` probability with the cache LM's.
 
     `history` holds the two words before each target, latest first. The more often an order's context is in the cache,
@@ -35,7 +37,7 @@ def interpolate_with_cache(static: Doubles, history: Ints, words: Ints, running:
 
 @kernel()
 def _count_in_cache(
-    history: Ints, words: Ints, running: Heard, positions: Places, weight_by_distance: Doubles
+    history: Ints, words: Ints, running: RunningWords, positions: TargetPositions, weight_by_distance: Doubles
 ) -> Doubles:
     """Return the decayed counts of each target's contexts and n-grams, as (targets, orders, CONTEXT or NGRAM)."""
     counts = np.zeros((len(words), CACHE_ORDER, 2))

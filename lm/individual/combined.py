@@ -12,7 +12,14 @@ from relisten.lm.individual.affinity import Affinities
 from relisten.lm.individual.cache import CACHE_ORDER, interpolate_with_cache
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.parameters import Parameters
-from relisten.lm.individual.triggers import NO_TRIGGER, Heard, Places, TriggerRule, Triggers, choose_triggers
+from relisten.lm.individual.triggers import (
+    NO_TRIGGER,
+    RunningWords,
+    TargetPositions,
+    TriggerRule,
+    Triggers,
+    choose_triggers,
+)
 from relisten.lm.ngram.corpus import END, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel
@@ -40,7 +47,7 @@ _LOG_FLOOR = -80
 _MAX_NGRAMS_WITHOUT_CUTOFFS = 25_000_000
 
 
-class Combined:
+class CombinedModel:
     """A `TriggerModel` that multiplies an n-gram LM's probabilities by a factor for each trigger word.
 
     Word ids are those of `table`, the n-gram LM, which may have more words than the index. A state is the last two
@@ -75,11 +82,11 @@ class Combined:
         """Return the n-gram LM's part of each state."""
         return np.ascontiguousarray(states[:, _HISTORY_WORDS:])
 
-    def in_text(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def in_text(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's normalised probability, given only the words before it."""
         return with_cache(self.scaled(states, words, running, positions), states, words, running, positions)
 
-    def scaled(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def scaled(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's probability under the rescaled n-gram LM, without the cache LM.
 
         Most of the time goes into normalising, which takes a sum over the vocabulary for each target.
@@ -100,7 +107,7 @@ class Combined:
                 results[target] = numerator / np.exp(scores, out=scores).sum()
         return results
 
-    def in_speech(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def in_speech(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's unnormalised probability, with triggers from both sides.
 
         With no sum over the vocabulary to pay for, it can afford the affinities with bigrams too.
@@ -133,7 +140,7 @@ class Combined:
         affinity_matrix = np.array(rows, np.float32).reshape(len(distinct_triggers), len(self.index.words))
         return np.asarray(exponent_matrix @ affinity_matrix)
 
-    def _log_repeat_boost(self, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def _log_repeat_boost(self, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return what each target gains from having occurred before."""
         index_ids = self._index_ids[words]
         earlier = self._choose_triggers(words, running, positions, ordering=None)
@@ -143,20 +150,24 @@ class Combined:
         unigram = np.clip(unigram, _REPEAT_PROBABILITY / _MAX_REPEAT_BOOST, _REPEAT_PROBABILITY)
         return np.asarray(repeat_weight * np.log(_REPEAT_PROBABILITY / unigram))
 
-    def _choose_triggers(self, words: Ints, running: Heard, positions: Places, ordering: str | None) -> Triggers:
+    def _choose_triggers(
+        self, words: Ints, running: RunningWords, positions: TargetPositions, ordering: str | None
+    ) -> Triggers:
         """Return each target's triggers, in the index's ids. A word counts once, where it is nearest."""
         running = running._replace(word=self._index_ids[running.word])
         rule = TriggerRule(self.parameters.cache, self.parameters.word_models, ordering, distinct=True)
         return choose_triggers(self.index, running, positions, self._index_ids[words], rule)
 
 
-def with_cache(static: Doubles, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+def with_cache(
+    static: Doubles, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions
+) -> Doubles:
     """Interpolate the targets' `static` probabilities with the cache LM's. `states` are the combined model's."""
     history = np.ascontiguousarray(states[:, :_HISTORY_WORDS])
     return interpolate_with_cache(static, history, words, running, positions)
 
 
-def compact_table(corpus: Corpus, order: int) -> BackoffModel:
+def estimate_compact_lm(corpus: Corpus, order: int) -> BackoffModel:
     """Estimate the Kneser-Ney LM that the combined model rescales.
 
     For a large text it leaves out the singletons among the 4-grams and longer, which are most of the model.

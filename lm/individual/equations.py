@@ -22,7 +22,7 @@ _MIN_CONTEXT_COUNT = 2
 _MIN_WORD_MODEL_TOKENS = 2.0
 
 
-def probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) -> Doubles:
+def paper_probabilities(index: TextIndex, evidence: Evidence, parameters: Parameters) -> Doubles:
     """Return each target's probability. The evidence may hold more triggers and orders than the parameters use."""
     weights = _word_model_weights(index, evidence.triggers, parameters)
     # The words that never occur share one extra count.

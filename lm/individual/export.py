@@ -12,15 +12,15 @@ import numpy as np
 
 from relisten.common.progress import track
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
-from relisten.lm.individual.parameters import COMBINED, LONGEST_CACHE, Parameters
-from relisten.lm.individual.triggers import Heard, Places, Triggers
+from relisten.lm.individual.parameters import COMBINED, MAX_CACHE_WORDS, Parameters
+from relisten.lm.individual.triggers import RunningWords, TargetPositions, Triggers
 from relisten.lm.ngram.corpus import END, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.normalising import floored_log, renormalise
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
 
@@ -46,7 +46,7 @@ def topic_words(index: TextIndex, topic: Corpus, most: int) -> Ints:
     return words[np.argsort(-divergence, kind="stable")[:most]].astype(np.int32)
 
 
-def by_own_words(model: PaperModel, order: int) -> BackoffModel:
+def export_with_own_triggers(model: PaperModel, order: int) -> BackoffModel:
     """Return an n-gram LM in which each n-gram's triggers are the significant words of its history (section 7.4.3)."""
     parameters = replace(model.parameters, word_models=min(model.parameters.word_models, order))
     return _score_training_ngrams(model.index, parameters, order, _score_with_own_triggers)
@@ -57,27 +57,29 @@ def _score_with_own_triggers(model: PaperModel, states: Ints, ngrams: Ints) -> D
     count, length = ngrams.shape
     starts = np.arange(count, dtype=np.int32) * length
     ends = starts + length
-    running = Heard(word=ngrams.ravel(), position=np.arange(ngrams.size, dtype=np.int32), weight=np.ones(ngrams.size))
-    positions = Places(document=starts, sentence=starts, start=ends - 1, end=ends, sentence_end=ends)
+    running = RunningWords(
+        word=ngrams.ravel(), position=np.arange(ngrams.size, dtype=np.int32), weight=np.ones(ngrams.size)
+    )
+    positions = TargetPositions(document=starts, sentence=starts, start=ends - 1, end=ends, sentence_end=ends)
     return model.in_text(states, ngrams[:, -1].copy(), running, positions)
 
 
-def by_trigger_words(model: PaperModel | Combined, words: Ints, order: int) -> BackoffModel:
+def export_with_triggers(model: PaperModel | CombinedModel, words: Ints, order: int) -> BackoffModel:
     """Return an n-gram LM in which the significant `words`, in the index's ids, are the triggers of every n-gram."""
-    if isinstance(model, Combined):
+    if isinstance(model, CombinedModel):
         triggers = fixed_triggers(words, model.parameters, target_count=1)
         ngram_lm = Smoothing()(count_ngrams(model.index.corpus(), order))
         log_factors = model.log_factors(triggers.word, model.exponents(triggers))[0]
         return _rescale(ngram_lm, np.exp(log_factors, dtype=np.float64))
 
     def score(model_of_order: PaperModel, states: Ints, ngrams: Ints) -> Doubles:
-        return under_triggers(model_of_order, states, ngrams[:, -1].copy(), words)
+        return score_with_fixed_triggers(model_of_order, states, ngrams[:, -1].copy(), words)
 
-    parameters = replace(model.parameters, cache=LONGEST_CACHE, word_models=len(words))
+    parameters = replace(model.parameters, cache=MAX_CACHE_WORDS, word_models=len(words))
     return _score_training_ngrams(model.index, parameters, order, score)
 
 
-def under_triggers(model: PaperModel, states: Ints, words: Ints, trigger_words: Ints) -> Doubles:
+def score_with_fixed_triggers(model: PaperModel, states: Ints, words: Ints, trigger_words: Ints) -> Doubles:
     """Return each word's exact probability under fixed triggers. An a posteriori model still leaves out its own."""
     triggers = fixed_triggers(trigger_words, model.parameters, target_count=len(words))
     if model.parameters.is_posterior:
@@ -119,9 +121,9 @@ def _score_training_ngrams(index: TextIndex, parameters: Parameters, order: int,
             states = np.zeros((len(ngrams), len(model.start())), np.int32)
             for history_words in ngrams.T[:-1]:
                 states = model.advance(states, history_words.copy())
-            logp[batch] = logarithm(score(model, states, ngrams))
+            logp[batch] = floored_log(score(model, states, ngrams))
         logp_by_order.append(logp)
-    return renormalised(BackoffModel(counts.words, counts.levels, logp_by_order, []))
+    return renormalise(BackoffModel(counts.words, counts.levels, logp_by_order, []))
 
 
 def _rescale(ngram_lm: BackoffModel, factors: Doubles) -> BackoffModel:
@@ -131,12 +133,12 @@ def _rescale(ngram_lm: BackoffModel, factors: Doubles) -> BackoffModel:
     """
     rescaled = np.exp(ngram_lm.logp[0], dtype=np.float64) * factors
     totals = np.array([rescaled.sum()])
-    logp_by_order = [logarithm(rescaled / rescaled.sum()).astype(np.float32)]
+    logp_by_order = [floored_log(rescaled / rescaled.sum()).astype(np.float32)]
     for k, level in enumerate(ngram_lm.levels[1:], 1):
         backoff = np.exp(ngram_lm.backoff[k - 1], dtype=np.float64)
         backed_off = backoff[level.context] * rescaled[level.suffix]
         rescaled = np.exp(ngram_lm.logp[k], dtype=np.float64) * factors[level.word]
         corrections = np.bincount(level.context, rescaled - backed_off, len(backoff))
         totals = corrections + backoff * totals[ngram_lm.levels[k - 1].suffix]
-        logp_by_order.append(logarithm(rescaled / totals[level.context]).astype(np.float32))
-    return renormalised(BackoffModel(ngram_lm.words, ngram_lm.levels, logp_by_order, []))
+        logp_by_order.append(floored_log(rescaled / totals[level.context]).astype(np.float32))
+    return renormalise(BackoffModel(ngram_lm.words, ngram_lm.levels, logp_by_order, []))

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from relisten.common.errors import reading
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 
 PARAMETERS = "individual.json"
 INDEX = "word-index.rwi"
-FILES = (PARAMETERS, INDEX, TABLE)
+INDIVIDUAL_FILES = (PARAMETERS, INDEX, NGRAM_LM_FILE)
 
 
 def is_individual(path: Path) -> bool:

@@ -7,10 +7,10 @@ from pathlib import Path
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError
 from relisten.common.manifests import read_manifest
-from relisten.lm.file_names import TABLE
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.formats.rwi import open_rwi, write_rwi
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.file_names import INDEX, PARAMETERS, is_individual
 from relisten.lm.individual.index import TextIndex
@@ -29,7 +29,7 @@ def write_individual(folder: Path, index: TextIndex, parameters: Parameters) -> 
     write_text(folder / PARAMETERS, json.dumps(manifest, indent=2) + "\n")
 
 
-def open_individual(folder: Path) -> PaperModel | Combined:
+def open_individual(folder: Path) -> PaperModel | CombinedModel:
     """Open the model that the folder's parameters name. Its files are memory-mapped."""
     if not is_individual(folder):
         raise InputError(f"{folder}: not an individual-word model (no {PARAMETERS}); make one with `lm individual`")
@@ -37,9 +37,11 @@ def open_individual(folder: Path) -> PaperModel | Combined:
     models = WordModels(open_rwi(folder / INDEX))
     if parameters.model != COMBINED:
         return PaperModel(models, parameters)
-    if not (folder / TABLE).is_file():
-        raise InputError(f"{folder}: the combined model needs {TABLE}, which is not there; build the model again")
-    return Combined(models, parameters, open_rlm(folder / TABLE))
+    if not (folder / NGRAM_LM_FILE).is_file():
+        raise InputError(
+            f"{folder}: the combined model needs {NGRAM_LM_FILE}, which is not there; build the model again"
+        )
+    return CombinedModel(models, parameters, open_rlm(folder / NGRAM_LM_FILE))
 
 
 def _read_parameters(path: Path) -> Parameters:

@@ -1,10 +1,10 @@
 """Scores words with any of the 14 models of Ha et al.: it chooses triggers, counts, and applies the equation."""
 
 from relisten.lm.arrays import Doubles, Ints
-from relisten.lm.individual.equations import probabilities
+from relisten.lm.individual.equations import paper_probabilities
 from relisten.lm.individual.evidence import Evidence, WordModels
 from relisten.lm.individual.parameters import Parameters
-from relisten.lm.individual.triggers import Heard, Places, TriggerRule, Triggers, choose_triggers
+from relisten.lm.individual.triggers import RunningWords, TargetPositions, TriggerRule, Triggers, choose_triggers
 from relisten.lm.ngram.corpus import END
 
 
@@ -36,13 +36,13 @@ class PaperModel:
         next_states[words == END] = self.start()
         return next_states
 
-    def in_text(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def in_text(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's probability, with triggers from the running words."""
-        return self.score_with_triggers(states, words, self.cues(words, running, positions))
+        return self.score_with_triggers(states, words, self.triggers(words, running, positions))
 
     in_speech = in_text
 
-    def cues(self, words: Ints, running: Heard, positions: Places) -> Triggers:
+    def triggers(self, words: Ints, running: RunningWords, positions: TargetPositions) -> Triggers:
         """Choose each target's trigger words."""
         parameters = self.parameters
         ordering = parameters.ordering if parameters.is_posterior else None
@@ -51,7 +51,7 @@ class PaperModel:
 
     def score_with_triggers(self, states: Ints, words: Ints, triggers: Triggers) -> Doubles:
         """Return each target's probability under the given triggers."""
-        return probabilities(self.index, self.evidence(states, words, triggers), self.parameters)
+        return paper_probabilities(self.index, self.evidence(states, words, triggers), self.parameters)
 
     def evidence(self, states: Ints, words: Ints, triggers: Triggers) -> Evidence:
         """Count each target's n-grams in the global model and in its triggers' word models."""

@@ -12,7 +12,7 @@ from relisten.lm.individual.triggers import ORDERINGS
 from relisten.lm.ngram.trie import MAX_ORDER
 
 COMBINED = "combined"
-LONGEST_CACHE = 10_000
+MAX_CACHE_WORDS = 10_000
 MAX_WORD_MODELS = 1000
 _MIN_WEIGHT = 1e-9
 _MIN_DECAY = 0.1
@@ -102,10 +102,10 @@ class Parameters:
         _check_choice("function", self.function, FUNCTIONS)
         _check_choice("ordering", self.ordering, ORDERINGS)
         _check_whole_number("order", self.order, MAX_ORDER)
-        _check_whole_number("cache", self.cache, LONGEST_CACHE)
+        _check_whole_number("cache", self.cache, MAX_CACHE_WORDS)
         _check_whole_number("word_models", self.word_models, MAX_WORD_MODELS)
         _check_number("weight", self.weight, _MIN_WEIGHT, 1)
-        _check_number("decay", self.decay, _MIN_DECAY, LONGEST_CACHE)
+        _check_number("decay", self.decay, _MIN_DECAY, MAX_CACHE_WORDS)
         if type(self.posteriors) is not bool:
             raise InputError(f"posteriors is {self.posteriors!r}; make it true or false")
 

@@ -9,7 +9,7 @@ import numpy as np
 from relisten.common.progress import track
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.individual.trigger_model import TriggerModel
-from relisten.lm.individual.triggers import Heard, Places, running_text
+from relisten.lm.individual.triggers import RunningWords, TargetPositions, running_text
 from relisten.lm.ngram.corpus import START, UNKNOWN, Corpus
 from relisten.lm.perplexity import Perplexity
 
@@ -24,8 +24,8 @@ class Targets(NamedTuple):
 
     states: Ints  # the model's state before each target
     words: Ints
-    running: Heard  # the whole text, from which triggers are chosen
-    positions: Places  # where each target stands in it
+    running: RunningWords  # the whole text, from which triggers are chosen
+    positions: TargetPositions  # where each target stands in it
 
     @classmethod
     def of(cls, model: TriggerModel, text: Corpus) -> "Targets":

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from relisten.lm.individual.combined import Combined
-from relisten.lm.individual.equations import probabilities
+from relisten.lm.individual.combined import CombinedModel
+from relisten.lm.individual.equations import paper_probabilities
 from relisten.lm.individual.evidence import Evidence, WordModels
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import FORMS, FUNCTIONS, Parameters
@@ -25,7 +25,7 @@ _PAPER_SAMPLE_TARGETS = 4000
 _COMBINED_SAMPLE_TARGETS = 2000
 
 
-def widest(parameters: Parameters) -> Parameters:
+def widen_for_search(parameters: Parameters) -> Parameters:
     """Return the parameters with a cache and a number of word models that cover all that the search may choose."""
     word_models = _MAX_A_POSTERIORI_WORD_MODELS if parameters.is_posterior else max(_WORD_MODELS_GRID)
     return replace(
@@ -35,21 +35,21 @@ def widest(parameters: Parameters) -> Parameters:
     )
 
 
-def sampled_evidence(models: WordModels, parameters: Parameters, text: Corpus) -> Evidence:
+def sample_evidence(models: WordModels, parameters: Parameters, text: Corpus) -> Evidence:
     """Count a sample of held-out text, once for a whole search.
 
     The counts serve every one of the paper's models that chooses its triggers in the same way, up to the same order.
     """
-    model = PaperModel(models, widest(parameters))
+    model = PaperModel(models, widen_for_search(parameters))
     states, words, running, positions = Targets.of(model, text).sample(_PAPER_SAMPLE_TARGETS)
-    return model.evidence(states, words, model.cues(words, running, positions))
+    return model.evidence(states, words, model.triggers(words, running, positions))
 
 
 def search_paper(models: WordModels, start: Parameters, evidence: Evidence, fixed: Container[str] = ()) -> Parameters:
     """Tune one of the paper's models on held-out `evidence`. The parameters named in `fixed` stay as they are."""
 
     def held_out_perplexity(parameters: Parameters) -> float:
-        return perplexity_of(probabilities(models.index, evidence, parameters))
+        return perplexity_of(paper_probabilities(models.index, evidence, parameters))
 
     return _coordinate_descent(start, _paper_grids(start), fixed, held_out_perplexity)
 
@@ -60,7 +60,7 @@ def _paper_grids(start: Parameters) -> dict[str, Sequence[Any]]:
     As in the paper, a model that decays is limited by its cache, and any other by its number of word models.
     """
     form = FORMS[start.model]
-    limits = widest(start)
+    limits = widen_for_search(start)
     grids: dict[str, Sequence[Any]] = {}
     if form.weighted:
         grids["function"] = list(FUNCTIONS)
@@ -80,7 +80,7 @@ def search_combined(
     models: WordModels, start: Parameters, table: HashedTable, text: Corpus, fixed: Container[str] = ()
 ) -> Parameters:
     """Tune the combined model's weight and decay on a sample of held-out `text`, unless they are named in `fixed`."""
-    model = Combined(models, start, table)
+    model = CombinedModel(models, start, table)
     sample = Targets.of(model, text).sample(_COMBINED_SAMPLE_TARGETS)
 
     def held_out_perplexity(parameters: Parameters) -> float:

@@ -7,7 +7,7 @@ from relisten.lm.ngram.corpus import RESERVED, Corpus
 _DEFAULT_COVERAGE = 0.45
 
 
-def commonest(corpus: Corpus, count: int | None) -> list[str]:
+def commonest_words(corpus: Corpus, count: int | None) -> list[str]:
     """Return the `count` most frequent words, or with None as many as make up 45% of the running words."""
     frequencies = corpus.frequencies()[len(RESERVED) :]
     by_frequency = np.argsort(-frequencies, kind="stable")

@@ -5,7 +5,7 @@ from typing import Protocol
 from relisten.lm.arrays import Doubles, Ints
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.parameters import Parameters
-from relisten.lm.individual.triggers import Heard, Places
+from relisten.lm.individual.triggers import RunningWords, TargetPositions
 
 
 class TriggerModel(Protocol):
@@ -32,11 +32,11 @@ class TriggerModel(Protocol):
     def advance(self, states: Ints, words: Ints) -> Ints:
         """Return the states that follow the words."""
 
-    def in_text(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def in_text(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's probability, for perplexity. Triggers come from the `running` words around it.
 
         Unless the model is a posteriori, it sees only earlier words, and its probabilities sum to one.
         """
 
-    def in_speech(self, states: Ints, words: Ints, running: Heard, positions: Places) -> Doubles:
+    def in_speech(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return each target's probability, for lattice rescoring. It may use later words, and need not sum to one."""

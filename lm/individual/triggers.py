@@ -18,7 +18,7 @@ _HISTORY_ORDER = ORDERINGS.index("history")
 _A_PRIORI = -1
 
 
-class Heard(NamedTuple):
+class RunningWords(NamedTuple):
     """The words and sentence ends that triggers are chosen from, in order: a text, or a recogniser's hypothesis."""
 
     word: Ints
@@ -26,7 +26,7 @@ class Heard(NamedTuple):
     weight: Doubles  # its weight as a trigger: 1, or the recogniser's confidence
 
 
-class Places(NamedTuple):
+class TargetPositions(NamedTuple):
     """Where each target stands among the running words. All fields but `document` are positions."""
 
     document: Ints  # the first row of the running words that may be its trigger
@@ -35,9 +35,9 @@ class Places(NamedTuple):
     end: Ints
     sentence_end: Ints
 
-    def at(self, rows: slice | Ints) -> "Places":
+    def at(self, rows: slice | Ints) -> "TargetPositions":
         """Return the positions of some of the targets."""
-        return Places(*(np.ascontiguousarray(column[rows]) for column in self))
+        return TargetPositions(*(np.ascontiguousarray(column[rows]) for column in self))
 
 
 class Triggers(NamedTuple):
@@ -67,7 +67,7 @@ class TriggerRule(NamedTuple):
     distinct: bool = False
 
 
-def running_text(text: Corpus, ids: Ints) -> tuple[Ints, Heard, Places]:
+def running_text(text: Corpus, ids: Ints) -> tuple[Ints, RunningWords, TargetPositions]:
     """Return a text's words and sentence ends as targets, as running words, and the position of each.
 
     `ids` maps the text's word ids to the model's.
@@ -80,14 +80,14 @@ def running_text(text: Corpus, ids: Ints) -> tuple[Ints, Heard, Places]:
     starts = words_before[:-1]
     sentence_starts = np.append(0, starts[is_sentence_end]).astype(np.int32)
     document_rows = _count_before(is_kept)[text.documents]
-    positions = Places(
+    positions = TargetPositions(
         document=np.repeat(document_rows[:-1], np.diff(document_rows)),
         sentence=sentence_starts[sentence_of_row],
         start=starts,
         end=words_before[1:],
         sentence_end=sentence_starts[sentence_of_row + 1],
     )
-    return words, Heard(word=words, position=starts, weight=np.ones(len(words))), positions
+    return words, RunningWords(word=words, position=starts, weight=np.ones(len(words))), positions
 
 
 def _count_before(mask: Bools) -> Ints:
@@ -95,10 +95,12 @@ def _count_before(mask: Bools) -> Ints:
     return np.append(0, np.cumsum(mask)).astype(np.int32)
 
 
-def choose_triggers(index: TextIndex, running: Heard, positions: Places, targets: Ints, rule: TriggerRule) -> Triggers:
+def choose_triggers(
+    index: TextIndex, running: RunningWords, positions: TargetPositions, targets: Ints, rule: TriggerRule
+) -> Triggers:
     """Return the triggers of each of the `targets`. Those and the running words are in the index's ids."""
     rows = np.flatnonzero(index.sizes[running.word])
-    significant = Heard(running.word[rows], running.position[rows], running.weight[rows])
+    significant = RunningWords(running.word[rows], running.position[rows], running.weight[rows])
     positions = positions._replace(document=rows.searchsorted(positions.document).astype(np.int32))
     shape = (len(targets), min(rule.max_triggers, len(rows)))
     triggers = Triggers(
@@ -120,7 +122,9 @@ class _KernelRule(NamedTuple):
 
 
 @kernel()
-def _fill_triggers(triggers: Triggers, significant: Heard, positions: Places, targets: Ints, rule: _KernelRule) -> None:
+def _fill_triggers(
+    triggers: Triggers, significant: RunningWords, positions: TargetPositions, targets: Ints, rule: _KernelRule
+) -> None:
     """Fill each target's row of `triggers` from the `significant` running words."""
     max_triggers = triggers.word.shape[1]
     needs_sorting = rule.ordering in (_SENTENCE_ORDER, _HISTORY_ORDER)
@@ -145,7 +149,7 @@ def _fill_triggers(triggers: Triggers, significant: Heard, positions: Places, ta
 
 @kernel()
 def _find_nearest(
-    rows: Longs, significant: Heard, positions: Places, target: int, target_word: int, rule: _KernelRule
+    rows: Longs, significant: RunningWords, positions: TargetPositions, target: int, target_word: int, rule: _KernelRule
 ) -> int:
     """Fill `rows` with the rows of `significant` that may trigger one target, nearest first, and return how many."""
     word, position, _ = significant

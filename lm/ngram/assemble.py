@@ -11,12 +11,12 @@ from relisten.lm.arrays import Floats, Ints
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.ngram.lookup import MISSING, RowIndex
 from relisten.lm.ngram.trie import BackoffModel, Level
-from relisten.lm.workspace import blocks, each, gather
+from relisten.lm.workspace import blocks, gather, run_tasks
 
 _PREFETCH_DISTANCE = 48
 
 
-class Listed(NamedTuple):
+class NgramList(NamedTuple):
     """N-grams of one length in any order, with their scores.
 
     Attributes:
@@ -30,7 +30,7 @@ class Listed(NamedTuple):
     backoff: Floats
 
 
-def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
+def assemble_model(words: tuple[str, ...], listed: list[NgramList]) -> BackoffModel:
     """Build a back-off model from the n-grams of each length, shortest first.
 
     `listed[0]` must hold every word. Of an n-gram listed twice, the first counts.
@@ -38,7 +38,7 @@ def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
     Pruning can leave an n-gram without its context or its suffix. These are added with the probability that backing
     off gives them, which changes no score.
     """
-    levels, rows_by_level = arrange(len(words), [ngrams.ids for ngrams in listed])
+    levels, rows_by_level = build_levels(len(words), [ngrams.ids for ngrams in listed])
     model = BackoffModel(words, levels, logp=[], backoff=[])
     for level, rows, ngrams in zip(levels, rows_by_level, listed, strict=True):
         logp = np.full(len(level), np.nan, np.float32)
@@ -55,7 +55,7 @@ def assemble(words: tuple[str, ...], listed: list[Listed]) -> BackoffModel:
     return model
 
 
-def arrange(vocabulary_size: int, listed: list[Ints]) -> tuple[list[Level], list[Ints]]:
+def build_levels(vocabulary_size: int, listed: list[Ints]) -> tuple[list[Level], list[Ints]]:
     """Build the trie levels that hold these n-grams, with all their contexts and suffixes.
 
     `listed[k]` has the word ids of (k+1)-grams, one a row. Returns the levels, and the row of each listed n-gram.
@@ -118,7 +118,7 @@ def _find_columns(ids: Ints, indexes: list[RowIndex], below: Level) -> tuple[Int
         words[rows] = word
         suffixes[rows] = suffix
 
-    each(find_block, blocks(len(ids)))
+    run_tasks(find_block, blocks(len(ids)))
     return contexts, words, suffixes
 
 
@@ -136,7 +136,7 @@ def _scatter_columns(rows: Ints, columns: Sequence[tuple[NDArray[Any], NDArray[A
         source, target = column
         _scatter(rows, source.view(np.int32), target.view(np.int32))
 
-    each(scatter_column, columns)
+    run_tasks(scatter_column, columns)
 
 
 @kernel(nogil=True)

@@ -63,7 +63,7 @@ class Corpus:
 
     def limited_to(self, vocabulary: Iterable[str]) -> "Corpus":
         """Return the same text over exactly `vocabulary`, with every other word as `<unk>`."""
-        words = numbered(vocabulary)
+        words = ordered_vocabulary(vocabulary)
         return Corpus(words, gather(ids_in(words, self.words), self.tokens), self.documents)
 
     def part(self, sentences: Bools) -> "Corpus":
@@ -93,16 +93,16 @@ class Corpus:
         return frequencies
 
 
-def concatenated(texts: Sequence[Corpus]) -> Corpus:
+def concatenate_corpora(texts: Sequence[Corpus]) -> Corpus:
     """Join texts end to end, over the union of their vocabularies. Their documents stay apart."""
-    words = numbered(word for text in texts for word in text.words)
+    words = ordered_vocabulary(word for text in texts for word in text.words)
     starts = np.cumsum([0, *(len(text.tokens) for text in texts)])[:-1]
     document_ends = [text.documents[1:] + start for text, start in zip(texts, starts, strict=True)]
     tokens = np.concatenate([text.limited_to(words).tokens for text in texts])
     return Corpus(words, tokens, documents=np.concatenate([[0], *document_ends]))
 
 
-def numbered(vocabulary: Iterable[str]) -> tuple[str, ...]:
+def ordered_vocabulary(vocabulary: Iterable[str]) -> tuple[str, ...]:
     """Put a vocabulary in the order of its ids: the reserved words, then the others alphabetically."""
     return RESERVED + tuple(sorted(set(vocabulary).difference(RESERVED)))
 

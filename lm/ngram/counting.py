@@ -16,7 +16,7 @@ from relisten.lm.arrays import Ints, Longs
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.ngram.corpus import END, Corpus
 from relisten.lm.ngram.trie import Counts, Level, check_order
-from relisten.lm.workspace import allocate, array_from_blocks, blocks, each, gather, releasing_pages, windows
+from relisten.lm.workspace import allocate, array_from_blocks, blocks, gather, releasing_pages, run_tasks, windows
 
 _NO_WORD = -1
 _PREFETCH_DISTANCE = 24
@@ -121,7 +121,7 @@ def _find_contexts(suffix: Ints, first_rows: Longs, below: Level, first_rows_bel
     the suffix "b c".
     """
     context = gather(below.context, suffix)
-    each(
+    run_tasks(
         lambda words: _match_suffixes(context, first_rows, below.suffix, first_rows_below, *words),
         _word_ranges(first_rows),
     )

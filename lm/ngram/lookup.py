@@ -6,7 +6,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Ints
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.ngram.trie import Level
-from relisten.lm.workspace import blocks, each
+from relisten.lm.workspace import blocks, run_tasks
 
 MISSING = -1
 # A slot is three int32: the context's row, the last word, and the n-gram's row plus one, which is 0 if it is empty.
@@ -31,7 +31,7 @@ class RowIndex:
     def find(self, contexts: Ints, words: Ints) -> Ints:
         """Return the row of each n-gram, or MISSING. An n-gram is given by its context's row and its last word."""
         rows = np.empty(len(words), np.int32)
-        each(lambda part: _find(self._slots, contexts[part], words[part], rows[part]), blocks(len(words)))
+        run_tasks(lambda part: _find(self._slots, contexts[part], words[part], rows[part]), blocks(len(words)))
         return rows
 
 

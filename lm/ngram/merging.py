@@ -7,7 +7,7 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Ints
 from relisten.lm.ngram.assemble import sort_into_level
-from relisten.lm.ngram.corpus import ids_in, numbered
+from relisten.lm.ngram.corpus import ids_in, ordered_vocabulary
 from relisten.lm.ngram.trie import Counts, Level, Ngrams
 from relisten.lm.workspace import gather
 
@@ -22,7 +22,7 @@ def union(tries: Sequence[Ngrams], vocabulary: Iterable[str] | None = None) -> t
     """
     if vocabulary is None:
         vocabulary = (word for trie in tries for word in trie.words)
-    words = numbered(vocabulary)
+    words = ordered_vocabulary(vocabulary)
     levels = [Level.unigrams(len(words))]
     row_maps = [[ids_in(words, trie.words)] for trie in tries]
     for k in range(1, max(trie.order for trie in tries)):
@@ -39,7 +39,7 @@ def union(tries: Sequence[Ngrams], vocabulary: Iterable[str] | None = None) -> t
     return Ngrams(words, levels), row_maps
 
 
-def checked_weights(weights: Sequence[float] | None, inputs: int) -> list[float]:
+def validate_weights(weights: Sequence[float] | None, inputs: int) -> list[float]:
     """Check that the user gave one positive weight for each input, and return them. With none given, all are 1."""
     if not inputs:
         raise InputError("there is nothing to combine; give one file or more")
@@ -61,7 +61,7 @@ def pool(parts: Sequence[Counts], weights: Sequence[float], vocabulary: Iterable
     return Counts(merged.words, merged.levels, counts)
 
 
-def paired(small: Counts, large: Counts) -> tuple[Counts, Counts]:
+def align_counts(small: Counts, large: Counts) -> tuple[Counts, Counts]:
     """Put two sets of counts on one trie, so that their rows correspond.
 
     The trie has the n-grams of either, over the vocabulary of `small`.

@@ -9,7 +9,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Ints
 from relisten.lm.ngram.corpus import START
 from relisten.lm.ngram.trie import FORBIDDEN, NEVER, BackoffModel, Level
-from relisten.lm.workspace import allocate, each, gather
+from relisten.lm.workspace import allocate, gather, run_tasks
 
 # The mass that a context always leaves for other words, so that rounding never makes one impossible.
 _MIN_LEFTOVER = 1e-9
@@ -53,14 +53,14 @@ def normalise_level(
             interpolated=interpolated,
             complete=complete,
         )
-        logp[rows] = logarithm(probability)
-        backoff[contexts] = logarithm(weights)
+        logp[rows] = floored_log(probability)
+        backoff[contexts] = floored_log(weights)
 
-    each(normalise_block, level.blocks())
+    run_tasks(normalise_block, level.blocks())
     return logp, backoff
 
 
-def renormalised(model: BackoffModel) -> BackoffModel:
+def renormalise(model: BackoffModel) -> BackoffModel:
     """Return a model with the same probabilities, and the back-off weights that they call for.
 
     `model` need not have any weights yet. Some toolkits predict `<s>`, or write unigrams that do not sum to one; both
@@ -68,7 +68,7 @@ def renormalised(model: BackoffModel) -> BackoffModel:
     """
     unigrams = np.exp(model.logp[0], dtype=np.float64)
     unigrams[START] = 0
-    logp = [logarithm(unigrams / (unigrams.sum() or 1)).astype(np.float32)]
+    logp = [floored_log(unigrams / (unigrams.sum() or 1)).astype(np.float32)]
     backoff = []
     for k, level in enumerate(model.levels[1:], 1):
         listed = partial(_listed_probabilities, level, model.logp[k])
@@ -84,7 +84,7 @@ def renormalised(model: BackoffModel) -> BackoffModel:
     return BackoffModel(model.words, model.levels, logp, backoff)
 
 
-def logarithm(values: Doubles) -> Doubles:
+def floored_log(values: Doubles) -> Doubles:
     """Return the natural logarithm, but no lower than NEVER."""
     return np.log(np.maximum(values, np.exp(NEVER)))
 

@@ -11,7 +11,7 @@ from relisten.lm.ngram.corpus import RESERVED
 
 
 @dataclass(frozen=True)
-class Limits:
+class VocabularyLimits:
     """The user's limits on a vocabulary.
 
     Attributes:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Ints, Longs, runs
-from relisten.lm.ngram.assemble import arrange
+from relisten.lm.arrays import Doubles, Ints, Longs, concatenated_ranges
+from relisten.lm.ngram.assemble import build_levels
 from relisten.lm.ngram.corpus import END
 from relisten.lm.ngram.trie import Counts, Ngrams
 from relisten.lm.segmentation.lattice import SegmentLattice
@@ -36,7 +36,7 @@ def find_chains(
         parents = np.flatnonzero(lattice.word[last_arcs] != END)
         next_token = lattice.start[last_arcs[parents]] + lattice.length[last_arcs[parents]]
         fan_out = lattice.first[next_token + 1] - lattice.first[next_token]
-        last_arcs = runs(lattice.first[next_token], fan_out)
+        last_arcs = concatenated_ranges(lattice.first[next_token], fan_out)
         parents = parents.repeat(fan_out)
         scores = chains.scores[parents] + arc_scores[last_arcs]
         is_kept = scores >= min_score
@@ -54,7 +54,7 @@ def build_trie(words: tuple[str, ...], ids: Sequence[Ints]) -> tuple[Ngrams, lis
     `ids[k]` has a row of `k` + 1 word ids for each token. The trie's unigrams are all of `words`.
     """
     all_unigrams = np.arange(len(words), dtype=np.int32)[:, None]
-    levels, rows = arrange(len(words), [all_unigrams, *ids[1:]])
+    levels, rows = build_levels(len(words), [all_unigrams, *ids[1:]])
     unigram_rows = np.ascontiguousarray(ids[0][:, 0])
     return Ngrams(words, levels), [unigram_rows, *rows[1:]]
 

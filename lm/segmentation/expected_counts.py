@@ -6,7 +6,7 @@ of boundary probabilities has an entry for the gap before each token, and one fo
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Ints, Longs, runs
+from relisten.lm.arrays import Doubles, Ints, Longs, concatenated_ranges
 from relisten.lm.ngram.corpus import END, START, UNKNOWN
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.segmentation.chains import build_trie, find_chains, sum_counts
@@ -18,7 +18,7 @@ _MIN_LOG_PROBABILITY = -60.0
 _ROUNDING_ERROR = 1e-9
 
 
-def boundaries(lattice: SegmentLattice, starts: Longs, accuracy: float) -> Doubles:
+def boundary_probabilities(lattice: SegmentLattice, starts: Longs, accuracy: float) -> Doubles:
     """Return the boundary probabilities, given that a segmenter found words at `starts` (section 5.1).
 
     They are its `accuracy` where it put a boundary, and 1 - `accuracy` elsewhere. Beside a sentence mark they are 1.
@@ -31,9 +31,9 @@ def boundaries(lattice: SegmentLattice, starts: Longs, accuracy: float) -> Doubl
     return probabilities
 
 
-def fix_words(probabilities: Doubles, starts: Longs, lengths: Longs) -> None:
+def force_words(probabilities: Doubles, starts: Longs, lengths: Longs) -> None:
     """Change boundary probabilities in place, so that each of the given spans is certainly one word."""
-    probabilities[runs(starts + 1, lengths - 1)] = 0
+    probabilities[concatenated_ranges(starts + 1, lengths - 1)] = 0
     probabilities[starts] = 1
     probabilities[starts + lengths] = 1
 

@@ -10,10 +10,10 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.common.progress import log, muted
 from relisten.lm.arrays import Doubles
-from relisten.lm.ngram.assemble import Listed, assemble
-from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.assemble import NgramList, assemble_model
+from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN, Corpus, ids_in, ordered_vocabulary
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.normalising import floored_log, renormalise
 from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.segmentation.unknown_words import UnknownWordModel
 from relisten.lm.smoothing.methods import Smoothing
@@ -34,7 +34,7 @@ class GeneralDomainModel:
     Attributes:
         words: The known and the new words, by id.
         unknown_word_model: The model of how unknown words are spelled.
-        shares: P(word | `<unk>`) for each new word, and 0 for each known one.
+        new_word_probabilities: P(word | `<unk>`) for each new word, and 0 for each known one.
     """
 
     def __init__(self, sample: Corpus, listed: Iterable[str], joiner: str) -> None:
@@ -45,17 +45,17 @@ class GeneralDomainModel:
         self.unknown_word_model = UnknownWordModel(singletons, joiner)
         self._known_text = sample.limited_to(word for word, count in word_counts if count > 1)
         known_words = self._known_text.words
-        self.words = numbered([*listed, *singletons, *known_words])
+        self.words = ordered_vocabulary([*listed, *singletons, *known_words])
         self._known_ids = ids_in(self.words, known_words)
         new_ids = np.setdiff1d(np.arange(len(self.words)), self._known_ids)
         new_words = [self.words[word] for word in new_ids]
-        self.shares = np.zeros(len(self.words))
-        self.shares[new_ids] = self.unknown_word_model.listed_probabilities(new_words, known_words)
+        self.new_word_probabilities = np.zeros(len(self.words))
+        self.new_word_probabilities[new_ids] = self.unknown_word_model.listed_probabilities(new_words, known_words)
 
     def unigram_probabilities(self) -> Doubles:
         """Return each word's unsmoothed probability. `<unk>`'s must still be multiplied by that of a spelling."""
         frequencies = self._known_text.frequencies() / np.count_nonzero(self._known_text.tokens != END)
-        probabilities: Doubles = frequencies[UNKNOWN] * self.shares
+        probabilities: Doubles = frequencies[UNKNOWN] * self.new_word_probabilities
         probabilities[self._known_ids] = frequencies
         return probabilities
 
@@ -65,17 +65,17 @@ class GeneralDomainModel:
         Such an LM cannot treat the new words as one class, so they are only unigrams, and are reached by backing off.
         """
         known_lm = smoothing(count_ngrams(self._known_text, order))
-        log_unknown_fraction = np.float32(np.log(max(1 - self.shares.sum(), _MIN_UNKNOWN_FRACTION)))
+        log_unknown_fraction = np.float32(np.log(max(1 - self.new_word_probabilities.sum(), _MIN_UNKNOWN_FRACTION)))
         orders = []
         for k, level in enumerate(known_lm.levels):
             ids = self._known_ids[known_lm.spell(k + 1, slice(None))]
             logp = np.where(level.word == UNKNOWN, known_lm.logp[k] + log_unknown_fraction, known_lm.logp[k])
-            orders.append(Listed(ids, logp, known_lm.backoff[k]))
-        unigram_logp = (known_lm.logp[0][UNKNOWN] + logarithm(self.shares)).astype(np.float32)
+            orders.append(NgramList(ids, logp, known_lm.backoff[k]))
+        unigram_logp = (known_lm.logp[0][UNKNOWN] + floored_log(self.new_word_probabilities)).astype(np.float32)
         unigram_logp[self._known_ids] = orders[0].logp
         all_unigrams = np.arange(len(self.words), dtype=np.int32)[:, None]
-        orders[0] = Listed(all_unigrams, unigram_logp, np.zeros_like(unigram_logp))
-        return renormalised(assemble(self.words, orders))
+        orders[0] = NgramList(all_unigrams, unigram_logp, np.zeros_like(unigram_logp))
+        return renormalise(assemble_model(self.words, orders))
 
     def adapted(
         self, counts: Counts, smoothing: Smoothing, weight: float | None, held_out: Corpus | None

@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from relisten.lm.arrays import Ints, Longs
-from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus, ids_in, ordered_vocabulary
 from relisten.lm.ngram.lookup import MISSING, RowIndex
 from relisten.lm.ngram.trie import Level
 
 # A joiner is what stands between the units in a word's spelling.
-SYLLABLES = "_"
-CHARACTERS = ""
+SYLLABLE_JOINER = "_"
+CHARACTER_JOINER = ""
 # The key of a trie node has its parent above this many bits, and its unit below.
 _UNIT_BITS = 32
 
 
-def spelled_out(words: Iterable[str], joiner: str) -> Corpus:
+def spell_in_units(words: Iterable[str], joiner: str) -> Corpus:
     """Return a text with one sentence for each word, whose tokens are the word's units."""
     sentences = (" ".join(word.split(joiner) if joiner else word) for word in words)
     return Corpus.from_tokenised(["\n".join(sentences)])
@@ -47,7 +47,7 @@ class SegmentLattice:
     @classmethod
     def of(cls, text: Corpus, words: Iterable[str], joiner: str, longest_unknown: int = 1) -> "SegmentLattice":
         """Build the lattice of `words` in a text. Any other span of up to `longest_unknown` units is an `<unk>` arc."""
-        vocabulary = numbered(words)
+        vocabulary = ordered_vocabulary(words)
         arcs_by_length = list(_list_arcs(text, vocabulary, joiner, longest_unknown))
         first = np.zeros(len(text.tokens) + 1, np.int64)
         for starts, _ in arcs_by_length:
@@ -112,7 +112,7 @@ def _match_words(text: Corpus, words: tuple[str, ...], joiner: str) -> Iterator[
 
     A trie of the words' spellings is built one level at a time, and all positions of the text walk down it together.
     """
-    spellings = spelled_out(words[len(RESERVED) :], joiner)
+    spellings = spell_in_units(words[len(RESERVED) :], joiner)
     unit_ids = ids_in(text.words, spellings.words)
     units = np.where(spellings.tokens == END, END, unit_ids[spellings.tokens]).astype(np.int32)
     # For each word that is still being spelled: its id, the place of its next unit in `units`, and its trie node.

@@ -4,7 +4,7 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
-from relisten.lm.ngram.merging import paired
+from relisten.lm.ngram.merging import align_counts
 from relisten.lm.ngram.subset import counts_subset
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.segmentation.chains import build_trie, find_chains, sum_counts
@@ -27,7 +27,7 @@ def nbest_counts(lattice: SegmentLattice, scores: Longs, nbest: int, order: int)
     return sum_counts(trie, rows, token_counts)
 
 
-def combined(first: Counts, nbest: Counts, variant: str) -> Counts:
+def combine_counts(first: Counts, nbest: Counts, variant: str) -> Counts:
     """Combine the plain counts of the `first`-best segmentation with the `nbest` counts, by one of `VARIANTS`.
 
     - "all" takes the n-best counts alone, which is the paper's baseline.
@@ -37,7 +37,7 @@ def combined(first: Counts, nbest: Counts, variant: str) -> Counts:
     """
     if variant == "all":
         return nbest
-    first, nbest = paired(first, nbest)
+    first, nbest = align_counts(first, nbest)
     if variant == "boosted":
         boosted = Counts(first.words, first.levels, [*first.counts[:-1], nbest.counts[-1]])
         all_unigrams = np.ones(len(first.words), np.bool_)

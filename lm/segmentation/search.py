@@ -12,7 +12,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.segmentation.lattice import SegmentLattice
-from relisten.lm.workspace import each
+from relisten.lm.workspace import run_tasks
 
 MAX_NBEST = 1000
 # A batch of n-best lists has this many sentences at MAX_NBEST, and more if the lists are shorter.
@@ -92,7 +92,7 @@ def nbest_margins(lattice: SegmentLattice, scores: Longs, nbest: int) -> tuple[D
         lists = _allocate_lists(longest_arc + 1, nbest, openings)
         _fill_margins(arcs, openings, lists, token_margins, arc_margins)
 
-    each(fill_batch, range(len(batch_starts) - 1))
+    run_tasks(fill_batch, range(len(batch_starts) - 1))
     return token_margins, arc_margins
 
 

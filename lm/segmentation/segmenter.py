@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.lm.arrays import Bools, Doubles, Longs, runs
+from relisten.lm.arrays import Bools, Doubles, Longs, concatenated_ranges
 from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import Counts
-from relisten.lm.segmentation.expected_counts import boundaries, expected_counts, fix_words
+from relisten.lm.segmentation.expected_counts import boundary_probabilities, expected_counts, force_words
 from relisten.lm.segmentation.general_domain import GeneralDomainModel
-from relisten.lm.segmentation.lattice import SYLLABLES, SegmentLattice, spelled_out
-from relisten.lm.segmentation.nbest_counts import DEFAULT_VARIANT, VARIANTS, combined, nbest_counts
+from relisten.lm.segmentation.lattice import SYLLABLE_JOINER, SegmentLattice, spell_in_units
+from relisten.lm.segmentation.nbest_counts import DEFAULT_VARIANT, VARIANTS, combine_counts, nbest_counts
 from relisten.lm.segmentation.search import MAX_NBEST, best_path, longest_matching, maximum_matching
 
 METHODS = ("best", "longest", "maximum", "expected")
@@ -49,7 +49,7 @@ _CERTAIN_BOUNDARIES_PER_SENTENCE = 3
 
 
 @dataclass(frozen=True)
-class Counting:
+class CountingOptions:
     """How the n-grams of a lattice are counted. The settings are checked when they are made.
 
     Attributes:
@@ -95,7 +95,7 @@ class Segmenter:
         self._sample = sample
         self.general = GeneralDomainModel(sample, self._listed, joiner) if sample else None
         if self.general:
-            longest_unknown = _MAX_UNKNOWN_SYLLABLES if joiner == SYLLABLES else _MAX_UNKNOWN_CHARACTERS
+            longest_unknown = _MAX_UNKNOWN_SYLLABLES if joiner == SYLLABLE_JOINER else _MAX_UNKNOWN_CHARACTERS
             self.lattice = SegmentLattice.of(text, self.general.words, joiner, longest_unknown)
         else:
             self.lattice = SegmentLattice.of(text, [*self._listed, *text.words], joiner)
@@ -119,20 +119,24 @@ class Segmenter:
             return maximum_matching(self.lattice)
         return self.best
 
-    def counts(self, counting: Counting, order: int, marked: tuple[Longs, Longs] | None = None) -> Counts:
+    def counts(self, counting: CountingOptions, order: int, marked: tuple[Longs, Longs] | None = None) -> Counts:
         """Count the text's word n-grams.
 
         For expected counts, `marked` may give the starts and the lengths of spans that are certainly words.
         """
         if counting.method == "expected":
-            probabilities = boundaries(self.lattice, self.lattice.start[self.best], counting.accuracy or self.accuracy)
+            probabilities = boundary_probabilities(
+                self.lattice, self.lattice.start[self.best], counting.accuracy or self.accuracy
+            )
             if marked:
-                fix_words(probabilities, *marked)
+                force_words(probabilities, *marked)
             return expected_counts(self.lattice, probabilities, order)
         first_best = count_ngrams(self.lattice.corpus(self.path(counting.method)), order)
         if counting.nbest == 1:
             return first_best
-        return combined(first_best, nbest_counts(self.lattice, self.scores, counting.nbest, order), counting.variant)
+        return combine_counts(
+            first_best, nbest_counts(self.lattice, self.scores, counting.nbest, order), counting.variant
+        )
 
     @cached_property
     def accuracy(self) -> float:
@@ -141,7 +145,7 @@ class Segmenter:
             return _DEFAULT_ACCURACY
         sentence_count = self._sample.sentences
         is_held_out = np.arange(sentence_count) >= sentence_count - sentence_count // _HELD_OUT_ONE_IN
-        text, reference = in_units(self._sample.part(is_held_out), self.lattice.joiner)
+        text, reference = remove_boundaries(self._sample.part(is_held_out), self.lattice.joiner)
         segmenter = Segmenter(text, self._listed, self.lattice.joiner, self._sample.part(~is_held_out))
         return segmenter.agreement(reference)
 
@@ -150,8 +154,8 @@ class Segmenter:
 
         It is raised to 0.5 if it is lower.
         """
-        hypothesis_boundaries = boundaries(self.lattice, self.lattice.start[self.best], accuracy=1.0)
-        reference_boundaries = boundaries(self.lattice, reference, accuracy=1.0)
+        hypothesis_boundaries = boundary_probabilities(self.lattice, self.lattice.start[self.best], accuracy=1.0)
+        reference_boundaries = boundary_probabilities(self.lattice, reference, accuracy=1.0)
         errors = np.count_nonzero(hypothesis_boundaries != reference_boundaries)
         sentence_count = len(self.lattice.openings) - 1
         gaps = len(self.lattice.text.tokens) - _CERTAIN_BOUNDARIES_PER_SENTENCE * sentence_count
@@ -165,9 +169,9 @@ def _logp_from_sample(lattice: SegmentLattice, general: GeneralDomainModel) -> D
     logp[is_unknown] += general.unknown_word_model.span_log_probabilities(
         lattice.text, lattice.start[is_unknown], lattice.length[is_unknown]
     )
-    if lattice.joiner == SYLLABLES:
+    if lattice.joiner == SYLLABLE_JOINER:
         is_polysyllabic = lattice.length > 1
-        is_new_word = (general.shares > 0)[lattice.word]
+        is_new_word = (general.new_word_probabilities > 0)[lattice.word]
         logp[is_polysyllabic & is_unknown] += _UNKNOWN_BONUS
         logp[is_polysyllabic & is_new_word] += _LISTED_BONUS
     return logp
@@ -188,17 +192,17 @@ def _tie_breakers(lattice: SegmentLattice) -> Longs:
     return (hashes >> _HASH_OUTPUT_SHIFT) % _TIE_BREAK_STEPS
 
 
-def in_units(segmented: Corpus, joiner: str) -> tuple[Corpus, Longs]:
+def remove_boundaries(segmented: Corpus, joiner: str) -> tuple[Corpus, Longs]:
     """Return a segmented text as a text of units, and the position there at which each of its tokens starts."""
     # Each reserved word is spelled as one placeholder unit, which is then replaced by the reserved id itself.
-    spellings = spelled_out(["x"] * len(RESERVED) + list(segmented.words[len(RESERVED) :]), joiner)
+    spellings = spell_in_units(["x"] * len(RESERVED) + list(segmented.words[len(RESERVED) :]), joiner)
     first_unit = np.flatnonzero(spellings.tokens == START) + 1
     word_lengths = np.flatnonzero(spellings.tokens == END) - first_unit
     units = spellings.tokens
     units[first_unit[: len(RESERVED)]] = np.arange(len(RESERVED))
     token_lengths = word_lengths[segmented.tokens]
     token_ends = np.cumsum(token_lengths)
-    tokens = units[runs(first_unit[segmented.tokens], token_lengths)]
+    tokens = units[concatenated_ranges(first_unit[segmented.tokens], token_lengths)]
     documents = np.append(0, token_ends)[segmented.documents]
     return Corpus(spellings.words, tokens, documents).compacted(), token_ends - token_lengths
 

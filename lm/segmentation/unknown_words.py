@@ -8,7 +8,7 @@ from relisten.common.progress import muted
 from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.ngram.corpus import END, RESERVED, START, UNKNOWN, Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.segmentation.lattice import spelled_out
+from relisten.lm.segmentation.lattice import spell_in_units
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
@@ -22,7 +22,7 @@ class UnknownWordModel:
     def __init__(self, words: Sequence[str], joiner: str) -> None:
         self._joiner = joiner
         with muted():
-            self._bigram_lm = HashedTable.from_model(Smoothing()(count_ngrams(spelled_out(words, joiner), 2)))
+            self._bigram_lm = HashedTable.from_model(Smoothing()(count_ngrams(spell_in_units(words, joiner), 2)))
 
     def span_log_probabilities(self, text: Corpus, starts: Longs, lengths: Ints | Longs) -> Doubles:
         """Return the log probability that an unknown word is spelled as each span of a text of units."""
@@ -37,7 +37,7 @@ class UnknownWordModel:
 
     def word_probabilities(self, words: Sequence[str]) -> Doubles:
         """Return the probability that an unknown word is spelled as each of `words`."""
-        text = spelled_out(words, self._joiner)
+        text = spell_in_units(words, self._joiner)
         starts = np.flatnonzero(text.tokens == START) + 1
         lengths = np.flatnonzero(text.tokens == END) - starts
         return np.exp(self.span_log_probabilities(text, starts, lengths))

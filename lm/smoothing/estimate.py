@@ -17,12 +17,12 @@ from relisten.lm.ngram.corpus import START, UNKNOWN
 from relisten.lm.ngram.normalising import normalise_level
 from relisten.lm.ngram.subset import add_contexts_and_suffixes, counts_subset, model_subset, select_by_vocabulary
 from relisten.lm.ngram.trie import NEVER, BackoffModel, Counts
-from relisten.lm.smoothing.steps import Rows, Step
+from relisten.lm.smoothing.steps import Estimator, NgramBlock
 from relisten.lm.workspace import allocate, array_from_blocks
 
 
 def estimate(
-    counts: Counts, estimators: Iterable[Step], cutoffs: Sequence[float] = (), closed: bool = False
+    counts: Counts, estimators: Iterable[Estimator], cutoffs: Sequence[float] = (), closed: bool = False
 ) -> BackoffModel:
     """Estimate a back-off model, with one of `estimators` for each order.
 
@@ -75,7 +75,7 @@ def _never_predicted(closed: bool) -> list[int]:
 
 
 def _estimate_level(
-    estimator: Step, counts: Counts, k: int, kept: Bools | None, lower_logp: Floats
+    estimator: Estimator, counts: Counts, k: int, kept: Bools | None, lower_logp: Floats
 ) -> tuple[Floats, Floats]:
     """Return the log probabilities of level `k`, and the back-off weights of the level below.
 
@@ -86,8 +86,8 @@ def _estimate_level(
         level = replace(level, suffix=level.word)
 
     def discounted(rows: slice) -> tuple[Doubles, Doubles]:
-        block = Rows(span=rows, context=level.context[rows], counts=estimator.counts[rows].astype(np.float64))
-        probability = estimator.shares(block)
+        block = NgramBlock(span=rows, context=level.context[rows], counts=estimator.counts[rows].astype(np.float64))
+        probability = estimator.discounted(block)
         if kept is None:
             return probability, block.seen
         return np.where(kept[rows], probability, 0), np.where(kept[rows], block.seen, 0)

@@ -14,7 +14,7 @@ from relisten.lm.arrays import Doubles, Ints, Longs
 from relisten.lm.ngram.corpus import START, UNKNOWN, Corpus, ids_in
 from relisten.lm.ngram.lookup import INDEX_BYTES_PER_NGRAM, MISSING, RowIndex
 from relisten.lm.ngram.trie import Counts
-from relisten.lm.smoothing.steps import Rows, Step, plain_counts
+from relisten.lm.smoothing.steps import Estimator, NgramBlock, plain_counts
 from relisten.lm.workspace import blocks, gather, map_tasks, windows
 
 _BUCKETS = 20
@@ -41,7 +41,7 @@ class _Events(NamedTuple):
     occurrences: Doubles
 
 
-def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary_size: int) -> Iterator[Step]:
+def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary_size: int) -> Iterator[Estimator]:
     """Fit the interpolation weights, and yield the estimator of each order."""
     events = _leave_one_out_events(counts) if held_out is None else _held_out_events(counts, held_out)
     for k, weights in enumerate(_fit_weights(events, vocabulary_size)):
@@ -49,13 +49,13 @@ def jelinek_mercer(counts: Counts, held_out: Corpus | None, vocabulary_size: int
         yield _estimator(plain_counts(counts, k), context_counts, weights)
 
 
-def _estimator(counts: NDArray[Any], context_counts: NDArray[Any], weight_by_bucket: Doubles) -> Step:
-    def discounted(rows: Rows) -> Doubles:
+def _estimator(counts: NDArray[Any], context_counts: NDArray[Any], weight_by_bucket: Doubles) -> Estimator:
+    def discounted(rows: NgramBlock) -> Doubles:
         totals = np.maximum(rows.totals, context_counts[rows.context])  # more, if a count file lacks the rare n-grams
         probability: Doubles = weight_by_bucket[_bucket_of(totals)] * (rows.counts / totals)
         return probability
 
-    return Step(counts, discounted, interpolated=True)
+    return Estimator(counts, discounted, interpolated=True)
 
 
 def _bucket_of(context_counts: Doubles) -> Longs:

@@ -15,14 +15,14 @@ from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.smoothing.discounting import absolute, add_k, good_turing, linear, three_discounts, witten_bell
 from relisten.lm.smoothing.estimate import count_predicted_words, estimate, without_unknown
 from relisten.lm.smoothing.jelinek_mercer import jelinek_mercer
-from relisten.lm.smoothing.steps import Step, continuation_counts, plain_counts
+from relisten.lm.smoothing.steps import Estimator, continuation_counts, plain_counts
 from relisten.lm.smoothing.weighted_average import weighted_average
 from relisten.lm.workspace import allocate, blocks, releasing_pages
 
-DEFAULT = "modified-kneser-ney"
+DEFAULT_SMOOTHING = "modified-kneser-ney"
 # Each method, and what its discount must stay below; None if it takes no discount.
 METHODS: dict[str, float | None] = {
-    DEFAULT: None,
+    DEFAULT_SMOOTHING: None,
     "kneser-ney": 1,
     "kneser-ney-backoff": 1,
     "good-turing": None,
@@ -51,7 +51,7 @@ class Smoothing:
         closed: Whether the vocabulary is closed, so that `<unk>` gets no probability.
     """
 
-    name: str = DEFAULT
+    name: str = DEFAULT_SMOOTHING
     discount: float | None = None
     cutoffs: tuple[float, ...] = ()
     closed: bool = False
@@ -70,15 +70,15 @@ class Smoothing:
             counts = without_unknown(counts)
         return estimate(counts, self.steps(counts, held_out), cutoffs=self.cutoffs, closed=self.closed)
 
-    def steps(self, counts: Counts, held_out: Corpus | None = None) -> Iterator[Step]:
+    def steps(self, counts: Counts, held_out: Corpus | None = None) -> Iterator[Estimator]:
         """Yield the estimator of each order, one at a time, so that one order's adjusted counts can be freed early."""
         name = self.name
         discount = self.discount
         vocabulary_size = count_predicted_words(counts, self.closed)
 
         def by_order(
-            counts_of_level: Callable[[Counts, int], NDArray[Any]], method: Callable[..., Step], **settings: object
-        ) -> Iterator[Step]:
+            counts_of_level: Callable[[Counts, int], NDArray[Any]], method: Callable[..., Estimator], **settings: object
+        ) -> Iterator[Estimator]:
             return (method(counts_of_level(counts, k), **settings) for k in range(counts.order))
 
         match name:

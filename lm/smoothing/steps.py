@@ -23,7 +23,7 @@ HIGHEST_COUNT = 8
 
 
 @dataclass
-class Rows:
+class NgramBlock:
     """A block of n-grams of one length, which holds all the n-grams of each of its contexts.
 
     Attributes:
@@ -61,18 +61,18 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Step:
+class Estimator:
     """How a smoothing method estimates one order.
 
     Attributes:
         counts: The count to use for each n-gram: the plain one, or an adjusted one such as Kneser-Ney's.
-        shares: Gives the discounted probability of each n-gram of a block, to which no lower order has added yet.
+        discounted: Gives the discounted probability of each n-gram of a block, to which no lower order has added yet.
         interpolated: Whether the leftover mass goes to all words, or only to those unseen in the context.
         fallback: If the text gave no estimate of the discounts, the values that were taken instead, for a warning.
     """
 
     counts: NDArray[Any]
-    shares: Callable[[Rows], Doubles]
+    discounted: Callable[[NgramBlock], Doubles]
     interpolated: bool
     fallback: str | None = None
 

@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from relisten.lm.arrays import Doubles
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.smoothing.discounting import relative_frequency
-from relisten.lm.smoothing.steps import Rows, Step, plain_counts
+from relisten.lm.smoothing.steps import Estimator, NgramBlock, plain_counts
 from relisten.lm.workspace import array_from_blocks, gather
 
 # So that the empty context's weight, its logarithm, is above zero.
 _MIN_TOKENS = 2
 
 
-def weighted_average(counts: Counts) -> Iterator[Step]:
+def weighted_average(counts: Counts) -> Iterator[Estimator]:
     """Yield the estimator of each order."""
     unigram_counts = plain_counts(counts, 0)
     yield relative_frequency(unigram_counts)
@@ -43,11 +43,11 @@ def _add_own_weights(suffix_sums: Doubles, context_counts: NDArray[Any], length:
     )
 
 
-def _estimator(counts: NDArray[Any], context_counts: NDArray[Any], length: int, weight_sums: Doubles) -> Step:
+def _estimator(counts: NDArray[Any], context_counts: NDArray[Any], length: int, weight_sums: Doubles) -> Estimator:
     """Return the estimator for the n-grams whose contexts have `length` words."""
 
-    def discounted(rows: Rows) -> Doubles:
+    def discounted(rows: NgramBlock) -> Doubles:
         weight = _context_weight(context_counts[rows.context], length) / weight_sums[rows.context]
         return weight * (rows.counts / rows.totals)
 
-    return Step(counts, discounted, interpolated=True)
+    return Estimator(counts, discounted, interpolated=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Bytes, Floats, Ints, Longs
-from relisten.lm.ngram.assemble import Listed, assemble
+from relisten.lm.ngram.assemble import NgramList, assemble_model
 from relisten.lm.ngram.corpus import START, NumberedWords
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.table.hashing import TableWriter
@@ -74,12 +74,12 @@ class HashedTable(NumberedWords):
             if not (well_placed and finite and np.all(word < len(self.words))):
                 raise self.damaged()
             ids = np.column_stack((ids.take(parents, axis=0), word))
-            listed.append(Listed(ids, logp, backoff))
+            listed.append(NgramList(ids, logp, backoff))
             if k + 1 < self.order:
                 if np.any(children < 0) or children.sum() != self._plan[k + 1, PLAN_SLOTS]:
                     raise self.damaged()
                 parents = np.repeat(np.where(used, np.cumsum(used, dtype=np.int32) - 1, EMPTY), children)
-        return assemble(self.words, listed)
+        return assemble_model(self.words, listed)
 
     @property
     def arrays(self) -> tuple[Bytes, Longs, Floats]:

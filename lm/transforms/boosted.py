@@ -12,7 +12,7 @@ from relisten.lm.ngram.corpus import UNKNOWN
 _FIRST_ALIAS_ID = 1 << 30
 
 
-class Boosted:
+class BoostedModel:
     """A language model with one more word, an alias, for each boosted phrase.
 
     `phrases` maps each alias to its words. An alias has the probability `extra` in every state, and stands for its

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from relisten.lm.arrays import Doubles, Floats
-from relisten.lm.interface import Table
-from relisten.lm.ngram.corpus import RESERVED, UNKNOWN, Corpus, ids_in, numbered
+from relisten.lm.interface import NgramLM
+from relisten.lm.ngram.corpus import RESERVED, UNKNOWN, Corpus, ids_in, ordered_vocabulary
 from relisten.lm.ngram.lookup import RowIndex
 from relisten.lm.ngram.merging import union
-from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.normalising import floored_log, renormalise
 from relisten.lm.ngram.trie import FORBIDDEN, NEVER, BackoffModel, Level, Ngrams
 from relisten.lm.perplexity import predicted_ids
 from relisten.lm.table.hashed import HashedTable
@@ -38,26 +38,26 @@ def mix(models: Sequence[BackoffModel], weights: Sequence[float], sharpness: flo
     # Both are models x contexts.
     context_weights = prior
     context_logp = np.zeros_like(prior)
-    for level, *logp_by_model in zip(merged.levels, *(scores_of(model, merged) for model in models), strict=True):
+    for level, *logp_by_model in zip(merged.levels, *(score_ngrams(model, merged) for model in models), strict=True):
         total = np.zeros(len(level))
         for weight, logp in zip(context_weights, logp_by_model, strict=True):
             total += (weight[level.context] if sharpness else weight) * np.exp(logp, dtype=np.float64)
-        mixed_logp.append(logarithm(total).astype(np.float32))
+        mixed_logp.append(floored_log(total).astype(np.float32))
         if sharpness and level is not merged.levels[-1]:
             context_logp = context_logp[:, level.context] + np.maximum(logp_by_model, _MIN_CONTEXT_WORD_LOGP)
             context_weights = _posterior_weights(prior, context_logp, sharpness)
-    return renormalised(BackoffModel(merged.words, merged.levels, mixed_logp, backoff=[]))
+    return renormalise(BackoffModel(merged.words, merged.levels, mixed_logp, backoff=[]))
 
 
 def uniform_model(words: Sequence[str]) -> BackoffModel:
     """Make a unigram model that predicts only these words, all with the same probability."""
-    vocabulary = numbered(words)
+    vocabulary = ordered_vocabulary(words)
     logp = np.full(len(vocabulary), -np.log(len(vocabulary) - len(RESERVED)), np.float32)
     logp[: len(RESERVED)] = NEVER
     return BackoffModel(vocabulary, [Level.unigrams(len(vocabulary))], logp=[logp], backoff=[np.zeros_like(logp)])
 
 
-def scores_of(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
+def score_ngrams(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
     """Yield, for each level of `ngrams`, the log probability that the model gives each n-gram's last word.
 
     A word that the model lacks gets -inf, and counts as `<unk>` in a context.
@@ -81,17 +81,17 @@ def scores_of(model: BackoffModel, ngrams: Ngrams) -> Iterator[Floats]:
 def fit_weights(models: Sequence[BackoffModel], held_out: Corpus) -> Doubles:
     """Find the interpolation weights under which the held-out text is likeliest."""
     by_model = [token_probabilities(HashedTable.from_model(model), held_out) for model in models]
-    return likeliest_weights(np.array(by_model))
+    return fit_weights_by_em(np.array(by_model))
 
 
-def token_probabilities(model: Table, text: Corpus) -> Doubles:
+def token_probabilities(model: NgramLM, text: Corpus) -> Doubles:
     """Return the probability of each word and sentence end. A word that the model lacks or forbids gets 0."""
     ids = predicted_ids(model, text)
     logp = model.score_text(ids)[0]
     return np.where((ids != UNKNOWN) & (logp > FORBIDDEN), np.exp(logp, dtype=np.float64), 0.0)
 
 
-def likeliest_weights(probabilities: Doubles) -> Doubles:
+def fit_weights_by_em(probabilities: Doubles) -> Doubles:
     """Find the maximum-likelihood interpolation weights by EM, from probabilities given as models x tokens.
 
     Tokens that no model can predict are left out.

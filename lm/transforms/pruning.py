@@ -4,10 +4,10 @@ import numpy as np
 
 from relisten.lm.arrays import Bools, Doubles, Floats, Ints
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
-from relisten.lm.ngram.normalising import logarithm, renormalised
+from relisten.lm.ngram.normalising import floored_log, renormalise
 from relisten.lm.ngram.subset import model_subset, select_by_vocabulary
 from relisten.lm.ngram.trie import BackoffModel
-from relisten.lm.ngram.vocabulary import Limits
+from relisten.lm.ngram.vocabulary import VocabularyLimits
 from relisten.lm.transforms.marginals import context_probabilities
 from relisten.lm.workspace import gather
 
@@ -32,17 +32,17 @@ def prune_by_costs(model: BackoffModel, costs: list[Floats], threshold: float, s
     keep = [cost >= np.log1p(threshold) for cost in costs]
     if size is not None:
         _drop_cheapest(costs, keep, size)
-    return renormalised(model_subset(model, keep)).trimmed()
+    return renormalise(model_subset(model, keep)).trimmed()
 
 
-def restricted(model: BackoffModel, limits: Limits) -> BackoffModel:
+def restrict_vocabulary(model: BackoffModel, limits: VocabularyLimits) -> BackoffModel:
     """Drop the words outside the limits, with all their n-grams. Their unigram probability goes to `<unk>`."""
     vocabulary = {*RESERVED, *limits.choose(model.words, np.exp(model.logp[0], dtype=np.float64))}
     kept_words = np.array([word in vocabulary for word in model.words])
     smaller = model_subset(model, select_by_vocabulary(model, kept_words))
     freed_mass = np.exp(model.logp[0][~kept_words], dtype=np.float64).sum()
-    smaller.logp[0][UNKNOWN] = logarithm(np.exp(smaller.logp[0][UNKNOWN], dtype=np.float64) + freed_mass)
-    return renormalised(smaller).trimmed()
+    smaller.logp[0][UNKNOWN] = floored_log(np.exp(smaller.logp[0][UNKNOWN], dtype=np.float64) + freed_mass)
+    return renormalise(smaller).trimmed()
 
 
 def _drop_cheapest(costs: list[Floats], keep: list[Bools], size: int) -> None:

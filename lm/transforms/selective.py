@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 from relisten.common.errors import InputError
 from relisten.lm.arrays import Doubles
 from relisten.lm.ngram.corpus import UNKNOWN
-from relisten.lm.ngram.merging import paired
+from relisten.lm.ngram.merging import align_counts
 from relisten.lm.ngram.subset import model_subset
 from relisten.lm.ngram.trie import BackoffModel, Counts
 from relisten.lm.smoothing.estimate import estimate
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.smoothing.steps import Rows, Step, plain_counts
+from relisten.lm.smoothing.steps import Estimator, NgramBlock, plain_counts
 
 RULES = ("shared", "paper")
 _MIN_DENOMINATOR = 1e-12
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectiveAdaptation:
     """The settings of selective adaptation, which are checked at once.
 
     Attributes:
@@ -45,16 +45,18 @@ class Selection:
         if not (0 <= self.weight < 1 and 0 <= self.unseen < 1):
             raise InputError("a weight is out of range; give a share from 0 to below 1")
 
-    def evidence(self, step: Step, large: Counts, k: int) -> NDArray[Any]:
+    def evidence(self, step: Estimator, large: Counts, k: int) -> NDArray[Any]:
         """Return the counts that the weak n-grams of level `k` are estimated from. A subclass may take other ones."""
         return np.where(large.levels[k].word == UNKNOWN, 0, plain_counts(large, k))
 
-    def adapted(self, step: Step, large: Counts, k: int) -> Step:
-        """Adapt `step`, the estimator for level `k` of the small text. Its counts must be `paired` with `large`."""
+    def adapted(self, step: Estimator, large: Counts, k: int) -> Estimator:
+        """Adapt `step`, the estimator for level `k` of the small text. Its counts must be `align_counts` with `large`."""
         evidence = self.evidence(step, large, k)
-        return replace(step, shares=lambda rows: self._adapt_block(rows, step.shares(rows), evidence[rows.span]))
+        return replace(
+            step, discounted=lambda rows: self._adapt_block(rows, step.discounted(rows), evidence[rows.span])
+        )
 
-    def _adapt_block(self, rows: Rows, original: Doubles, large_counts: NDArray[Any]) -> Doubles:
+    def _adapt_block(self, rows: NgramBlock, original: Doubles, large_counts: NDArray[Any]) -> Doubles:
         """Return the new discounted probabilities of a block of n-grams, given their `original` ones."""
         log_counts = np.log1p(large_counts)
         seen_mass = rows.summed(original)
@@ -78,9 +80,11 @@ class Selection:
         return result
 
 
-def adapted_model(small: Counts, large: Counts, smoothing: Smoothing, selection: Selection) -> BackoffModel:
+def estimate_adapted_model(
+    small: Counts, large: Counts, smoothing: Smoothing, selection: SelectiveAdaptation
+) -> BackoffModel:
     """Estimate a model over the small text's vocabulary, with its weak n-grams adapted to the large text."""
-    small, large = paired(small, large)
+    small, large = align_counts(small, large)
     estimators = (selection.adapted(estimator, large, k) for k, estimator in enumerate(smoothing.steps(small)))
     model = estimate(small, estimators, closed=smoothing.closed)
     if selection.unseen:

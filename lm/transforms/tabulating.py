@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relisten.lm.arrays import Doubles, Floats, Ints, runs
+from relisten.lm.arrays import Doubles, Floats, Ints, concatenated_ranges
 from relisten.lm.interface import PartialHistoryModel
-from relisten.lm.ngram.assemble import arrange
+from relisten.lm.ngram.assemble import build_levels
 from relisten.lm.ngram.corpus import END, START
-from relisten.lm.ngram.normalising import renormalised
+from relisten.lm.ngram.normalising import renormalise
 from relisten.lm.ngram.trie import NEVER, BackoffModel, Ngrams
 from relisten.lm.transforms.pruning import prune_by_costs
 from relisten.lm.workspace import blocks
@@ -21,20 +21,20 @@ _MAX_COST_NATS = 64.0
 _BISECTIONS = 16
 
 
-def tabulated(model: PartialHistoryModel, seen: Sequence[Ints], order: int) -> BackoffModel:
+def approximate_by_ngrams(model: PartialHistoryModel, seen: Sequence[Ints], order: int) -> BackoffModel:
     """Approximate `model` by a back-off model of the given order.
 
     `seen` has n-grams that must be tried. Each array has those of one length, as rows of the model's word ids.
     """
     listed = [np.arange(len(model.words), dtype=np.int32)[:, None]]
     while True:
-        ngrams = Ngrams(model.words, arrange(len(model.words), listed)[0])
+        ngrams = Ngrams(model.words, build_levels(len(model.words), listed)[0])
         logp, marginals = _score_levels(model, ngrams)
         if ngrams.order == order:
             break
         seen_of_next_length = [ids for ids in seen if ids.shape[1] == ngrams.order + 1]
         listed.append(np.concatenate([_likeliest_extensions(ngrams, marginals[-1], logp[0]), *seen_of_next_length]))
-    approximation = renormalised(BackoffModel(model.words, ngrams.levels, logp, backoff=[]))
+    approximation = renormalise(BackoffModel(model.words, ngrams.levels, logp, backoff=[]))
     return prune_by_costs(approximation, _pruning_costs(approximation, marginals), _PRUNING_THRESHOLD)
 
 
@@ -91,6 +91,6 @@ def _likeliest_extensions(contexts: Ngrams, marginals: Doubles, unigram_logp: Fl
         else:
             high = middle
     words_per_context = word_costs.searchsorted(context_logp + low)
-    ranks = runs(np.zeros_like(words_per_context), words_per_context)
+    ranks = concatenated_ranges(np.zeros_like(words_per_context), words_per_context)
     context_ids = contexts.spell(contexts.order, context_rows.repeat(words_per_context))
     return np.column_stack((context_ids, ranked_words[ranks]))

@@ -4,13 +4,13 @@ import numpy as np
 
 from relisten.common.progress import muted
 from relisten.lm.arrays import Bools, Doubles
-from relisten.lm.interface import Table
+from relisten.lm.interface import NgramLM
 from relisten.lm.ngram.corpus import END, RESERVED, Corpus, ids_in
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.mixing import likeliest_weights, token_probabilities
+from relisten.lm.transforms.mixing import fit_weights_by_em, token_probabilities
 
 DEFAULT_WEIGHT = 0.1
 _MIN_WEIGHT = 0.05
@@ -24,7 +24,7 @@ _MAX_RUN_SENTENCES = 10
 _ENOUGH_HELD_OUT_TOKENS = 100_000
 
 
-def fitted_weight(text: Corpus, base: Table) -> float | None:
+def fit_text_weight(text: Corpus, base: NgramLM) -> float | None:
     """Fit the text's weight by cross-validation. Returns None if there is too little text."""
     sentences = text.sentences
     if sentences < _MIN_SENTENCES or np.count_nonzero(text.tokens > END) < _MIN_WORDS:
@@ -38,10 +38,10 @@ def fitted_weight(text: Corpus, base: Table) -> float | None:
         probabilities = np.hstack((probabilities, fold_probabilities[:, ::stride]))
         if probabilities.shape[1] >= _ENOUGH_HELD_OUT_TOKENS:
             break
-    return float(max(likeliest_weights(probabilities)[0], _MIN_WEIGHT))
+    return float(max(fit_weights_by_em(probabilities)[0], _MIN_WEIGHT))
 
 
-def safe_weight(text: Corpus, base: BackoffModel) -> float:
+def max_text_weight(text: Corpus, base: BackoffModel) -> float:
     """Return the highest weight that leaves speech on other subjects understood.
 
     A narrow text predicts its own held-out parts so well that it would crowd the base out. So the limit is the cube
@@ -53,7 +53,7 @@ def safe_weight(text: Corpus, base: BackoffModel) -> float:
     return float(np.clip(coverage**3, DEFAULT_WEIGHT, _MAX_WEIGHT))
 
 
-def _held_out_probabilities(text: Corpus, base: Table, is_held_out: Bools) -> Doubles:
+def _held_out_probabilities(text: Corpus, base: NgramLM, is_held_out: Bools) -> Doubles:
     """Score the held-out sentences with a model of the other sentences, and with the base. Returns 2 x tokens."""
     training = text.part(~is_held_out).compacted()
     held_out = text.part(is_held_out).compacted()

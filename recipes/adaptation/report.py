@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from relisten.recipes.harness.plots import add_legend, new_plot
 from relisten.recipes.harness.report_tables import NO_FIGURE, percent, wer_ratio
-from relisten.reports.pages import Report, Results, Table, difference
+from relisten.reports.pages import Report, Results, Table, format_difference
 
 
 def report(results: Results) -> Report:
@@ -40,7 +40,7 @@ def _errors_table(systems: Results) -> Table:
             percent(system["wer"]),
             wer_ratio(system["wer"], stock["wer"]),
             NO_FIGURE if name == "stock" else system["baseline"],
-            NO_FIGURE if name == "stock" else difference(system["against"]),
+            NO_FIGURE if name == "stock" else format_difference(system["against"]),
             f"{system['cpu_seconds'] / stock['cpu_seconds']:.2f}",
         )
         for name, system in systems.items()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relisten.decoder.first_pass.ctc.search import LETTER
+from relisten.decoder.first_pass.ctc.search import OOV_LETTER_LOGP
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.written_words import oov_floor_offset
 from relisten.lm.arrays import Floats
@@ -26,7 +26,7 @@ def _lm_log_probability(words: list[str], lm: HashedTable, weights: Weights) -> 
     token_logp = lm.score_text(np.append(ids, np.int32(END)))[0]
     oov_floor = weights.unknown + oov_floor_offset(lm)
     unknown_words = [word for word, word_id in zip(words, ids, strict=True) if word_id == UNKNOWN]
-    return float(token_logp.sum()) + sum(oov_floor + LETTER * len(word) for word in unknown_words)
+    return float(token_logp.sum()) + sum(oov_floor + OOV_LETTER_LOGP * len(word) for word in unknown_words)
 
 
 def _ctc_log_probability(text: str, logp: Floats, labels: list[str]) -> float:

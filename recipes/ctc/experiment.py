@@ -17,11 +17,11 @@ from relisten.common.errors import InputError, last_error_line, reading
 from relisten.common.streams import read_bytes
 from relisten.common.text import PathLike, files_under, read_text
 from relisten.decoder.external.rescorer import Rescorer
-from relisten.decoder.first_pass.ctc.labels import Labels, labels_beside, widths
-from relisten.decoder.first_pass.ctc.matrices import json_matrix, log_probabilities, npy_matrix
+from relisten.decoder.first_pass.ctc.labels import Labels, allowed_column_counts, labels_beside
+from relisten.decoder.first_pass.ctc.matrices import log_probabilities, parse_json_matrix, parse_npy_matrix
 from relisten.decoder.first_pass.ctc.search import BEAM, MARGINS
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS
-from relisten.decoder.model.folder import table_file
+from relisten.decoder.model.folder import find_ngram_file
 from relisten.lm.arrays import Floats
 from relisten.lm.formats.arpa_write import write_arpa
 from relisten.lm.formats.tables import read_model
@@ -48,7 +48,7 @@ def run(data: PathLike, output: PathLike, *, lm: PathLike = "stock", peers: Path
     public = (root / _PUBLIC_LOGITS).is_dir()
     labels, matrices = _read_logits(root / _PUBLIC_LOGITS if public else root)
     claim_folder(Path(output))
-    model = read_model(table_file(lm))
+    model = read_model(find_ngram_file(lm))
     with tempfile.TemporaryDirectory(prefix="relisten-") as scratch:
         arpa = Path(scratch, peers_script.ARPA_FILE)
         write_arpa(model, arpa)
@@ -76,10 +76,12 @@ def _read_logits(folder: Path) -> tuple[list[str], list[Floats]]:
     if not label_names:
         raise InputError(f"{folder}: has no CTC scores with labels; add .npy files and labels.json")
     matrices = [
-        npy_matrix(read_bytes(file), str(file)) if file.suffix == ".npy" else json_matrix(read_text(file), str(file))
+        parse_npy_matrix(read_bytes(file), str(file))
+        if file.suffix == ".npy"
+        else parse_json_matrix(read_text(file), str(file))
         for file in files
     ]
-    matrices = [log_probabilities(matrix, widths(label_names)) for matrix in matrices]
+    matrices = [log_probabilities(matrix, allowed_column_counts(label_names)) for matrix in matrices]
     labels = Labels.of(label_names, matrices[0].shape[1])
     if max(map(len, labels.letters)) > 1:
         raise InputError(f"{folder}: the labels are subword pieces; the benchmark needs characters")

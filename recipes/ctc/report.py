@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT
+from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT_S
 from relisten.recipes.harness.plots import new_plot
 from relisten.reports.pages import Report, Results, Table
 
@@ -10,7 +10,7 @@ from relisten.reports.pages import Report, Results, Table
 def report(results: Results) -> Report:
     """Return the report for what `experiment.run` measured."""
     decoders = results["decoders"]
-    summary = [f"{results['frames']:,} frames, or {results['frames'] * FRAME_SHIFT:.1f} s, on {results['machine']}."]
+    summary = [f"{results['frames']:,} frames, or {results['frames'] * FRAME_SHIFT_S:.1f} s, on {results['machine']}."]
     plots = {"Time to decode": _time_plot(decoders)}
     return Report("CTC decoding", summary, [_decoders_table(decoders)], plots, results["sources"])
 

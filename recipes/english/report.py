@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from relisten.recipes.harness.plots import add_legend, new_plot
 from relisten.recipes.harness.report_tables import percent, wer_ratio
-from relisten.reports.pages import Report, Results, Table, difference
+from relisten.reports.pages import Report, Results, Table, format_difference
 
 
 def report(results: Results) -> Report:
@@ -36,7 +36,7 @@ def _test_table(test: Results) -> Table:
             name,
             percent(system["wer"]),
             wer_ratio(system["wer"], stock["wer"]),
-            difference(system["against"]),
+            format_difference(system["against"]),
             f"{system['cpu_seconds'] / test['seconds']:.3f}",
             f"{system['cpu_seconds'] / stock['cpu_seconds']:.3f}",
         )
@@ -68,7 +68,7 @@ def _first_pass_table(test: Results) -> Table:
             f"{grammar['cpu_seconds'] / test['seconds']:.3f}",
             percent(grammar["first_pass_wer"]),
             percent(grammar["wer"]),
-            difference(grammar["against"]),
+            format_difference(grammar["against"]),
             percent(grammar["oracle_wer"]),
         )
         for name, grammar in test["grammars"].items()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from relisten.reports.pages import Table, difference
+from relisten.reports.pages import Table, format_difference
 
 # The cell for a figure that was not measured or does not apply.
 NO_FIGURE = "-"
@@ -42,7 +42,7 @@ def systems_table(
         for test in tests:
             score = system["scores"][test]
             cells.append(percent(score["wer"]))
-            cells.append(NO_FIGURE if name == baseline_name else difference(score["against"]))
+            cells.append(NO_FIGURE if name == baseline_name else format_difference(score["against"]))
         cells.append(f"{system['cpu_per_second']:.3f}")
         cells += [column[index] for column in extra_columns.values()]
         rows.append(cells)

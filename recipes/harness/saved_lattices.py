@@ -10,7 +10,7 @@ from relisten.decoder.lattice.oracle import oracle_errors
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.decision import decide_by_mbr
-from relisten.decoder.second_pass.expansion import BEAM, MOST_PATHS, rescore
+from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS, rescore
 from relisten.lm.interface import LanguageModel
 from relisten.tuning.corpus_lattices import CorpusLattices
 
@@ -27,7 +27,7 @@ class SavedLattices(CorpusLattices):
         model: LanguageModel,
         weights: Weights,
         beam: float = BEAM,
-        most_paths: int = MOST_PATHS,
+        most_paths: int = MAX_PATHS,
         *,
         best_path: bool = False,
     ) -> dict[str, str]:

@@ -9,7 +9,7 @@ from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError
 from relisten.common.streams import digest_of
 from relisten.common.text import files_under, read_texts
-from relisten.lexicon.normalise import tokenised
+from relisten.lexicon.normalise import tokenise
 from relisten.recipes.harness.corpus_files import SPLITS
 from relisten.recipes.harness.resuming import claim_folder, run_once
 
@@ -71,7 +71,7 @@ def _write_splits(source: Path, output: Path, language: str | None, documents: b
             split = next((part for part in Path(name).relative_to(source).parts if part in SPLITS), None)
             if split is None:
                 continue
-            for document in _BLANK_LINE.split(tokenised(text, language)):
+            for document in _BLANK_LINE.split(tokenise(text, language)):
                 lines = "".join(f"{line}\n" for line in document.split("\n") if line.strip())
                 if lines and documents:
                     lines += "\n"

@@ -6,7 +6,7 @@ from relisten.common.errors import InputError
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.ngram.corpus import Corpus
-from relisten.lm.segmentation.lattice import SYLLABLES
+from relisten.lm.segmentation.lattice import SYLLABLE_JOINER
 from relisten.lm.segmentation.segmenter import Segmenter
 from relisten.recipes.harness.text_corpus import VIETNAMESE_NEWS, TextCorpus, prepare_text_corpus
 
@@ -30,7 +30,7 @@ def word_list_path(data: Path) -> Path:
 
 def segment_by_longest_match(syllables: Corpus, word_list: frozenset[str]) -> Corpus:
     """Join syllables into listed words by longest matching, which favours none of the models under test."""
-    segmenter = Segmenter(syllables, word_list, SYLLABLES)
+    segmenter = Segmenter(syllables, word_list, SYLLABLE_JOINER)
     return segmenter.lattice.corpus(segmenter.path("longest"))
 
 

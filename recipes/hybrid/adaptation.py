@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from relisten.common.progress import muted
 from relisten.lm.arrays import Doubles
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.individual.scoring import perplexity_of
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import UNKNOWN
@@ -23,14 +23,14 @@ from relisten.lm.ngram.merging import pool
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.perplexity import model_probabilities
 from relisten.lm.smoothing.methods import Smoothing
-from relisten.lm.smoothing.steps import Step
+from relisten.lm.smoothing.steps import Estimator
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.mixing import likeliest_weights
-from relisten.lm.transforms.selective import Selection, adapted_model
+from relisten.lm.transforms.mixing import fit_weights_by_em
+from relisten.lm.transforms.selective import SelectiveAdaptation, estimate_adapted_model
 from relisten.recipes.hybrid.text_splits import PERA_DESIGN, TaggedSplits
 
 # Trains a model that is selectively adapted with the given settings.
-Adapter = Callable[[Selection], LanguageModel]
+Adapter = Callable[[SelectiveAdaptation], LanguageModel]
 
 # The values that are tried on dev.
 _INTERPOLATION_WEIGHTS = (0.2, 0.4, 0.6, 0.8)
@@ -46,10 +46,10 @@ class _Perplexities(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _RandomCounts(Selection):
+class _RandomCounts(SelectiveAdaptation):
     """Pera's control: in place of the large text's counts, each n-gram of the small text gets a small random one."""
 
-    def evidence(self, step: Step, large: Counts, k: int) -> NDArray[Any]:
+    def evidence(self, step: Estimator, large: Counts, k: int) -> NDArray[Any]:
         random_counts = np.random.default_rng(k).integers(1, _MAX_RANDOM_COUNT + 1, len(step.counts))
         return np.where(step.counts > 0, random_counts, 0)
 
@@ -62,14 +62,14 @@ def compare_adaptations(splits: TaggedSplits) -> dict[str, dict[str, Any]]:
     with muted():
         return {
             "the report's hybrid": _adapt_hybrid(splits, PERA_DESIGN),
-            "default hybrid": _adapt_hybrid(splits, Design()),
+            "default hybrid": _adapt_hybrid(splits, HybridDesign()),
             "Kneser-Ney bigram": _adapt_ngram(splits, order=2),
             "Kneser-Ney trigram": _adapt_ngram(splits, order=3),
         }
 
 
-def _adapt_hybrid(splits: TaggedSplits, design: Design) -> dict[str, Any]:
-    def adapt(selection: Selection) -> LanguageModel:
+def _adapt_hybrid(splits: TaggedSplits, design: HybridDesign) -> dict[str, Any]:
+    def adapt(selection: SelectiveAdaptation) -> LanguageModel:
         return design.train(splits.train, splits.large, selection)
 
     large_model = design.train(_limit_vocabulary(splits.large, splits.train.text.words))
@@ -85,8 +85,8 @@ def _adapt_ngram(splits: TaggedSplits, order: int) -> dict[str, Any]:
     def estimate(counts: Counts) -> LanguageModel:
         return HashedTable.from_model(smoothing(counts))
 
-    def adapt(selection: Selection) -> LanguageModel:
-        return HashedTable.from_model(adapted_model(small, large, smoothing, selection))
+    def adapt(selection: SelectiveAdaptation) -> LanguageModel:
+        return HashedTable.from_model(estimate_adapted_model(small, large, smoothing, selection))
 
     def merge_counts(large_weight: float) -> LanguageModel:
         return estimate(pool([small, large], [1, large_weight]))
@@ -103,16 +103,18 @@ def _compare_methods(
     """Score one kind of model unadapted, under each selective rule and its control, and interpolated."""
 
     @cache
-    def perplexities(selection: Selection) -> _Perplexities:
+    def perplexities(selection: SelectiveAdaptation) -> _Perplexities:
         model = adapt(selection)
         return _Perplexities(dev=splits.dev_perplexity(model), test=splits.test_perplexity(model))
 
-    def best_on_dev(selections: Iterable[Selection]) -> Selection:
+    def best_on_dev(selections: Iterable[SelectiveAdaptation]) -> SelectiveAdaptation:
         return min(selections, key=lambda selection: perplexities(selection).dev)
 
-    pera = best_on_dev(Selection(rule="paper", weak=1, weight=weight, unseen=0) for weight in _INTERPOLATION_WEIGHTS)
+    pera = best_on_dev(
+        SelectiveAdaptation(rule="paper", weak=1, weight=weight, unseen=0) for weight in _INTERPOLATION_WEIGHTS
+    )
     # Our rule has three settings, which are tuned one after another.
-    ours = best_on_dev(Selection(unseen=unseen) for unseen in _INTERPOLATION_WEIGHTS)
+    ours = best_on_dev(SelectiveAdaptation(unseen=unseen) for unseen in _INTERPOLATION_WEIGHTS)
     ours = best_on_dev(replace(ours, weight=weight) for weight in _INTERPOLATION_WEIGHTS)
     ours = best_on_dev(replace(ours, weak=weak) for weak in _WEAK_COUNT_LIMITS)
 
@@ -131,7 +133,7 @@ def _interpolate(splits: TaggedSplits, small_model: LanguageModel, large_model: 
     def probabilities(split: TaggedText) -> Doubles:
         return np.array([model_probabilities(model, split.text) for model in (small_model, large_model)])
 
-    weights = likeliest_weights(probabilities(splits.dev))
+    weights = fit_weights_by_em(probabilities(splits.dev))
     test = probabilities(splits.test)  # 2 models x tokens
     known_to_small_model = test[0] > 0
     return {"perplexity": perplexity_of(weights @ test[:, known_to_small_model]), "weight": weights[1]}

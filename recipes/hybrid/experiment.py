@@ -11,10 +11,10 @@ from typing import Any
 from relisten.common.errors import InputError
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
-from relisten.corpora.tagged_text import FEATURES, read_treebank
+from relisten.corpora.tagged_text import DEFAULT_FEATURES, read_treebank
 from relisten.corpora.training_text import read_corpus
 from relisten.decoder.batch.local import check_jobs
-from relisten.lm.hybrid.tagged import TaggedText, parts_of
+from relisten.lm.hybrid.tagged import TaggedText, split_class_names
 from relisten.lm.hybrid.tagger import Tagger
 from relisten.lm.ngram.corpus import END, UNKNOWN, Corpus
 from relisten.recipes.harness.corpus_files import SPLITS, files_at, find_one
@@ -120,9 +120,9 @@ class _TextExperiment:
 
 def _feature_names(treebank: TaggedText) -> list[str]:
     """Name the features that the treebank's classes have besides the part of speech."""
-    _part_of_speech, *features = parts_of(treebank.classes.words)
-    if len(features) == len(FEATURES):
-        return [name.lower() for name in FEATURES]
+    _part_of_speech, *features = split_class_names(treebank.classes.words)
+    if len(features) == len(DEFAULT_FEATURES):
+        return [name.lower() for name in DEFAULT_FEATURES]
     return ["inflection"] * len(features)
 
 

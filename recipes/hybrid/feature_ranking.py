@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relisten.lm.arrays import Ints, Longs
-from relisten.lm.hybrid.tagged import NO_VALUE, TaggedText, parts_of
+from relisten.lm.hybrid.tagged import NO_VALUE, TaggedText, split_class_names
 from relisten.lm.ngram.corpus import END, START
 
 # Features with their scores, best first.
@@ -60,7 +60,7 @@ def rank_features(tagged: TaggedText) -> dict[str, Any]:
 
     Gender stands for the first feature of the classes, whatever that is.
     """
-    (_, part_of_speech_of_class), (gender_names, gender_of_class), *_ = parts_of(tagged.classes.words)
+    (_, part_of_speech_of_class), (gender_names, gender_of_class), *_ = split_class_names(tagged.classes.words)
     tags = tagged.classes.tokens
     positions = np.arange(len(tags))
     sentence_starts = np.maximum.accumulate(np.where(tags == START, positions, 0))

@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from relisten.common.progress import muted
 from relisten.lm.arrays import Ints
-from relisten.lm.hybrid.class_ngrams import COMBINATIONS, class_ngrams, from_two
-from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.class_ngrams import COMBINATIONS, class_ngrams, combine_class_ngrams
+from relisten.lm.hybrid.export import hybrid_to_ngram_lm
 from relisten.lm.hybrid.grammar import HybridGrammar
-from relisten.lm.hybrid.interpolation import fitted_hybrid_weight
+from relisten.lm.hybrid.interpolation import fit_hybrid_weight
 from relisten.lm.hybrid.tagged import TaggedText, head_of
-from relisten.lm.hybrid.tagging import tagged_texts
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.tagging import tag_texts
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import END, START, UNKNOWN, Corpus
 from relisten.lm.ngram.trie import BackoffModel
-from relisten.lm.perplexity import followed, predicted_ids
-from relisten.lm.smoothing.methods import DEFAULT
+from relisten.lm.perplexity import predicted_ids, score_sentences
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING
 from relisten.lm.transforms.mixture import Mixture
 from relisten.recipes.hybrid.text_splits import PERA_DESIGN, TaggedSplits, perplexity
 
@@ -36,27 +36,27 @@ def compare_grammars(splits: TaggedSplits) -> dict[str, Any]:
 
     All are trained on the treebank alone, and interpolation weights are fitted on dev.
     """
-    trigram = splits.train_ngram(DEFAULT, order=3)
-    default = Design().train(splits.train)
-    with_induced_classes = tagged_texts([splits.train.text], None)[0]
-    induced = Design().train(with_induced_classes)
+    trigram = splits.train_ngram(DEFAULT_SMOOTHING, order=3)
+    default = HybridDesign().train(splits.train)
+    with_induced_classes = tag_texts([splits.train.text], None)[0]
+    induced = HybridDesign().train(with_induced_classes)
 
     def mix_with_trigram(grammar: HybridGrammar) -> Mixture:
-        return Mixture(trigram, grammar, fitted_hybrid_weight(grammar, trigram, splits.dev.text))
+        return Mixture(trigram, grammar, fit_hybrid_weight(grammar, trigram, splits.dev.text))
 
     mixed = mix_with_trigram(default)
     models: dict[str, LanguageModel | BackoffModel] = {
         "linear bigram": splits.train_ngram("linear", order=2),
         "Witten-Bell bigram": splits.best_witten_bell_bigram(),
-        "Kneser-Ney bigram": splits.train_ngram(DEFAULT, order=2),
+        "Kneser-Ney bigram": splits.train_ngram(DEFAULT_SMOOTHING, order=2),
         "Kneser-Ney trigram": trigram,
         **{form: replace(PERA_DESIGN, form=form).train(splits.train) for form in ("pos", "factored", "joint")},
-        "joint, Kneser-Ney": Design(own_classes=0).train(splits.train),
+        "joint, Kneser-Ney": HybridDesign(own_classes=0).train(splits.train),
         "default": default,
-        "default, as a table": static_table(default),
+        "default, as a table": hybrid_to_ngram_lm(default),
         "induced": induced,
         "default, mixed": mixed,
-        "default, mixed, as a table": static_table(mixed),
+        "default, mixed, as a table": hybrid_to_ngram_lm(mixed),
         "induced, mixed": mix_with_trigram(induced),
     }
     test_ids = predicted_ids(default, splits.test.text)
@@ -101,7 +101,8 @@ def compare_class_histories(splits: TaggedSplits) -> dict[str, dict[str, list[fl
         }
         for combination in COMBINATIONS:
             models[combination] = [
-                from_two(treebank, large, history, _CLASS_SMOOTHING, combination) for history in _CLASS_HISTORIES
+                combine_class_ngrams(treebank, large, history, _CLASS_SMOOTHING, combination)
+                for history in _CLASS_HISTORIES
             ]
 
     def curve(name: str, text: Corpus) -> list[float]:
@@ -139,5 +140,5 @@ def _keep_first_features(text: TaggedText, count: int) -> TaggedText:
 def _history_accuracy(grammar: HybridGrammar, ids: Ints, test: TaggedText) -> float:
     """Return the tagging accuracy of the grammar itself, which sees only the words so far."""
     is_word = test.text.tokens[test.text.tokens != START] > END
-    _, states = followed(grammar, ids)
+    _, states = score_sentences(grammar, ids)
     return tagging_accuracy(grammar.classes, states[is_word, _LAST_CLASS_COLUMN], test)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relisten.lm.hybrid.tagged import TaggedText
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
@@ -15,7 +15,7 @@ from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
 # The hybrid grammar as Pera's report has it: Witten-Bell smoothing, and no word with a class of its own.
-PERA_DESIGN = Design(smoothing="witten-bell", own_classes=0)
+PERA_DESIGN = HybridDesign(smoothing="witten-bell", own_classes=0)
 
 _LARGE_TEXT_SLICES = 20
 

@@ -16,7 +16,7 @@ from relisten.recipes.harness.individual_word_models import (
 )
 from relisten.recipes.harness.plots import add_legend, new_plot
 from relisten.recipes.harness.report_tables import NO_FIGURE, percent
-from relisten.reports.pages import Report, Results, Table, difference
+from relisten.reports.pages import Report, Results, Table, format_difference
 
 # The paper's perplexity reductions from its global trigram, in percent: for the trigram and for the 9-gram.
 _PAPER_GAINS = {
@@ -173,7 +173,7 @@ def _speech_tables(speech: Results) -> list[Table]:
             percent(dev_wer),
             percent(test_wer),
             percent(system["wer"]),
-            NO_FIGURE if name == system["baseline"] else difference(system["against"]),
+            NO_FIGURE if name == system["baseline"] else format_difference(system["against"]),
             f"{system['cpu_per_second']:.4f}",
         )
         if system["baseline"] == "katz":

@@ -14,7 +14,7 @@ from relisten.evaluation.scoring import wer
 from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lm.formats.rlm import open_rlm
 from relisten.lm.formats.rwi import open_rwi
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.file_names import INDEX
 from relisten.lm.individual.index import TextIndex
@@ -85,7 +85,7 @@ def _second_passes(model: ModelFolder, tuned_models: dict[str, Any]) -> dict[str
 
     def combined_pass(posteriors: bool) -> SecondPass:
         parameters = with_defaults(COMBINED, posteriors=posteriors)
-        return SecondPass(five_gram, Combined(WordModels(index), parameters, five_gram))
+        return SecondPass(five_gram, CombinedModel(WordModels(index), parameters, five_gram))
 
     def paper_pass(parameters: Parameters) -> SecondPass:
         return SecondPass(katz_trigram(), PaperModel(WordModels(index_with_full_stop_list()), parameters))

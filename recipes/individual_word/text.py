@@ -14,17 +14,22 @@ from relisten.corpora.training_text import read_corpus
 from relisten.lexicon.stop_words import bundled_stop_words
 from relisten.lm.arrays import Doubles
 from relisten.lm.formats.rwi import open_rwi, write_rwi
-from relisten.lm.individual.combined import Combined, compact_table, with_cache
-from relisten.lm.individual.equations import probabilities
+from relisten.lm.individual.combined import CombinedModel, estimate_compact_lm, with_cache
+from relisten.lm.individual.equations import paper_probabilities
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.export import by_own_words, by_trigger_words, topic_words, under_triggers
+from relisten.lm.individual.export import (
+    export_with_own_triggers,
+    export_with_triggers,
+    score_with_fixed_triggers,
+    topic_words,
+)
 from relisten.lm.individual.file_names import INDEX
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
-from relisten.lm.individual.parameters import COMBINED, LONGEST_CACHE, Parameters, with_defaults
+from relisten.lm.individual.parameters import COMBINED, MAX_CACHE_WORDS, Parameters, with_defaults
 from relisten.lm.individual.scoring import Targets, perplexity_of
-from relisten.lm.individual.search import sampled_evidence, search_paper, widest
-from relisten.lm.individual.stop_list import commonest
+from relisten.lm.individual.search import sample_evidence, search_paper, widen_for_search
+from relisten.lm.individual.stop_list import commonest_words
 from relisten.lm.ngram.corpus import START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import BackoffModel
@@ -53,7 +58,7 @@ def measure_text(text: TextCorpus, language: str | None, work: Path) -> dict[str
     """Index the training text in `work`, tune each model on dev, and return the perplexities on test."""
     started = time.perf_counter()
     train = read_corpus([text.train], None, None)
-    stop_words = bundled_stop_words(language) if language else commonest(train, None)
+    stop_words = bundled_stop_words(language) if language else commonest_words(train, None)
     write_rwi(TextIndex.of(train, stop_words), work / INDEX)
     built = time.perf_counter()
     word_models = WordModels(open_rwi(work / INDEX))
@@ -118,10 +123,10 @@ def _choose_stop_list(index: TextIndex, train: Corpus, dev: Corpus) -> WordModel
     probe = with_defaults("weighted-exponential-frequency", order=SHORT_ORDER, function="1/T", decay=400.0)
 
     def dev_perplexity(word_models: WordModels) -> float:
-        evidence = sampled_evidence(word_models, probe, dev)
-        return perplexity_of(probabilities(word_models.index, evidence, widest(probe)))
+        evidence = sample_evidence(word_models, probe, dev)
+        return perplexity_of(paper_probabilities(word_models.index, evidence, widen_for_search(probe)))
 
-    short_list_index = TextIndex.of(train, commonest(train, _SHORT_STOP_LIST_WORDS))
+    short_list_index = TextIndex.of(train, commonest_words(train, _SHORT_STOP_LIST_WORDS))
     candidates = (WordModels(candidate, _CACHED_WORD_MODELS) for candidate in (index, short_list_index))
     return min(candidates, key=dev_perplexity)
 
@@ -141,8 +146,8 @@ def _tune_and_score(
     """
     log.info("tuning and scoring %s", ", ".join(names))
     index = word_models.index
-    widest_model = PaperModel(word_models, widest(with_defaults(names[0], order=LONG_ORDER)))
-    dev_evidence = sampled_evidence(word_models, widest_model.parameters, dev)
+    widest_model = PaperModel(word_models, widen_for_search(with_defaults(names[0], order=LONG_ORDER)))
+    dev_evidence = sample_evidence(word_models, widest_model.parameters, dev)
     tuned = [
         search_paper(word_models, with_defaults(name, order=order), dev_evidence) for name in names for order in ORDERS
     ]
@@ -150,14 +155,14 @@ def _tune_and_score(
     for states, words, history, positions in Targets.of(widest_model, test).batches(
         widest_model.parameters.word_models
     ):
-        evidence = widest_model.evidence(states, words, widest_model.cues(words, history, positions))
+        evidence = widest_model.evidence(states, words, widest_model.triggers(words, history, positions))
         for parameters, batches in zip(tuned, test_batches, strict=True):
-            batches.append(probabilities(index, evidence, parameters))
+            batches.append(paper_probabilities(index, evidence, parameters))
     scores: dict[str, dict[str, Any]] = {name: {} for name in names}
     for parameters, batches in zip(tuned, test_batches, strict=True):
         scores[parameters.model][str(parameters.order)] = {
             "parameters": asdict(parameters),
-            "dev": perplexity_of(probabilities(index, dev_evidence, parameters)),
+            "dev": perplexity_of(paper_probabilities(index, dev_evidence, parameters)),
             "test": perplexity_of(np.concatenate(batches)),
         }
     return scores
@@ -167,8 +172,8 @@ def _score_combined_model(word_models: WordModels, train: Corpus, test: Corpus) 
     """Return the perplexity of the model that `lm individual` makes, with and without its cache and its triggers."""
     log.info("scoring the combined model")
     baseline = _ngram_perplexity(Smoothing()(count_ngrams(train, _KNESER_NEY_ORDER)), test)
-    ngram_lm = HashedTable.from_model(compact_table(train, _KNESER_NEY_ORDER))
-    model = Combined(word_models, with_defaults(COMBINED), ngram_lm)
+    ngram_lm = HashedTable.from_model(estimate_compact_lm(train, _KNESER_NEY_ORDER))
+    model = CombinedModel(word_models, with_defaults(COMBINED), ngram_lm)
     targets = Targets.of(model, test)
     ngram_logp, _ = ngram_lm.score(model.table_states(targets.states), targets.words)
     ngram_only = np.exp(ngram_logp, dtype=np.float64)
@@ -190,14 +195,14 @@ def _score_exports(model: PaperModel, test: Corpus) -> dict[str, Any]:
     """
     log.info("making tables")
     results: dict[str, Any] = {"model": model.parameters.model}
-    results["own_words"] = _ngram_perplexity(by_own_words(model, SHORT_ORDER), test)
+    results["own_words"] = _ngram_perplexity(export_with_own_triggers(model, SHORT_ORDER), test)
     document = _split_documents(test)[0]
     triggers = topic_words(model.index, document, _TOPIC_WORDS)
     if len(triggers) > 0:
-        results["topic_table"] = _ngram_perplexity(by_trigger_words(model, triggers, SHORT_ORDER), document)
-        model.parameters = replace(model.parameters, cache=LONGEST_CACHE, word_models=len(triggers))
+        results["topic_table"] = _ngram_perplexity(export_with_triggers(model, triggers, SHORT_ORDER), document)
+        model.parameters = replace(model.parameters, cache=MAX_CACHE_WORDS, word_models=len(triggers))
         states, words, _, _ = Targets.of(model, document)
-        results["topic_exact"] = perplexity_of(under_triggers(model, states, words, triggers))
+        results["topic_exact"] = perplexity_of(score_with_fixed_triggers(model, states, words, triggers))
     return results
 
 

@@ -18,11 +18,11 @@ from rapidfuzz.distance import Levenshtein
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike, read_text, read_texts
-from relisten.lexicon.normalise import tokenised
+from relisten.lexicon.normalise import tokenise
 from relisten.lexicon.portuguese.spelling import written_syllables
-from relisten.lexicon.pronunciation.generating import by_rule
+from relisten.lexicon.pronunciation.generating import rule_based_g2p
 from relisten.lexicon.pronunciation.tree import lexicon_tree
-from relisten.lexicon.vietnamese.syllable import all_syllables, canonical, parse
+from relisten.lexicon.vietnamese.syllable import all_syllables, canonical_spelling, parse_syllable
 from relisten.recipes.harness.resuming import claim_folder
 from relisten.recipes.harness.text_corpus import VIETNAMESE_NEWS
 
@@ -66,7 +66,7 @@ def run(data: PathLike, output: PathLike) -> dict[str, Any]:
         results["lisbon"] = portuguese_agreement(reference)
     news = root / VIETNAMESE_NEWS
     if news.is_file():
-        counts = Counter(token for _, text in read_texts([news]) for token in tokenised(text, "vi").split())
+        counts = Counter(token for _, text in read_texts([news]) for token in tokenise(text, "vi").split())
         results["coverage"] = _syllable_coverage(counts, root / "vi/words.txt")
         results["nodes"] = _tree_sizes(counts)
     if not results:
@@ -80,8 +80,8 @@ def vietnamese_agreement(reference: Path, units: str) -> dict[str, Any]:
     published = defaultdict(set)
     for word, phones in _read_rows(reference, columns=2):
         published[word.lower()].add(phones.translate(_VIETNAMESE_MERGES))
-    pronounce = by_rule("vi", units)
-    native = [word for word in published if parse(word)]
+    pronounce = rule_based_g2p("vi", units)
+    native = [word for word in published if parse_syllable(word)]
     wrong = [word for word in native if pronounce(word)[0].translate(_VIETNAMESE_MERGES) not in published[word]]
     return {
         "entries": len(published),
@@ -97,7 +97,7 @@ def portuguese_agreement(reference: Path) -> dict[str, Any]:
     Spoken syllables are scored only among the words whose phones are all right.
     """
     published = _read_held_out_portuguese(reference)
-    pronounce = by_rule("pt", "syllable")
+    pronounce = rule_based_g2p("pt", "syllable")
     totals: Counter[str] = Counter()
     for word, entries in published.items():
         ours = _split_syllables("".join(pronounce(word)))
@@ -151,7 +151,7 @@ def _syllable_coverage(counts: Counter[str], word_list: Path) -> dict[str, Any]:
     generated = set(all_syllables())
     listed = set()
     if word_list.is_file():
-        listed = {canonical(syllable) for syllable in re.findall(r"\w+", read_text(word_list).lower())}
+        listed = {canonical_spelling(syllable) for syllable in re.findall(r"\w+", read_text(word_list).lower())}
     vietnamese = Counter({token: count for token, count in counts.items() if not token.isascii() or token in listed})
 
     def covered_fraction(tokens: Counter[str]) -> float:
@@ -168,7 +168,7 @@ def _syllable_coverage(counts: Counter[str], word_list: Path) -> dict[str, Any]:
 
 def _tree_sizes(counts: Counter[str]) -> list[tuple[int, int]]:
     """Return pairs of a number of words kept linear, and the number of nodes in the tokens' lexicon tree."""
-    pronounce = by_rule("vi", "tonal")
+    pronounce = rule_based_g2p("vi", "tonal")
     lexicon = {token: pronounce(token) for token in counts}
     total = counts.total()
     unigrams = {token: math.log(count / total) for token, count in counts.items()}

@@ -7,8 +7,8 @@ from typing import Any
 from relisten.corpora.training_text import read_corpus
 from relisten.corpora.unsegmented_text import Script
 from relisten.lm.ngram.corpus import Corpus
-from relisten.lm.segmentation.lattice import SYLLABLES
-from relisten.lm.segmentation.segmenter import Counting, Segmenter, in_units, word_f1
+from relisten.lm.segmentation.lattice import SYLLABLE_JOINER
+from relisten.lm.segmentation.segmenter import CountingOptions, Segmenter, remove_boundaries, word_f1
 from relisten.recipes.multiple_segmentation.trigrams import ORDER
 
 _TIMED_NBEST = 10
@@ -43,11 +43,11 @@ def measure_word_f1(folder: Path, word_list: frozenset[str]) -> dict[str, float]
     if not (train_files and test_files):
         return None
     script = Script("vi")
-    syllables, reference_starts = in_units(script.segmented(test_files), SYLLABLES)
+    syllables, reference_starts = remove_boundaries(script.segmented(test_files), SYLLABLE_JOINER)
     samples = {"the list alone": None, "with the treebank": script.segmented(train_files)}
     scores = {}
     for name, sample in samples.items():
-        segmenter = Segmenter(syllables, word_list, SYLLABLES, sample)
+        segmenter = Segmenter(syllables, word_list, SYLLABLE_JOINER, sample)
         for method in ("longest", "maximum", "best"):
             word_starts = segmenter.lattice.start[segmenter.path(method)]
             scores[f"{method}, {name}"] = word_f1(word_starts, reference_starts, syllables)
@@ -57,8 +57,8 @@ def measure_word_f1(folder: Path, word_list: frozenset[str]) -> dict[str, float]
 def _time_segmenter(text: Corpus, word_list: frozenset[str]) -> list[float]:
     """Return the seconds to find the best segmentation, and the further seconds to count over the n best."""
     started = time.perf_counter()
-    segmenter = Segmenter(text, word_list, SYLLABLES)
+    segmenter = Segmenter(text, word_list, SYLLABLE_JOINER)
     segmenter.path("best")
     segmented = time.perf_counter()
-    segmenter.counts(Counting(nbest=_TIMED_NBEST), ORDER)
+    segmenter.counts(CountingOptions(nbest=_TIMED_NBEST), ORDER)
     return [segmented - started, time.perf_counter() - segmented]

@@ -12,9 +12,9 @@ from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.merging import pool
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.perplexity import corpus_perplexity
-from relisten.lm.segmentation.lattice import SYLLABLES
-from relisten.lm.segmentation.nbest_counts import combined
-from relisten.lm.segmentation.segmenter import Counting, Segmenter
+from relisten.lm.segmentation.lattice import SYLLABLE_JOINER
+from relisten.lm.segmentation.nbest_counts import combine_counts
+from relisten.lm.segmentation.segmenter import CountingOptions, Segmenter
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.recipes.harness.text_corpus import TextCorpus
@@ -83,7 +83,7 @@ class WordTrigrams:
 
     @cached_property
     def _segmenter(self) -> Segmenter:
-        return Segmenter(read_corpus([self._text.train], None, None), self._word_list, SYLLABLES)
+        return Segmenter(read_corpus([self._text.train], None, None), self._word_list, SYLLABLE_JOINER)
 
     @cached_property
     def _test(self) -> Corpus:
@@ -91,23 +91,23 @@ class WordTrigrams:
 
     @cached_property
     def _best_counts(self) -> Counts:
-        return self._count(Counting())
+        return self._count(CountingOptions())
 
     def _count_nbest(self, nbest: int) -> Counts:
-        return self._count(Counting(nbest=nbest, variant="all"))
+        return self._count(CountingOptions(nbest=nbest, variant="all"))
 
-    def _count(self, counting: Counting) -> Counts:
+    def _count(self, counting: CountingOptions) -> Counts:
         counts = self._segmenter.counts(counting, ORDER)
         vocabulary = (word for word in counts.words if word in self._word_list or is_regular(word, "vi"))
         return pool([counts], [1], vocabulary)
 
     def _estimate(self, setup: TrigramSetup) -> Trigram:
         if setup.nbest > 1:
-            counts = combined(self._best_counts, self._nbest_counts(setup.nbest), setup.variant)
+            counts = combine_counts(self._best_counts, self._nbest_counts(setup.nbest), setup.variant)
         elif setup.variant == "best":
             counts = self._best_counts
         else:
-            counts = self._count(Counting(method=setup.variant))
+            counts = self._count(CountingOptions(method=setup.variant))
         with muted():
             model = Smoothing(cutoffs=_SINGLETON_CUTOFFS if setup.cut_off else ())(counts)
         return Trigram(lm=HashedTable.from_model(model), size=model.sizes[-1])

@@ -13,7 +13,7 @@ from relisten.corpora.unsegmented_text import Script
 from relisten.lm.ngram.corpus import RESERVED, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.ngram.trie import Counts
-from relisten.lm.ngram.vocabulary import Limits
+from relisten.lm.ngram.vocabulary import VocabularyLimits
 from relisten.lm.perplexity import corpus_perplexity
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
@@ -72,7 +72,7 @@ def run(
     """
     root = Path(data)
     folder = Path(output)
-    limits = Limits(most=max_words)
+    limits = VocabularyLimits(most=max_words)
     text = prepare_text_corpus(root, folder, public_archive=VIETNAMESE_NEWS, language=language)
     train, dev, test = (read_corpus([file], None, None) for file in text.files)
     vocabulary = limits.choose(train.words, train.frequencies())

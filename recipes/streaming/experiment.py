@@ -13,7 +13,7 @@ from relisten.common.errors import InputError
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, files_under
 from relisten.decoder.model.folder import ModelFolder
-from relisten.decoder.output.transcript import Word, shifted
+from relisten.decoder.output.transcript import Word, shift_times
 from relisten.evaluation.scoring import wer
 from relisten.recipes.harness.english_data import find_streaming_data
 from relisten.recipes.harness.resuming import run_once
@@ -103,5 +103,5 @@ def _analyse_live(live: dict[str, Any], reference: Sequence[Word]) -> tuple[dict
     for line in live["lines"]:
         speech_end_s = line["words"][-1]["end"] - offset_s
         delays_s.append(line["arrived"] - speech_end_s)
-    aligned = shifted(words, -offset_s)
+    aligned = shift_times(words, -offset_s)
     return {"delays": delays_s, "warnings": live["warnings"], "drift": drift_by_window(aligned, reference)}, aligned

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from relisten.acoustic.audio import read_audio
 from relisten.acoustic.sphinx import stock
 from relisten.corpora.speech_corpus import SpeechCorpus
-from relisten.decoder.output.transcript import Word, shifted
+from relisten.decoder.output.transcript import Word, shift_times
 
 # Like a user's recording, it needs resampling and mixing down.
 _SAMPLE_RATE = 44_100
@@ -59,9 +59,9 @@ class JoinedSpeech:
         """Move each utterance's words onto the recording's clock, for every pass that starts within `length_s`."""
         one_pass: list[Word] = []
         for name, start_s in zip(self._audio, self._boundaries_s[:-1], strict=True):
-            one_pass += shifted(words[name], start_s)
+            one_pass += shift_times(words[name], start_s)
         pass_starts_s = np.arange(0, length_s, self._boundaries_s[-1])
-        return [word for start_s in pass_starts_s for word in shifted(one_pass, float(start_s))]
+        return [word for start_s in pass_starts_s for word in shift_times(one_pass, float(start_s))]
 
     def _endless_blocks(self) -> Iterator[NDArray[np.float32]]:
         for file in cycle(self._audio.values()):

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from relisten.recipes.harness.plots import new_plot
 from relisten.recipes.harness.report_tables import percent
-from relisten.reports.pages import Report, Results, Table, difference
+from relisten.reports.pages import Report, Results, Table, format_difference
 
 _INPUT_LABELS = {"cut": "A file for each utterance", "joined": "One 44.1 kHz stereo file", "live": "That file, live"}
 
@@ -26,7 +26,7 @@ def report(results: Results) -> Report:
 
 def _errors_table(scores: Results) -> Table:
     rows = [
-        (_INPUT_LABELS[name], percent(score["wer"]), "" if name == "cut" else difference(score["against"]))
+        (_INPUT_LABELS[name], percent(score["wer"]), "" if name == "cut" else format_difference(score["against"]))
         for name, score in scores.items()
     ]
     note = "Only the last two can adapt to a speaker over several utterances."

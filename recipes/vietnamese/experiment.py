@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from relisten.acoustic.training.sphinxtrain import find_sphinxtrain
-from relisten.acoustic_training import states_for, train_acoustic
+from relisten.acoustic_training import default_state_count, train_acoustic
 from relisten.building.build import build
 from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.streams import digest_of
@@ -133,7 +133,7 @@ def _compare_acoustic_models(
 
 def _train_model(setup: AcousticSetup, training: _TrainingData, work: Path, jobs: int) -> int:
     """Train an acoustic model, build `work/model/` on it, and return the number of tied states that it has."""
-    states = max(round(setup.states_factor * states_for(training.speech.seconds)), 1)
+    states = max(round(setup.states_factor * default_state_count(training.speech.seconds)), 1)
 
     def train() -> int:
         summary = train_acoustic(

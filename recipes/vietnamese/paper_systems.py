@@ -11,10 +11,10 @@ from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import Parameters, with_defaults
-from relisten.lm.individual.search import sampled_evidence, search_paper
+from relisten.lm.individual.search import sample_evidence, search_paper
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.smoothing.methods import DEFAULT, Smoothing
+from relisten.lm.smoothing.methods import DEFAULT_SMOOTHING, Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.recipes.harness.individual_word_models import (
     A_POSTERIORI_MODELS,
@@ -55,13 +55,13 @@ def paper_second_passes(trial: RescoringTrial, texts: list[Path]) -> dict[str, S
         word_models = WordModels(index())
         defaults = with_defaults(name, order=LONG_ORDER)
         dev = Corpus.from_tokenised(spoken_sentences(trial.corpora[0]))
-        return search_paper(word_models, defaults, sampled_evidence(word_models, defaults, dev))
+        return search_paper(word_models, defaults, sample_evidence(word_models, defaults, dev))
 
     def individual_word_pass(name: str) -> SecondPass:
         return SecondPass(trigram(_KATZ), PaperModel(WordModels(index()), tuned_parameters(name)))
 
     return {
         "katz": lambda: SecondPass(trigram(_KATZ)),
-        "kneser-ney": lambda: SecondPass(trigram(DEFAULT)),
+        "kneser-ney": lambda: SecondPass(trigram(DEFAULT_SMOOTHING)),
         **{name: partial(individual_word_pass, name) for name in (NO_TRIGGERS, *A_POSTERIORI_MODELS)},
     }

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from relisten.recipes.harness.individual_word_models import PAPER_WER
 from relisten.recipes.harness.plots import add_legend, new_plot
 from relisten.recipes.harness.report_tables import NO_FIGURE, systems_table
-from relisten.reports.pages import Report, Results, Table, percent_range
+from relisten.reports.pages import Report, Results, Table, format_percent_range
 
 # The height of one system's group of bars, where 1 is the distance between systems.
 _GROUP_HEIGHT = 0.8
@@ -26,7 +26,7 @@ def _summary(results: Results) -> list[str]:
         score = results["acoustic"][best]["scores"][name]
         lines.append(
             f"{name}: {score['wer']:.1%} of {corpus['syllables']:,} syllables wrong (95% interval "
-            f"{percent_range(score['interval'])}). {corpus['repeats']:.0%} of its sentences are also in training."
+            f"{format_percent_range(score['interval'])}). {corpus['repeats']:.0%} of its sentences are also in training."
         )
     return lines
 

@@ -11,7 +11,7 @@ import numpy as np
 from relisten.lm.arrays import Bools, Longs
 from relisten.lm.ngram.corpus import END, Corpus
 from relisten.lm.ngram.trie import Counts
-from relisten.lm.segmentation.expected_counts import boundaries, expected_counts, fix_words
+from relisten.lm.segmentation.expected_counts import boundary_probabilities, expected_counts, force_words
 from relisten.lm.segmentation.lattice import SegmentLattice
 from relisten.lm.segmentation.segmenter import Segmenter
 
@@ -58,15 +58,15 @@ def annotation_conditions(target: TargetText, segmenter: Segmenter) -> Iterator[
         sentence_starts = lattice.openings
         limit = sentence_starts[sentence_starts.searchsorted(fraction * sentence_starts[-1])]
         starts = np.concatenate((true_starts[true_starts < limit], automatic_starts[automatic_starts >= limit]))
-        counts = expected_counts(lattice, boundaries(lattice, starts, 1.0), ORDER)
+        counts = expected_counts(lattice, boundary_probabilities(lattice, starts, 1.0), ORDER)
         return Condition(name, counts, checked=fraction, compared_with=compared_with)
 
     def mark_words(name: str, positions: Longs, compared_with: str) -> Condition:
         """The words at these token positions are certain, and all other boundaries only probable."""
-        boundary_probabilities = boundaries(lattice, automatic_starts, segmenter.accuracy)
+        probabilities = boundary_probabilities(lattice, automatic_starts, segmenter.accuracy)
         lengths = true_starts[positions + 1] - true_starts[positions]
-        fix_words(boundary_probabilities, true_starts[positions], lengths)
-        counts = expected_counts(lattice, boundary_probabilities, ORDER)
+        force_words(probabilities, true_starts[positions], lengths)
+        counts = expected_counts(lattice, probabilities, ORDER)
         return Condition(name, counts, checked=len(positions) / word_count, compared_with=compared_with)
 
     positions, earlier_occurrences = _new_word_occurrences(target)

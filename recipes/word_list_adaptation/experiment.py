@@ -15,12 +15,12 @@ from relisten.common.progress import muted
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, read_text
 from relisten.evaluation.scoring import wer
-from relisten.lexicon.unsegmented import as_word, split_reading
+from relisten.lexicon.unsegmented import join_units, split_reading
 from relisten.lm.ngram.corpus import Corpus, ids_in
 from relisten.lm.ngram.trie import Counts
 from relisten.lm.perplexity import corpus_perplexity
-from relisten.lm.segmentation.lattice import CHARACTERS
-from relisten.lm.segmentation.segmenter import Segmenter, in_units, word_f1
+from relisten.lm.segmentation.lattice import CHARACTER_JOINER
+from relisten.lm.segmentation.segmenter import Segmenter, remove_boundaries, word_f1
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.recipes.harness.corpus_files import SPLITS, find_one
@@ -60,7 +60,7 @@ def run(data: PathLike, output: PathLike) -> dict[str, Any]:
 
 
 def _read_sentences(path: Path) -> list[Sentence]:
-    normalise = partial(as_word, language=None, characters=True)
+    normalise = partial(join_units, language=None, characters=True)
     sentences = []
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         tokens = line.split()
@@ -87,12 +87,12 @@ def _measure(
     The list holds the words of `train`. Such a list all but gives the boundaries away, which is why there are two.
     """
     words = _surface_corpus(train)
-    characters, true_starts = in_units(words, CHARACTERS)
-    without_list = Segmenter(characters, (), CHARACTERS, _surface_corpus(general))
-    with_list = Segmenter(characters, words.words, CHARACTERS, _surface_corpus(general))
+    characters, true_starts = remove_boundaries(words, CHARACTER_JOINER)
+    without_list = Segmenter(characters, (), CHARACTER_JOINER, _surface_corpus(general))
+    with_list = Segmenter(characters, words.words, CHARACTER_JOINER, _surface_corpus(general))
     base = with_list.general
     assert base
-    is_new_word = base.shares[ids_in(base.words, words.words)] > 0
+    is_new_word = base.new_word_probabilities[ids_in(base.words, words.words)] > 0
     target = TargetText(words=words, lattice=with_list.lattice, true_starts=true_starts, is_new_word=is_new_word)
     dev_words = _surface_corpus(dev)
 

@@ -16,10 +16,10 @@ from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.paths import best_text
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import rescore
-from relisten.lm.arrays import Doubles, Longs, runs
+from relisten.lm.arrays import Doubles, Longs, concatenated_ranges
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import UNKNOWN
-from relisten.lm.segmentation.lattice import CHARACTERS, SegmentLattice, spelled_out
+from relisten.lm.segmentation.lattice import CHARACTER_JOINER, SegmentLattice, spell_in_units
 
 _WEIGHTS = Weights(language=1.0, word=0.0, sentence_break=None)
 _BEAM = 15.0
@@ -46,8 +46,8 @@ def reading_lattices(sentences: Sequence[str], lexicon: Counter[tuple[str, str]]
         if reading:
             word_totals[word] += count
             words_by_reading[reading].append((word, count))
-    text = spelled_out(sentences, CHARACTERS)
-    readings = SegmentLattice.of(text, [*words_by_reading, *text.words], CHARACTERS)
+    text = spell_in_units(sentences, CHARACTER_JOINER)
+    readings = SegmentLattice.of(text, [*words_by_reading, *text.words], CHARACTER_JOINER)
     candidates = [words_by_reading.get(reading, [(reading, 1)]) for reading in readings.words]
     entries = [entry for of_reading in candidates for entry in of_reading]
     sizes = np.array([len(of_reading) for of_reading in candidates])
@@ -72,7 +72,7 @@ def _sentence_lattice(readings: SegmentLattice, homophones: _Homophones, *, star
     arcs = np.arange(readings.first[start], readings.first[end])
     arcs = arcs[readings.word[arcs] != UNKNOWN]
     reading_ids = readings.word[arcs]
-    entries = runs(homophones.first[reading_ids], homophones.sizes[reading_ids])
+    entries = concatenated_ranges(homophones.first[reading_ids], homophones.sizes[reading_ids])
     arcs = arcs.repeat(homophones.sizes[reading_ids])
     words, word_ids = np.unique(homophones.words[entries], return_inverse=True)
     source = readings.start[arcs] - start

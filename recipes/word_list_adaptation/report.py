@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from relisten.recipes.harness.plots import add_legend, new_plot
 from relisten.recipes.harness.report_tables import NO_FIGURE, percent
-from relisten.reports.pages import Report, Results, Table, difference
+from relisten.reports.pages import Report, Results, Table, format_difference
 
 # The paper's Table 2: character error rates in percent.
 _PAPER_CER = {
@@ -47,7 +47,7 @@ def _conditions_table(segmenter_name: str, segmenter: Results) -> Table:
             f"{scores['checked']:.1%}",
             f"{scores['perplexity']:.1f}",
             percent(scores["cer"]),
-            f"{scores['compared_with']}: {difference(scores['against'])}" if scores["against"] else NO_FIGURE,
+            f"{scores['compared_with']}: {format_difference(scores['against'])}" if scores["against"] else NO_FIGURE,
             f"{_PAPER_CER[condition]:.2f}",
         )
         for condition, scores in segmenter["models"].items()

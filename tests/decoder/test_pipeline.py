@@ -17,7 +17,7 @@ from relisten.decoder.lattice.weights import RescoringWeights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.options import RecognitionOptions
 from relisten.decoder.pipeline import Pipeline
-from relisten.lm.transforms.boosted import Boosted
+from relisten.lm.transforms.boosted import BoostedModel
 
 RATE = 8000
 # The toy engine takes each second that is not silent for a segment.
@@ -76,7 +76,7 @@ class ToyEngine(Engine):
 
     def wrap_lm(self, model):
         phrases = {term.words[0]: term.words for term in self.options.hotwords}
-        return Boosted(model, phrases, 1.0) if phrases else model
+        return BoostedModel(model, phrases, 1.0) if phrases else model
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten import InputError
-from relisten.lexicon.normalise import spoken_words, tokenised
+from relisten.lexicon.normalise import spoken_words, tokenise
 
 PROSE = (
     "Mr. Hale paid $12.50 for the lamp on March 3, 1998, and carried it home through the rain. Was it worth the "
@@ -14,7 +14,7 @@ PROSE = (
 
 
 def documents(text, language):
-    return [[line.split() for line in part.strip().split("\n")] for part in tokenised(text, language).split("\n\n")]
+    return [[line.split() for line in part.strip().split("\n")] for part in tokenise(text, language).split("\n\n")]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from relisten.common.errors import InputError
-from relisten.common.text import PathLike, beside, read_text
+from relisten.common.text import PathLike, find_beside, read_text
 
 # The names that networks give the blank, in order of preference, and the space between words.
 _BLANKS = ("<blank>", "<blk>", "[blank]", "<ctc_blank>", "<b>", "", "<pad>", "[pad]", "<eps>", "<epsilon>", "_", "-")
@@ -61,7 +61,7 @@ class Labels:
         return cls(tuple(letters), tuple(opens), blank)
 
 
-def widths(names: Sequence[str]) -> tuple[int, ...]:
+def allowed_column_counts(names: Sequence[str]) -> tuple[int, ...]:
     """Return the numbers of columns that scores over these labels may have, the plainest first.
 
     There may be one more, for a blank with no name; or two fewer, if a tokenizer added its sentence marks last.
@@ -81,7 +81,7 @@ def label_names(given: LabelSource) -> tuple[str, ...]:
 
 def labels_beside(scores: Path) -> tuple[str, ...] | None:
     """Read the labels from a file with one of the usual names beside a file of `scores`, if there is one."""
-    path = beside(scores, _LABEL_FILES)
+    path = find_beside(scores, _LABEL_FILES)
     return read_labels(path) if path else None
 
 
@@ -152,7 +152,7 @@ def _parse_json_labels(text: str, path: Path) -> Any:
         return content["labels"]
     if not all(isinstance(column, int) for column in content.values()):
         raise InputError("is no table of labels and their columns; save what the tokenizer's get_vocab() gives")
-    added_path = beside(path, ["added_tokens.json"])
+    added_path = find_beside(path, ["added_tokens.json"])
     added_tokens = json.loads(read_text(added_path).strip() or "{}") if added_path else None
     return content | added_tokens if isinstance(added_tokens, dict) else content
 

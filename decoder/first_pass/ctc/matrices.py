@@ -12,15 +12,15 @@ from relisten.common.errors import InputError
 from relisten.lm.arrays import Floats
 
 # These match the start of a file of each format.
-NPY_SIGN = b"\x93NUMPY"
-JSON_SIGN = re.compile(r"\s*(?:\[\s*){2,3}[-\dN]")
+NPY_SIGNATURE = b"\x93NUMPY"
+JSON_MATRIX_SIGNATURE = re.compile(r"\s*(?:\[\s*){2,3}[-\dN]")
 # No label scores further below its frame's best, so every score is finite.
 _MIN_RELATIVE_LOGP = -1e4
 # Scores are probabilities if none is negative and each frame's sum is this close to 1.
 _PROBABILITY_SUM_TOLERANCE = 0.05
 
 
-def npy_matrix(data: bytes, name: str) -> Floats:
+def parse_npy_matrix(data: bytes, name: str) -> Floats:
     """Parse the content of a .npy file of scores. `name` is the file's, for messages."""
     try:
         return _as_floats(np.load(io.BytesIO(data), allow_pickle=False))
@@ -28,7 +28,7 @@ def npy_matrix(data: bytes, name: str) -> Floats:
         raise InputError(f"{name}: is cut short, or holds no array of numbers; save it with numpy.save") from None
 
 
-def json_matrix(text: str, name: str) -> Floats:
+def parse_json_matrix(text: str, name: str) -> Floats:
     """Parse a JSON array of arrays of scores. `name` is the file's, for messages."""
     try:
         return _as_floats(json.loads(text))

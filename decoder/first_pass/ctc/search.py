@@ -28,11 +28,11 @@ from relisten.lm.table.hashed import HashedTable
 
 # How many tokens survive a frame: by default, and at most.
 BEAM = 100
-MOST_BEAM = 10_000
+MAX_BEAM = 10_000
 # The default length of a frame, in seconds.
-FRAME_SHIFT = 0.02
+FRAME_SHIFT_S = 0.02
 # The log probability of each letter of an OOV word; and the token margin and label margin of `Settings`. Chosen on dev.
-LETTER = -1.5
+OOV_LETTER_LOGP = -1.5
 MARGINS = (14.0, 8.0)
 # More frames than this without a letter, before or after a word, are a pause.
 _PAUSE_FRAMES = 8
@@ -40,7 +40,7 @@ _PAUSE_FRAMES = 8
 _SPARE_ROWS = 1000
 
 
-class Vocabulary:
+class CtcVocabulary:
     """An n-gram LM's words as a network's labels spell them. It is slow to build, and serves any number of searches."""
 
     def __init__(self, table: HashedTable, labels: Labels) -> None:
@@ -49,7 +49,7 @@ class Vocabulary:
         self.graph, self.alphabet = build_graph(table, labels)
 
 
-class Search:
+class CtcSearch:
     """The beam search of one recording. `feed` it frames, and ask for a result after any of them.
 
     `beam` is the number of tokens that survive a frame, and `frame_shift` is in seconds.
@@ -57,10 +57,10 @@ class Search:
 
     def __init__(
         self,
-        vocabulary: Vocabulary,
+        vocabulary: CtcVocabulary,
         weights: Weights,
         beam: int = BEAM,
-        frame_shift: float = FRAME_SHIFT,
+        frame_shift: float = FRAME_SHIFT_S,
         margins: tuple[float, float] = MARGINS,
     ) -> None:
         self._vocabulary = vocabulary
@@ -72,7 +72,7 @@ class Search:
             lm_weight=float(weights.language),
             word_bonus=float(weights.word),
             oov_word_logp=float(weights.unknown),
-            oov_letter_logp=LETTER,
+            oov_letter_logp=OOV_LETTER_LOGP,
             max_tokens=beam,
             token_margin=token_margin,
             label_margin=label_margin,
@@ -188,7 +188,9 @@ class Search:
         word_logp, states_after_word = table.score(states, words)
         last_states = np.where(has_word[:, None], states_after_word, states)
         end_logp, _ = table.score(last_states, np.full(len(words), END, np.int32))
-        letter_penalties = np.where(is_oov, weights.language * LETTER * self._graph.depth[tokens["tree_node"]], 0.0)
+        letter_penalties = np.where(
+            is_oov, weights.language * OOV_LETTER_LOGP * self._graph.depth[tokens["tree_node"]], 0.0
+        )
         acoustic = tokens["score"] + letter_penalties - self._trellis.nodes["score"][tokens["source"]]
         word_scores = weights.language * (word_logp + np.where(is_oov, weights.unknown, 0.0)) + weights.word
         return acoustic, acoustic + np.where(has_word, word_scores, 0.0) + weights.language * end_logp

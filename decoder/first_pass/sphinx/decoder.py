@@ -16,7 +16,7 @@ from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND, is
 from relisten.decoder.first_pass.sphinx.presets import Settings
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.output.transcript import Word
-from relisten.lexicon.pronunciation.dictionary import Dictionary, base_word, entries
+from relisten.lexicon.pronunciation.dictionary import Dictionary, base_word, sphinx_entries
 from relisten.lm.arrays import Doubles
 
 # Where the header of a binary Sphinx LM has its number of unigrams, in bytes.
@@ -55,7 +55,7 @@ class SphinxDecoder:
         files = {"hmm": str(self._acoustic_folder), "dict": str(self._dictionary_file), **gaussian_files}
         try:
             decoder = pocketsphinx.Decoder(loglevel="FATAL", lm=None, **files, **self._settings)
-            for entry, phones in entries(self._added):
+            for entry, phones in sphinx_entries(self._added):
                 decoder.add_word(entry, phones, update=False)
             if self._lm is None:
                 self._lm = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._lm_file))

@@ -13,7 +13,7 @@ from relisten.decoder.model.pronouncing import Pronouncer
 from relisten.lexicon.pronunciation.dictionary import Dictionary, read_dictionary
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.interface import LanguageModel
-from relisten.lm.transforms.boosted import Boosted
+from relisten.lm.transforms.boosted import BoostedModel
 
 # The probability that each hotword gains, and the most that all of them gain together. Chosen on dev.
 _PROBABILITY_EACH = 1e-4
@@ -43,7 +43,7 @@ class HotwordAliases:
 
     def boost_model(self, model: LanguageModel) -> LanguageModel:
         """Return `model` with the aliases as further words, for pass 2."""
-        return Boosted(model, self._phrases, self.probability)
+        return BoostedModel(model, self._phrases, self.probability)
 
     def split(self, word: str) -> Sequence[str]:
         """The words that an alias stands for. Any other word stands for itself."""

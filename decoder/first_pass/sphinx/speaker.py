@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from relisten.acoustic.sphinx import stock
-from relisten.acoustic.sphinx.aligner import Aligner, Frames
+from relisten.acoustic.sphinx.aligner import AlignedFrames, Aligner
 from relisten.acoustic.sphinx.gaussians import Gaussians, TiedMixtures
-from relisten.acoustic.sphinx.mllr import Evidence, adapted, observe
+from relisten.acoustic.sphinx.mllr import MllrStatistics, accumulate_statistics, adapt_gaussians
 from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND
 from relisten.decoder.first_pass.sphinx.decoder import SphinxDecoder
 from relisten.decoder.output.transcript import Word
@@ -25,7 +25,7 @@ _FEWEST_FRAMES = FRAMES_PER_SECOND
 class SpeakerAdaptation:
     """Gathers MLLR statistics from recognised segments, and gives a decoder Gaussians that are adapted to them.
 
-    Call `update_model` before decoding a segment and `observe` after it. Until the model is adapted, a segment is only
+    Call `update_model` before decoding a segment and `accumulate_statistics` after it. Until the model is adapted, a segment is only
     put aside, so a recording of one segment costs nothing. `added` has the words that the decoder cannot look up.
     """
 
@@ -37,7 +37,7 @@ class SpeakerAdaptation:
     def forget(self) -> None:
         """Go back to the unadapted model."""
         self._pending: tuple[bytes, Sequence[Word]] | None = None
-        self._statistics: Evidence | None = None
+        self._statistics: MllrStatistics | None = None
         self._gaussians: Gaussians | None = None
         # The weighted frames behind the statistics, and how many of them the Gaussians do not reflect yet.
         self._frames = 0.0
@@ -56,15 +56,15 @@ class SpeakerAdaptation:
         if alignment:
             self._accumulate(self._model.gaussians, *alignment)
         if self._statistics and self._new_frames >= max(_LEAST_NEW_FRACTION * self._frames, _FEWEST_FRAMES):
-            self._gaussians = adapted(self._model, self._statistics)
+            self._gaussians = adapt_gaussians(self._model, self._statistics)
             self._new_frames = 0.0
             self._decoder.adapt(self._gaussians)
 
     def adapt_roughly(self, pcm: bytes, words: Sequence[Word]) -> None:
         """Adapt to a new voice from the adaptation pass's transcript of the segment that is about to be decoded."""
         alignment = self._align(pcm, words)
-        statistics = observe(self._model, self._model.gaussians, *alignment)[0] if alignment else None
-        self._decoder.adapt(adapted(self._model, statistics, coarse=True) if statistics else None)
+        statistics = accumulate_statistics(self._model, self._model.gaussians, *alignment)[0] if alignment else None
+        self._decoder.adapt(adapt_gaussians(self._model, statistics, coarse=True) if statistics else None)
 
     def observe(self, pcm: bytes, words: Sequence[Word]) -> bool:
         """Learn from a decoded segment, and return whether it has the same voice as those before.
@@ -90,13 +90,13 @@ class SpeakerAdaptation:
         if not same_voice:
             self._pending = (pcm, words)
 
-    def _is_another_voice(self, gaussians: Gaussians, frames: Frames, weights: Doubles) -> bool:
+    def _is_another_voice(self, gaussians: Gaussians, frames: AlignedFrames, weights: Doubles) -> bool:
         speech_weights = np.where(frames.word >= 0, weights, 0.0)
-        _, adapted_fit = observe(self._model, gaussians, frames, speech_weights)
-        _, unadapted_fit = observe(self._model, self._model.gaussians, frames, speech_weights)
+        _, adapted_fit = accumulate_statistics(self._model, gaussians, frames, speech_weights)
+        _, unadapted_fit = accumulate_statistics(self._model, self._model.gaussians, frames, speech_weights)
         return bool(adapted_fit < unadapted_fit and speech_weights.sum() >= _FEWEST_FRAMES)
 
-    def _align(self, pcm: bytes, words: Sequence[Word]) -> tuple[Frames, Doubles] | None:
+    def _align(self, pcm: bytes, words: Sequence[Word]) -> tuple[AlignedFrames, Doubles] | None:
         """Force-align the words. Returns the frames, and as each one's weight the confidence of its word."""
         if not words:
             return None
@@ -107,9 +107,9 @@ class SpeakerAdaptation:
         confidences = np.array([*(word.confidence for word in words), 1.0])  # silence, as word -1, indexes the last
         return frames, confidences[frames.word]
 
-    def _accumulate(self, gaussians: Gaussians, frames: Frames, weights: Doubles) -> None:
+    def _accumulate(self, gaussians: Gaussians, frames: AlignedFrames, weights: Doubles) -> None:
         """Add a segment's statistics under `gaussians` to the earlier ones, which fade."""
-        statistics, _ = observe(self._model, gaussians, frames, weights)
+        statistics, _ = accumulate_statistics(self._model, gaussians, frames, weights)
         frame_count = weights.sum()
         fading = float(np.exp(-frame_count / _MEMORY_FRAMES))
         self._statistics = statistics.plus_faded(self._statistics, fading) if self._statistics else statistics

@@ -16,7 +16,7 @@ from relisten.decoder.first_pass.engine import Decider
 from relisten.decoder.first_pass.sphinx.decoder import SphinxDecoder
 from relisten.decoder.first_pass.sphinx.results import ResultReader
 from relisten.decoder.first_pass.sphinx.speaker import SpeakerAdaptation
-from relisten.decoder.output.transcript import Line, Word, shifted
+from relisten.decoder.output.transcript import Line, Word, shift_times
 from relisten.lm.arrays import Doubles
 
 _RATE = stock.SAMPLE_RATE
@@ -194,7 +194,7 @@ class StreamRecogniser:
 
     def _line(self, words: tuple[Word, ...], length_s: float, *, final: bool) -> Line:
         start_s = self._audio_start / _RATE
-        return Line(shifted(words, start_s), final=final, start=round(start_s, 3), end=round(start_s + length_s, 3))
+        return Line(shift_times(words, start_s), final=final, start=round(start_s, 3), end=round(start_s + length_s, 3))
 
 
 def _until_failure(blocks: Iterable[Samples], failures: list[InputError]) -> Iterator[Samples]:

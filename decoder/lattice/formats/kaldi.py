@@ -13,14 +13,14 @@ from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
 from relisten.common.text import read_text
 from relisten.decoder.lattice.formats.source import Source, is_pause
-from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores, labelled
+from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores, number_words
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS, Weights
 from relisten.lm.arrays import Ints, Longs
 
 # The target of an arc that stands for a state's final weight.
 FINAL = -1
 # Matches the start of a text archive: a key, and a line that is an arc or a final state.
-KALDI_TEXT_SIGN = re.compile(r"\s*\S[^\n]*\n\d+(?:[ \t]+\d+[ \t]+\S+(?:[ \t]+\S+)?)?[ \t]*(?:[ \t]\S+,\S+|\n)")
+KALDI_TEXT_SIGNATURE = re.compile(r"\s*\S[^\n]*\n\d+(?:[ \t]+\d+[ \t]+\S+(?:[ \t]+\S+)?)?[ \t]*(?:[ \t]\S+,\S+|\n)")
 
 # One lattice of a text archive: its key, and its lines up to a blank one.
 _ENTRY = re.compile(r"^(\S[^\n]*)\n?((?:[ \t]*\S[^\n]*\n?)*)", re.MULTILINE)
@@ -43,7 +43,7 @@ _LINE = re.compile(
 _NO_LABELS = ("", "0")
 
 
-class Arcs(NamedTuple):
+class ArchiveEntry(NamedTuple):
     """One lattice as an archive has it, with a row for each arc and each final weight."""
 
     key: str  # the utterance's id
@@ -81,7 +81,7 @@ def read_word_table(path: Path) -> WordTable:
     return WordTable(words)
 
 
-def text_archive(text: str, name: str) -> Iterator[Arcs]:
+def parse_text_archive(text: str, name: str) -> Iterator[ArchiveEntry]:
     """Parse the lattices of a text archive, one at a time. `name` is the file's, for messages."""
     for entry in _ENTRY.finditer(text):
         key, body = entry.groups()
@@ -100,7 +100,7 @@ def text_archive(text: str, name: str) -> Iterator[Arcs]:
         # A compact arc lists a transition id for each frame. Any other lasts one frame unless its input is epsilon.
         listed_frames = np.where(alignments == "", 0, np.char.count(alignments.astype(np.bytes_), b"_") + 1)
         single_frames = np.where((input_labels == "") | (input_labels == "0"), 0, 1)
-        yield Arcs(
+        yield ArchiveEntry(
             key=key.strip(),
             start=int(source[0]) if len(source) else 0,
             source=source.astype(np.int64),
@@ -111,7 +111,7 @@ def text_archive(text: str, name: str) -> Iterator[Arcs]:
         )
 
 
-def kaldi_source(arcs: Arcs, table: WordTable | None, frame_shift: float, name: str) -> Source | InputError:
+def kaldi_source(arcs: ArchiveEntry, table: WordTable | None, frame_shift: float, name: str) -> Source | InputError:
     """Convert one lattice of an archive. `frame_shift` is in seconds.
 
     An error in this lattice is returned, so that the others can still be read. One in the symbol table is raised.
@@ -179,7 +179,7 @@ def _output_labels(lattice: Lattice, table: WordTable | None, name: str) -> list
     return [*(table.numbers.get(word) for word in lattice.words), "0"]
 
 
-def _build_lattice(arcs: Arcs, labels: list[str]) -> tuple[Lattice, Longs]:
+def _build_lattice(arcs: ArchiveEntry, labels: list[str]) -> tuple[Lattice, Longs]:
     """Return the lattice, with made-up times, and the length of each of its arcs in frames.
 
     A lattice with no state at all says that nothing was recognised.
@@ -189,7 +189,7 @@ def _build_lattice(arcs: Arcs, labels: list[str]) -> tuple[Lattice, Longs]:
     dangling = np.setdiff1d(arcs.target, np.append(arcs.source, FINAL))
     if len(dangling):
         raise InputError(f"state {dangling[0]} is dangling, so the archive may be cut short")
-    words, word_ids = labelled(labels, is_pause)
+    words, word_ids = number_words(labels, is_pause)
     states = np.unique(np.concatenate(([FINAL, arcs.start], arcs.source, arcs.target)))
     possible = np.flatnonzero(~np.isposinf(arcs.costs).any(axis=1))
     graph_costs, acoustic_costs = arcs.costs[possible].T

@@ -17,11 +17,11 @@ import numpy as np
 
 from relisten.common.compiling import kernel
 from relisten.common.errors import InputError
-from relisten.decoder.lattice.formats.kaldi import FINAL, Arcs
+from relisten.decoder.lattice.formats.kaldi import FINAL, ArchiveEntry
 from relisten.lm.arrays import Ints, Longs
 
 # Matches the start of an entry: its key, and OpenFst's magic number.
-KALDI_BINARY_SIGN = re.compile(rb"\s*([^\s\0]{1,999}) (?:\0B)?\xd6\xfd\xb2\x7e")
+KALDI_BINARY_SIGNATURE = re.compile(rb"\s*([^\s\0]{1,999}) (?:\0B)?\xd6\xfd\xb2\x7e")
 _FST_AND_ARC_TYPE = re.compile(rb"\x06\0\0\0vector(?:(?P<compact>\x10\0\0\0compactlattice44)|\x08\0\0\0lattice4)")
 _MAX_TYPE_BYTES = 30
 # The version, the flags, the properties, the start state, and the numbers of states and of arcs.
@@ -37,13 +37,13 @@ _SOURCE, _TARGET, _WORD, _FRAMES, _COST_OFFSET = range(5)
 _INITIAL_ROWS = 64
 
 
-def binary_archive(data: bytes, name: str) -> Iterator[Arcs]:
+def parse_binary_archive(data: bytes, name: str) -> Iterator[ArchiveEntry]:
     """Parse the lattices of a binary archive, one at a time. `name` is the file's, for messages."""
     offset = 0
     key = "the start"
     end = len(data.rstrip())
     while offset < end:
-        opening = KALDI_BINARY_SIGN.match(data, offset)
+        opening = KALDI_BINARY_SIGNATURE.match(data, offset)
         if not opening:
             raise _damage_error(f"{name}: after {key}")
         key = opening[1].decode(errors="replace")
@@ -51,7 +51,7 @@ def binary_archive(data: bytes, name: str) -> Iterator[Arcs]:
         yield arcs
 
 
-def _parse_fst(data: bytes, offset: int, *, key: str, location: str) -> tuple[Arcs, int]:
+def _parse_fst(data: bytes, offset: int, *, key: str, location: str) -> tuple[ArchiveEntry, int]:
     """Parse the FST whose magic number ends at `offset`. Returns it, and the offset of its end."""
     types = _FST_AND_ARC_TYPE.match(data, offset)
     if not types and len(data) > offset + _MAX_TYPE_BYTES:
@@ -69,7 +69,7 @@ def _parse_fst(data: bytes, offset: int, *, key: str, location: str) -> tuple[Ar
     cost_offsets = rows[:, _COST_OFFSET, None] + np.arange(_COST_CELLS)
     with np.errstate(invalid="ignore"):
         costs = cells[cost_offsets].view("<f4").astype(np.float64)
-    arcs = Arcs(
+    arcs = ArchiveEntry(
         key=key,
         start=start_state,
         source=rows[:, _SOURCE],

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.common.json_lines import encodable
+from relisten.common.json_lines import replace_lone_surrogates
 from relisten.common.progress import log
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 from relisten.decoder.lattice.formats.source import Source
-from relisten.decoder.lattice.graph import PAUSE, SECONDS_A_WORD, Lattice
+from relisten.decoder.lattice.graph import ASSUMED_WORD_S, PAUSE, Lattice
 from relisten.decoder.output.transcript import Transcript
 
 # These match the start of a file of each format.
-JSON_LIST_SIGN = re.compile(
+JSON_NBEST_SIGNATURE = re.compile(
     r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|pred_text|partial)"\s*:\s*")'
 )
-MOSES_SIGN = re.compile(r"\s*\S+ \|\|\|")
+MOSES_SIGNATURE = re.compile(r"\s*\S+ \|\|\|")
 
 _NOT_SPACE = re.compile(r"\S")
 _MOSES_PHRASE_SPAN = re.compile(r"\|\d+-\d+\|")
@@ -67,7 +67,7 @@ class _Utterance(NamedTuple):
     entries: list[Entry]
 
 
-def json_lists(text: str, name: str, stem: str) -> NbestLists:
+def parse_json_nbest(text: str, name: str, stem: str) -> NbestLists:
     """Parse JSON objects, one after another or in an array. `name` and `stem` are the file's.
 
     An object has a list of hypotheses, or is one. Hypotheses that come one by one form a list if they have the same
@@ -85,9 +85,9 @@ def json_lists(text: str, name: str, stem: str) -> NbestLists:
     lists = []
     for number, utterance in enumerate(utterances, 1):
         if utterance.id is not None:
-            key = encodable(str(utterance.id))
+            key = replace_lone_surrogates(str(utterance.id))
         elif stems_are_distinct and utterance.audio_stem is not None:
-            key = encodable(utterance.audio_stem)
+            key = replace_lone_surrogates(utterance.audio_stem)
         elif len(utterances) == 1 or has_times:
             key = stem
         else:
@@ -96,7 +96,7 @@ def json_lists(text: str, name: str, stem: str) -> NbestLists:
     return lists
 
 
-def moses_lists(text: str, name: str) -> NbestLists:
+def parse_moses_nbest(text: str, name: str) -> NbestLists:
     """Parse lines of `id ||| text ||| features ||| score`. `name` is the file's, for messages."""
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -111,7 +111,7 @@ def moses_lists(text: str, name: str) -> NbestLists:
     return [(key, [entry for _, entry in group]) for key, group in groupby(rows, lambda row: row[0])]
 
 
-def given_list(hypotheses: Iterable[object]) -> list[Entry]:
+def parse_python_nbest(hypotheses: Iterable[object]) -> list[Entry]:
     """Parse an n-best list from a Python caller: texts, pairs of a text and its score, or dicts as in a file."""
     try:
         if isinstance(hypotheses, str | dict):
@@ -128,7 +128,7 @@ def given_list(hypotheses: Iterable[object]) -> list[Entry]:
     return entries
 
 
-def are_means(lists: NbestLists, name: str) -> bool:
+def scores_are_means(lists: NbestLists, name: str) -> bool:
     """Return whether a file's scores look like means over the tokens rather than sums, and tell the user if so."""
     best_scores = [max(entry.score or 0 for entry in entries) for _, entries in lists if entries]
     if not (best_scores and _LOWEST_MEAN_SCORE < median(best_scores) < 0):
@@ -207,13 +207,13 @@ def _first_value(record: object, keys: Sequence[str], default: object = None) ->
 
 def _parse_entry(record: Any) -> Entry:
     if isinstance(record, str):
-        return Entry(encodable(record), None)
+        return Entry(replace_lone_surrogates(record), None)
     text = _first_value(record, _TEXT_KEYS)
     score = _first_value(record, _SCORE_KEYS)
     if not isinstance(text, str):
         raise TypeError
     times = [(_as_float(word["start"]), _as_float(word["end"])) for word in record.get("result", ())]
-    return Entry(encodable(text), None if score is None else _as_float(score), times)
+    return Entry(replace_lone_surrogates(text), None if score is None else _as_float(score), times)
 
 
 def _as_float(number: Any) -> float:
@@ -242,7 +242,7 @@ def _chains_source(key: str, entries: Sequence[Entry], scores: list[float]) -> S
     """
     hypotheses = [entry.text.split() for entry in entries]
     timed = all(len(entry.times) == len(words) for entry, words in zip(entries, hypotheses, strict=True))
-    assumed_duration_s = SECONDS_A_WORD * max(map(len, hypotheses))
+    assumed_duration_s = ASSUMED_WORD_S * max(map(len, hypotheses))
     arcs_per_word = 2 if timed else 1
     inner_times: list[float] = []
     source = []

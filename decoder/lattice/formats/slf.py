@@ -14,12 +14,12 @@ from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError
 from relisten.decoder.lattice.formats.slf_fields import Fields, Strings, escape, is_number, unquote
 from relisten.decoder.lattice.formats.source import Source, is_pause
-from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores, labelled
+from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores, number_words
 from relisten.decoder.lattice.weights import Weights
 from relisten.lm.arrays import Longs
 
 # Matches a line that only an SLF file has.
-SLF_SIGN = re.compile(r"^[ \t]*(?:VERSION|UTTERANCE|NODES|N|I|J)=", re.MULTILINE)
+SLF_SIGNATURE = re.compile(r"^[ \t]*(?:VERSION|UTTERANCE|NODES|N|I|J)=", re.MULTILINE)
 
 _SPHINX_COMMENT = re.compile(r"\s*#[^\n]*PocketSphinx")
 _NODE_LINE = "I"
@@ -193,7 +193,7 @@ def _read_scores(header: _Header, links: Fields, log_base: float) -> tuple[Score
 def _link_words(labels: Strings) -> tuple[list[str], Longs]:
     """Return the distinct words among the links' quoted labels, and each link's word id."""
     text_by_label = {label: unquote(label) for label in set(labels)}
-    return labelled(map(text_by_label.__getitem__, labels), is_pause)
+    return number_words(map(text_by_label.__getitem__, labels), is_pause)
 
 
 def _header_number(header: _Header, *names: str, default: float) -> float:

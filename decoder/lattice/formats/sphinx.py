@@ -13,7 +13,7 @@ import numpy as np
 from relisten.common.errors import InputError
 from relisten.common.streams import read_bytes
 from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND, is_filler
-from relisten.decoder.lattice.graph import Lattice, labelled
+from relisten.decoder.lattice.graph import Lattice, number_words
 from relisten.lm.arrays import Longs
 
 # A file has a header, the nodes, a few lines that name the first and last node, the edges, and an end mark.
@@ -59,7 +59,7 @@ def _parse(data: bytes) -> Lattice:
     final = int(before_edges["final"])
     if len(node_fields) != _NODE_FIELDS * int(header["nodes"]) or max(initial, final) >= len(labels):
         raise ValueError("the nodes are not as announced")
-    words, node_word = labelled(labels, is_filler)
+    words, node_word = number_words(labels, is_filler)
     # The final node may be an ordinary word, so it too gets an edge, to a node of our own.
     end_node = len(labels)
     last_edge = f"{final} {end_node} 0".encode()

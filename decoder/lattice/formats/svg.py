@@ -10,7 +10,7 @@ import numpy as np
 from relisten.decoder.lattice.graph import PAUSE, Lattice
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.second_pass.decision import likely_arcs
+from relisten.decoder.second_pass.decision import scaled_arc_posteriors
 
 # Arcs below the first posterior are ignored. Those that are drawn as one must together reach the second.
 _MIN_ARC_POSTERIOR = 1e-4
@@ -93,7 +93,7 @@ def _span(start_s: float, end_s: float, word: str) -> _Span:
 
 def _span_posteriors(lattice: Lattice, weights: Weights) -> Counter[_Span]:
     """Add up the arcs' posteriors by span. Pauses of no length are left out."""
-    posteriors = likely_arcs(lattice, weights)
+    posteriors = scaled_arc_posteriors(lattice, weights)
     times = lattice.times.round(2)
     arcs = np.flatnonzero(posteriors >= _MIN_ARC_POSTERIOR)
     starts_s = times[lattice.source[arcs]].tolist()

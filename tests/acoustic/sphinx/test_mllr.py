@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from relisten.acoustic.sphinx import stock
-from relisten.acoustic.sphinx.aligner import Aligner, Frames
+from relisten.acoustic.sphinx.aligner import AlignedFrames, Aligner
 from relisten.acoustic.sphinx.gaussians import TiedMixtures
-from relisten.acoustic.sphinx.mllr import adapted, observe
+from relisten.acoustic.sphinx.mllr import accumulate_statistics, adapt_gaussians
 from relisten.decoder.model.pronouncing import bundled_dictionary
 from support.sailing import SAMPLES, SPOKEN
 
@@ -28,7 +28,7 @@ def test_the_mixture_weights_nearly_sum_to_one(mixtures):
 def test_our_features_fit_the_states_that_pocketsphinx_aligned(mixtures, frames):
     assert [mixtures.phones[phone] for phone in dict.fromkeys(frames.phone[frames.word == 0])] == ["R", "IY", "F"]
     assert frames.word.max() == len(SPOKEN.split()) - 1
-    statistics = observe(mixtures, mixtures.gaussians, frames, 1.0 * (frames.word >= 0))[0]
+    statistics = accumulate_statistics(mixtures, mixtures.gaussians, frames, 1.0 * (frames.word >= 0))[0]
     gaussians = mixtures.gaussians
     squares = statistics.squares - 2 * gaussians.means * statistics.sums + statistics.frames * gaussians.means**2
     spread = (squares / gaussians.variances).sum(axis=(0, 2, 3)) / statistics.frames.sum(axis=(0, 2, 3)) / 13
@@ -46,7 +46,7 @@ def test_the_likelihood_is_that_of_the_plain_formula(mixtures, frames):
     densities = -0.5 * ((frames.features[:, :, None] - means) ** 2 / variances + np.log(variances)).sum(axis=3)
     expected = np.logaddexp.reduce(densities + mixtures.log_weights[frames.senone], axis=2).sum(axis=1)
     weights = np.random.default_rng(0).random(len(expected))
-    assert observe(mixtures, mixtures.gaussians, frames, weights)[1] == pytest.approx(expected @ weights)
+    assert accumulate_statistics(mixtures, mixtures.gaussians, frames, weights)[1] == pytest.approx(expected @ weights)
 
 
 def test_a_planted_change_is_recovered_even_for_unseen_phones(mixtures):
@@ -59,6 +59,8 @@ def test_a_planted_change_is_recovered_even_for_unseen_phones(mixtures):
     phone = random.integers(2, 30, 20_000)
     senone = random.integers(128, size=20_000)
     features = random.normal(changed[phone, :, senone], np.sqrt(variances[phone, :, senone]))
-    statistics = observe(sharp, sharp.gaussians, Frames(features, phone, senone, phone), np.ones(20_000))[0]
-    left, whole = (np.median(np.abs(one - changed)[33:]) for one in (adapted(sharp, statistics).means, means))
+    statistics = accumulate_statistics(
+        sharp, sharp.gaussians, AlignedFrames(features, phone, senone, phone), np.ones(20_000)
+    )[0]
+    left, whole = (np.median(np.abs(one - changed)[33:]) for one in (adapt_gaussians(sharp, statistics).means, means))
     assert left < 0.3 * whole

@@ -9,7 +9,7 @@ import pytest
 
 import relisten
 from relisten.lexicon.normalise import spoken_words
-from relisten.lexicon.stop_words import LISTED, bundled_stop_words
+from relisten.lexicon.stop_words import STOP_WORD_LANGUAGES, bundled_stop_words
 from relisten.lm.formats.rwi import open_rwi
 from support import topics
 from support.outside import ROOT
@@ -71,7 +71,7 @@ def test_stop_words_get_no_model(run, texts, tmp_path, option, stopped):
     assert {word for word, size in zip(index.words[3:], index.sizes[3:], strict=True) if not size} == stopped
 
 
-@pytest.mark.parametrize("language", LISTED)
+@pytest.mark.parametrize("language", STOP_WORD_LANGUAGES)
 def test_the_stop_lists_are_as_the_normaliser_writes_words(language):
     words = sorted(bundled_stop_words(language))
     assert len(words) > 100

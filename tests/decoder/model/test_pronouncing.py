@@ -3,14 +3,14 @@
 import pytest
 
 from relisten.decoder.model.pronouncing import Pronouncer, bundled_dictionary
-from relisten.lexicon.pronunciation.graphones import align
+from relisten.lexicon.pronunciation.graphones import align_graphones
 from relisten.lexicon.terms.term_lists import read_terms
 from relisten.recipes.adaptation.guess_quality import guess_quality
 
 
 def test_graphones_spell_and_say_their_entries():
     dictionary = dict(list(bundled_dictionary().items())[::50])
-    graphones = align(dictionary)
+    graphones = align_graphones(dictionary)
     kinds = (graphones.kinds[kind] for kind in graphones.sequence)
     for length in graphones.lengths:
         letters, phones = zip(*(next(kinds) for _ in range(length)), strict=True)

@@ -10,7 +10,7 @@ from relisten.decoder.first_pass.sphinx.calibration import calibrated_confidence
 from relisten.decoder.lattice.confusion_network import align_to_words, mbr_network
 from relisten.decoder.lattice.graph import PAUSE, Lattice
 from relisten.decoder.lattice.paths import best_paths
-from relisten.decoder.lattice.posteriors import arc_posteriors, pruned
+from relisten.decoder.lattice.posteriors import arc_posteriors, prune_lattice
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.decision import decide_by_mbr
 from support.lattices import every_path, random_lattice, spelled
@@ -51,7 +51,7 @@ def test_an_arcs_posterior_is_that_of_the_paths_through_it(seed):
 def test_pruning_leaves_whole_paths(seed, least):
     lattice = random_lattice(seed)
     posteriors = arc_posteriors(lattice, lattice.acoustic / 10)
-    smaller, kept = pruned(lattice, posteriors, least)
+    smaller, kept = prune_lattice(lattice, posteriors, least)
     posteriors = posteriors[kept]
     assert {arc for path in every_path(smaller) for arc in path} == set(range(len(posteriors))) != set()
 

@@ -13,7 +13,7 @@ from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
 from relisten.decoder.second_pass.triggers import TriggeredModel
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.evidence import WordModels
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
@@ -32,7 +32,7 @@ TABLE = HashedTable.from_model(train(SENTENCES, 2))
 def model_of(name, **given):
     models = WordModels(TextIndex.of(corpus_of(SENTENCES), topics.STOP_WORDS))
     parameters = with_defaults(name, **given)
-    return Combined(models, parameters, TABLE) if name == COMBINED else PaperModel(models, parameters)
+    return CombinedModel(models, parameters, TABLE) if name == COMBINED else PaperModel(models, parameters)
 
 
 def timed(text, confidence=1.0):
@@ -106,7 +106,7 @@ def test_without_triggers_the_two_searches_find_the_tables_best_path(seed):
     text = [list(letters) for letters in ("abcd", "abd", "ca", "dab", "bb")]
     table = HashedTable.from_model(train(text, 3))
     lattice = random_lattice(seed)
-    model = Combined(WordModels(TextIndex.of(corpus_of(text), "abcd")), with_defaults(COMBINED), table)
+    model = CombinedModel(WordModels(TextIndex.of(corpus_of(text), "abcd")), with_defaults(COMBINED), table)
     best = SecondPass(table, model).decide(FirstPassLattice(lattice, SPHINX_TRAITS, Weights())).hypotheses[0]
     assert best.score == pytest.approx(exhaustive_scores(lattice, table, Weights())[0][1], abs=1e-3)
 

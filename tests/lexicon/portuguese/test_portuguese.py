@@ -7,7 +7,7 @@ from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.portuguese.pronunciation import _EXCEPTIONS
 from relisten.lexicon.portuguese.spelling import written_syllables
 from relisten.lexicon.portuguese.units import _VISEMES as PHONEMES
-from relisten.lexicon.pronunciation.generating import by_rule
+from relisten.lexicon.pronunciation.generating import rule_based_g2p
 from relisten.recipes.lexicons.experiment import portuguese_agreement
 
 
@@ -22,7 +22,7 @@ from relisten.recipes.lexicons.experiment import portuguese_agreement
     ],
 )  # fmt: skip
 def test_the_reports_examples_and_others(word, units, spoken):
-    assert by_rule("pt", units)(word) == [spoken]
+    assert rule_based_g2p("pt", units)(word) == [spoken]
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_written_syllables(word):
     )
 )
 def test_any_word_keeps_to_the_38_phonemes(word):
-    (spoken,) = by_rule("pt", "abcp")(word)
+    (spoken,) = rule_based_g2p("pt", "abcp")(word)
     assert len(PHONEMES) == 38
     assert set(spoken.split()) <= set(PHONEMES)
 

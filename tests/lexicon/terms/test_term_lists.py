@@ -1,7 +1,7 @@
 import pytest
 
 from relisten import InputError
-from relisten.lexicon.terms.term_lists import joined, read_terms
+from relisten.lexicon.terms.term_lists import join_terms, read_terms
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_files_lines_and_mappings_all_serve(tmp_path):
 
 def test_a_term_that_is_heard_whole_is_joined_in_the_text():
     terms = read_terms(["k8s = kates", "GPT-4"], "en")
-    assert joined("k eight s runs gpt four\nok eight s\n", terms) == "k8s runs gpt four\nok eight s\n"
+    assert join_terms("k eight s runs gpt four\nok eight s\n", terms) == "k8s runs gpt four\nok eight s\n"
 
 
 def test_numbers_are_counts_only_in_a_list_of_counted_words(caplog):

@@ -6,8 +6,14 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten.lexicon.normalise import spoken_words
-from relisten.lexicon.pronunciation.generating import by_rule
-from relisten.lexicon.vietnamese.syllable import TONE_MARKS, all_syllables, canonical, parse, without_tones
+from relisten.lexicon.pronunciation.generating import rule_based_g2p
+from relisten.lexicon.vietnamese.syllable import (
+    TONE_MARKS,
+    all_syllables,
+    canonical_spelling,
+    parse_syllable,
+    split_off_tones,
+)
 from relisten.lexicon.vietnamese.units import UNITS
 from relisten.recipes.lexicons.experiment import vietnamese_agreement
 
@@ -36,22 +42,22 @@ SYLLABLES = all_syllables()
     ],
 )
 def test_a_syllable_has_five_parts(written, parts):
-    assert parse(written) == parts
+    assert parse_syllable(written) == parts
 
 
 @pytest.mark.parametrize(
     "written", ["", "ka", "ce", "ngi", "gha", "mat", "màt", "hóà", "miê", "mian", "ă", "fan", "ba ba"]
 )
 def test_what_the_spelling_rules_forbid_is_no_syllable(written):
-    assert parse(written) is None
+    assert parse_syllable(written) is None
 
 
 @given(st.sampled_from(SYLLABLES), st.data())
 def test_a_tone_mark_may_stand_on_any_letter(syllable, data):
-    letters, tones = without_tones(syllable)
+    letters, tones = split_off_tones(syllable)
     place = data.draw(st.integers(1, len(letters)))
     moved = unicodedata.normalize("NFC", letters[:place] + TONE_MARKS[sum(tones)] + letters[place:])
-    assert canonical(moved) == syllable
+    assert canonical_spelling(moved) == syllable
 
 
 def test_both_placements_are_one_word_in_scoring():
@@ -83,12 +89,14 @@ def test_vniph_is_table_16_and_keeps_to_the_papers_phones():
     ],
 )  # fmt: skip
 def test_words_loans_and_acronyms(word, read_as):
-    assert by_rule("vi", "tonal")(word)[0] == " ".join(UNITS["tonal"](parse(one)) for one in read_as.split())
+    assert rule_based_g2p("vi", "tonal")(word)[0] == " ".join(
+        UNITS["tonal"](parse_syllable(one)) for one in read_as.split()
+    )
 
 
 @given(st.text("aăâbcdđeêfghijklmnoôơpqrstuưvwxyzáạèỗñç", min_size=1, max_size=12), st.sampled_from(list(UNITS)))
 def test_any_latin_word_has_a_reading(word, units):
-    pronunciations = by_rule("vi", units)(word)
+    pronunciations = rule_based_g2p("vi", units)(word)
     assert all(pronunciations)
     assert pronunciations
 

@@ -9,17 +9,17 @@ import pytest
 from relisten.corpora.tagged_text import read_treebank
 from relisten.corpora.training_text import read_corpus
 from relisten.lm.hybrid.class_ngrams import COMBINATIONS
-from relisten.lm.hybrid.export import static_table
+from relisten.lm.hybrid.export import hybrid_to_ngram_lm
 from relisten.lm.hybrid.induction import InducedClasses
 from relisten.lm.hybrid.tagger import Tagger
-from relisten.lm.hybrid.training import Design
+from relisten.lm.hybrid.training import HybridDesign
 from relisten.lm.ngram.corpus import END, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
-from relisten.lm.perplexity import followed, model_perplexity, predicted_ids
+from relisten.lm.perplexity import model_perplexity, predicted_ids, score_sentences
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixture import Mixture
-from relisten.lm.transforms.selective import Selection, adapted_model
+from relisten.lm.transforms.selective import SelectiveAdaptation, estimate_adapted_model
 from support import treebanks
 
 
@@ -34,7 +34,7 @@ def texts(tmp_path_factory):
 def assert_sums_to_one(model, text):
     words = np.delete(np.arange(len(model.words), dtype=np.int32), START)
     scrambled = np.append(np.random.default_rng(0).choice(words, 40), END).astype(np.int32)
-    for state in followed(model, np.concatenate((predicted_ids(model, text)[:40], scrambled)))[1]:
+    for state in score_sentences(model, np.concatenate((predicted_ids(model, text)[:40], scrambled)))[1]:
         assert np.exp(model.score(np.tile(state, (len(words), 1)), words)[0]).sum() == pytest.approx(1, abs=1e-4)
 
 
@@ -50,22 +50,22 @@ def ngram_lm(text, order=2):
 @pytest.mark.parametrize(("history", "smoothing", "own"), [(1, "witten-bell", 0), (3, "modified-kneser-ney", 5)])
 def test_every_form_sums_to_one(texts, form, history, smoothing, own):
     train, test, _ = texts
-    design = Design(form=form, history=history, smoothing=smoothing, own_classes=own)
+    design = HybridDesign(form=form, history=history, smoothing=smoothing, own_classes=own)
     assert_sums_to_one(design.train(train), test.text)
 
 
-@pytest.mark.parametrize("selection", [None, Selection(), Selection("paper", 1, 0.5, 0)])
+@pytest.mark.parametrize("selection", [None, SelectiveAdaptation(), SelectiveAdaptation("paper", 1, 0.5, 0)])
 @pytest.mark.parametrize("combination", COMBINATIONS)
 def test_it_sums_to_one_with_a_large_text_and_mixed(texts, combination, selection):
     train, test, large = texts
-    grammar = Design(own_classes=3, combination=combination).train(train, large, selection)
+    grammar = HybridDesign(own_classes=3, combination=combination).train(train, large, selection)
     assert_sums_to_one(Mixture(ngram_lm(train.text), grammar, 0.5), test.text)
 
 
 def test_equation_17_by_plain_counting(texts):
     """With interpolated Witten-Bell. The word before is never ambiguous here, so its class is known."""
     train = texts[0]
-    grammar = Design(form="joint", history=1, smoothing="witten-bell", own_classes=0).train(train)
+    grammar = HybridDesign(form="joint", history=1, smoothing="witten-bell", own_classes=0).train(train)
     tokens = [
         (train.text.words[w], train.classes.words[c])
         for w, c in zip(train.text.tokens, train.classes.tokens, strict=True)
@@ -84,19 +84,19 @@ def test_equation_17_by_plain_counting(texts):
             here = Counter(own for before, _, own, kind in events if (before, kind) == ("a", tag))
             of_class = smoothed(after, tag, smoothed(classes, tag, 1 / len(classes)))
             expected += of_class * smoothed(here, word, members[word] / members.total())
-        logp = followed(grammar, grammar.word_ids(["a", word, "</s>"]))[0][1]
+        logp = score_sentences(grammar, grammar.word_ids(["a", word, "</s>"]))[0][1]
         assert np.exp(logp) == pytest.approx(expected, rel=1e-3)
 
 
 def test_agreement_helps_and_the_exported_lm_keeps_it(texts):
     train, test, _ = texts
-    joint, factored, pos = (Design(form, own_classes=0).train(train) for form in ("joint", "factored", "pos"))
+    joint, factored, pos = (HybridDesign(form, own_classes=0).train(train) for form in ("joint", "factored", "pos"))
     assert (
         max(perplexity(joint, test), perplexity(factored, test))
         < perplexity(pos, test)
         < perplexity(ngram_lm(train.text), test)
     )
-    static = HashedTable.from_model(static_table(joint))
+    static = HashedTable.from_model(hybrid_to_ngram_lm(joint))
     assert_sums_to_one(static, test.text)
     assert perplexity(static, test) == pytest.approx(perplexity(joint, test), rel=0.02)
 
@@ -121,7 +121,9 @@ def test_an_adapted_ngram_lm_sums_to_one_and_gains(texts, smoothing):
     train, test, large = texts
     small = count_ngrams(train.text, 3)
     method = Smoothing(smoothing)
-    adapted = HashedTable.from_model(adapted_model(small, count_ngrams(large.text, 3), method, Selection()))
+    adapted = HashedTable.from_model(
+        estimate_adapted_model(small, count_ngrams(large.text, 3), method, SelectiveAdaptation())
+    )
     assert_sums_to_one(adapted, test.text)
     assert perplexity(adapted, test) < perplexity(HashedTable.from_model(method(small)), test)
 
@@ -133,10 +135,12 @@ def test_the_papers_rule_changes_only_singletons_that_the_large_text_has():
 
     def probabilities_after_a(estimated):
         model = HashedTable.from_model(estimated)
-        logp, _ = followed(model, model.word_ids("a b </s> a c </s> a d </s>".split()))
+        logp, _ = score_sentences(model, model.word_ids("a b </s> a c </s> a d </s>".split()))
         return np.exp(logp[1::3])
 
     plain = probabilities_after_a(method(small))
-    adapted = probabilities_after_a(adapted_model(small, large, method, Selection("paper", 1, 0.5, 0)))
+    adapted = probabilities_after_a(
+        estimate_adapted_model(small, large, method, SelectiveAdaptation("paper", 1, 0.5, 0))
+    )
     assert plain == pytest.approx([2 / 7, 1 / 7, 1 / 7])
     assert adapted == pytest.approx([2 / 7, (1 + 4 * np.log(10) / np.log(20)) / 14, 1 / 7])

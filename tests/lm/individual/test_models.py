@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relisten.lm.individual.combined import Combined
+from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.evidence import WordModels
-from relisten.lm.individual.export import by_own_words, by_trigger_words, fixed_triggers, topic_words
+from relisten.lm.individual.export import export_with_own_triggers, export_with_triggers, fixed_triggers, topic_words
 from relisten.lm.individual.index import TextIndex
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, FUNCTIONS, Parameters, with_defaults
 from relisten.lm.individual.scoring import Targets, text_perplexity
-from relisten.lm.individual.search import sampled_evidence, search_combined, search_paper
+from relisten.lm.individual.search import sample_evidence, search_combined, search_paper
 from relisten.lm.individual.triggers import ORDERINGS
 from relisten.lm.ngram.corpus import END, START
 from relisten.lm.perplexity import corpus_perplexity
@@ -37,7 +37,7 @@ def models():
 def model_of(models, name, sentences=SENTENCES, **given):
     parameters = with_defaults(name, **given)
     if name == COMBINED:
-        return Combined(models, parameters, HashedTable.from_model(train(sentences, parameters.order)))
+        return CombinedModel(models, parameters, HashedTable.from_model(train(sentences, parameters.order)))
     return PaperModel(models, parameters)
 
 
@@ -156,7 +156,7 @@ def test_the_search_improves_on_its_start_and_keeps_what_is_fixed(models, name):
     if name == COMBINED:
         best = search_combined(models, start.parameters, start.table, text, ["decay"])
     else:
-        best = search_paper(models, start.parameters, sampled_evidence(models, start.parameters, text), ["decay"])
+        best = search_paper(models, start.parameters, sample_evidence(models, start.parameters, text), ["decay"])
     start.parameters = best
     assert text_perplexity(start, text).perplexity < before
     assert best.decay == 0.5
@@ -179,7 +179,10 @@ def test_an_exported_lm_lists_the_models_own_probabilities(models, name):
     def fixed_words(history, word):
         return [(trigger, distance) for trigger in trigger_words if not (FORMS[name].posterior and trigger == word)]
 
-    for table, triggers in ((by_own_words(model, 3), own_words), (by_trigger_words(model, ids, 3), fixed_words)):
+    for table, triggers in (
+        (export_with_own_triggers(model, 3), own_words),
+        (export_with_triggers(model, ids, 3), fixed_words),
+    ):
         assert_sums_to_one(table)
         for (*history, word), logp in list(spelled(table, table.logp).items())[len(table.words) :: 23]:
             literal = LITERAL.probability(tuple(history), word, triggers(history, word), model.parameters)
@@ -193,7 +196,7 @@ def test_the_combined_models_exported_lm_is_the_scaled_one(models):
     triggers = fixed_triggers(ids, model.parameters, 1)
     scales = dict(zip(model.words, np.exp(model.log_factors(triggers.word, model.exponents(triggers))[0]), strict=True))
     plain = plain_lookup(train(SENTENCES, 3))
-    table = plain_lookup(by_trigger_words(model, ids, 3))
+    table = plain_lookup(export_with_triggers(model, ids, 3))
     for history in [(), ("<s>",), ("the", "of"), ("pa", "qa")]:
         total = sum(plain(history, word) * scale for word, scale in scales.items())
         for word in model.words[END:]:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import relisten
 from relisten import InputError
-from relisten.lexicon.normalise import tokenised
+from relisten.lexicon.normalise import tokenise
 from relisten.lm.formats.count_files import read_counts, write_counts
 from relisten.lm.ngram.corpus import Corpus
 from relisten.lm.ngram.counting import count_ngrams
@@ -33,7 +33,7 @@ def test_counts_equal_plain_counting(sentences, order):
 @given(st.lists(st.sampled_from(["a", "ab", "abcdefgh", "é", "\0", " ", "\t", "\n", "\u00a0", "\x1f"]), max_size=200))
 def test_words_are_split_as_python_splits_them(parts):
     text = "".join(parts)
-    corpus = Corpus.from_tokenised([tokenised(text, None)] * 2)
+    corpus = Corpus.from_tokenised([tokenise(text, None)] * 2)
     expected = [word for line in text.split("\n") if line.split() for word in ("<s>", *line.split(), "</s>")]
     assert [corpus.words[token] for token in corpus.tokens] == expected * 2
 

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten.lm.ngram.corpus import Corpus
-from relisten.lm.segmentation.expected_counts import expected_counts, fix_words
+from relisten.lm.segmentation.expected_counts import expected_counts, force_words
 from relisten.lm.segmentation.general_domain import GeneralDomainModel
-from relisten.lm.segmentation.lattice import CHARACTERS, SYLLABLES, SegmentLattice, spelled_out
+from relisten.lm.segmentation.lattice import CHARACTER_JOINER, SYLLABLE_JOINER, SegmentLattice, spell_in_units
 from relisten.lm.segmentation.search import nbest_paths
-from relisten.lm.segmentation.segmenter import Counting, Segmenter, in_units, word_f1
+from relisten.lm.segmentation.segmenter import CountingOptions, Segmenter, remove_boundaries, word_f1
 from relisten.lm.smoothing.methods import Smoothing
 
 sentences = st.lists(st.text("abc", min_size=1, max_size=7), min_size=1, max_size=3)
@@ -55,14 +55,14 @@ def ranked(segmenter, index, sentence):
 
 @given(sentences, word_lists)
 def test_the_lattice_has_every_listed_word_wherever_it_stands(text, words):
-    lattice = SegmentLattice.of(spelled_out(text, CHARACTERS), words, CHARACTERS)
+    lattice = SegmentLattice.of(spell_in_units(text, CHARACTER_JOINER), words, CHARACTER_JOINER)
     found = Counter(lattice.words[word] for word in lattice.word if word > 2)
     assert found == Counter(w for one in text for i in range(len(one)) for w in words if one.startswith(w, i))
 
 
 @given(sentences, word_lists, st.integers(2, 9))
 def test_the_n_best_and_their_counts_are_those_of_enumeration(text, words, count):
-    segmenter = Segmenter(spelled_out(text, CHARACTERS), words, CHARACTERS)
+    segmenter = Segmenter(spell_in_units(text, CHARACTER_JOINER), words, CHARACTER_JOINER)
     best = [ranked(segmenter, index, one)[:count] for index, one in enumerate(text)]
     [(arcs, found)] = nbest_paths(segmenter.lattice, segmenter.scores, count)
     assert found.tolist() == list(map(len, best))
@@ -77,12 +77,12 @@ def test_the_n_best_and_their_counts_are_those_of_enumeration(text, words, count
         "boosted": {ngram: once[ngram] if len(ngram) == 3 else own for ngram, own in first.items()},
     }
     for variant, counts in expected.items():
-        assert as_dict(segmenter.counts(Counting(nbest=count, variant=variant), 3)) == dict(counts)
+        assert as_dict(segmenter.counts(CountingOptions(nbest=count, variant=variant), 3)) == dict(counts)
 
 
 @given(sentences, word_lists, st.integers(0, 1000))
 def test_expected_counts_are_those_of_enumeration(text, words, seed):
-    lattice = SegmentLattice.of(spelled_out(text, CHARACTERS), words, CHARACTERS)
+    lattice = SegmentLattice.of(spell_in_units(text, CHARACTER_JOINER), words, CHARACTER_JOINER)
     probabilities = np.random.default_rng(seed).choice([0, 0.1, 0.5, 0.8, 1], len(lattice.text.tokens) + 1)
     probabilities[lattice.openings] = 1
     probabilities[lattice.openings[:-1] + 1] = 1
@@ -99,14 +99,14 @@ def test_expected_counts_are_those_of_enumeration(text, words, seed):
 
 
 def test_longest_matching_is_greedy_and_maximum_matching_is_not():
-    segmenter = Segmenter(Corpus.from_tokenised(["a b c d e"]), ["a_b", "b_c_d_e"], SYLLABLES)
+    segmenter = Segmenter(Corpus.from_tokenised(["a b c d e"]), ["a_b", "b_c_d_e"], SYLLABLE_JOINER)
     assert segmenter.lattice.lines(segmenter.path("longest")) == ["a_b c d e"]
     assert segmenter.lattice.lines(segmenter.path("maximum")) == ["a b_c_d_e"]
 
 
 def test_a_mark_makes_a_word_certain():
     probabilities = np.full(6, 0.5)
-    fix_words(probabilities, np.array([1]), np.array([3]))
+    force_words(probabilities, np.array([1]), np.array([3]))
     assert probabilities.tolist() == [0.5, 1, 0, 0, 1, 0.5]
 
 
@@ -114,15 +114,18 @@ SAMPLE = Corpus.from_tokenised(["ab c ab xy\nc ab zy c\nab xz c yx"])
 
 
 def test_an_unknown_word_is_found_whole_and_a_listed_one_gains():
-    segmenter = Segmenter(spelled_out(["abxyzc"], CHARACTERS), [], CHARACTERS, SAMPLE)
+    segmenter = Segmenter(spell_in_units(["abxyzc"], CHARACTER_JOINER), [], CHARACTER_JOINER, SAMPLE)
     assert segmenter.lattice.lines(segmenter.best) == ["ab xyz c"]
-    general = GeneralDomainModel(SAMPLE, ["qq"], CHARACTERS)
-    assert general.shares[general.words.index("qq")] > general.unknown_word_model.word_probabilities(["qq"])[0]
+    general = GeneralDomainModel(SAMPLE, ["qq"], CHARACTER_JOINER)
+    assert (
+        general.new_word_probabilities[general.words.index("qq")]
+        > general.unknown_word_model.word_probabilities(["qq"])[0]
+    )
     table = general.table(2, Smoothing("witten-bell"))
     assert np.exp(np.delete(table.logp[0], 1)).sum() == pytest.approx(1, abs=1e-4)
 
 
 def test_word_f1_counts_whole_words():
-    text, reference = in_units(Corpus.from_tokenised(["a_b c d"]), SYLLABLES)
-    found = in_units(Corpus.from_tokenised(["a b c d"]), SYLLABLES)[1]
+    text, reference = remove_boundaries(Corpus.from_tokenised(["a_b c d"]), SYLLABLE_JOINER)
+    found = remove_boundaries(Corpus.from_tokenised(["a b c d"]), SYLLABLE_JOINER)[1]
     assert (word_f1(reference, reference, text), word_f1(found, reference, text)) == (1, pytest.approx(4 / 7))

@@ -10,7 +10,7 @@ from relisten.lm.ngram.counting import count_ngrams
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixing import fit_weights, mix, uniform_model
-from relisten.lm.transforms.text_weight import fitted_weight, safe_weight
+from relisten.lm.transforms.text_weight import fit_text_weight, max_text_weight
 from support.language_models import assert_sums_to_one, corpus_of, plain_lookup, small_texts, spelled, train, zipf_text
 
 
@@ -49,15 +49,15 @@ def test_a_texts_weight_is_fitted_on_parts_held_out_of_it():
     """On its own sentences the text's model would always win."""
     base = HashedTable.from_model(train(zipf_text(0, 8000), 3))
     text = zipf_text(1)
-    assert fitted_weight(corpus_of(text), base) < 0.35
-    assert fitted_weight(corpus_of([sorted(words) for words in text]), base) > 0.7
-    assert fitted_weight(corpus_of(text[:15]), base) is None
+    assert fit_text_weight(corpus_of(text), base) < 0.35
+    assert fit_text_weight(corpus_of([sorted(words) for words in text]), base) > 0.7
+    assert fit_text_weight(corpus_of(text[:15]), base) is None
 
 
 def test_a_narrow_text_may_weigh_less_than_a_broad_one():
     base = train(zipf_text(0, 4000), 2)
     text = zipf_text(1, 4000)
-    assert safe_weight(corpus_of([["w0", "w1", "w2"]]), base) < 0.2 < 0.8 < safe_weight(corpus_of(text), base)
+    assert max_text_weight(corpus_of([["w0", "w1", "w2"]]), base) < 0.2 < 0.8 < max_text_weight(corpus_of(text), base)
 
 
 def test_fitted_weights_find_the_proportion_of_each_source():

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relisten.lm.ngram.vocabulary import Limits
-from relisten.lm.transforms.pruning import prune, restricted
+from relisten.lm.ngram.vocabulary import VocabularyLimits
+from relisten.lm.transforms.pruning import prune, restrict_vocabulary
 from support.language_models import assert_sums_to_one, plain_lookup, small_texts, spelled, train, zipf_text
 
 
@@ -69,7 +69,7 @@ def test_a_size_is_met_exactly_and_the_rest_sums_to_one(sentences, order, fracti
 
 def test_dropped_words_go_to_the_unknown_word():
     model = train(zipf_text(0), 3)
-    smaller = restricted(model, Limits(most=5))
+    smaller = restrict_vocabulary(model, VocabularyLimits(most=5))
     assert smaller.words[3:] == ("w0", "w1", "w2", "w3", "w4")
     assert spelled(smaller, smaller.logp).keys() == {
         g for g in spelled(model, model.logp) if set(g) <= set(smaller.words)

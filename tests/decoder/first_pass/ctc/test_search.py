@@ -11,7 +11,7 @@ import relisten
 from relisten import InputError
 from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.decoder.first_pass.ctc.matrices import log_probabilities
-from relisten.decoder.first_pass.ctc.search import LETTER, Search, Vocabulary
+from relisten.decoder.first_pass.ctc.search import OOV_LETTER_LOGP, CtcSearch, CtcVocabulary
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS, Weights
 from relisten.decoder.second_pass.expansion import rescore
@@ -35,7 +35,7 @@ def exhaustive(logp, names, table, weights):
         words = tuple("".join(names[label] for label, _ in groupby(path)).replace("▁", " ").split())
         best[words] = max(best.get(words, -np.inf), logp[np.arange(len(path)), path].sum(dtype=np.float64))
     for words in best:
-        unknown = sum(weights.unknown + LETTER * len(word) for word in words if word not in table.words)
+        unknown = sum(weights.unknown + OOV_LETTER_LOGP * len(word) for word in words if word not in table.words)
         language = sum(word_scores(table, [*words, "</s>"])) + unknown
         best[words] += weights.language * language + weights.word * len(words)
     return best
@@ -46,7 +46,7 @@ def test_the_search_finds_what_trying_everything_does(table, names, seed):
     random = np.random.default_rng(seed)
     logp = log_probabilities(random.normal(0, 3, (random.integers(1, 7), 4)), (4,))
     weights = Weights(random.uniform(0.1, 1.5), random.uniform(-1, 3), None, -1.0)
-    search = Search(Vocabulary(table, Labels.of(names, 4)), weights, 2000, margins=(np.inf, np.inf))
+    search = CtcSearch(CtcVocabulary(table, Labels.of(names, 4)), weights, 2000, margins=(np.inf, np.inf))
     for chunk in np.array_split(logp, 2):
         search.feed(chunk)
     [found] = best_paths(rescore(search.lattice(), table, weights, np.inf, 10_000), weights)

@@ -14,7 +14,7 @@ from relisten.decoder.first_pass.sphinx.hotword_aliases import prepare_hotwords
 from relisten.decoder.lattice.compounds import split_arcs
 from relisten.lexicon.terms.term_lists import read_terms
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.boosted import Boosted
+from relisten.lm.transforms.boosted import BoostedModel
 from support import jargon, sailing
 from support.language_models import train, word_scores, zipf_text
 from support.lattices import every_path, random_lattice, spelled
@@ -42,7 +42,7 @@ def test_decoys_and_empty_lists_change_nothing(model, caplog):
 
 def test_a_phrase_scores_the_extra_and_leaves_its_words_in_the_history():
     table = HashedTable.from_model(train(zipf_text(0), 4))
-    boosted = Boosted(table, {"*0": ["new", "w1", "w0"], "*1": ["w9"]}, extra=1e-4)
+    boosted = BoostedModel(table, {"*0": ["new", "w1", "w0"], "*1": ["w9"]}, extra=1e-4)
     plain = word_scores(table, ["w0", "new", "w1", "w0", "w0", "w9", "w0"])
     extra = math.log(1e-4)
     expected = [plain[0], extra, plain[4], extra, plain[6]]
