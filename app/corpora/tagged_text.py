@@ -22,7 +22,7 @@ def read_tagged_and_raw_text(
 ) -> tuple[TaggedText | None, Corpus | None]:
     """Read the files, and return the treebanks and the raw text among them. Either is None if there is none.
 
-    A word's class is its part of speech with its values of the `features`. None stands for those of `DEFAULT_FEATURES` that
+    A word's class is its part of speech with its values of the `features`. None means the `DEFAULT_FEATURES` that
     occur in the treebanks.
     """
     raw_texts = []
@@ -44,7 +44,7 @@ def read_tagged_and_raw_text(
 def read_treebank(
     paths: list[Path], language: str | None, encoding: str | None, features: Sequence[str] | None
 ) -> TaggedText:
-    """Read the treebanks among the files, of which there must be one. `features` is as for `read_tagged_and_raw_text`."""
+    """Read the treebanks among the files; there must be one. `features` is as for `read_tagged_and_raw_text`."""
     treebank, _ = read_tagged_and_raw_text(paths, language, encoding, features)
     if not treebank:
         raise InputError(f"{first_few([str(path) for path in paths])}: is not a treebank; give one in CoNLL-U")

@@ -50,7 +50,7 @@ class SelectiveAdaptation:
         return np.where(large.levels[k].word == UNKNOWN, 0, plain_counts(large, k))
 
     def adapted(self, step: Estimator, large: Counts, k: int) -> Estimator:
-        """Adapt `step`, the estimator for level `k` of the small text. Its counts must be `align_counts` with `large`."""
+        """Adapt `step`, the estimator for level `k` of the small text. Its counts must be aligned with `large`."""
         evidence = self.evidence(step, large, k)
         return replace(
             step, discounted=lambda rows: self._adapt_block(rows, step.discounted(rows), evidence[rows.span])

@@ -25,7 +25,7 @@ _FEWEST_FRAMES = FRAMES_PER_SECOND
 class SpeakerAdaptation:
     """Gathers MLLR statistics from recognised segments, and gives a decoder Gaussians that are adapted to them.
 
-    Call `update_model` before decoding a segment and `accumulate_statistics` after it. Until the model is adapted, a segment is only
+    Call `update_model` before decoding a segment and `observe` after it. Until the model is adapted, a segment is only
     put aside, so a recording of one segment costs nothing. `added` has the words that the decoder cannot look up.
     """
 
