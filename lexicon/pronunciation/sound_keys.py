@@ -7,6 +7,7 @@ spelling rules, which need no training. A key has lower-case letters, with C, S 
 import re
 import unicodedata
 from collections.abc import Sequence
+from string import ascii_uppercase
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,14 @@ _SPELLING_RULES = [
     )
 ]
 _NOT_LETTERS = re.compile(r"[^a-z\n]")
+_ACRONYM = re.compile(r"(?<![A-Z])[A-Z]{2,5}(?![A-Z])")
+_LETTER_NAMES = dict(
+    zip(
+        ascii_uppercase,
+        "ay bee see dee ee ef jee aych ai jay kay el em en oh pee kyu ar es tee yu vee dabelyu eks wai zee".split(),
+        strict=True,
+    )
+)
 _SOUNDS_OF_PHONE = {
     "AA": "a", "AE": "a", "AH": "a", "AO": "o", "AW": "o", "AY": "i", "CH": "C", "DH": "T", "EH": "e", "ER": "er",
     "EY": "e", "HH": "h", "IH": "i", "IY": "i", "JH": "j", "OW": "o", "OY": "oi", "SH": "S", "TH": "T", "UH": "u",
@@ -60,6 +69,11 @@ def sound_keys(words: Sequence[str]) -> list[str]:
     for spelling, sounds in _SPELLING_RULES:
         text = spelling.sub(sounds, text)
     return text.split("\n")
+
+
+def spell_out_acronyms(written: str) -> str:
+    """The text with English letter names for each short run of capitals: "EC2" becomes "ee see 2"."""
+    return _ACRONYM.sub(lambda run: "".join(f" {_LETTER_NAMES[letter]} " for letter in run[0]), written)
 
 
 def sound_key_of_phones(phones: str) -> str:

@@ -1,7 +1,8 @@
 """Whisper as a first pass: windows of speech in, lattices of written words out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from relisten.acoustic.audio import Samples
@@ -10,15 +11,19 @@ from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.engine import Decider, Engine, Segment
 from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
 from relisten.decoder.first_pass.whisper.field import Field, read_text_entries
-from relisten.decoder.first_pass.whisper.general_model import general_model, general_model_file
+from relisten.decoder.first_pass.whisper.general_model import general_model_file, ratio_to_general
+from relisten.decoder.first_pass.whisper.partials import PartialDecoder
 from relisten.decoder.first_pass.whisper.presets import WHISPER_PRESETS
 from relisten.decoder.first_pass.whisper.spec import WhisperSpec
+from relisten.decoder.first_pass.whisper.streaming import WhisperStream, warm_up
 from relisten.decoder.first_pass.whisper.window_decoder import Draft, WindowDecoder
+from relisten.decoder.lattice.formats.saving import write_weighted_lattices
+from relisten.decoder.lattice.formats.slf import WHISPER_COMMENT
 from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.options import RecognitionOptions
-from relisten.decoder.output.transcript import Decision
+from relisten.decoder.output.transcript import Decision, Line
 from relisten.lm.interface import LanguageModel
-from relisten.lm.transforms.ratio import RatioModel
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class WhisperEngine(Engine):
         super().set_hotwords(options)
         self._field = Field(self._text_entries, options, self._network.tokeniser.token_bytes)
         self._decoder = WindowDecoder(self._network, self._field, WHISPER_PRESETS[options.preset], options.language)
+        self._is_warm = False
 
     def segments(self, blocks: Iterable[Samples]) -> Iterator[WindowSegment]:
         """The speech that the VAD finds, packed into windows as long as the network takes."""
@@ -49,8 +55,21 @@ class WhisperEngine(Engine):
             yield WindowSegment(round(window.start_s * self.sample_rate), window.samples, window)
 
     def decode(self, segment: Segment, second_pass: Decider, count: int) -> Decision:
-        self._lattice = draft_lattice(self.draft(segment), self._field.respeller.respell)
+        self._lattice = self.lattice_of(self.draft(segment))
         return second_pass.decide(self._lattice, count)
+
+    def prepare_stream(self, second_pass: Decider) -> None:
+        if not self._is_warm:
+            warm_up(partial(self._decode_line, second_pass), PartialDecoder(self._network, self.options.language))
+            self._is_warm = True
+
+    def stream(self, blocks: Iterable[Samples], second_pass: Decider) -> Iterator[Line]:
+        self.prepare_stream(second_pass)
+        partial_decoder = PartialDecoder(self._network, self.options.language)
+        return WhisperStream(partial(self._decode_line, second_pass), partial_decoder, second_pass).lines(blocks)
+
+    def _decode_line(self, second_pass: Decider, window: SpeechWindow) -> Decision:
+        return self.decode(WindowSegment(0, window.samples, window), second_pass, 1)
 
     def draft(self, segment: Segment) -> Draft:
         """Pass 1's result for one of this engine's segments, with times from the segment's start in the recording."""
@@ -62,6 +81,10 @@ class WhisperEngine(Engine):
             for start, end in draft.spans
         ]
         return replace(draft, spans=spans)
+
+    def lattice_of(self, draft: Draft) -> Lattice:
+        """A draft's lattice, with the terms spelled as the user spells them."""
+        return draft_lattice(draft, self._field.respeller.respell)
 
     def latest_lattice(self) -> Lattice | None:
         return self._lattice
@@ -80,5 +103,8 @@ class WhisperEngine(Engine):
 
     def wrap_lm(self, model: LanguageModel) -> LanguageModel:
         """Whisper has a language model of its own, so pass 2 adds only how the field's differs from a general one."""
-        general = general_model(self.options.language)
-        return RatioModel(model, general) if general else model
+        return ratio_to_general(model, self.options.language)
+
+    def write_lattices(self, lattices: Sequence[Lattice], weights: Weights, path: Path) -> None:
+        """The file says whose scores it has, so that `rescore` treats them as pass 2 does here."""
+        write_weighted_lattices(lattices, weights, path, WHISPER_COMMENT)

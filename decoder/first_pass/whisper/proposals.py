@@ -4,7 +4,7 @@ They reach spellings that Whisper finds too unlikely for any search to try.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.sound_alikes import Match, SoundIndex
@@ -16,6 +16,7 @@ from relisten.decoder.first_pass.whisper.written_word import (
     in_place_of,
     without_possessive,
 )
+from relisten.lexicon.pronunciation.sound_keys import spell_out_acronyms
 
 _LEAST_LOG_RATIO = 2.0
 _FEWEST_SOUNDS = 3
@@ -38,7 +39,8 @@ class Proposer:
     """Proposes those of the `entries` that the field favours, or the most favoured if there are very many."""
 
     def __init__(self, entries: Sequence[Entry], language: str) -> None:
-        self._entries = sorted(filter(_is_worth_proposing, entries), key=lambda entry: -entry.log_ratio)[:_MOST_ENTRIES]
+        worthwhile = filter(_is_worth_proposing, [*entries, *_acronym_entries(entries, language)])
+        self._entries = sorted(worthwhile, key=lambda entry: -entry.log_ratio)[:_MOST_ENTRIES]
         self._index = SoundIndex([entry.sound_key for entry in self._entries])
         self._language = language
         self._has_capitals = any(entry.written != entry.written.lower() for entry in entries)
@@ -74,6 +76,13 @@ class Proposer:
             phrase = phrase[0].upper() + phrase[1:]
         edit = Edit(match.first, match.end, in_place_of(words, match.first, match.end, phrase), log_odds=0.0)
         return Proposal(edit, entry, match.distance)
+
+
+def _acronym_entries(entries: Sequence[Entry], language: str) -> list[Entry]:
+    """A second entry for each one with an acronym, which sounds as it does when said letter by letter."""
+    acronyms = [entry for entry in entries if spell_out_acronyms(entry.written) != entry.written]
+    keys = word_sound_keys([spell_out_acronyms(entry.written) for entry in acronyms], language)
+    return [replace(entry, sound_key=key, is_pronounced=False) for entry, key in zip(acronyms, keys, strict=True)]
 
 
 def _is_worth_proposing(entry: Entry) -> bool:

@@ -66,7 +66,7 @@ def phrase_probabilities(model: HashedTable | None, phrases: Sequence[Sequence[s
     lengths = np.array([len(phrase) for phrase in phrases], np.int64)
     for position in range(lengths.max(initial=0)):
         rows = np.flatnonzero(lengths > position)
-        words = model.word_ids([phrases[row][position] for row in rows])
+        words = model.word_ids([phrases[row][position] for row in rows.tolist()])
         scores, states[rows] = model.score(states[rows], words)
         log_probabilities[rows] += np.where(words == UNKNOWN, GENERAL_OOV_LOG_PROBABILITY, scores)
     probabilities: Doubles = np.exp(np.maximum(log_probabilities, GENERAL_OOV_LOG_PROBABILITY))
