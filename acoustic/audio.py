@@ -102,7 +102,13 @@ def _check_rate(own_rate: int, model_rate: int, name: str) -> None:
     if own_rate not in _USABLE_RATES_HZ:
         raise InputError(f"{name}: {own_rate} Hz is no usable sample rate; export the audio again")
     if own_rate < model_rate:
-        log.warning("%s: recorded at %d Hz, below the model's %d; expect more errors", name, own_rate, model_rate)
+        log.warning(
+            "%s: recorded at %d Hz, below the model's %d; audio at this rate lacks high sounds, which may cost words",
+            name,
+            own_rate,
+            model_rate,
+            extra={"topic": f"a rate of {own_rate} Hz"},
+        )
 
 
 def _flush(resampler: soxr.ResampleStream) -> Samples:

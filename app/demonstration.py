@@ -8,6 +8,8 @@ from pathlib import Path
 
 from relisten.building.build import build
 from relisten.common.progress import log, muted
+from relisten.common.text import PathLike
+from relisten.decoder.model.folder import DEFAULT_ENGINE
 from relisten.decoder.recogniser import Recogniser
 
 
@@ -15,7 +17,7 @@ from relisten.decoder.recogniser import Recogniser
 class Demo:
     """The demo's transcripts.
 
-    `spoken` is the reference, and `stock` the hypothesis of PocketSphinx's own model. `first_pass` and `second_pass`
+    `spoken` is the reference, and `stock` the hypothesis of the engine by itself. `first_pass` and `second_pass`
     are the hypotheses after each pass with a model built from `text`.
     """
 
@@ -26,7 +28,7 @@ class Demo:
     text: str = ""
 
 
-def demo() -> Demo:
+def demo(*, engine: PathLike = DEFAULT_ENGINE) -> Demo:
     """Transcribe a clip before and after a paragraph on its subject. It shows the mechanism, not the accuracy."""
     assets = files("relisten.assets")
     log.info("building a model from one paragraph")
@@ -36,8 +38,8 @@ def demo() -> Demo:
         tempfile.TemporaryDirectory(prefix="relisten-", ignore_cleanup_errors=True) as model,
     ):
         with muted():  # its remarks name files in a folder that will be gone
-            build(text, model)
-        stock, first_pass, second_pass = _transcribe_three_ways(clip, Path(model))
+            build(text, model, engine=engine)
+        stock, first_pass, second_pass = _transcribe_three_ways(clip, Path(model), engine)
         # The recognisers mapped the model's files into memory, and Windows refuses to delete a file that is mapped.
         gc.collect()
     return Demo(
@@ -49,9 +51,11 @@ def demo() -> Demo:
     )
 
 
-def _transcribe_three_ways(clip: Path, model: Path) -> list[str]:
+def _transcribe_three_ways(clip: Path, model: Path, engine: PathLike) -> list[str]:
+    # With no model, "accurate" is PocketSphinx's own settings.
+    stock_preset = "accurate" if engine == DEFAULT_ENGINE else "balanced"
     recognisers = [
-        Recogniser(preset="accurate"),  # with no model, that is PocketSphinx's own settings
+        Recogniser(engine=engine, preset=stock_preset),
         Recogniser(model, rescore=False),
         Recogniser(model),
     ]

@@ -32,7 +32,8 @@ def track(items: Sequence[T], description: str) -> Iterable[T]:
 class ProgressMeters:
     """Shows the progress of several tasks, from any thread: as bars on a terminal, else as a line now and then."""
 
-    def __init__(self) -> None:
+    def __init__(self, seconds_between_lines: float = _SECONDS_BETWEEN_LINES) -> None:
+        self._seconds_between_lines = seconds_between_lines
         self._bars = _make_bars()
         self._last_line_time = time.monotonic()
         self._tasks: dict[object, TaskID] = {}
@@ -44,7 +45,7 @@ class ProgressMeters:
             if key not in self._tasks:
                 self._tasks[key] = self._bars.add_task("", total=total)
             self._bars.update(self._tasks[key], description=description, completed=done)
-        elif time.monotonic() > self._last_line_time + _SECONDS_BETWEEN_LINES:
+        elif time.monotonic() > self._last_line_time + self._seconds_between_lines:
             self._last_line_time = time.monotonic()
             log.info("%s", description)
 
@@ -88,6 +89,29 @@ def muted() -> Iterator[None]:
     finally:
         log.setLevel(level)
         _levels_before_muting.pop()
+
+
+def topic_of(record: logging.LogRecord) -> str:
+    """What a message is about: its `topic`, if it was logged with one as an extra, and otherwise its whole text."""
+    return getattr(record, "topic", record.getMessage())
+
+
+@contextmanager
+def without_repeats() -> Iterator[None]:
+    """Within the block, log only the first message on each topic."""
+    topics = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        topic = topic_of(record)
+        is_repeat = topic in topics
+        topics.add(topic)
+        return not is_repeat
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
 
 
 def announce(message: str) -> None:

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.model.folder import ModelFolder, model_source
+from relisten.decoder.model.folder import ModelFolder, find_lm_source
 from relisten.lexicon.terms.term_lists import Term, TermSource, read_terms
 
 PRESETS = ("fast", "balanced", "accurate")
 MOST_ALTERNATIVES = 1000
 _MOST_HOTWORDS = 10_000
 _MOST_BOOST = 100
+MOST_THREADS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,12 @@ class RecognitionOptions:
     An option that only an engine reads needs a field here and an argument on the public functions, and nothing else.
     """
 
+    # A short name, a Hugging Face id or a network's folder. With None, the model folder's engine or PocketSphinx.
+    engine: PathLike | None = None
+    # The language that is spoken. `with_inputs` takes it from the model folder, if there is one.
+    language: str = "en"
+    # How many threads a neural engine's network runs on. None leaves that to the engine.
+    threads: int | None = None
     # The trade-off between speed and accuracy. Each engine has its own settings for it.
     preset: str = "balanced"
     # Whether pass 2 applies a language model.
@@ -35,15 +42,28 @@ class RecognitionOptions:
     hotwords: tuple[Term, ...] = ()
 
     def with_inputs(
-        self, *, model: PathLike | None, lm: PathLike | None = None, hotwords: TermSource | None = None
+        self,
+        *,
+        model: PathLike | None,
+        lm: PathLike | None = None,
+        hotwords: TermSource | None = None,
+        language: str | None = None,
     ) -> "RecognitionOptions":
-        """Check the options, and return them with the model folder opened, the hotwords read and the LM found."""
+        """Check the options, and return them with the model folder opened, the hotwords read and the LM found.
+
+        `language` is the one that the user asked for, if any. It must agree with the model folder's.
+        """
         if lm is not None and not self.rescore:
             raise InputError(f"{lm}: serves only pass 2; leave out --lm or --no-rescore")
         check_preset(self.preset)
+        if self.threads is not None and not 1 <= self.threads <= MOST_THREADS:
+            raise InputError(f"{self.threads} threads is out of range; choose from 1 to {MOST_THREADS}")
         folder = None if model is None else ModelFolder.open(Path(model))
-        options = replace(self, model=folder).with_hotwords(hotwords, self.boost)
-        return replace(options, lm=None if lm is None else model_source(lm))
+        if folder and language not in (None, folder.language):
+            raise InputError(f"{model}: is a model of {folder.language}, not {language}; leave out --language")
+        spoken = folder.language if folder else language or self.language
+        options = replace(self, model=folder, language=spoken).with_hotwords(hotwords, self.boost)
+        return replace(options, lm=None if lm is None else find_lm_source(lm))
 
     def with_hotwords(self, source: TermSource | None, boost: float) -> "RecognitionOptions":
         """Return the options with other hotwords, read from files or a list of terms."""
@@ -55,11 +75,6 @@ class RecognitionOptions:
         if len(terms) > _MOST_HOTWORDS:
             raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
         return replace(self, hotwords=tuple(terms), boost=boost)
-
-    @property
-    def language(self) -> str:
-        """The language that is spoken: the model folder's, or else English."""
-        return self.model.language if self.model else "en"
 
     @property
     def lm_source(self) -> Path | None:

@@ -5,6 +5,7 @@ Files, batches, live speech and `tune` all go through `Pipeline`. What follows t
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from relisten.acoustic.audio import Samples
@@ -17,7 +18,7 @@ from relisten.decoder.output.joining import DecodedSegment, join_recording
 from relisten.decoder.output.transcript import Decision, Line, Transcript, Word
 from relisten.decoder.second_pass.lm_search import open_models
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
-from relisten.lexicon.terms.term_lists import TermSource
+from relisten.lexicon.terms.term_lists import Term
 
 
 class Pipeline:
@@ -34,6 +35,8 @@ class Pipeline:
         self.second_pass = self._open_second_pass()
         # Counts the uses of the pipeline, so that a stream can tell that it was interrupted.
         self._uses = 0
+        # The hotwords that are loaded. None after a change that failed halfway.
+        self._hotwords: tuple[Term, ...] | None = spec.options.hotwords
 
     def transcribe(
         self,
@@ -71,6 +74,10 @@ class Pipeline:
         journal.finish(decoded, length)
         return join_recording(decoded, length=length, sample_rate=self.spec.sample_rate, alternatives=alternatives)
 
+    def prepare_stream(self) -> None:
+        """Let the engine get ready for live audio, so that the first line does not wait for that."""
+        self.engine.prepare_stream(self)
+
     def stream(self, blocks: Iterable[Samples]) -> Iterator[Line]:
         """Recognise live audio line by line. Any other use of the pipeline meanwhile ends the stream with an error."""
         self._begin(continuous=False)
@@ -80,14 +87,18 @@ class Pipeline:
             if self._uses != use:
                 raise InputError("the recogniser was used for another recording meanwhile; give each stream its own")
 
-    def set_hotwords(self, hotwords: TermSource | None, boost: float = 1.0) -> None:
-        """Replace the hotwords for the recordings that follow. The topic history is kept."""
+    def set_hotwords(self, hotwords: tuple[Term, ...]) -> None:
+        """Replace the hotwords for the recordings that follow, if they differ. The topic history is kept."""
+        if hotwords == self._hotwords:
+            return
         self._uses += 1
-        self.engine.set_hotwords(self.engine.options.with_hotwords(hotwords, boost))
+        self._hotwords = None
+        self.engine.set_hotwords(replace(self.engine.options, hotwords=hotwords))
         self.spec.options = self.engine.options
         history = self.second_pass.history
         self.second_pass = self._open_second_pass()
         self.second_pass.history = history
+        self._hotwords = hotwords
 
     def decide(self, lattice: Lattice, count: int = 1) -> Decision:
         """Run pass 2 over one of the engine's lattices, and return the `count` best hypotheses."""

@@ -6,21 +6,33 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.audio import Chunk, from_chunks, read_audio
+from relisten.acoustic.audio import Chunk, Samples, from_chunks, read_audio
 from relisten.common.text import PathLike
 from relisten.decoder.first_pass.registry import find_engine
 from relisten.decoder.options import RecognitionOptions
 from relisten.decoder.output.transcript import Line, Transcript
 from relisten.decoder.pipeline import Pipeline
-from relisten.lexicon.terms.term_lists import TermSource
+from relisten.lexicon.terms.term_lists import Term, TermSource
 
 
 class Recogniser:
     """Loads a model once and transcribes any number of recordings.
 
-    With no `model`, PocketSphinx's bundled English model serves, with a second pass only for `hotwords`. These are a
-    file or a list of terms, and `boost` scales what they gain. `lm` is another model for pass 2. Unless `adapt` is off,
-    the acoustic model follows the speaker through a long recording. An instance is not safe to share between threads.
+    An instance is not safe to share between threads.
+
+    Args:
+        model: A folder from `build`. Without one, the engine works by itself.
+        preset: "fast", "balanced" or "accurate".
+        rescore: Whether pass 2 applies a language model.
+        lm: Another language model for pass 2.
+        hotwords: Terms to favour: a file, a list, or a mapping from each term to its weight or its pronunciation.
+            Each method also takes hotwords, which replace these for that call.
+        boost: Scales what the hotwords gain.
+        adapt: Whether PocketSphinx's acoustic model follows the speaker through a long recording.
+        engine: "sphinx", a name such as "whisper-base", a Hugging Face id or a folder. By default the engine that
+            the model was built for, or else PocketSphinx with its bundled English models.
+        language: The code of the spoken language. By default the model's, or else "en".
+        threads: How many threads a neural engine's network runs on.
     """
 
     def __init__(
@@ -33,31 +45,61 @@ class Recogniser:
         hotwords: TermSource | None = None,
         boost: float = 1.0,
         adapt: bool = True,
+        engine: PathLike | None = None,
+        language: str | None = None,
+        threads: int | None = None,
     ) -> None:
-        options = RecognitionOptions(preset=preset, rescore=rescore, boost=boost, adapt=adapt)
-        spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords))
+        options = RecognitionOptions(
+            engine=engine, threads=threads, preset=preset, rescore=rescore, boost=boost, adapt=adapt
+        )
+        spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language))
+        self._options = spec.options
         self._sample_rate = spec.sample_rate
         self._pipeline = Pipeline(spec)
 
-    def transcribe(self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False) -> Transcript:
+    def transcribe(
+        self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False, hotwords: TermSource | None = None
+    ) -> Transcript:
         """Transcribe an audio or video file, with up to `alternatives` further n-best hypotheses.
 
         A `continuous` recording carries on from the one before. Any other is decoded as if it were the first.
         """
+        self._pipeline.set_hotwords(self._hotwords_for_call(hotwords))
         blocks = read_audio(Path(audio), self._sample_rate)
         return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
 
     def transcribe_samples(
-        self, samples: NDArray[np.number], rate: int, *, alternatives: int = 0, continuous: bool = False
+        self,
+        samples: NDArray[np.number],
+        rate: int,
+        *,
+        alternatives: int = 0,
+        continuous: bool = False,
+        hotwords: TermSource | None = None,
     ) -> Transcript:
         """Transcribe frames, or frames x channels, of int16, int32, or floats between -1 and 1."""
+        self._pipeline.set_hotwords(self._hotwords_for_call(hotwords))
         blocks = from_chunks([np.asarray(samples)], rate, self._sample_rate)
         return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
 
-    def stream(self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1) -> Iterator[Line]:
+    def stream(
+        self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1, hotwords: TermSource | None = None
+    ) -> Iterator[Line]:
         """Recognise audio as it comes: partial lines during speech, and a final one at each pause and at the end.
 
         A chunk of any size is an array as for `transcribe_samples`, or bytes of 16-bit PCM with so many `channels`.
         Any other use of the recogniser ends the stream.
         """
-        return self._pipeline.stream(from_chunks(chunks, rate, self._sample_rate, channels))
+        blocks = from_chunks(chunks, rate, self._sample_rate, channels)
+        self._pipeline.prepare_stream()
+        return self._stream_lines(blocks, self._hotwords_for_call(hotwords))
+
+    def _stream_lines(self, blocks: Iterable[Samples], hotwords: tuple[Term, ...]) -> Iterator[Line]:
+        """A stream starts when it is first iterated, and another call may have changed the hotwords by then."""
+        self._pipeline.set_hotwords(hotwords)
+        yield from self._pipeline.stream(blocks)
+
+    def _hotwords_for_call(self, source: TermSource | None) -> tuple[Term, ...]:
+        if source is None:
+            return self._options.hotwords
+        return self._options.with_hotwords(source, self._options.boost).hotwords

@@ -1,5 +1,6 @@
 """The base: the general model that a user's text is interpolated with."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -9,10 +10,10 @@ from relisten.common.text import PathLike
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.model.folder import STOCK, ModelFolder
 from relisten.decoder.model.pronouncing import bundled_dictionary
-from relisten.lexicon.pronunciation.dictionary import look_up, read_dictionary
+from relisten.lexicon.pronunciation.dictionary import Dictionary, look_up, read_dictionary
 from relisten.lm.formats.sphinx_read import read_sphinx_binary
 from relisten.lm.formats.tables import open_table, read_model
-from relisten.lm.interface import Table
+from relisten.lm.interface import NgramLM
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.table.hashed import HashedTable
 
@@ -23,28 +24,41 @@ class BaseModel:
     Without a folder they are those of the stock model, whose trigram serves both passes.
 
     Attributes:
+        folder: The base's model folder, or None for the stock model.
         acoustic: The base's acoustic model, or None for the bundled one.
         weights: The base's rescoring weights, which may have been tuned.
-        first_pass: The LM of pass 1.
-        lexicon: The pronunciations of that LM's words.
     """
 
     def __init__(self, folder: ModelFolder | None) -> None:
-        self._folder = folder
+        self.folder = folder
         self.acoustic = folder.acoustic if folder else None
         self.weights = folder.weights if folder else Weights()
-        self.first_pass = read_sphinx_binary(folder.first_pass if folder else stock.LANGUAGE_MODEL)
-        dictionary = read_dictionary(folder.lexicon) if folder else bundled_dictionary()
-        self.lexicon = look_up(self.first_pass.words, dictionary)
+
+    @cached_property
+    def first_pass(self) -> BackoffModel:
+        """The LM of pass 1. A folder that was built for a neural engine has only that of pass 2."""
+        if self.folder and not self.folder.is_for_sphinx:
+            return self.read_second_pass()
+        return read_sphinx_binary(self.folder.first_pass if self.folder else stock.LANGUAGE_MODEL)
+
+    @property
+    def words(self) -> Sequence[str]:
+        """The base's vocabulary."""
+        return self.first_pass.words
+
+    @cached_property
+    def lexicon(self) -> Dictionary:
+        """The pronunciations of those words."""
+        return look_up(self.words, read_dictionary(self.folder.lexicon) if self.folder else bundled_dictionary())
 
     def read_second_pass(self) -> BackoffModel:
         """Read the n-gram LM of pass 2 in the form that can be interpolated. It may be large, so it is not cached."""
-        return read_model(self._folder.second_pass) if self._folder else self.first_pass
+        return read_model(self.folder.second_pass) if self.folder else self.first_pass
 
     @cached_property
-    def second_pass_table(self) -> Table:
+    def second_pass_table(self) -> NgramLM:
         """The n-gram LM of pass 2 as a hashed table, for scoring text."""
-        return open_table(self._folder.second_pass) if self._folder else HashedTable.from_model(self.first_pass)
+        return open_table(self.folder.second_pass) if self.folder else HashedTable.from_model(self.first_pass)
 
 
 def has_base(name: PathLike, language: str) -> bool:

@@ -3,18 +3,22 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from relisten.building.base_model import open_base
+from relisten.building.base_model import BaseModel, open_base
 from relisten.building.interpolation import Interpolation, choose_text_weight
 from relisten.building.options import BuildOptions
 from relisten.building.output_folder import check_holds_only_a_model, check_output_folder
 from relisten.building.second_pass import estimate_text_lm, write_individual_word_model, write_second_pass
 from relisten.building.sphinx_stages import SphinxStages
-from relisten.building.training_data import read_training_data
+from relisten.building.training_data import TrainingData, read_training_data
+from relisten.building.written_text import write_spellings_and_terms
 from relisten.common.atomic import atomic_folder
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
-from relisten.decoder.model.folder import STOCK, ModelFolder
-from relisten.lexicon.terms.term_lists import TermSource, as_lists, read_terms
+from relisten.decoder.first_pass.registry import stable_engine_name
+from relisten.decoder.first_pass.sphinx.term_weights import favoured_terms
+from relisten.decoder.model.folder import DEFAULT_ENGINE, STOCK, ModelFolder
+from relisten.lexicon.terms.term_lists import Term, TermSource, read_terms, to_term_lists
+from relisten.lm.ngram.corpus import RESERVED
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ def build(
     texts: Paths,
     output: PathLike,
     *,
+    engine: PathLike = DEFAULT_ENGINE,
     language: str = "en",
     base: PathLike = STOCK,
     order: int = 5,
@@ -54,11 +59,15 @@ def build(
     treebank: Paths | None = None,
     segmentation: str = "best",
 ) -> BuildSummary:
-    """Make a model folder from text: a small language model for pass 1, and a larger one for pass 2.
+    """Make a model folder from text: a language model for pass 2, and what the engine needs for pass 1.
+
+    `first_pass`, `floor`, `guess`, `acoustic` and `segmentation` are only for PocketSphinx.
 
     Args:
         texts: Text files, folders or archives.
         output: The model folder. A model already there is replaced once the new one is whole; other content is refused.
+        engine: The engine that the model is for: "sphinx", a name such as "whisper-base", a Hugging Face id or a
+            folder. Nothing is downloaded until speech is recognised.
         language: "en", "vi" or "pt".
         base: The general model that the text is interpolated with: "stock", a model folder, or "none".
         order: The n-gram order of pass 2.
@@ -77,9 +86,10 @@ def build(
     options = BuildOptions(
         texts=as_paths(texts),
         output=Path(output),
+        engine=stable_engine_name(engine),
         language=language,
         encoding=encoding,
-        term_lists=[] if words is None else as_lists(words),
+        term_lists=[] if words is None else to_term_lists(words),
         base=base,
         text_weight=weight,
         order=order,
@@ -92,15 +102,39 @@ def build(
         acoustic=acoustic,
     )
     check_output_folder(options)
-    return _build_for_sphinx(options)
-
-
-def _build_for_sphinx(options: BuildOptions) -> BuildSummary:
-    """Run the stages of a build for PocketSphinx. Only those called on `sphinx` depend on the engine."""
     terms = read_terms(options.term_lists, options.language, options.encoding)
-    base = open_base(options.base, options.language)
+    base_model = open_base(options.base, options.language)
+    if options.engine == DEFAULT_ENGINE:
+        return _build_for_sphinx(options, terms, base_model)
+    return _build_for_neural_engine(options, terms, base_model)
+
+
+def _build_for_neural_engine(options: BuildOptions, terms: list[Term], base: BaseModel | None) -> BuildSummary:
+    """Run the stages of a build for an engine that spells words itself, so that none needs a pronunciation.
+
+    The terms stay out of the text and the LM, as the engine takes them for standing hotwords.
+    """
+    data = read_training_data(options, [], base)
+    running_words = data.running_words()
+    log.info("counting n-grams in %s words", f"{running_words:,}")
+    text_weight = choose_text_weight(options.text_weight, data.corpus, base)
+    interpolation = Interpolation(text_weight=text_weight)
+
+    with atomic_folder(options.output) as scratch:
+        model = ModelFolder.new(scratch, options.language, engine=options.engine)
+        text_lm = estimate_text_lm(data.count_ngrams(options.order), options.order, base)
+        write_second_pass(model, text_lm, data=data, base=base, interpolation=interpolation, options=options)
+        del text_lm
+        _finish_model(model, data=data, terms=terms, base=base, options=options)
+
+    vocabulary = {*data.corpus.words, *(base.words if base else ())}.difference(RESERVED)
+    return BuildSummary(words=running_words, vocabulary=len(vocabulary), left_out=(), weight=text_weight)
+
+
+def _build_for_sphinx(options: BuildOptions, terms: list[Term], base: BaseModel | None) -> BuildSummary:
+    """Run the stages of a build for PocketSphinx. Only those called on `sphinx` depend on the engine."""
     sphinx = SphinxStages(options, base)
-    data = read_training_data(options, terms, base)
+    data = read_training_data(options, favoured_terms(terms), base)
 
     vocabulary = sphinx.choose_vocabulary(data)
     running_words = data.running_words()
@@ -117,9 +151,7 @@ def _build_for_sphinx(options: BuildOptions) -> BuildSummary:
         del counts  # The counts and the LMs are the largest things in memory, so each goes as soon as it can.
         write_second_pass(model, text_lm, data=data, base=base, interpolation=interpolation, options=options)
         del text_lm
-        if options.second_pass == "individual":
-            write_individual_word_model(scratch, data.corpus, options)
-        _finish_model(model, options)
+        _finish_model(model, data=data, terms=terms, base=base, options=options)
 
     sphinx.warn_of_limits(vocabulary)
     return BuildSummary(
@@ -131,8 +163,13 @@ def _build_for_sphinx(options: BuildOptions) -> BuildSummary:
     )
 
 
-def _finish_model(model: ModelFolder, options: BuildOptions) -> None:
-    """Write the manifest, and check the output folder again: files may have been put there during a long build."""
+def _finish_model(
+    model: ModelFolder, *, data: TrainingData, terms: list[Term], base: BaseModel | None, options: BuildOptions
+) -> None:
+    """Write the last files, and check the output folder again: others may have been put there during a long build."""
+    if options.second_pass == "individual":
+        write_individual_word_model(model.folder, data.corpus, options)
+    write_spellings_and_terms(model, data.written_forms, terms, base.folder if base else None)
     model = replace(model, individual=options.second_pass == "individual", hybrid=options.second_pass == "hybrid")
     model.write_manifest()
     check_holds_only_a_model(options.output)

@@ -7,9 +7,9 @@ from relisten.building.base_model import has_base
 from relisten.building.first_pass_grammars import check_grammar
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.model.folder import LANGUAGES
+from relisten.decoder.model.folder import DEFAULT_ENGINE, LANGUAGES
 from relisten.lm.ngram.trie import check_order
-from relisten.lm.segmentation.segmenter import Counting
+from relisten.lm.segmentation.segmenter import CountingOptions
 
 _SECOND_PASSES = ("ngram", "individual", "hybrid")
 # More digits are out of range anyway, and Python refuses to convert thousands of them.
@@ -23,6 +23,7 @@ class BuildOptions:
     Attributes:
         texts: The files, folders and archives of training text.
         output: The model folder to write.
+        engine: The engine that the model is for, by a name that does not depend on the working folder.
         language: The language of the text and of the speech.
         encoding: The encoding of the input files, or None to detect it.
         term_lists: More words and phrases to recognise, as files (`Path`) and single lines (`str`).
@@ -31,7 +32,7 @@ class BuildOptions:
         order: The n-gram order of pass 2.
         second_pass: The LM family of pass 2: "ngram", "individual" or "hybrid".
         treebanks: The hybrid grammar's treebanks, or None to use the CoNLL-U files among the texts.
-        segmentation: How Vietnamese syllables are grouped into words: a method, an n-best size, or "none".
+        segmentation: Sphinx only. How Vietnamese syllables become words: a method, an n-best size, or "none".
         first_pass: Sphinx only. The kind of LM for pass 1, or the path of a ready n-gram LM.
         floor: Sphinx only. The probability that a word-pair grammar leaves to unseen pairs, or None to estimate it.
         guess: Sphinx only. Whether to guess the pronunciations that the dictionary lacks.
@@ -40,6 +41,7 @@ class BuildOptions:
 
     texts: list[Path]
     output: Path
+    engine: str
     language: str
     encoding: str | None
     term_lists: list[str | Path]
@@ -57,24 +59,38 @@ class BuildOptions:
     def __post_init__(self) -> None:
         if self.language not in LANGUAGES:
             raise InputError(f"language {self.language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
+        if self.engine != DEFAULT_ENGINE:
+            self._refuse_sphinx_options()
         self._check_text_weight()
         self._check_second_pass()
-        if self.segment_counting != Counting() and self.language != "vi":
+        if self.segment_counting != CountingOptions() and self.language != "vi":
             raise InputError("only Vietnamese is segmented; add --language vi, or leave out --segmentation")
         check_order(self.order)
         check_grammar(self.first_pass, self.floor)
 
     @property
-    def segment_counting(self) -> Counting | None:
+    def segment_counting(self) -> CountingOptions | None:
         """How n-grams are counted over a sentence's word segmentations. None keeps the syllables apart."""
         if self.segmentation == "none":
             return None
         if self.segmentation.isdecimal():
-            return Counting(nbest=int(self.segmentation[:_MAX_NBEST_DIGITS]))
+            return CountingOptions(nbest=int(self.segmentation[:_MAX_NBEST_DIGITS]))
         try:
-            return Counting(self.segmentation)
+            return CountingOptions(self.segmentation)
         except InputError as error:
             raise InputError(f"{error}, none, or a number of segmentations") from None
+
+    def _refuse_sphinx_options(self) -> None:
+        is_given = {
+            "--first-pass": self.first_pass != "trigram",
+            "--floor": self.floor is not None,
+            "--no-guess": not self.guess,
+            "--acoustic": self.acoustic is not None,
+            "--segmentation": self.segmentation not in ("best", "none"),
+        }
+        flags = [flag for flag, given in is_given.items() if given]
+        if flags:
+            raise InputError(f"only PocketSphinx uses {' and '.join(flags)}; leave that out, or --engine {self.engine}")
 
     def _check_text_weight(self) -> None:
         if self.text_weight is None:

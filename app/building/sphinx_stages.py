@@ -38,6 +38,11 @@ class SphinxStages:
     """
 
     def __init__(self, options: BuildOptions, base: BaseModel | None) -> None:
+        if base and base.folder and not base.folder.is_for_sphinx:
+            raise InputError(
+                f"{options.base}: was built for {base.folder.engine}, so it has no pronunciations for PocketSphinx; "
+                f"add --engine {base.folder.engine}, or build the base again without --engine"
+            )
         self._options = options
         self._base = base
         self._user_grammar = read_user_grammar(options.first_pass)

@@ -11,11 +11,25 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Boost, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
+from relisten.cli.options import (
+    Boost,
+    Engine,
+    Hotwords,
+    Lm,
+    Model,
+    NoAdapt,
+    NoRescore,
+    Preset,
+    SpokenLanguage,
+    Threads,
+    check_boost,
+)
 from relisten.common.progress import log
 
 _DEFAULT_RATE = 16_000
 _DEFAULT_COLUMNS = 80
+# A slow machine may fall this far behind before it loses audio. Only what is waiting takes memory.
+_BUFFER_S = 3600
 # ANSI escape codes.
 _CLEAR_LINE = "\r\x1b[K"
 _DIM = "\x1b[2m"
@@ -24,6 +38,8 @@ _PLAIN = "\x1b[0m"
 
 def listen(
     model: Model = None,
+    engine: Engine = None,
+    language: SpokenLanguage = None,
     device: Annotated[
         str | None, typer.Option(metavar="NUMBER|NAME", help="The microphone. A part of its name is enough.")
     ] = None,
@@ -40,9 +56,10 @@ def listen(
     hotwords: Hotwords = None,
     boost: Boost = 1.0,
     no_adapt: NoAdapt = False,
+    threads: Threads = None,
 ) -> None:
     """Turn speech into text as it is spoken, a line at each pause. Ctrl-C ends it."""
-    from relisten.acoustic.capture import StandardInput
+    from relisten.acoustic.capture import Capture, StandardInput
 
     check_boost(boost, hotwords)
     if stdin and device is not None:
@@ -52,9 +69,23 @@ def listen(
     if list_devices:
         _print_microphones()
         return
-    with StandardInput(rate or _DEFAULT_RATE, channels or 1) if stdin else relisten.Microphone(device) as source:
+    source: Capture
+    if stdin:
+        source = StandardInput(rate or _DEFAULT_RATE, channels or 1)
+    else:
+        source = relisten.Microphone(device, buffer_s=_BUFFER_S)
+    with source:
         recogniser = relisten.Recogniser(
-            model, preset=preset, rescore=not no_rescore, lm=lm, hotwords=hotwords, boost=boost, adapt=not no_adapt
+            model,
+            preset=preset,
+            rescore=not no_rescore,
+            lm=lm,
+            hotwords=hotwords,
+            boost=boost,
+            adapt=not no_adapt,
+            engine=engine,
+            language=language,
+            threads=threads,
         )
         with _on_interrupt(source.stop):
             lines = recogniser.stream(source, source.rate)

@@ -32,6 +32,15 @@ Lm = Annotated[
     Path | None,
     typer.Option(metavar="PATH", help="For pass 2 in place of the model's: an LM file, stock, or a folder from `lm`."),
 ]
+ENGINE_NAMES = "sphinx, whisper-tiny, whisper-base, whisper-small or larger, a Hugging Face id, or a folder"
+Engine = Annotated[
+    str | None, typer.Option(metavar="NAME", help=f"{ENGINE_NAMES}. By default the model's own, or sphinx.")
+]
+SpokenLanguage = Annotated[
+    str | None,
+    typer.Option(metavar="CODE", help="The language of the speech, for Whisper without a model. [default: en]"),
+]
+Threads = Annotated[int | None, typer.Option(min=1, max=256, help="Threads for each worker's neural network.")]
 Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
 NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]
 Hotwords = Annotated[

@@ -6,13 +6,15 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Floor, Language, Texts, Treebank
+from relisten.cli.options import ENGINE_NAMES, Encoding, Floor, Language, Texts, Treebank
 from relisten.common.progress import log
 
+Engine = Annotated[str, typer.Option(metavar="NAME", help=f"{ENGINE_NAMES}.")]
 
-def demo() -> None:
+
+def demo(engine: Engine = "sphinx") -> None:
     """Transcribe a bundled synthetic clip, before and after a paragraph of related text."""
-    result = relisten.demo()
+    result = relisten.demo(engine=engine)
     print(f"{result.text}\n")
     print(f"spoken (synthetic voice)  {result.spoken}")
     print(f"before that paragraph     {result.stock}")
@@ -23,6 +25,7 @@ def demo() -> None:
 def build(
     texts: Texts,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The model folder to write.")],
+    engine: Engine = "sphinx",
     language: Language = "en",
     base: Annotated[
         str, typer.Option(metavar="stock|none|DIR", help="The model to mix the text with; none uses the text alone.")
@@ -62,6 +65,7 @@ def build(
     summary = relisten.build(
         texts,
         output,
+        engine=engine,
         language=language,
         base=base,
         order=order,

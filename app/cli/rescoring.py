@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Language, Lm, Preset, Tokenized
+from relisten.cli.options import Encoding, Engine, Language, Lm, Preset, Tokenized
 from relisten.cli.outcomes import print_outcomes
 
 Words = Annotated[Path | None, typer.Option(metavar="FILE", help="Kaldi's words.txt, if it is not beside the archive.")]
@@ -87,6 +87,7 @@ def tune(
     model: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder from `build`. Its weights are replaced.")
     ] = None,
+    engine: Engine = None,
     preset: Preset = "balanced",
     references: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The transcripts, if they are not in the folder or in NAME.ref.")
@@ -108,6 +109,7 @@ def tune(
     result = relisten.tune(
         corpus,
         model,
+        engine=engine,
         preset=preset,
         references=references,
         lm=lm,

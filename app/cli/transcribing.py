@@ -6,7 +6,20 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Boost, Encoding, Hotwords, Lm, Model, NoAdapt, NoRescore, Preset, check_boost
+from relisten.cli.options import (
+    Boost,
+    Encoding,
+    Engine,
+    Hotwords,
+    Lm,
+    Model,
+    NoAdapt,
+    NoRescore,
+    Preset,
+    SpokenLanguage,
+    Threads,
+    check_boost,
+)
 from relisten.cli.outcomes import print_outcomes
 
 
@@ -18,6 +31,8 @@ def transcribe(
         ),
     ],
     model: Model = None,
+    engine: Engine = None,
+    language: SpokenLanguage = None,
     lm: Lm = None,
     preset: Preset = "balanced",
     no_rescore: NoRescore = False,
@@ -37,6 +52,7 @@ def transcribe(
         Path | None, typer.Option(metavar="DIR", help="Also write the lattices of pass 1 there, for `rescore`.")
     ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Worker processes; no more than cores.")] = 1,
+    threads: Threads = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster, which sees the same files.")
     ] = None,
@@ -52,7 +68,9 @@ def transcribe(
     encoding: Encoding = None,
 ) -> None:
     """Turn recordings of any length into text or subtitles."""
-    has_second_pass = bool(model or lm or hotwords) and not no_rescore
+    # Only PocketSphinx's lattices need a language model to give alternatives. A folder's own engine is not known yet.
+    may_be_neural = engine != "sphinx" and bool(engine or model)
+    has_second_pass = may_be_neural or (bool(model or lm or hotwords) and not no_rescore)
     _check_format(output_format, alternatives, has_second_pass=has_second_pass)
     if scheduler and jobs > 1:
         raise typer.BadParameter("with --scheduler, the cluster's threads are the workers", param_hint="--jobs")
@@ -73,6 +91,9 @@ def transcribe(
         hotwords=hotwords,
         boost=boost,
         adapt=not no_adapt,
+        engine=engine,
+        language=language,
+        threads=threads,
         lattices=lattices,
     )
     print_outcomes(outcomes, output)

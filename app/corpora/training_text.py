@@ -1,18 +1,27 @@
 """Reading users' text files as a corpus of word ids, on which language models are trained and tested."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few
 from relisten.lexicon.normalise import read_tokenised
-from relisten.lexicon.terms.term_lists import Term, joined
+from relisten.lexicon.terms.term_lists import Term, join_terms
 from relisten.lm.ngram.corpus import RESERVED, Corpus
 
 
-def read_corpus(paths: list[Path], language: str | None, encoding: str | None, terms: Sequence[Term] = ()) -> Corpus:
-    """Read and normalise files, folders and archives. A term that is recognised as one word becomes one token."""
-    chunks = (joined(text, terms) for text in read_tokenised(paths, language, encoding))
+def read_corpus(
+    paths: list[Path],
+    language: str | None,
+    encoding: str | None,
+    terms: Sequence[Term] = (),
+    on_prose: Callable[[str], None] | None = None,
+) -> Corpus:
+    """Read and normalise files, folders and archives. A term that is recognised as one word becomes one token.
+
+    `on_prose` is shown the text before it is normalised, chunk by chunk.
+    """
+    chunks = (join_terms(text, terms) for text in read_tokenised(paths, language, encoding, on_prose))
     return make_corpus(chunks, paths)
 
 

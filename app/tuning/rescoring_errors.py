@@ -44,7 +44,8 @@ class RescoringErrors:
                 continue
             if first.id in self._lattices:
                 raise InputError(f"{file}: the id {first.id!r} comes again; give each utterance an id of its own")
-            self._lattices[first.id] = [adapter.second_pass.rescore(adapter.prepare(one), _WIDENING) for one in sources]
+            second_pass = adapter.second_pass_for(first.kind)
+            self._lattices[first.id] = [second_pass.rescore(adapter.prepare(one), _WIDENING) for one in sources]
             self.start = adapter.weights_for(first.kind, first.weights)
             kinds.add(first.kind)
         self.kind = _only_kind(kinds, unreferenced)
@@ -71,7 +72,7 @@ class RescoringErrors:
     def _text(self, rescored: RescoredLattice, weights: RescoringWeights) -> str:
         traits = INPUT_KINDS[self.kind].traits
         if traits.mbr:
-            return self._adapter.second_pass.choose(rescored, traits, weights).hypotheses[0].text
+            return self._adapter.second_pass_for(self.kind).choose(rescored, traits, weights).hypotheses[0].text
         return best_text(rescored.interpolate(weights), weights)
 
     def _count_errors(self, name: str, text: str) -> int:

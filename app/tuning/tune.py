@@ -8,10 +8,10 @@ from pathlib import Path
 
 from relisten.acoustic.audio import AUDIO_ENDINGS, read_audio
 from relisten.common.errors import InputError
-from relisten.common.progress import log, track
-from relisten.common.text import PathLike, Paths, as_paths, beside, files_under
+from relisten.common.progress import log, track, without_repeats
+from relisten.common.text import PathLike, Paths, as_paths, files_under, find_beside
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
-from relisten.corpora.transcript_lists import LIST_NAMES, read_transcripts
+from relisten.corpora.transcript_lists import TRANSCRIPT_LIST_NAMES, read_transcripts
 from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.first_pass.engine import EngineSpec
@@ -30,6 +30,7 @@ def tune(
     model: PathLike | None = None,
     *,
     preset: str = "balanced",
+    engine: PathLike | None = None,
     references: PathLike | None = None,
     lm: PathLike | None = None,
     old_lm: PathLike | None = None,
@@ -42,6 +43,7 @@ def tune(
 
     `corpus` is a folder of transcribed recordings, which are decoded once. Or it is what `rescore` takes, with the
     arguments from `lm` on. The `references` are found in the folder or beside the file, unless they are named.
+    Recordings are decoded by the model's own engine, or by `engine`. Each engine's weights are stored apart.
     """
     paths = as_paths(corpus)
     folder = None if model is None else ModelFolder.open(Path(model))
@@ -51,6 +53,8 @@ def tune(
         raise InputError(f"{model}: cannot be written; tune a copy of the model")
     reference_file = None if references is None else Path(references)
     if not _holds_recordings(paths[0]):
+        if engine is not None:
+            raise InputError(f"{paths[0]}: holds no recordings for an engine to decode; leave out --engine")
         rescoring = RescoringOptions(
             model=model, lm=lm, old_lm=old_lm, language=language, words=words, labels=labels, encoding=encoding
         )
@@ -61,7 +65,7 @@ def tune(
         )
     speech = read_speech_corpus(paths[0], encoding, reference_file)
     # Speaker adaptation learns from pass 2's words, so the lattices would depend on the weights that are to be tuned.
-    options = RecognitionOptions(preset=preset, adapt=False)
+    options = RecognitionOptions(engine=engine, preset=preset, adapt=False)
     return _tune_on_speech(speech, find_engine(options.with_inputs(model=model)), folder)
 
 
@@ -69,9 +73,9 @@ def _tune_on_speech(speech: SpeechCorpus, spec: EngineSpec, folder: ModelFolder)
     """Decode the corpus once, rerun pass 2 under each of the weights, and store the best for this engine."""
     pipeline = Pipeline(spec)
     log.info("decoding %.1f minutes of speech", speech.seconds / 60)
-    decoded = {
-        name: _first_pass_lattices(pipeline, speech.audio[name]) for name in track(list(speech.audio), "Decoding")
-    }
+    with without_repeats():
+        names = track(list(speech.audio), "Decoding")
+        decoded = {name: _first_pass_lattices(pipeline, speech.audio[name]) for name in names}
     lattices = CorpusLattices(decoded, speech.texts, language=spec.options.language, traits=spec.traits)
     log.info("searching the weights")
     start = spec.weights
@@ -116,7 +120,7 @@ def _holds_recordings(path: Path) -> bool:
 def _find_references(path: Path) -> Path:
     if path.is_dir():
         return path
-    found = beside(path, [f"{path.name.split('.')[0]}.ref", *LIST_NAMES])
+    found = find_beside(path, [f"{path.name.split('.')[0]}.ref", *TRANSCRIPT_LIST_NAMES])
     if not found:
         raise InputError(f"{path}: has no transcripts beside it; name them with --references")
     return found

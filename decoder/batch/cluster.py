@@ -20,7 +20,7 @@ from relisten.decoder.batch.worker import Worker
 
 _CONNECT_TIMEOUT_S = 10
 # Log messages, each with its level.
-_Messages = list[tuple[int, str]]
+_Messages = list[tuple[int, str, str]]
 
 
 class _WorkerKey(NamedTuple):
@@ -50,8 +50,8 @@ def run_on_cluster(job: Job, work: Sequence[Series], *, address: str, on_log: On
         pending = dict(zip(futures, work, strict=True))
         for future in as_completed(futures, loop=client.loop):
             results, messages = _collect(future, pending.pop(future))
-            for level, text in messages:
-                on_log(level, text)
+            for message in messages:
+                on_log(*message)
             yield from results
     except (CancelledError, OSError):
         raise InputError(f"{address}: the scheduler was lost; run again, and with -o nothing is done twice") from None
@@ -108,7 +108,7 @@ def _transcribe_series(series: Series, job: Job, run_id: str) -> tuple[list[Resu
             if stale.thread == key.thread:  # left by a run that was killed
                 _close_worker(stale)
         logged: _Messages = []
-        _workers[key] = (Worker(job, lambda level, text: logged.append((level, text))), logged)
+        _workers[key] = (Worker(job, lambda level, text, topic: logged.append((level, text, topic))), logged)
     worker, messages = _workers[key]
     messages.clear()
     results = list(run_series(job, series, worker, on_progress=lambda *_: None))

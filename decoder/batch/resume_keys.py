@@ -10,6 +10,7 @@ from pathlib import Path
 
 from relisten.common.streams import digest_of
 from relisten.decoder.first_pass.engine import EngineSpec
+from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.hybrid.file_names import HYBRID_FILES
 from relisten.lm.individual.file_names import INDIVIDUAL_FILES
 
@@ -22,7 +23,7 @@ def job_key(spec: EngineSpec, alternatives: int) -> str:
     settings = [
         [options.preset, options.rescore, float(options.boost), options.adapt],
         alternatives,
-        [[term.written, term.words, term.phones, term.sounds_like] for term in options.hotwords],
+        [_term_settings(term) for term in options.hotwords],
         list(spec.weights.as_json().values()) if options.model else None,
         *spec.resume_settings(),
     ]
@@ -33,6 +34,12 @@ def job_key(spec: EngineSpec, alternatives: int) -> str:
 def file_key(previous_key: str, file: Path) -> str:
     """The key of one file's transcript. `previous_key` is that of the file that it follows, or else the job's."""
     return _hash([previous_key, file.name, digest_of([file])])[:_FILE_KEY_DIGITS]
+
+
+def _term_settings(term: Term) -> list[object]:
+    """A hotword's part of the key. The usual weight is left out, as the first release's keys had none."""
+    settings: list[object] = [term.written, term.words, term.phones, term.sounds_like]
+    return settings if term.weight == 1 else [*settings, term.weight]
 
 
 def _lm_files(source: Path | None) -> list[Path]:

@@ -1,16 +1,16 @@
 """The public `transcribe_each`: a batch of recordings from start to end."""
 
+import threading
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from functools import cache
 from itertools import groupby
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.common.progress import Meters, first_few, log
+from relisten.common.progress import ProgressMeters, first_few, log
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.batch.cluster import run_on_cluster
 from relisten.decoder.batch.local import check_jobs, run_locally
@@ -20,7 +20,7 @@ from relisten.decoder.batch.resume_keys import job_key
 from relisten.decoder.batch.tasks import Job, Result, Series
 from relisten.decoder.first_pass.registry import find_engine
 from relisten.decoder.options import RecognitionOptions, check_alternatives
-from relisten.decoder.output.formats import Format, format_named
+from relisten.decoder.output.formats import Format, find_format
 from relisten.decoder.output.transcript import Transcript
 from relisten.lexicon.terms.term_lists import TermSource
 
@@ -59,22 +59,27 @@ def transcribe_each(
     hotwords: TermSource | None = None,
     boost: float = 1.0,
     adapt: bool = True,
+    engine: PathLike | None = None,
+    language: str | None = None,
+    threads: int | None = None,
     lattices: PathLike | None = None,
 ) -> Generator[Outcome]:
     """Yield an outcome for each recording in files, folders and manifests, in order. It works only while iterated.
 
     With `output`, each also gets a file in that folder, and a second run does only what the first left undone.
-    `jobs` processes do the work, or the Dask cluster at `scheduler`. `preset` to `adapt` are `Recogniser`'s arguments.
+    `jobs` processes do the work, or the Dask cluster at `scheduler`. `preset` to `threads` are as for `Recogniser`.
     With `lattices`, those of pass 1 are written to that folder, and everything is decoded anew.
     """
     check_jobs(jobs)
     if scheduler:  # its workers have other working folders
         model = _absolute_if_path(model)
         lm = _absolute_if_path(lm)
-    output_format = format_named(format)
+    output_format = find_format(format)
     recordings = find_recordings(as_paths(audio), continuous, encoding)
-    options = RecognitionOptions(preset=preset, rescore=rescore, boost=boost, adapt=adapt)
-    spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords))
+    options = RecognitionOptions(
+        engine=engine, threads=threads, preset=preset, rescore=rescore, boost=boost, adapt=adapt
+    )
+    spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language))
     check_alternatives(alternatives, available=spec.gives_alternatives)
     if output is None:
         _check_printable(recordings, format)
@@ -109,7 +114,7 @@ class _Batch:
         """Yield the outcomes in the order of the recordings. Each file is written as soon as its result comes."""
         total = len(self.files)
         with ExitStack() as stack:
-            meters = stack.enter_context(closing(Meters()))
+            meters = stack.enter_context(closing(ProgressMeters()))
             outputs = None
             if self.output is not None:
                 outputs = stack.enter_context(closing(OutputFolder(self.output, self.recordings, self.format.ending)))
@@ -132,14 +137,20 @@ class _Batch:
             return [[numbered] for numbered in enumerate(self.files)]
         return [list(series) for _, series in groupby(enumerate(self.files), key=lambda numbered: numbered[1].parent)]
 
-    def _start_workers(self, job: Job, meters: Meters) -> Generator[Result]:
+    def _start_workers(self, job: Job, meters: ProgressMeters) -> Generator[Result]:
         def show_progress(file: Path, done_s: float, total_s: float | None) -> None:
             times = [str(timedelta(seconds=round(seconds))) for seconds in (done_s, total_s) if seconds is not None]
             meters.show(file, f"{file.name}: {' of '.join(times)}", done_s, total_s)
 
-        @cache  # every worker has the same things to say
-        def log_once(level: int, text: str) -> None:
-            log.log(level, "%s", text)
+        logged_topics = set()
+        lock = threading.Lock()
+
+        def log_once(level: int, text: str, topic: str) -> None:
+            """Every worker has the same things to say, and many files may have the same fault."""
+            with lock:
+                if topic not in logged_topics:
+                    logged_topics.add(topic)
+                    log.log(level, "%s", text)
 
         if self.scheduler:
             return run_on_cluster(job, self._series(), address=self.scheduler, on_log=log_once)

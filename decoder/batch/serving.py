@@ -1,7 +1,8 @@
 """The program that runs in a `Worker`'s process. Its argument is its scratch folder.
 
 It reads pickles from stdin: a `Job`, and then any number of `Task`s. It answers each task with pickled tuples: any
-number of ("log", level, text) and ("progress", file, done, total), then ("done", transcript) or ("failed", error).
+number of ("log", level, text, topic) and ("progress", file, done, total), then ("done", transcript) or
+("failed", error).
 """
 
 import logging
@@ -14,7 +15,7 @@ from contextlib import suppress
 from functools import partial
 
 from relisten.common.errors import InputError
-from relisten.common.progress import log
+from relisten.common.progress import log, topic_of
 from relisten.decoder.batch.transcribing import InProcessTranscriber
 
 _STDOUT = 1
@@ -34,7 +35,7 @@ def _serve() -> None:
 
     class SendToParent(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            send("log", record.levelno, record.getMessage())
+            send("log", record.levelno, record.getMessage(), topic_of(record))
 
     log.addHandler(SendToParent())
     log.setLevel(logging.INFO)

@@ -11,8 +11,8 @@ from relisten.decoder.output.transcript import Transcript
 
 # Is told a file, the seconds of it that are done, and its length in seconds if that is known.
 OnProgress = Callable[[Path, float, float | None], None]
-# Is told the level and the text of a worker's log message.
-OnLog = Callable[[int, str], None]
+# Is told the level, the text and the topic of a worker's log message.
+OnLog = Callable[[int, str, str], None]
 # The files that make up one continuous recording, each with its index in the batch. Mostly there is just one.
 Series = list[tuple[int, Path]]
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from relisten.common.errors import InputError
 from relisten.decoder.external.kinds import INPUT_KINDS
 from relisten.decoder.external.options import RescoringOptions
+from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
 from relisten.decoder.model.folder import ModelFolder, find_lm_source
@@ -36,14 +38,23 @@ class ExternalAdapter:
         source = self._lm_source()
         if options.old_lm is not None and not source:
             raise InputError(f"{options.old_lm}: would be taken out with nothing in its place; add --model or --lm")
-        self.second_pass = self._open_second_pass(source) if source else SecondPass(None)
-        self.scorer = self.second_pass.scorer
+        self._models = open_models(source) if source else None
+        self._second_pass = SecondPass(*self._models, language=self.language) if self._models else SecondPass(None)
+        self.scorer = self._second_pass.scorer
         self._old_scorer = None
         if options.old_lm is not None:
-            self._old_scorer = self._open_second_pass(find_lm_source(options.old_lm)).scorer
+            self._old_scorer = SecondPass(*open_models(find_lm_source(options.old_lm)), language=self.language).scorer
 
-    def _open_second_pass(self, source: Path) -> SecondPass:
-        return SecondPass(*open_models(source), language=self.language)
+    def second_pass_for(self, kind: str) -> SecondPass:
+        """Pass 2, with the language model in the form that suits a kind of input."""
+        return self._ratio_second_pass if INPUT_KINDS[kind].uses_ratio else self._second_pass
+
+    @cached_property
+    def _ratio_second_pass(self) -> SecondPass:
+        if not self._models:
+            return self._second_pass
+        wrap_lm = partial(ratio_to_general, language=self.language or "en")
+        return SecondPass(*self._models, language=self.language, wrap_lm=wrap_lm)
 
     def _lm_source(self) -> Path | None:
         if self.options.lm is not None:
@@ -88,14 +99,16 @@ class ExternalAdapter:
         """Run pass 2 over the segments of one recording. A segment without times is placed after those before it."""
         check_alternatives(alternatives)
         segments = []
+        second_pass = self._second_pass
         duration_s = 0.0
         for source in sources:
             if not source.timed:
                 source = replace(source, lattice=replace(source.lattice, times=source.lattice.times + duration_s))
+            second_pass = self.second_pass_for(source.kind)
             segments.append(self.prepare(source))
             duration_s = max(duration_s, round(float(source.lattice.times.max()), 3))
-        self.second_pass.forget()
-        decided = list(self.second_pass.decide_each(segments, 1 + alternatives))
+        second_pass.forget()
+        decided = list(second_pass.decide_each(segments, 1 + alternatives))
         decisions = [(0.0, decision) for _, decision in decided]  # their times count from the recording's start
         return RescoredRecording(
             join_segments(decisions, duration_s=duration_s, alternatives=alternatives),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from relisten.decoder.first_pass.sphinx.spec import SPHINX_TRAITS
+from relisten.decoder.first_pass.whisper.spec import WHISPER_TRAITS
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS
 
@@ -18,6 +19,8 @@ class InputKind:
     may_omit_scale: bool = False
     # Its words are numbers, which a table beside the file explains.
     has_word_table: bool = False
+    # Its scores hold a strong language model, so pass 2 adds only how the field's differs from a general one.
+    uses_ratio: bool = False
 
 
 def _traits(name: str, *, old_language_scores: bool = False, unknown_scale: bool = False) -> LatticeTraits:
@@ -42,4 +45,5 @@ INPUT_KINDS = {
     "kaldi": InputKind(traits=_traits("kaldi", old_language_scores=True), has_word_table=True),
     "nbest": InputKind(traits=_traits("nbest", unknown_scale=True)),
     "ctc": InputKind(traits=_traits("ctc")),
+    "whisper": InputKind(traits=WHISPER_TRAITS, uses_ratio=True),
 }

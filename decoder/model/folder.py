@@ -15,9 +15,11 @@ from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
 from relisten.decoder.lattice.weights import TRAINED_WEIGHTS, RescoringWeights, Weights
-from relisten.lm.file_names import TABLE
+from relisten.lexicon.terms.stored_terms import read_stored_terms
+from relisten.lexicon.terms.term_lists import Term
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.hybrid.file_names import HYBRID_FILES, is_hybrid
-from relisten.lm.individual.file_names import FILES, is_individual
+from relisten.lm.individual.file_names import INDIVIDUAL_FILES, is_individual
 
 AnyWeights = TypeVar("AnyWeights", bound=Weights)
 
@@ -25,13 +27,25 @@ MANIFEST = "model.json"
 # The name by which a user asks for PocketSphinx's bundled English model.
 STOCK = "stock"
 LANGUAGES = ("en", "vi", "pt")
+# PocketSphinx. It serves unless a model folder or the user names another engine.
+DEFAULT_ENGINE = "sphinx"
 _FORMAT = "relisten model"
-_VERSION = 1
+# A folder for PocketSphinx has version 1, which every release reads. One for another engine lacks its files.
+_SPHINX_VERSION = 1
+_VERSION = 2
 _ACOUSTIC_FOLDER = "acoustic"
 # Each file's role in the manifest, and the name that a build gives it.
-_FILE_NAMES = {"lexicon": "lexicon.dict", "first_pass": "first-pass.lm.bin", "second_pass": TABLE}
-# PocketSphinx reads these two, and would crash on damage rather than report it.
-_CHECKSUMMED = ("lexicon", "first_pass")
+_FILE_NAMES = {
+    "lexicon": "lexicon.dict",
+    "first_pass": "first-pass.lm.bin",
+    "second_pass": NGRAM_LM_FILE,
+    "written_forms": "written-forms.tsv",
+    "terms": "terms.json",
+}
+# Only a folder for PocketSphinx has these two. They are checksummed, as it would crash on damage rather than report it.
+_SPHINX_ROLES = ("lexicon", "first_pass")
+# Neural engines read these two. The first release did not write them.
+_OPTIONAL_ROLES = ("written_forms", "terms")
 # It also opens names with these endings through a shell.
 _PLAIN_NAME = re.compile(r"(?!.*\.(?:gz|bz2|z)$)\w[\w.-]*", re.IGNORECASE)
 _LARGEST_WEIGHT = 1e6
@@ -45,6 +59,7 @@ class ModelFolder:
     # The weights for pass 2 after PocketSphinx.
     weights: Weights
     # The pronunciation dictionary and the n-gram LM for PocketSphinx, and the n-gram LM for pass 2.
+    # A folder that was built for another engine lacks the first two, and the bundled English ones stand in.
     lexicon: Path
     first_pass: Path
     second_pass: Path
@@ -56,25 +71,37 @@ class ModelFolder:
     hybrid: bool = False
     # What `tune` stored for other recognisers, by the kind of external input or by the engine's fingerprint.
     tuned_weights: Mapping[str, RescoringWeights] = field(default_factory=dict, hash=False)
+    # The engine that the folder was built for: a short name, a Hugging Face id, or a network's absolute folder.
+    engine: str = DEFAULT_ENGINE
+    # How the text spells its words, and the terms of `build --words`. An old folder has neither.
+    written_forms: Path | None = None
+    terms: Path | None = None
 
     @classmethod
-    def new(cls, folder: Path, language: str, acoustic: AcousticModel | None = None) -> "ModelFolder":
+    def new(
+        cls, folder: Path, language: str, acoustic: AcousticModel | None = None, engine: str = DEFAULT_ENGINE
+    ) -> "ModelFolder":
         """Describe a folder that a build is about to fill. An `acoustic` model is copied in."""
         copied = acoustic.copy_to(folder / _ACOUSTIC_FOLDER) if acoustic else None
+        files = {role: folder / _FILE_NAMES[role] for role in (*_required_roles(engine), *_OPTIONAL_ROLES)}
         return cls(
             language=language,
             weights=TRAINED_WEIGHTS if copied and copied.has_feature_transform else Weights(),
-            lexicon=folder / _FILE_NAMES["lexicon"],
-            first_pass=folder / _FILE_NAMES["first_pass"],
-            second_pass=folder / _FILE_NAMES["second_pass"],
+            lexicon=files.get("lexicon", stock.DICTIONARY),
+            first_pass=files.get("first_pass", stock.LANGUAGE_MODEL),
+            second_pass=files["second_pass"],
             acoustic=copied,
+            engine=engine,
+            written_forms=files["written_forms"],
+            terms=files["terms"],
         )
 
     @classmethod
     def open(cls, folder: Path) -> "ModelFolder":
         """Read a folder's manifest, and check the files that it names."""
-        manifest = _read_manifest(folder, _VERSION)
+        manifest = _read_manifest(folder)
         path = folder / MANIFEST
+        engine = _read_engine(manifest, path)
         language = manifest.get("language")
         names = manifest.get("files")
         checksums = manifest.get("crc32")
@@ -82,40 +109,64 @@ class ModelFolder:
             raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
         if language not in LANGUAGES:
             raise InputError(f"{path}: this release cannot recognise {language!r}; upgrade relisten")
-        files = {role: _check_file(folder, role, names.get(role), checksums.get(role)) for role in _FILE_NAMES}
+        roles = [*_required_roles(engine), *(role for role in _OPTIONAL_ROLES if role in names)]
+        files = {role: _check_file(folder, role, names.get(role), checksums.get(role)) for role in roles}
         weights = _read_weights(Weights, manifest.get("weights"), path)
         tuned_weights = _read_tuned_weights(manifest.get("rescoring", {}), path)
         hybrid = bool(manifest.get("hybrid"))
         if hybrid and not is_hybrid(folder):
             raise InputError(f"{path}: the hybrid grammar is not in the folder; copy or build it again")
+        is_for_sphinx = engine == DEFAULT_ENGINE
         return cls(
             language=language,
             weights=weights,
-            lexicon=files["lexicon"],
-            first_pass=files["first_pass"],
+            lexicon=files.get("lexicon", stock.DICTIONARY),
+            first_pass=files.get("first_pass", stock.LANGUAGE_MODEL),
             second_pass=files["second_pass"],
             individual=bool(manifest.get("individual")),
-            acoustic=_open_acoustic_model(folder, language, manifest.get("acoustic")),
+            acoustic=_open_acoustic_model(folder, language, manifest.get("acoustic")) if is_for_sphinx else None,
             hybrid=hybrid,
             tuned_weights=tuned_weights,
+            engine=engine,
+            written_forms=files.get("written_forms"),
+            terms=files.get("terms"),
         )
+
+    @classmethod
+    def open_for_sphinx(cls, folder: Path) -> "ModelFolder":
+        """Open a folder for a job that needs its own lexicon and first pass, and refuse one that has none."""
+        model = cls.open(folder)
+        if not model.is_for_sphinx:
+            raise InputError(f"{folder}: was built for {model.engine}; give a model that was built without --engine")
+        return model
 
     @property
     def folder(self) -> Path:
         """The folder's own path."""
-        return self.lexicon.parent
+        return self.second_pass.parent
+
+    @property
+    def is_for_sphinx(self) -> bool:
+        """Whether it was built for PocketSphinx, and so has a lexicon and an LM for pass 1 of its own."""
+        return self.engine == DEFAULT_ENGINE
 
     @property
     def rescorer(self) -> Path:
         """What pass 2 opens: the n-gram file, or the folder itself as a model of another family."""
         return self.folder if self.individual or self.hybrid else self.second_pass
 
+    def listed_terms(self) -> tuple[Term, ...]:
+        """Read the terms that were given to the build."""
+        return read_stored_terms(self.terms) if self.terms else ()
+
     def write_manifest(self) -> None:
         """Write `model.json`. Call it once the other files are in place."""
-        files = {"lexicon": self.lexicon, "first_pass": self.first_pass, "second_pass": self.second_pass}
+        roles = (*_required_roles(self.engine), *_OPTIONAL_ROLES)
+        files: dict[str, Path] = {role: getattr(self, role) for role in roles if getattr(self, role)}
         manifest = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": _SPHINX_VERSION if self.is_for_sphinx else _VERSION,
+            "engine": self.engine,
             "language": self.language,
             "weights": self.weights.as_json(),
             "rescoring": {name: weights.as_json() for name, weights in self.tuned_weights.items()},
@@ -123,20 +174,20 @@ class ModelFolder:
             "hybrid": self.hybrid,
             "acoustic": checksum(self.acoustic.folder / ACOUSTIC_MANIFEST) if self.acoustic else None,
             "files": {role: file.name for role, file in files.items()},
-            "crc32": {role: checksum(files[role]) for role in _CHECKSUMMED},
+            "crc32": {role: checksum(file) for role, file in files.items() if role in _SPHINX_ROLES},
         }
         write_text(self.folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
-def model_source(model: PathLike) -> Path:
+def find_lm_source(model: PathLike) -> Path:
     """Find what pass 2 opens for a user's argument: the folder of another family's model, or else an n-gram file."""
     path = Path(model)
     if path.is_dir() and (path / MANIFEST).exists():
         return ModelFolder.open(path).rescorer
-    return path if is_individual(path) or is_hybrid(path) else table_file(model)
+    return path if is_individual(path) or is_hybrid(path) else find_ngram_file(model)
 
 
-def table_file(model: PathLike) -> Path:
+def find_ngram_file(model: PathLike) -> Path:
     """Find the n-gram file for a user's argument: itself, a model folder's second pass, or "stock", the bundled one."""
     if model in (STOCK, Path(STOCK)) and not Path(STOCK).exists():
         return stock.LANGUAGE_MODEL
@@ -146,29 +197,48 @@ def table_file(model: PathLike) -> Path:
     return ModelFolder.open(path).second_pass if path.is_dir() else path
 
 
-def files_of(folder: Path) -> set[str]:
+def built_file_names(folder: Path) -> set[str]:
     """The names that a build wrote in `folder`, even if the model is now damaged; none if there is no model."""
     try:
-        _read_manifest(folder, None)
+        _read_manifest(folder)
     except InputError:
-        if not all((folder / name).is_file() for name in _FILE_NAMES.values()):
+        present = {role for role, name in _FILE_NAMES.items() if (folder / name).is_file()}
+        if not any(present >= {"second_pass", *roles} for roles in (_SPHINX_ROLES, _OPTIONAL_ROLES)):
             return set()
-    return {MANIFEST, _ACOUSTIC_FOLDER, *_FILE_NAMES.values(), *FILES, *HYBRID_FILES}
+    return {MANIFEST, _ACOUSTIC_FOLDER, *_FILE_NAMES.values(), *INDIVIDUAL_FILES, *HYBRID_FILES}
 
 
-def _read_manifest(folder: Path, version: int | None) -> dict[str, object]:
+def _required_roles(engine: str) -> list[str]:
+    """The roles of the files that a folder must have."""
+    sphinx_roles = _SPHINX_ROLES if engine == DEFAULT_ENGINE else ()
+    return [*sphinx_roles, "second_pass"]
+
+
+def _read_manifest(folder: Path) -> dict[str, object]:
     path = folder / MANIFEST
     with reading(folder):
         if not path.is_file():
             raise InputError(f"{folder}: not a model folder (no {MANIFEST}); make one with `relisten build`")
-    return read_manifest(path, _FORMAT, version)
+    return read_manifest(path, _FORMAT, None)
+
+
+def _read_engine(manifest: dict[str, object], path: Path) -> str:
+    version = manifest.get("version")
+    if version == _SPHINX_VERSION:
+        return DEFAULT_ENGINE
+    if version != _VERSION:
+        raise InputError(f"{path}: format {version!r}, but this release reads 1 to {_VERSION}; upgrade relisten")
+    engine = manifest.get("engine")
+    if not (isinstance(engine, str) and engine):
+        raise InputError(f"{path}: `engine` is missing; build the model again")
+    return engine
 
 
 def _check_file(folder: Path, role: str, name: object, stored_checksum: object) -> Path:
     """Return the path of a file that the manifest names, if it is there and is safe to hand to PocketSphinx."""
     if not (isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and (folder / name).is_file()):
         raise InputError(f"{folder / MANIFEST}: the {role} file {name!r} is not in the folder; copy or build it again")
-    if role in _CHECKSUMMED and checksum(folder / name) != stored_checksum:
+    if role in _SPHINX_ROLES and checksum(folder / name) != stored_checksum:
         raise InputError(f"{folder / name}: was changed or damaged after the build; copy or build it again")
     return folder / name
 

@@ -1,11 +1,13 @@
 """Groups a transcript's words into subtitle cues that can be read in the time that they are shown."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from relisten.decoder.output.transcript import Transcript, Word
+from relisten.lexicon.punctuation import ends_sentence
 
 # Broadcasters' usual limits.
 _MAX_LINE_CHARACTERS = 42
@@ -19,6 +21,12 @@ _MAX_PAUSE_IN_CUE_S = 1.0
 # of _CLEAR_PAUSE_S.
 _BREAK_COST = 0.8
 _CLEAR_PAUSE_S = 0.3
+# In punctuated text, ending a cue costs nothing after a sentence, this after a clause, and this more anywhere else.
+_CLAUSE_BREAK_COST = 0.25
+_UNPUNCTUATED_BREAK_COST = 0.5
+_CLAUSE_END = re.compile(r"[,;:—–]\W*$")
+# A line may end at punctuation if neither line of the cue is then shorter than this.
+_MIN_LINE_CHARACTERS = 12
 # The resolution of subtitle files. A cue must end at least this much after its start.
 _TIME_STEP_S = 0.001
 
@@ -34,10 +42,11 @@ class Cue:
 
 def subtitle_cues(transcript: Transcript) -> list[Cue]:
     """Return a transcript's cues. One stays up after its last word if it needs the time and the next one allows."""
-    groups = _group_words(transcript.words)
+    punctuated = _is_punctuated(transcript)
+    groups = _group_words(transcript.words, punctuated=punctuated)
     cues = []
     for index, words in enumerate(groups):
-        lines = _wrap_lines(words)
+        lines = _wrap_at_punctuation(words) if punctuated else _wrap_lines(words)
         start_s = words[0].start
         reading_s = sum(map(len, lines)) / _READING_CHARACTERS_PER_S
         wanted_end_s = max(words[-1].end, start_s + min(max(_MIN_CUE_S, reading_s), _MAX_CUE_S))
@@ -48,7 +57,14 @@ def subtitle_cues(transcript: Transcript) -> list[Cue]:
     return cues
 
 
-def _group_words(words: Sequence[Word]) -> list[Sequence[Word]]:
+def _is_punctuated(transcript: Transcript) -> bool:
+    """Whether it is written as prose. Full stops do not tell, as dictionaries have words such as "a." and "U.S."."""
+    text = transcript.text
+    has_both_cases = text not in (text.lower(), text.upper())
+    return has_both_cases or any(word.text.endswith((",", "?", "!")) for word in transcript.words)
+
+
+def _group_words(words: Sequence[Word], *, punctuated: bool) -> list[Sequence[Word]]:
     """Cut the words into cues at the lowest total cost, by dynamic programming."""
     pause_after_s = [after.start - before.end for before, after in pairwise(words)] + [math.inf]
     # For each number of words from the start: the cost of their best cutting, and where its last cue starts.
@@ -66,8 +82,7 @@ def _group_words(words: Sequence[Word]) -> list[Sequence[Word]]:
             shortness_cost = (1 - sum(map(len, lines)) / _MAX_CUE_CHARACTERS) ** 2
             choices.append((best_cost[start] + shortness_cost, start))
         cost, start = min(choices)
-        break_cost = _BREAK_COST * max(1 - pause_after_s[end - 1] / _CLEAR_PAUSE_S, 0)
-        best_cost.append(cost + break_cost)
+        best_cost.append(cost + _break_cost(words[end - 1], pause_after_s[end - 1], punctuated=punctuated))
         last_cue_start.append(start)
     groups = []
     end = len(words)
@@ -75,6 +90,30 @@ def _group_words(words: Sequence[Word]) -> list[Sequence[Word]]:
         groups.append(words[last_cue_start[end] : end])
         end = last_cue_start[end]
     return groups[::-1]
+
+
+def _break_cost(word: Word, pause_after_s: float, *, punctuated: bool) -> float:
+    """The cost of ending a cue after this word."""
+    cost = _BREAK_COST * max(1 - pause_after_s / _CLEAR_PAUSE_S, 0)
+    if not punctuated:
+        return cost
+    if ends_sentence(word.text):
+        return 0.0
+    return _CLAUSE_BREAK_COST if _CLAUSE_END.search(word.text) else cost + _UNPUNCTUATED_BREAK_COST
+
+
+def _wrap_at_punctuation(words: Sequence[Word]) -> tuple[str, ...]:
+    """Like `_wrap_lines`, but the first of two lines ends at punctuation if it can."""
+    even_lines = _wrap_lines(words)
+    if len(even_lines) == 1:
+        return even_lines
+    texts = [word.text for word in words]
+    cuts = [index for index, text in enumerate(texts, 1) if ends_sentence(text) or _CLAUSE_END.search(text)]
+    choices = [(" ".join(texts[:cut]), " ".join(texts[cut:])) for cut in cuts]
+    fitting = [
+        lines for lines in choices if all(_MIN_LINE_CHARACTERS <= len(line) <= _MAX_LINE_CHARACTERS for line in lines)
+    ]
+    return min(fitting, key=lambda lines: max(map(len, lines)), default=even_lines)
 
 
 def _wrap_lines(words: Sequence[Word]) -> tuple[str, ...]:

@@ -49,17 +49,18 @@ _WORD_WITH_NUMBER = re.compile(
     """,
     re.VERBOSE,
 )
-# The weight that other recognisers' lists put after a term.
+# The weight after a term. That of PocketSphinx's keyword lists is a threshold, which is dropped.
 _BOOST = re.compile(
     r"""
     (?:
-        (?<!\d) [:|] \d{1,2}   # term:5, unlike "John 3:16"
-        | [:|] [ ]? \d+\.\d+   # term:2.5
-        | [ ] /[\de.+-]+/      # term /1e-20/, as PocketSphinx's keyword lists have it
+        (?<!\d) [:|] (?P<whole> -?\d{1,2} )    # term:5, unlike "John 3:16"
+        | [:|] [ ]? (?P<decimal> -?\d+\.\d+ )  # term:2.5
+        | [ ] /[\de.+-]+/                      # term /1e-20/
     )$
     """,
     re.VERBOSE,
 )
+MOST_WEIGHT = 100.0
 # A dictionary's line has at most this many fields before its phones.
 _MAX_FIELDS_BEFORE_PHONES = 11
 _MIN_FRACTION_WITH_NUMBERS = 0.9
@@ -73,6 +74,7 @@ class Entry(NamedTuple):
     line_number: int
     written: str
     pronunciation: str
+    weight: float = 1.0
 
 
 def parse_term_list(text: str) -> list[Entry]:
@@ -80,14 +82,15 @@ def parse_term_list(text: str) -> list[Entry]:
     table_entries = parse_term_table(text)
     if table_entries is not None:
         return table_entries
-    lines = [_BOOST.sub("", line) for line in bare_lines(text)]
+    weighted_lines = bare_lines(text)
+    lines = [_BOOST.sub("", line) for line in weighted_lines]
     if not any(_CELL_SEPARATOR.search(line) for line in lines):
         words = strip_counts(lines)
         if words and _is_frequency_list(words):
             log.warning("the numbers in the list of words are taken for counts; if they are said, write them as words")
             lines = words
     return [
-        Entry(number, written, pronunciation)
+        Entry(number, written, pronunciation, _weight_of(weighted_lines[number - 1]))
         for number, line in enumerate(lines, 1)
         for written, pronunciation in _parse_line(line)
     ]
@@ -121,6 +124,13 @@ def strip_counts(lines: list[str]) -> list[str] | None:
     if lines_with_numbers <= _MIN_FRACTION_WITH_NUMBERS * filled_lines:
         return None
     return [(match[1] or match[2]) if match else line for match, line in zip(matches, lines, strict=True)]
+
+
+def _weight_of(line: str) -> float:
+    """The weight that ends a line, for all its terms. One on another recogniser's scale is brought within range."""
+    match = _BOOST.search(line)
+    number = match and (match["whole"] or match["decimal"])
+    return max(-MOST_WEIGHT, min(float(number), MOST_WEIGHT)) if number else 1.0
 
 
 def _strip_comments(text: str) -> list[str]:

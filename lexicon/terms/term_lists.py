@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from relisten.common.spreadsheets import read_sheet
 from relisten.lexicon.english.phones import PHONES, resembles_phones, to_phone
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
 from relisten.lexicon.pronunciation.dictionary import without_accents
-from relisten.lexicon.terms.term_lines import Entry, parse_term_list
+from relisten.lexicon.terms.term_lines import MOST_WEIGHT, Entry, parse_term_list
 
-# One file; a sequence of lines (`str`) and files (`Path`); or a pronunciation for each term.
-TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str]
+# One file; a sequence of lines (`str`) and files (`Path`); or a pronunciation or a weight for each term.
+TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str | float]
 
 _NOT_WORD_CHARACTERS = re.compile(r"[^\w'.+#&/]+")
 # PocketSphinx takes a word that starts with some of these for noise or a comment.
@@ -67,7 +68,7 @@ def read_terms(source: TermSource, language: str, encoding: str | None = None) -
 def to_term_lists(source: TermSource) -> list[str | Path]:
     """Put any source of terms in one form: a list of lines (`str`) and files (`Path`)."""
     if isinstance(source, Mapping):
-        return [f"{written} = {pronunciation or ''}" for written, pronunciation in source.items()]
+        return [_as_line(written, detail) for written, detail in source.items()]
     if isinstance(source, str | PathLike):
         return [Path(source)]
     return [item if isinstance(item, str) else Path(item) for item in source]
@@ -80,6 +81,18 @@ def join_terms(text: str, terms: Sequence[Term]) -> str:
         return text
     longest_first = "|".join(map(re.escape, sorted(word_by_phrase, key=len, reverse=True)))
     return re.sub(rf"(?<!\S)(?:{longest_first})(?!\S)", lambda match: word_by_phrase[match[0]], text)
+
+
+def _as_line(written: str, detail: str | float) -> str:
+    """Write a term with its pronunciation or its weight as a line of a list."""
+    if not isinstance(detail, Real):
+        return f"{written} = {detail or ''}"
+    weight = float(detail)
+    if not abs(weight) <= MOST_WEIGHT:
+        raise InputError(
+            f"{written}: a weight of {weight:g} is out of range; choose from {-MOST_WEIGHT:g} to {MOST_WEIGHT:g}"
+        )
+    return f"{written} = :{weight:f}"
 
 
 def _read_lists(lists: list[str | Path], encoding: str | None) -> Iterator[tuple[str, str]]:
@@ -104,13 +117,13 @@ def _make_term(entry: Entry, language: str, list_name: str) -> Term:
         for field in fields:
             if to_phone(field) not in PHONES:
                 raise InputError(f"{place}: {field!r} is not a phone; choose from: {' '.join(sorted(PHONES))}")
-        return Term(entry.written, words, phones=" ".join(map(to_phone, fields)))
+        return Term(entry.written, words, phones=" ".join(map(to_phone, fields)), weight=entry.weight)
     sounds_like = tuple(spoken_words(entry.pronunciation, language))
     if entry.pronunciation and not _can_be_pronounced(sounds_like, language):
         raise InputError(
             f"{place}: {entry.pronunciation!r} is no pronunciation; give phones, or words that sound alike"
         )
-    return Term(entry.written, words, sounds_like=sounds_like)
+    return Term(entry.written, words, sounds_like=sounds_like, weight=entry.weight)
 
 
 def _can_be_pronounced(words: tuple[str, ...], language: str) -> bool:

@@ -15,14 +15,16 @@ _FIRST_ALIAS_ID = 1 << 30
 class BoostedModel:
     """A language model with one more word, an alias, for each boosted phrase.
 
-    `phrases` maps each alias to its words. An alias has the probability `extra` in every state, and stands for its
-    words in the history. A search that has both the alias and its words finds their sum, so what was rare gains much
-    and what was common little. The model no longer sums to one.
+    `phrases` maps each alias to its words. `extra` is the aliases' probability in every state: one for all, or one
+    for each. An alias stands for its words in the history. A search that has both the alias and its words finds their
+    sum, so what was rare gains much and what was common little. The model no longer sums to one.
     """
 
-    def __init__(self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float) -> None:
+    def __init__(
+        self, model: LanguageModel, phrases: Mapping[str, Sequence[str]], extra: float | Sequence[float]
+    ) -> None:
         self._model = model
-        self._alias_logp = np.log(extra)
+        self._alias_logp = np.broadcast_to(np.log(extra), len(phrases))
         self._alias_ids = {alias: _FIRST_ALIAS_ID + index for index, alias in enumerate(phrases)}
         self._phrase_lengths = np.array([len(words) for words in phrases.values()])
         self._phrase_starts = np.cumsum(self._phrase_lengths) - self._phrase_lengths
@@ -48,7 +50,7 @@ class BoostedModel:
         words = words.copy()
         words[alias_rows] = self._phrase_words[starts]
         logp, next_states = self._model.score(states, words)
-        logp[alias_rows] = self._alias_logp
+        logp[alias_rows] = self._alias_logp[phrases]
         for position in range(1, lengths.max()):
             unfinished = lengths > position
             rows = alias_rows[unfinished]

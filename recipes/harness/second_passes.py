@@ -46,7 +46,7 @@ class RescoringTrial:
         cls, model_folder: Path, corpora: Mapping[str, SpeechCorpus], work: Path, *, jobs: int, preset: str = "balanced"
     ) -> "RescoringTrial":
         """Run pass 1 over the `corpora`, of which the first is dev, unless `work` already holds their lattices."""
-        model = ModelFolder.open(model_folder)
+        model = ModelFolder.open_for_sphinx(model_folder)
         system = System(str(model_folder), settings_for(preset, rescored=True), keep_lattices=True)
         tasks = [DecodingTask(system, corpus, work / name) for name, corpus in corpora.items()]
         decodings = decode_in_parallel(tasks, jobs)

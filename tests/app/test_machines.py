@@ -32,6 +32,17 @@ def test_the_doctor_gives_remedies_and_fails_only_for_what_is_needed(run, monkey
     assert (result.status, result.out.split(":")[0]) == (1, "BROKEN   recogniser")
 
 
+def test_the_doctor_checks_the_neural_engines_without_fetching_a_model(run, monkeypatch, tmp_path):
+    monkeypatch.setenv("RELISTEN_CACHE", str(tmp_path / "cache"))
+    assert "ok       neural engines: onnxruntime" in run("doctor").out
+    assert not (tmp_path / "cache").exists()
+    (tmp_path / "cache").touch()
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    report = run("doctor").out
+    assert "missing  neural engines" in report
+    assert "cannot be written; set RELISTEN_CACHE" in report
+
+
 def test_the_doctor_notices_a_pyav_that_cannot_open_files(run, monkeypatch):
     monkeypatch.setattr("av.open", lambda file, mode: None)  # as when it drops an option that we give
     result = run("doctor")

@@ -15,8 +15,6 @@ from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import RescoringWeights
 from relisten.decoder.model.folder import ModelFolder
-from relisten.decoder.options import RecognitionOptions
-from relisten.decoder.pipeline import Pipeline
 from relisten.lm.transforms.boosted import BoostedModel
 
 RATE = 8000
@@ -123,12 +121,28 @@ def test_an_engine_without_its_own_streaming_gives_a_final_line_for_each_segment
 
 
 def test_hotwords_change_between_calls(model):
-    pipeline = Pipeline(ToySpec(RecognitionOptions().with_inputs(model=model)))
-    texts = []
-    for hotwords in (["jeep"], None):
-        pipeline.set_hotwords(hotwords)
-        texts.append(pipeline.transcribe([AUDIO[: 2 * RATE]]).text)
+    recogniser = relisten.Recogniser(model)
+    samples = AUDIO[: 2 * RATE]
+    stream = recogniser.stream([samples], RATE, hotwords=["jeep"])
+    texts = [recogniser.transcribe_samples(samples, RATE, hotwords=terms).text for terms in (["jeep"], None)]
     assert texts == [UNADAPTED, ADAPTED]
+    assert [line.text for line in stream] == [UNADAPTED]
+
+
+def test_a_calls_hotwords_replace_the_recognisers_and_load_only_when_they_change(model, monkeypatch):
+    recogniser = relisten.Recogniser(model, hotwords=["jeep"])
+    loaded = []
+    set_hotwords = ToyEngine.set_hotwords
+
+    def record(engine, options):
+        loaded.append(len(options.hotwords))
+        set_hotwords(engine, options)
+
+    monkeypatch.setattr(ToyEngine, "set_hotwords", record)
+    calls = (["jeep"], [], [], None)
+    texts = [recogniser.transcribe_samples(AUDIO[: 2 * RATE], RATE, hotwords=terms).text for terms in calls]
+    assert texts == [UNADAPTED, ADAPTED, ADAPTED, UNADAPTED]
+    assert loaded == [0, 1]
 
 
 def test_a_batch_resumes_across_gaps_with_its_context_and_only_for_the_same_engine(

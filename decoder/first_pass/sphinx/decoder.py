@@ -31,18 +31,22 @@ class SphinxDecoder:
     A segment comes whole to `decode`, or as it is spoken: `begin`, `feed` any number of times, and `end`.
 
     PocketSphinx crashes on malformed models: it gets only its own (no `model`), or ours with checksums verified.
-    The `added` words must be new to the model, and each gets the unigram `probability`.
+    The `added` words must be new to the model, and each gets its unigram probability from `probabilities`.
     """
 
     def __init__(
-        self, model: ModelFolder | None, settings: Settings, added: Dictionary | None = None, probability: float = 0.0
+        self,
+        model: ModelFolder | None,
+        settings: Settings,
+        added: Dictionary | None = None,
+        probabilities: dict[str, float] | None = None,
     ) -> None:
         self._dictionary_file = model.lexicon if model else stock.DICTIONARY
         self._lm_file = model.first_pass if model else stock.LANGUAGE_MODEL
         self._acoustic_folder = model.acoustic.folder if model and model.acoustic else stock.ACOUSTIC_MODEL
         self._settings = settings
         self._added = added or {}
-        self._probability = probability
+        self._probabilities = probabilities or {}
         self.pcm = b""
         # The portions of a segment that has begun and not ended.
         self._portions: list[bytes] | None = None
@@ -59,9 +63,9 @@ class SphinxDecoder:
                 decoder.add_word(entry, phones, update=False)
             if self._lm is None:
                 self._lm = pocketsphinx.NGramModel(decoder.config, decoder.logmath, str(self._lm_file))
-                weight = self._probability * _count_unigrams(self._lm_file)
-                for word in self._added:
-                    self._lm.add_word(word, weight)
+                unigrams = _count_unigrams(self._lm_file)
+                for word, probability in self._probabilities.items():
+                    self._lm.add_word(word, probability * unigrams)
             decoder.add_lm("words", self._lm)
             decoder.activate_search("words")
         except UnicodeEncodeError:

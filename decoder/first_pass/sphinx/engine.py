@@ -56,7 +56,7 @@ class SphinxEngine(Engine):
     def _new_decoder(self, settings: Settings) -> SphinxDecoder:
         if not self._hotwords:
             return SphinxDecoder(self.options.model, settings)
-        return SphinxDecoder(self.options.model, settings, self._hotwords.aliases, self._hotwords.probability)
+        return SphinxDecoder(self.options.model, settings, self._hotwords.aliases, self._hotwords.probabilities)
 
     def segments(self, blocks: Iterable[Samples]) -> Iterator[Segment]:
         """Cut at pauses. The segments cover the whole recording, with zeros in place of long pauses."""

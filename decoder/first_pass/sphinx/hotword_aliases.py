@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from relisten.acoustic.sphinx.phone_sets import check_phones
 from relisten.common.progress import first_few, log
+from relisten.decoder.first_pass.sphinx.term_weights import favoured_terms
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.model.pronouncing import Pronouncer
 from relisten.lexicon.pronunciation.dictionary import Dictionary, read_dictionary
@@ -24,16 +25,19 @@ class HotwordAliases:
     """The hotwords that can be pronounced, each under an alias such as `*0`.
 
     `aliases` has the aliases' pronunciations, for pass 1, and `lexicon` those of their words, for speaker adaptation.
-    `probability` is the unigram probability of each alias.
+    `probabilities` has the unigram probability of each alias, which is in proportion to its weight.
     """
 
     def __init__(self, terms: Sequence[Term], pronouncer: Pronouncer, boost: float) -> None:
-        phrases = sorted({term.heard_as for term in terms})
+        # Of a phrase that is listed twice, the greater weight counts.
+        weights = {term.heard_as: term.weight for term in sorted(terms, key=lambda term: term.weight)}
+        phrases = sorted(weights)
         pronunciations = {phrase: pronouncer.phrase(phrase) for phrase in phrases}
         self._phrases = {f"*{index}": phrase for index, phrase in enumerate(phrases) if pronunciations[phrase]}
         self.aliases: Dictionary = {alias: pronunciations[phrase] for alias, phrase in self._phrases.items()}
         self.lexicon: Dictionary = {word: pronouncer.word(word) for phrase in self._phrases.values() for word in phrase}
-        self.probability = boost * min(_PROBABILITY_EACH, _PROBABILITY_IN_ALL / max(len(self._phrases), 1))
+        probability = boost * min(_PROBABILITY_EACH, _PROBABILITY_IN_ALL / max(len(self._phrases), 1))
+        self.probabilities = {alias: probability * weights[phrase] for alias, phrase in self._phrases.items()}
         if pronouncer.guessed:
             guesses = [f"{word} ({variants[0]})" for word, variants in pronouncer.guessed.items()]
             log.info("guessed %s", first_few(guesses))
@@ -43,7 +47,7 @@ class HotwordAliases:
 
     def boost_model(self, model: LanguageModel) -> LanguageModel:
         """Return `model` with the aliases as further words, for pass 2."""
-        return BoostedModel(model, self._phrases, self.probability)
+        return BoostedModel(model, self._phrases, list(self.probabilities.values()))
 
     def split(self, word: str) -> Sequence[str]:
         """The words that an alias stands for. Any other word stands for itself."""
@@ -52,6 +56,7 @@ class HotwordAliases:
 
 def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> HotwordAliases | None:
     """Pronounce the terms for a model's phone set and give them aliases. None if no term can be pronounced."""
+    terms = favoured_terms(terms)
     if not terms:
         return None
     acoustic = model.acoustic if model else None

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from relisten.acoustic.sphinx import stock
 from relisten.acoustic.sphinx.model import MANIFEST as ACOUSTIC_MANIFEST
+from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.decoder.first_pass.engine import Engine, EngineSpec
 from relisten.decoder.first_pass.sphinx.calibration import calibrated_confidences
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid, Weights
 from relisten.decoder.model.folder import ModelFolder
+from relisten.decoder.options import RecognitionOptions
 
 # PocketSphinx's lattices have the language model's own words, and acoustic scores only.
 SPHINX_TRAITS = LatticeTraits(
@@ -38,6 +41,23 @@ class SphinxSpec(EngineSpec):
 
     sample_rate = stock.SAMPLE_RATE
     tuning_grid = TUNING_GRID
+
+    def __init__(self, options: RecognitionOptions) -> None:
+        super().__init__(options)
+        folder = options.model
+        if folder and folder.is_for_sphinx:
+            return
+        if options.language != "en":
+            raise InputError(
+                f"PocketSphinx needs a model of {options.language} from `build --acoustic`; "
+                f"give one, or --engine {folder.engine if folder else 'whisper-base'}"
+            )
+        if folder:
+            log.warning(
+                "%s: was built for %s, so PocketSphinx cannot recognise its new words; build it again without --engine",
+                folder.folder,
+                folder.engine,
+            )
 
     @property
     def fingerprint(self) -> str:

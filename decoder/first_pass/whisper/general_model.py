@@ -10,7 +10,15 @@ from relisten.common.progress import log
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.formats.sphinx_read import read_sphinx_binary
 from relisten.lm.formats.tables import open_table
+from relisten.lm.interface import LanguageModel
 from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.ratio import RatioModel
+
+
+def ratio_to_general(model: LanguageModel, language: str) -> LanguageModel:
+    """The model's log ratio to the general one. In a language that has none, the model itself."""
+    general = general_model(language)
+    return RatioModel(model, general) if general else model
 
 
 @cache

@@ -10,9 +10,9 @@ from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.weights import Weights
 
 
-def write_weighted_lattices(lattices: Sequence[Lattice], weights: Weights, path: Path) -> None:
+def write_weighted_lattices(lattices: Sequence[Lattice], weights: Weights, path: Path, comment: str = "") -> None:
     """Write one SLF lattice after another to `path`, which ends in `.slf.gz`. No lattices give one of silence."""
     name = path.name.removesuffix(".slf.gz")
-    text = "".join(format_slf(lattice, weights, name) for lattice in lattices or [Lattice.silent()])
+    text = comment + "".join(format_slf(lattice, weights, name) for lattice in lattices or [Lattice.silent()])
     with atomic_file(path) as scratch:
         scratch.write_bytes(gzip.compress(text.encode(errors="replace"), compresslevel=1, mtime=0))

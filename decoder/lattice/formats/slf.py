@@ -4,6 +4,7 @@ import gzip
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,9 @@ from relisten.lm.arrays import Longs
 
 # Matches a line that only an SLF file has.
 SLF_SIGNATURE = re.compile(r"^[ \t]*(?:VERSION|UTTERANCE|NODES|N|I|J)=", re.MULTILINE)
+
+# The first line of the lattices that our own Whisper engine saves.
+WHISPER_COMMENT = "# The scores are Whisper's, as relisten weighs them.\n"
 
 _SPHINX_COMMENT = re.compile(r"\s*#[^\n]*PocketSphinx")
 _NODE_LINE = "I"
@@ -60,7 +64,8 @@ def read_slf(text: str, name: str, stem: str) -> Iterator[Source | InputError]:
         try:
             if end == len(in_header) and _ends_in_mid_line(text):
                 raise InputError("the last line is cut short")
-            yield _convert_lattice(lattice_id, header, fields, from_sphinx=from_sphinx)
+            source = _convert_lattice(lattice_id, header, fields, from_sphinx=from_sphinx)
+            yield replace(source, kind="whisper") if text.startswith(WHISPER_COMMENT) else source
         except InputError as error:
             yield InputError(f"{name}: {error}; copy or write the lattice again")
 

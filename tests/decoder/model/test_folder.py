@@ -8,6 +8,9 @@ import pytest
 
 import relisten
 from relisten import InputError
+from relisten.decoder.model.folder import ModelFolder
+from relisten.lexicon.terms.term_lists import Term
+from relisten.lexicon.terms.written_forms import read_written_forms
 from relisten.lm.formats import sphinx_write
 from relisten.lm.formats.tables import open_table
 from support.language_models import word_scores
@@ -33,11 +36,42 @@ def test_a_version_1_folder_opens(tmp_path):
     assert relisten.Recogniser(tmp_path / "model-v1").transcribe(CLIP).text == SPOKEN
 
 
+def test_a_version_2_folder_opens(tmp_path):
+    shutil.unpack_archive(FIXTURES / "model-v2.tar.gz", tmp_path)
+    folder = ModelFolder.open(tmp_path / "model-v2")
+    assert (folder.engine, folder.language, folder.is_for_sphinx) == ("whisper-tiny", "en", False)
+    assert read_written_forms(folder.written_forms)["gRPC"] == 2
+    assert folder.listed_terms() == (
+        Term("Ur-Quan", ("ur", "quan"), sounds_like=("er", "kwan"), weight=2.5),
+        Term("quay", ("quay",), phones="K IY"),
+    )
+    assert open_table(folder.second_pass).order == 2
+
+
+def test_rewriting_an_old_manifest_keeps_its_version_and_files(tmp_path):
+    shutil.unpack_archive(FIXTURES / "model-v1.tar.gz", tmp_path)
+    path = tmp_path / "model-v1/model.json"
+    before = json.loads(path.read_text())
+    ModelFolder.open(path.parent).write_manifest()
+    assert json.loads(path.read_text()).items() >= before.items()
+
+
+@pytest.mark.parametrize("content", ["", "{}x", "[1]", '[{"written": "a"}]'])
+def test_damaged_terms_are_named(copy, content):
+    (copy / "terms.json").write_text(content)
+    with pytest.raises(InputError, match=r"terms\.json: is damaged"):
+        ModelFolder.open(copy).listed_terms()
+
+
 def test_the_same_text_saved_otherwise_gives_the_same_model(tmp_path, model):
     text = TEXT.read_text().upper().replace("\n", "\r\n").rstrip()
     (tmp_path / "text.gz").write_bytes(gzip.compress(text.encode("utf-16")))
     relisten.build(tmp_path / "text.gz", tmp_path / "model", base="none")
-    assert contents(tmp_path / "model") == contents(model)
+    from_capitals = contents(tmp_path / "model")
+    original = contents(model)
+    for files in (from_capitals, original):
+        files["written-forms.tsv"] = sorted(files["written-forms.tsv"].lower().splitlines())
+    assert from_capitals == original
 
 
 def test_pass_1_gets_a_true_trigram(tmp_path, model):
@@ -50,7 +84,7 @@ def test_pass_1_gets_a_true_trigram(tmp_path, model):
 
 
 def test_pass_1_is_pruned_to_what_pocketsphinx_can_hold(tmp_path, model, monkeypatch):
-    monkeypatch.setattr(sphinx_write, "MOST_NGRAMS", 200)
+    monkeypatch.setattr(sphinx_write, "MAX_NGRAMS", 200)
     relisten.build(TEXT, tmp_path, base="none")
     assert (tmp_path / "first-pass.lm.bin").stat().st_size < (model / "first-pass.lm.bin").stat().st_size
     assert relisten.Recogniser(tmp_path).transcribe(CLIP).text == SPOKEN
@@ -100,7 +134,7 @@ def test_a_short_or_missing_file_is_named(copy, name):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda manifest: manifest.update(version=2), "upgrade relisten"),
+        (lambda manifest: manifest.update(version=3), "upgrade relisten"),
         (lambda manifest: manifest.update(language="tlh"), "upgrade relisten"),
         (lambda manifest: manifest.pop("files"), "is missing"),
         (lambda manifest: manifest["files"].update(lexicon="../lexicon.dict"), "not in the folder"),

@@ -80,3 +80,24 @@ def test_the_alternatives_of_a_long_recording_are_the_best_of_all_combinations(s
     totals = sorted(map(sum, itertools.product(*scores)), reverse=True)
     assert transcript.words == tuple(Word("w0", 2 * at, 2 * at + 1) for at in range(len(scores)))
     assert [one.score for one in transcript.alternatives] == [total - totals[0] for total in totals[1 : 1 + count]]
+
+
+def cue_lines(text):
+    """The lines of each cue, for words that follow each other with no pause."""
+    words = tuple(Word(word, index / 4, (index + 1) / 4) for index, word in enumerate(text.split()))
+    return [cue.lines for cue in subtitle_cues(Transcript(words, len(words) / 4))]
+
+
+def test_cues_and_their_lines_end_at_punctuation():
+    text = "Before the ebb, we steer for the quay with Dr. Hale. Then he takes the tiller and we reef the jib again."
+    assert cue_lines(text) == [
+        ("Before the ebb,", "we steer for the quay with Dr. Hale."),
+        ("Then he takes the tiller", "and we reef the jib again."),
+    ]
+
+
+def test_a_dictionarys_full_stops_are_no_punctuation():
+    text = "the ketch from the u.s. steers for the quay before the ebb and then we reef the jib and take the tiller"
+    assert [[len(line) for line in lines] for lines in cue_lines(text)] == [
+        [len(line) for line in lines] for lines in cue_lines(text.replace(".", "x"))
+    ]

@@ -82,3 +82,22 @@ def test_numbers_are_counts_only_in_a_list_of_counted_words(caplog):
     for form in ("{} 12", "     12 {}"):
         assert [term.written for term in read_terms(map(form.format, words), "en")] == words
     assert "taken for counts" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        (["Loki :2.5", "Tempo:3", "GPT-4 :2", "CLOSE UP :-2.0"], {"Loki": 2.5, "Tempo": 3, "GPT-4": 2, "CLOSE UP": -2}),
+        (["nginx = engine x :4", "Loki:250.0"], {"nginx": 4, "Loki": 100}),
+        (["John 3:16", "Windows 11", "ketch /1e-20/"], {"John 3:16": 1, "Windows 11": 1, "ketch": 1}),
+        ({"EC2": 2, "Loki": -0.5, "nginx": "engine x"}, {"EC2": 2, "Loki": -0.5, "nginx": 1}),
+    ],
+)
+def test_weights(source, expected):
+    assert {term.written: term.weight for term in read_terms(source, "en")} == expected
+
+
+@pytest.mark.parametrize("weight", [101, float("nan")])
+def test_a_weight_out_of_range_is_refused(weight):
+    with pytest.raises(InputError, match=r"Loki: a weight of .* is out of range"):
+        read_terms({"Loki": weight}, "en")

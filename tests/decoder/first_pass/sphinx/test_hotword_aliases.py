@@ -34,6 +34,13 @@ def test_a_known_word_gains_by_its_boost():
     assert ["quay" in one.transcribe(sailing.CLIP).text for one in heard] == [False, True]
 
 
+def test_each_term_gains_by_its_own_weight_but_none_is_suppressed(caplog):
+    recogniser = relisten.Recogniser(lm="stock")
+    calls = ({"quay": 0.01, "zeppelin": 100}, {"quay": 100, "zeppelin": 0.01, "jib": -1})
+    assert ["quay" in recogniser.transcribe(sailing.CLIP, hotwords=terms).text for terms in calls] == [False, True]
+    assert "cannot suppress jib" in caplog.text
+
+
 def test_decoys_and_empty_lists_change_nothing(model, caplog):
     for terms in (TERMS, [], ["привет"]):
         assert relisten.Recogniser(model, hotwords=terms).transcribe(sailing.CLIP).text == sailing.SPOKEN
