@@ -99,11 +99,14 @@ class StandardInput(Capture):
 class Microphone(Capture):
     """A microphone, chosen by its number or a part of its name, or the default one.
 
-    `overflows` counts the gaps in the audio. Where a gap's length is known, silence fills it, so that times stay true.
+    Up to `buffer_s` seconds are held for a reader that falls behind. `overflows` counts the gaps in the audio. Where
+    a gap's length is known, silence fills it, so that times stay true.
     """
 
-    def __init__(self, device: int | str | None = None) -> None:
-        super().__init__(relay.MICROPHONE, device, stdin=subprocess.DEVNULL)
+    def __init__(self, device: int | str | None = None, *, buffer_s: float = relay.BUFFER_S) -> None:
+        if not 0 < buffer_s < math.inf:
+            raise InputError(f"{buffer_s} seconds is no length for a microphone's buffer; give more than 0")
+        super().__init__(relay.MICROPHONE, device, buffer_s, stdin=subprocess.DEVNULL)
         self.overflows = 0
         self._last_warning_time = -math.inf
 

@@ -5,6 +5,7 @@ imports no numpy, so that it is recording before the model has loaded.
 """
 
 import json
+import math
 import os
 import queue
 import signal
@@ -26,7 +27,9 @@ STDIN = "stdin"
 # A message's kind, the bytes of content that follow, the frames lost just before it, and the seconds queued behind it.
 MESSAGE_HEADER = struct.Struct("<BIIf")
 
-_BUFFER_S = 30
+# How much audio is held for a reader that has fallen behind, unless it asks for another length.
+BUFFER_S = 30
+
 _BLOCKS_PER_SECOND = 50
 _POLL_INTERVAL_S = 0.05
 # A microphone that delivers nothing for this long has been disconnected.
@@ -46,7 +49,7 @@ class _Relay:
     """A queue of audio blocks, which a recording thread fills and the main thread sends to the parent process."""
 
     def __init__(self) -> None:
-        self._blocks: queue.Queue[tuple[MessageKind, bytes, int]] = queue.Queue(_BUFFER_S * _BLOCKS_PER_SECOND)
+        self._blocks: queue.Queue[tuple[MessageKind, bytes, int]] = queue.Queue(BUFFER_S * _BLOCKS_PER_SECOND)
         self._stopping = False
         self._lost_frames = 0
         self._parent_pid = os.getppid()
@@ -62,8 +65,9 @@ class _Relay:
         self._output.write(MESSAGE_HEADER.pack(kind, len(content), lost_frames, backlog_s) + content)
         self._output.flush()
 
-    def relay_microphone(self, wanted: int | str | None) -> None:
-        """Send a microphone's audio until stopped. When the queue is full, new audio is lost."""
+    def relay_microphone(self, wanted: int | str | None, buffer_s: float) -> None:
+        """Send a microphone's audio until stopped. When the queue holds `buffer_s`, new audio is lost."""
+        self._blocks = queue.Queue(math.ceil(buffer_s * _BLOCKS_PER_SECOND))
         device = choose_device(microphones(), wanted)
         sounddevice = import_sounddevice()
         block_frames = device.rate // _BLOCKS_PER_SECOND

@@ -56,7 +56,9 @@ class SpeechWindow:
         return self.end_s
 
 
-class _Frame(NamedTuple):
+class VadFrame(NamedTuple):
+    """32 ms of a recording with the VAD's verdict. Frames are numbered from 0, and the last may be shorter."""
+
     number: int
     samples: Samples
     is_speech: bool
@@ -65,8 +67,8 @@ class _Frame(NamedTuple):
 def speech_windows(blocks: Iterable[Samples], longest_s: float = 30.0) -> Iterator[SpeechWindow]:
     """Yield the speech in consecutive blocks of 16 kHz samples. Memory does not grow with the recording's length."""
     most_frames = int(longest_s / FRAME_S)
-    pending: list[_Frame] = []
-    for frame in _without_long_silences(_classified_frames(blocks)):
+    pending: list[VadFrame] = []
+    for frame in _without_long_silences(classified_frames(blocks)):
         pending.append(frame)
         # Frames beyond the limit show how long a pause at the limit lasts, and leave no sliver for the last window.
         if len(pending) > most_frames + _SHORTEST_DROPPED_SILENCE_FRAMES:
@@ -75,11 +77,12 @@ def speech_windows(blocks: Iterable[Samples], longest_s: float = 30.0) -> Iterat
         yield from _take_window(pending, _best_cut(pending, most_frames))
 
 
-def _classified_frames(blocks: Iterable[Samples]) -> Iterator[_Frame]:
+def classified_frames(blocks: Iterable[Samples]) -> Iterator[VadFrame]:
+    """Cut blocks of any size into frames, and tell speech from the rest."""
     is_speech = False
     for number, (samples, probability) in enumerate(_frame_probabilities(blocks)):
         is_speech = probability >= (_SPEECH_END_PROBABILITY if is_speech else _SPEECH_START_PROBABILITY)
-        yield _Frame(number, samples, is_speech)
+        yield VadFrame(number, samples, is_speech)
 
 
 def _frame_probabilities(blocks: Iterable[Samples]) -> Iterator[tuple[Samples, float]]:
@@ -95,9 +98,9 @@ def _frame_probabilities(blocks: Iterable[Samples]) -> Iterator[tuple[Samples, f
         yield unframed, float(vad.probabilities(np.zeros(FRAME_SAMPLES - len(unframed), np.float32))[0])
 
 
-def _without_long_silences(frames: Iterable[_Frame]) -> Iterator[_Frame]:
+def _without_long_silences(frames: Iterable[VadFrame]) -> Iterator[VadFrame]:
     """Speech, the short pauses within it, and some padding on either side."""
-    silence: deque[_Frame] = deque()
+    silence: deque[VadFrame] = deque()
     in_utterance = False
     for frame in frames:
         if frame.is_speech:
@@ -116,8 +119,8 @@ def _without_long_silences(frames: Iterable[_Frame]) -> Iterator[_Frame]:
         yield from list(silence)[:_PADDING_FRAMES]
 
 
-def _best_cut(frames: Sequence[_Frame], most_frames: int) -> int:
-    """How many frames the next window takes: all that fit, or up to a long, late pause, or up to the quietest frames."""
+def _best_cut(frames: Sequence[VadFrame], most_frames: int) -> int:
+    """How many frames the next window takes: all if they fit, else up to a long, late pause or a quiet moment."""
     if len(frames) <= most_frames:
         return len(frames)
     score_by_cut = {}
@@ -138,7 +141,7 @@ def _best_cut(frames: Sequence[_Frame], most_frames: int) -> int:
     )
 
 
-def _take_window(pending: list[_Frame], count: int) -> Iterator[SpeechWindow]:
+def _take_window(pending: list[VadFrame], count: int) -> Iterator[SpeechWindow]:
     """Remove the first `count` frames, and yield their window unless it is all padding."""
     frames = pending[:count]
     del pending[:count]

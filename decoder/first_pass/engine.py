@@ -155,6 +155,10 @@ class Engine(ABC):
         """A function from a lattice word to the words that are printed for it, or None if each stays whole."""
         return None
 
+    def prepare_stream(self, second_pass: Decider) -> None:
+        """Load or compile what `stream` needs, before the user is asked to speak. This changes no context."""
+        return
+
     def stream(self, blocks: Iterable[Samples], second_pass: Decider) -> Iterator[Line]:
         """Recognise live audio, with times from the start of the stream.
 

@@ -76,6 +76,15 @@ def test_an_overflow_that_lasts_until_the_end_is_reported(tmp_path, sound_librar
     assert source.overflows >= 2
 
 
+def test_a_longer_buffer_loses_nothing(tmp_path, sound_library):
+    sound_library(HASTY.replace("30_000", "2001").replace("block == 6", "False"))
+    with relisten.Microphone(buffer_s=60) as source:
+        wait_until((tmp_path / "sounddevice.py.done").exists)
+        source.stop()
+        frames = np.concatenate(list(source))
+    assert (len(frames), frames.all(), source.overflows) == (40 * 8000, True, 0)
+
+
 @pytest.mark.parametrize(
     ("library", "remedy"),
     [
