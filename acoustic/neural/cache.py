@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 import shutil
 import zlib
@@ -14,6 +13,7 @@ from relisten.acoustic.neural.sources import ModelSource, fetch
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import announce
+from relisten.common.user_cache import user_cache_folder
 
 _MANIFEST_FILE = "manifest.json"
 _CHECKSUM_BLOCK_BYTES = 1 << 20
@@ -41,11 +41,8 @@ class CachedModel:
 
 
 def cache_folder() -> Path:
-    """The folder of all converted models: under RELISTEN_CACHE if that is set, else in the user's cache."""
-    from platformdirs import user_cache_path
-
-    root = os.environ.get("RELISTEN_CACHE") or user_cache_path("relisten", appauthor=False)
-    return Path(root).expanduser() / "networks"
+    """The folder of all converted models."""
+    return user_cache_folder() / "networks"
 
 
 def cached_model(source: ModelSource, converter: Converter) -> CachedModel:

@@ -4,6 +4,8 @@ A graphone is one letter with the phones that it stands for. The model is an n-g
 pronunciation dictionary, and a word's possible graphones are searched as pass 2 searches a word lattice.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from relisten.common.progress import muted
@@ -16,6 +18,7 @@ from relisten.lexicon.pronunciation.graphones import align_graphones
 from relisten.lm.arrays import Floats, Ints
 from relisten.lm.ngram.corpus import END, RESERVED, START, Corpus
 from relisten.lm.ngram.counting import count_ngrams
+from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.smoothing.methods import Smoothing
 from relisten.lm.table.hashed import HashedTable
 
@@ -26,24 +29,45 @@ _MAX_PATHS = 24
 _NBEST = 6
 
 
+class GraphoneModels(NamedTuple):
+    """The left-to-right and the right-to-left LM. A word of theirs is a letter and its phones, such as "x K S"."""
+
+    forward: BackoffModel
+    backward: BackoffModel
+
+
+def train_graphone_models(dictionary: Dictionary) -> GraphoneModels:
+    """Align a dictionary's letters with its phones, and estimate both LMs on the graphones."""
+    aligned = align_graphones(dictionary)
+    vocabulary = (*RESERVED, *(f"{letter} {phones}" for letter, phones in aligned.kinds))
+    graphone_ids = aligned.sequence + len(RESERVED)
+    return GraphoneModels(
+        forward=_train_lm(vocabulary, graphone_ids, aligned.lengths),
+        backward=_train_lm(vocabulary, graphone_ids[::-1], aligned.lengths[::-1]),
+    )
+
+
 class G2P:
-    """A G2P model that is trained on a dictionary when it is made. Call it with a word.
+    """A G2P model. Call it with a word.
 
     A left-to-right LM proposes the n-best graphone sequences, and a right-to-left LM scores them again. The geometric
     mean of the two probabilities decides.
     """
 
-    def __init__(self, dictionary: Dictionary) -> None:
-        aligned = align_graphones(dictionary)
-        # As a word of the LMs, a graphone is its letter and its phones, such as "x K S".
-        self._phones_by_graphone = {f"{letter} {phones}": phones for letter, phones in aligned.kinds}
+    def __init__(self, forward_lm: HashedTable, backward_lm: HashedTable) -> None:
+        self._forward_lm = forward_lm
+        self._backward_lm = backward_lm
+        self._phones_by_graphone: dict[str, str] = {}
         self._graphones_by_letter: dict[str, list[str]] = {}
-        for graphone in self._phones_by_graphone:
-            self._graphones_by_letter.setdefault(graphone[0], []).append(graphone)
-        vocabulary = (*RESERVED, *self._phones_by_graphone)
-        graphone_ids = aligned.sequence + len(RESERVED)
-        self._forward_lm = _train_lm(vocabulary, graphone_ids, aligned.lengths)
-        self._backward_lm = _train_lm(vocabulary, graphone_ids[::-1], aligned.lengths[::-1])
+        for graphone in forward_lm.words[len(RESERVED) :]:
+            letter, _, phones = graphone.partition(" ")
+            self._phones_by_graphone[graphone] = phones
+            self._graphones_by_letter.setdefault(letter, []).append(graphone)
+
+    @classmethod
+    def from_models(cls, models: GraphoneModels) -> "G2P":
+        """Lay out newly trained LMs in memory."""
+        return cls(*map(HashedTable.from_model, models))
 
     def __call__(self, word: str) -> dict[str, float]:
         """Return pronunciations with their probabilities, best first; none if a letter is new to the model."""
@@ -86,12 +110,11 @@ class G2P:
         return totals
 
 
-def _train_lm(vocabulary: tuple[str, ...], graphone_ids: Ints, entry_lengths: Ints) -> HashedTable:
+def _train_lm(vocabulary: tuple[str, ...], graphone_ids: Ints, entry_lengths: Ints) -> BackoffModel:
     """Estimate an n-gram LM in which each dictionary entry is a sentence. `graphone_ids` has all entries in a row."""
     ends = np.cumsum(entry_lengths)
     boundaries = np.column_stack((ends - entry_lengths, ends)).ravel()
     tokens = np.insert(graphone_ids, boundaries, [START, END] * len(entry_lengths))
     corpus = Corpus(vocabulary, tokens, np.array([0, len(tokens)]))
     with muted():  # the discounts are no concern of the user's
-        model = Smoothing()(count_ngrams(corpus, _NGRAM_ORDER))
-    return HashedTable.from_model(model)
+        return Smoothing()(count_ngrams(corpus, _NGRAM_ORDER))

@@ -6,8 +6,8 @@ from itertools import islice, product
 
 from relisten.acoustic.sphinx import stock
 from relisten.acoustic.sphinx.model import AcousticModel
-from relisten.common.progress import log
 from relisten.decoder.model.g2p import G2P
+from relisten.decoder.model.g2p_cache import cached_g2p
 from relisten.lexicon.english.guesses import guess_pronunciations
 from relisten.lexicon.pronunciation.dictionary import Dictionary, look_up, read_dictionary
 from relisten.lexicon.pronunciation.generating import choose_units, is_regular, rule_based_g2p
@@ -79,11 +79,10 @@ def bundled_dictionary() -> Dictionary:
 
 
 def _guess_by_g2p(word: str) -> dict[str, float]:
-    """Run the English G2P model, which is not trained until a word needs it."""
+    """Run the English G2P model, which is not loaded until a word needs it."""
     return _english_g2p()(word)
 
 
 @cache
 def _english_g2p() -> G2P:
-    log.info("learning from the dictionary how to say new words")
-    return G2P(bundled_dictionary())
+    return cached_g2p(stock.DICTIONARY, bundled_dictionary)

@@ -4,7 +4,7 @@ import zlib
 
 from rapidfuzz.distance import Levenshtein
 
-from relisten.decoder.model.g2p import G2P
+from relisten.decoder.model.g2p import G2P, train_graphone_models
 from relisten.lexicon.pronunciation.dictionary import Dictionary
 
 # A word's checksum puts it in one of the folds. The G2P settings were chosen on a fold other than the test fold.
@@ -18,7 +18,8 @@ def guess_quality(dictionary: Dictionary, every: int = 1) -> dict[str, float]:
     Only one held-out word in `every` is tested. Its first guess is compared with the nearest of its pronunciations.
     """
     held_out = [word for word in dictionary if _is_held_out(word)]
-    g2p = G2P({word: pronunciations for word, pronunciations in dictionary.items() if not _is_held_out(word)})
+    training = {word: pronunciations for word, pronunciations in dictionary.items() if not _is_held_out(word)}
+    g2p = G2P.from_models(train_graphone_models(training))
     test_words = held_out[::every]
     phone_errors = 0
     phones = 0
