@@ -1,4 +1,5 @@
 import logging
+import math
 import shutil
 import sys
 from ctypes.util import find_library
@@ -10,9 +11,9 @@ from hypothesis import HealthCheck, settings
 
 import relisten
 from relisten.cli import main
-from relisten.common import compiling
+from relisten.common import compiling, progress
 from relisten.common.progress import log
-from relisten.recipes.streaming.virtual_microphone import virtual_microphone
+from relisten.recipes.harness.virtual_microphone import virtual_microphone
 from support import jargon
 from support.outside import DATA, require
 from support.sailing import TEXT
@@ -74,6 +75,7 @@ def run(capfd, monkeypatch):
     """Call the command in this process. What C libraries print is captured too."""
 
     monkeypatch.setattr(compiling._Notice, "on_start", lambda *_: None)  # it depends on the tests that ran before
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", math.inf)  # or a busy machine would add lines to stderr
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["relisten", *map(str, arguments)])

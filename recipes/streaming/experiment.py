@@ -3,31 +3,27 @@
 The per-utterance ("cut") files are the baseline, both for word errors and for word times.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike, files_under
 from relisten.decoder.model.folder import ModelFolder
-from relisten.decoder.output.transcript import Word, shift_times
+from relisten.decoder.output.transcript import Word
 from relisten.evaluation.scoring import wer
 from relisten.recipes.harness.english_data import find_streaming_data
+from relisten.recipes.harness.joined_speech import JoinedSpeech
 from relisten.recipes.harness.resuming import run_once
 from relisten.recipes.harness.timed_commands import RELISTEN, run_timed
-from relisten.recipes.streaming.joined_speech import JoinedSpeech
+from relisten.recipes.harness.virtual_microphone import check_pulseaudio
+from relisten.recipes.harness.word_timing import align_live_lines, drift_by_window, words_of
 from relisten.recipes.streaming.measurements import Measurements
-from relisten.recipes.streaming.virtual_microphone import check_pulseaudio
-from relisten.recipes.streaming.word_timing import drift_by_window, start_time_errors
 
 _SECONDS_PER_HOUR = 3600
 # The long recording's peak memory is compared with that of a recording so many times shorter.
 _SHORT_RECORDING_DIVISOR = 10
-# Until the live words' clock is aligned with the recording's, a word may be this far from its match.
-_MAX_CLOCK_OFFSET_S = 10.0
 
 
 def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hours: float = 3.0) -> dict[str, Any]:
@@ -45,7 +41,7 @@ def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hour
     model_folder = Path(model or folder / "model")
     if english.text_folder:
         _build_model(english.text_folder, model_folder)
-    checked_model = ModelFolder.open(model_folder)
+    checked_model = ModelFolder.open_for_sphinx(model_folder)
     speech = JoinedSpeech(test)
     measurements = Measurements(test, speech, model=checked_model.folder, folder=folder)
 
@@ -54,11 +50,11 @@ def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hour
     short = measurements.transcribe_recording("short", long_s / _SHORT_RECORDING_DIVISOR)
     joined = measurements.transcribe_recording("joined", test.seconds)
     cut_lines = measurements.transcribe_cut_files()["lines"]
-    cut_words = {name: _words_of([line]) for name, line in zip(test.audio, cut_lines, strict=True)}
+    cut_words = {name: words_of([line]) for name, line in zip(test.audio, cut_lines, strict=True)}
     live, live_words = _analyse_live(measurements.listen(), speech.place_words(cut_words, test.seconds))
     hypotheses = {
         "cut": {name: " ".join(word.text for word in words) for name, words in cut_words.items()},
-        "joined": speech.split_into_utterances(_words_of(joined["lines"])),
+        "joined": speech.split_into_utterances(words_of(joined["lines"])),
         "live": speech.split_into_utterances(live_words),
     }
     scores = {name: wer(test.texts, texts, against=hypotheses["cut"]) for name, texts in hypotheses.items()}
@@ -71,7 +67,7 @@ def run(data: PathLike, output: PathLike, *, model: PathLike | None = None, hour
             "hours": hours,
             "seconds": long["seconds"],
             "peak_bytes": [short["peak_bytes"], long["peak_bytes"]],
-            "drift": drift_by_window(_words_of(long["lines"]), speech.place_words(cut_words, long_s)),
+            "drift": drift_by_window(words_of(long["lines"]), speech.place_words(cut_words, long_s)),
         },
         "batch": measurements.time_batches(),
     }
@@ -83,25 +79,7 @@ def _build_model(text: Path, model: Path) -> None:
     run_once(model, digest_of(files_under(text)), lambda: run_timed(*command).seconds)
 
 
-def _words_of(lines: Iterable[dict[str, Any]]) -> list[Word]:
-    """Return the words of some lines of `--format json` output."""
-    return [Word(**word) for line in lines for word in line["words"]]
-
-
 def _analyse_live(live: dict[str, Any], reference: Sequence[Word]) -> tuple[dict[str, Any], tuple[Word, ...]]:
-    """Return the live run's figures, and its words on the recording's clock.
-
-    The microphone's clock starts some time before the recording does. That offset is estimated as the median
-    difference between the start times of the live words and of the `reference` words.
-    """
-    words = _words_of(live["lines"])
-    _, errors_s = start_time_errors(words, reference, _MAX_CLOCK_OFFSET_S).T
-    if len(errors_s) == 0:
-        raise InputError("none of the words came through the microphone; check the model with `transcribe`")
-    offset_s = float(np.median(errors_s))
-    delays_s = []
-    for line in live["lines"]:
-        speech_end_s = line["words"][-1]["end"] - offset_s
-        delays_s.append(line["arrived"] - speech_end_s)
-    aligned = shift_times(words, -offset_s)
+    """Return the live run's figures, and its words on the recording's clock."""
+    delays_s, aligned = align_live_lines(live["lines"], reference)
     return {"delays": delays_s, "warnings": live["warnings"], "drift": drift_by_window(aligned, reference)}, aligned

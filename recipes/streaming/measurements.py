@@ -9,10 +9,10 @@ from relisten.common.atomic import write_text
 from relisten.common.streams import digest_of
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.model.folder import MANIFEST
+from relisten.recipes.harness.joined_speech import JoinedSpeech
 from relisten.recipes.harness.resuming import run_once
 from relisten.recipes.harness.timed_commands import RELISTEN, run_timed
-from relisten.recipes.streaming.joined_speech import JoinedSpeech
-from relisten.recipes.streaming.timed_listening import listen_to, seconds_to_first_partial
+from relisten.recipes.harness.timed_listening import listen_to, seconds_to_first_partial
 
 _ROUNDS = 3
 # A timed batch has one file in so many, which keeps a round short beside the swings in a machine's speed.
@@ -26,7 +26,7 @@ class Measurements:
     def __init__(self, test: SpeechCorpus, speech: JoinedSpeech, *, model: Path, folder: Path) -> None:
         self._test = test
         self._speech = speech
-        self._model = model
+        self._options: list[str | Path] = ["--model", model]
         self._folder = folder
         self._inputs = [list(test.audio), digest_of([*test.audio.values(), model / MANIFEST])]
 
@@ -59,13 +59,13 @@ class Measurements:
 
     def listen(self) -> Any:
         """Play all the speech to `relisten listen` in real time, and return the result of `listen_to`."""
-        return self._measure_recording("live", self._test.seconds, lambda audio: listen_to(audio, self._model))
+        return self._measure_recording("live", self._test.seconds, lambda audio: listen_to(audio, self._options))
 
     def time_first_partials(self) -> Any:
         """Return, for each round, the seconds from starting `relisten listen` to its first partial line."""
 
         def measure(audio: Path) -> list[float]:
-            return [seconds_to_first_partial(audio, self._model) for _ in range(_ROUNDS)]
+            return [seconds_to_first_partial(audio, self._options) for _ in range(_ROUNDS)]
 
         return self._measure_recording("start", _START_UP_RECORDING_S, measure)
 
@@ -89,6 +89,6 @@ class Measurements:
         return path
 
     def _transcribe(self, audio: Path, jobs: int = 1) -> dict[str, Any]:
-        child = run_timed(*RELISTEN, "transcribe", audio, "--model", self._model, "--format", "json", "--jobs", jobs)
+        child = run_timed(*RELISTEN, "transcribe", audio, *self._options, "--format", "json", "--jobs", jobs)
         lines = [json.loads(line) for line in child.output.splitlines()]
         return {"seconds": child.seconds, "peak_bytes": child.peak_bytes, "lines": lines}

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from relisten import Word
+from relisten.recipes.harness.word_timing import start_time_errors
 from relisten.recipes.streaming import measurements
-from relisten.recipes.streaming.word_timing import start_time_errors
 
 
 def test_it_runs_on_a_users_corpus(run, tmp_path, corpus, microphone, monkeypatch):

@@ -1,15 +1,44 @@
 """Compares the word times of two transcripts of the same recording, to reveal lost audio or a drifting clock."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.decoder.output.transcript import Word
+from relisten.common.errors import InputError
+from relisten.decoder.output.transcript import Word, shift_times
 
 _DRIFT_WINDOW_S = 300
 _MAX_DRIFT_S = 1.0
+# Until the live words' clock is aligned with the recording's, a word may be this far from its match.
+_MAX_CLOCK_OFFSET_S = 10.0
+
+
+def words_of(lines: Iterable[dict[str, Any]]) -> list[Word]:
+    """Return the words of some lines of `--format json` output."""
+    return [Word(**word) for line in lines for word in line["words"]]
+
+
+def align_live_lines(
+    lines: Sequence[dict[str, Any]], reference: Iterable[Word]
+) -> tuple[list[float], tuple[Word, ...]]:
+    """Return how long after its last word each of `listen_to`'s lines came, and their words on the recording's clock.
+
+    The microphone's clock starts some time before the recording does. That offset is estimated as the median
+    difference between the start times of the live words and of the `reference` words.
+    """
+    words = words_of(lines)
+    _, errors_s = start_time_errors(words, reference, _MAX_CLOCK_OFFSET_S).T
+    if len(errors_s) == 0:
+        raise InputError("none of the words came through the microphone; check the model with `transcribe`")
+    offset_s = float(np.median(errors_s))
+    delays_s = []
+    for line in lines:
+        speech_end_s = line["words"][-1]["end"] - offset_s
+        delays_s.append(line["arrived"] - speech_end_s)
+    return delays_s, shift_times(words, -offset_s)
 
 
 def start_time_errors(words: Iterable[Word], reference: Iterable[Word], max_error_s: float) -> NDArray[np.float64]:

@@ -4,30 +4,28 @@ import json
 import signal
 import subprocess
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from relisten.recipes.harness.timed_commands import RELISTEN, CommandError
-from relisten.recipes.streaming.virtual_microphone import VirtualMicrophone, running, virtual_microphone
+from relisten.recipes.harness.virtual_microphone import VirtualMicrophone, running, virtual_microphone
 
 # The listener hears this much silence after the recording, so that it ends its last line by itself.
 _TRAILING_SILENCE_S = 2
 
 
-def listen_to(audio: Path, model: Path) -> dict[str, Any]:
-    """Return the listener's `warnings` and its final `lines`.
+def listen_to(audio: Path, options: Sequence[str | Path]) -> dict[str, Any]:
+    """Return the `warnings` and the final `lines` of a listener that is started with these `options`.
 
     Each line gains the key `arrived`: the seconds from the start of playback to its arrival.
     """
-    with virtual_microphone() as microphone, ThreadPoolExecutor() as pool, _listener(microphone, model) as listener:
+    with virtual_microphone() as microphone, ThreadPoolExecutor() as pool, _listener(microphone, options) as listener:
         assert listener.stdout
         assert listener.stderr
-        first_message = listener.stderr.readline().decode()
-        if "listening" not in first_message:
-            raise CommandError(f"listen stopped: {first_message}")
+        _wait_until_listening(listener.stderr)
         output = pool.submit(_read_with_arrival_times, listener.stdout)
         messages = pool.submit(listener.stderr.read)
         started = time.monotonic()
@@ -42,11 +40,11 @@ def listen_to(audio: Path, model: Path) -> dict[str, Any]:
         return {"lines": final_lines, "warnings": messages.result().decode().splitlines()}
 
 
-def seconds_to_first_partial(audio: Path, model: Path) -> float:
+def seconds_to_first_partial(audio: Path, options: Sequence[str | Path]) -> float:
     """Start `relisten listen` while the recording is already playing, and return the time until its first line."""
     with virtual_microphone() as microphone, microphone.playing(audio) as player, ThreadPoolExecutor() as pool:
         started = time.monotonic()
-        with _listener(microphone, model) as listener:
+        with _listener(microphone, options) as listener:
             assert listener.stdout
             # Stop the listener when playback ends, or the read below would wait for ever if it heard nothing.
             playback = pool.submit(player.wait)
@@ -59,8 +57,19 @@ def seconds_to_first_partial(audio: Path, model: Path) -> float:
     return seconds
 
 
-def _listener(microphone: VirtualMicrophone, model: Path) -> AbstractContextManager[subprocess.Popen[bytes]]:
-    command: list[str | Path] = [*RELISTEN, "listen", "--model", model, "--format", "json"]
+def _wait_until_listening(messages: Iterable[bytes]) -> None:
+    """Read past what a first run says while it converts or compiles."""
+    message = b""
+    for message in messages:
+        if b"listening to" in message:
+            return
+    raise CommandError(f"listen stopped: {message.decode().strip()}")
+
+
+def _listener(
+    microphone: VirtualMicrophone, options: Sequence[str | Path]
+) -> AbstractContextManager[subprocess.Popen[bytes]]:
+    command: list[str | Path] = [*RELISTEN, "listen", *options, "--format", "json"]
     return running(command, microphone.environment, output=subprocess.PIPE)
 
 
