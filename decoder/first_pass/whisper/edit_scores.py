@@ -5,7 +5,7 @@ from typing import NamedTuple
 from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
-WHISPER_WEIGHTS = RescoringWeights(language=0.5, word=-0.4, sentence_break=None, unknown=-1.6)
+WHISPER_WEIGHTS = RescoringWeights(language=0.49, word=-0.23, sentence_break=None, unknown=-1.0)
 
 
 class Evidence(NamedTuple):
@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     sound_distance: float
 
 
-EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.8, prompted=-1.45, sound_distance=-0.16)
+EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.87, prompted=-1.86, sound_distance=-0.14)
 
 
 def edit_score(evidence: Evidence) -> float:
