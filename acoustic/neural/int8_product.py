@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils as untyped_cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 
 Floats = NDArray[np.float32]
+cgutils: Any = untyped_cgutils
 
 # A panel is this many columns of a matrix, stored row after row so that a product reads it front to back.
 PANEL_COLUMNS = 16
@@ -27,7 +28,6 @@ GROUP_COLUMNS = PANEL_COLUMNS * PANELS_PER_GROUP
 _TILE_ROWS = 6
 # So many input rows stay in the second-level cache while the matrix streams past.
 _BLOCK_ROWS = 48
-_PREFETCH_BYTES = 1024
 _UNROLLED_STEPS = 4
 
 
@@ -72,10 +72,10 @@ def multiply(
         for group in range(first, last, PANELS_PER_GROUP):
             for row in range(block, block_end, _TILE_ROWS):
                 rows = min(_TILE_ROWS, block_end - row)
-                _multiply_group(inputs, panels, scales, biases, outputs, row, group, rows)
+                _multiply_group(inputs, panels, scales, biases, outputs, row, group, rows)  # type: ignore[call-arg]
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _multiply_group(
     context: Any, inputs: Any, panels: Any, scales: Any, biases: Any, outputs: Any, row: Any, group: Any, rows: Any
 ) -> Any:
@@ -125,13 +125,16 @@ class _TileEmitter:
         rows = [builder.add(first_row, _index(offset)) for offset in range(height)]
         panels = [builder.add(first_panel, _index(offset)) for offset in range(width)]
         panel_bytes = builder.mul(self._depth, _index(PANEL_COLUMNS))
+        group_bytes = builder.mul(self._depth, _index(GROUP_COLUMNS))
         row_starts = [builder.gep(self._inputs, [builder.mul(row, self._depth)]) for row in rows]
         panel_starts = [builder.gep(self._panels, [builder.mul(panel, panel_bytes)]) for panel in panels]
         sums = [[cgutils.alloca_once_value(builder, self._floats(None)) for _ in panels] for _ in rows]
         with cgutils.for_range(builder, builder.udiv(self._depth, _index(_UNROLLED_STEPS))) as loop:
             first_step = builder.mul(loop.index, _index(_UNROLLED_STEPS))
+            # The same place in the next group is fetched meanwhile; past the end, a prefetch does nothing.
+            ahead = builder.add(builder.mul(first_step, _index(PANEL_COLUMNS)), group_bytes)
             for start in panel_starts:
-                self._prefetch(builder.gep(start, [builder.mul(first_step, _index(PANEL_COLUMNS))]), width)
+                self._prefetch(builder.gep(start, [ahead]))
             for offset in range(_UNROLLED_STEPS):
                 self._accumulate(builder.add(first_step, _index(offset)), row_starts, panel_starts, sums)
         for row, row_sums in zip(rows, sums, strict=True):
@@ -167,10 +170,10 @@ class _TileEmitter:
         function = cgutils.get_or_insert_function(self._builder.module, signature, f"llvm.fmuladd.v{PANEL_COLUMNS}f32")
         return self._builder.call(function, [left, right, addend])
 
-    def _prefetch(self, address: Any, width: int) -> None:
+    def _prefetch(self, address: Any) -> None:
         builder = self._builder
         word = ir.IntType(32)
         signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
         read, keep_near, data = word(0), word(3), word(1)
-        builder.call(function, [builder.gep(address, [_index(_PREFETCH_BYTES)]), read, keep_near, data])
+        builder.call(function, [address, read, keep_near, data])

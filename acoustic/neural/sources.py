@@ -2,6 +2,7 @@
 
 import errno
 import json
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -115,10 +116,15 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def _download(hub_id: str, file: str, folder: Path) -> bool:
     """Fetch one file of a repository into `folder`. False if the repository has no such file."""
-    from huggingface_hub import hf_hub_download
+    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
     from huggingface_hub.errors import EntryNotFoundError, HFValidationError, LocalEntryNotFoundError
 
+    hub_log = logging.getLogger("huggingface_hub")
+    level = hub_log.level
+    hub_log.setLevel(logging.ERROR)
     try:
+        # This fails at once without a network, where the download would retry for half a minute.
+        get_hf_file_metadata(hf_hub_url(hub_id, file))
         hf_hub_download(hub_id, file, local_dir=folder)
     except HFValidationError:
         raise InputError(f"{hub_id}: is neither a folder nor a valid Hugging Face id; check the name") from None
@@ -129,6 +135,8 @@ def _download(hub_id: str, file: str, folder: Path) -> bool:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EACCES, errno.EROFS):
             raise
         raise InputError(_download_failure(hub_id, error)) from None
+    finally:
+        hub_log.setLevel(level)
     return True
 
 

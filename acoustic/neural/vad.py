@@ -79,7 +79,7 @@ def _convolve(features: Floats, weight: Floats, stride: int) -> Floats:
 
 def _product(rows: Floats, weight: Floats) -> Floats:
     """`rows @ weight.T`. numpy's BLAS would start a thread for each core, and leave them spinning."""
-    return _dot_products(np.require(rows, requirements="CW"), weight)
+    return _dot_products(np.require(rows, requirements=["C", "W"]), weight)
 
 
 @kernel(nogil=True, fastmath=True)

@@ -1,6 +1,6 @@
 """The decoder's attention to the audio. Keys and values are packed once as int8 matrices, which every step streams."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +73,7 @@ def _attend(
     head_rows = np.empty((rows, HEAD_WIDTH), np.float32)
     scores = np.empty((rows, len(log_counts)), np.float32)
     # Not a literal, for which numba would compile `multiply` again.
-    first_panel = np.int64(0)
+    first_panel: Any = np.int64(0)
     for head in range(len(keys)):
         for row in range(rows):
             for column in range(HEAD_WIDTH):
