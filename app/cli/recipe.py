@@ -4,18 +4,73 @@ A command's docstring is its `--help` text, so it also credits the public data.
 """
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import relisten
-from relisten.cli.options import Language, Tokenized
+from relisten.cli.options import Language, Preset, Tokenized
 
 app = typer.Typer(help="Run an experiment from scratch, and write a report.", no_args_is_help=True)
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For the results. A rerun resumes.")]
 Jobs = Annotated[int, typer.Option(min=1, help="Decoders to run at once; no more than there are cores.")]
 Splits = Annotated[Path, typer.Option(metavar="DIR", help="Holds train/, dev/ and test/, or the public data.")]
+
+
+@app.command()
+def fields(
+    data: Annotated[
+        Path, typer.Option(metavar="DIR", help="Holds text/ and speech/ with its transcripts.tsv, or such folders.")
+    ],
+    output: Output,
+    engine: Annotated[str, typer.Option(metavar="NAME", help="The recogniser, as for `build`.")] = "whisper-base",
+    part: Annotated[Literal["dev", "test"], typer.Option(help="Which speech to score, where there are two.")] = "test",
+    field: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Measure only this field's folder.")] = None,
+    preset: Preset = "balanced",
+    language: Annotated[str, typer.Option(metavar="CODE", help="The language of the text and the speech.")] = "en",
+    extra: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Also measure: sizes, other-text, absent-hotwords, hotwords, peer-hotwords, or all."
+        ),
+    ] = None,
+    speech: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="More transcribed speech, to decode with no text.")
+    ] = None,
+    peer: Annotated[
+        Path | None, typer.Option(metavar="PYTHON", help="That of a venv with faster-whisper, to compare with.")
+    ] = None,
+    peer_model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="faster-whisper's model or folder. By default the engine's size.")
+    ] = None,
+    compare: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=PATH", help="A system's transcripts. {field} in the path is each field's name."),
+    ] = None,
+    jobs: Jobs = 2,
+) -> None:
+    """Show what your field's text gains: errors and terms with and without it, and each passage that changed.
+
+    Use your own text and transcribed speech, or the public set: The Ur-Quan Masters (Toys for Bob), interviews by
+    Fareez et al. (Scientific Data 9, 313) and PriMock57 (Papadopoulos Korfiatis et al.).
+    """
+    _run_and_print(
+        "fields",
+        data,
+        output,
+        engine=engine,
+        part=part,
+        field=field or (),
+        preset=preset,
+        language=language,
+        extra=extra or (),
+        speech=speech or (),
+        peer=peer,
+        peer_model=peer_model,
+        compare=compare or (),
+        jobs=jobs,
+    )
 
 
 @app.command()

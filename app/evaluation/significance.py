@@ -1,11 +1,13 @@
 """Confidence intervals and significance tests for error rates.
 
-Both resample whole utterances, with a fixed seed so that results are repeatable.
+Both resample whole utterances or passages, with a fixed seed so that results are repeatable.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+
+from relisten.lm.arrays import Doubles
 
 _DRAWS = 10_000
 _SEED = 0
@@ -19,14 +21,24 @@ def bootstrap_interval(errors: Sequence[int], words: Sequence[int]) -> tuple[flo
 
     Both have a number for each utterance. `errors` may be the differences between two systems.
     """
-    random = np.random.default_rng(_SEED)
+    return percentile_interval(bootstrap_rates(errors, words))
+
+
+def bootstrap_rates(errors: Sequence[int], words: Sequence[int], seed: int = _SEED) -> Doubles:
+    """Return sum(errors) / sum(words) in each bootstrap sample. Independent test sets need different seeds."""
+    random = np.random.default_rng(seed)
     error_counts = np.array(errors)
     word_counts = np.array(words)
     rates = []
     for shape in _batch_shapes(len(errors)):
         drawn = random.integers(len(errors), size=shape)
         rates.append(error_counts[drawn].sum(axis=1) / np.maximum(word_counts[drawn].sum(axis=1), 1))
-    low, high = np.quantile(np.concatenate(rates), _QUANTILES_95)
+    return np.concatenate(rates)
+
+
+def percentile_interval(samples: Doubles) -> tuple[float, float]:
+    """Return the range of the middle 95% of a statistic's bootstrap samples."""
+    low, high = np.quantile(samples, _QUANTILES_95)
     return float(low), float(high)
 
 

@@ -22,6 +22,7 @@ _RECIPES = (
     "benchmark",
     "ctc",
     "english",
+    "fields",
     "hybrid",
     "individual-word",
     "lexicons",

@@ -1,0 +1,32 @@
+"""A program that transcribes with faster-whisper. It runs under the peer's own Python, so it imports nothing of ours.
+
+Its argument is a JSON file with `model`, `language`, `hotwords` and `audio`, which maps ids to files. It prints the
+texts by id as JSON. The settings are fixed: int8 weights, a beam of 5, the VAD filter and one thread.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+_BEAM_SIZE = 5
+
+
+def _main(job_file: str) -> None:
+    # numpy reads these when it is first imported.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    from faster_whisper import WhisperModel
+
+    job = json.loads(Path(job_file).read_bytes())
+    model = WhisperModel(job["model"], device="cpu", compute_type="int8", cpu_threads=1)
+    texts = {}
+    for name, file in job["audio"].items():
+        segments, _ = model.transcribe(
+            file, beam_size=_BEAM_SIZE, vad_filter=True, language=job["language"], hotwords=job["hotwords"] or None
+        )
+        texts[name] = "".join(segment.text for segment in segments).strip()
+    json.dump(texts, sys.stdout)
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
