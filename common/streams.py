@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from relisten.common.errors import reading
+from relisten.common.expansion import limit_expansion
 
 _OPENERS_BY_SIGNATURE: list[tuple[re.Pattern[bytes], Callable[[IO[bytes]], Any]]] = [
     (re.compile(rb"\x1f\x8b"), gzip.open),
@@ -48,15 +49,18 @@ def open_file(path: Path) -> Iterator[IO[bytes]]:
             file: IO[bytes] = sys.stdin.buffer if is_stdin else stack.enter_context(path.open("rb"))
             if is_stdin or not file.seekable():
                 file = stack.enter_context(seekable_copy(file))
-            file = open_decompressed(file)
+            file = open_decompressed(file, path)
         yield file
 
 
-def open_decompressed(file: IO[bytes]) -> IO[bytes]:
-    """Wrap a seekable file in the decompressor that its first bytes call for, if any."""
+def open_decompressed(file: IO[bytes], name: object) -> IO[bytes]:
+    """Wrap a seekable file in the decompressor that its first bytes call for, if any. `name` serves messages."""
     start = file.read(_SIGNATURE_BYTES)
     file.seek(0)
-    return next((opener(file) for signature, opener in _OPENERS_BY_SIGNATURE if signature.match(start)), file)
+    for signature, opener in _OPENERS_BY_SIGNATURE:
+        if signature.match(start):
+            return limit_expansion(name, file, opener(file))
+    return file
 
 
 @contextmanager

@@ -2,23 +2,40 @@
 
 import io
 import os
-import tarfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
+from relisten.common.archives import is_hidden, open_file_or_members
 from relisten.common.decoding import NotTextError, decode, wide_encoding
 from relisten.common.errors import InputError, reading
-from relisten.common.progress import first_few, log, track
-from relisten.common.streams import open_decompressed, open_file, read_bytes, seekable_copy
+from relisten.common.progress import ProgressMeters, first_few, log
+from relisten.common.streams import open_file, read_bytes
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
 
 # A long text is read and handed out in chunks of about this many bytes or characters.
 _CHUNK_SIZE = 1 << 22
-_TAR_MAGIC = b"ustar"
-_TAR_MAGIC_OFFSET = 257
+_SECONDS_BETWEEN_PROGRESS_LINES = 5
+
+
+class OpenFile(NamedTuple):
+    """A file to be read, which may lie in an archive.
+
+    Attributes:
+        name: Its path, which goes on into the archive.
+        stream: Its content, decompressed.
+        was_named: Whether the user named it, rather than a folder or an archive that holds it.
+        show_progress: Tells the user how far it has been read, in words such as ", page 7 of 90".
+    """
+
+    name: str
+    stream: IO[bytes]
+    was_named: bool
+    show_progress: Callable[[str], None]
 
 
 def as_paths(texts: Paths) -> list[Path]:
@@ -32,25 +49,45 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def read_texts(paths: Iterable[Path], encoding: str | None = None) -> Iterator[tuple[str, str]]:
-    """Yield the name and text of each file in `paths`, going into folders and tar archives in order of name.
+    """Yield the name and text of each plain text file in `paths`, going into folders and archives in order of name.
 
     A file of over 4 million characters comes in several chunks. What is not text is an error if it was named, and is
     skipped with a warning if it was only found.
     """
-    files = [(file, path.is_dir()) for path in paths for file in (files_under(path) if path.is_dir() else [path])]
     skipped = []
-    for file, is_from_folder in track(files, "Reading"):
-        for name, stream in _open_file_or_members(file):
-            try:
-                for chunk in _cut_at_paragraphs(_decode_in_parts(stream, name, encoding)):
-                    yield name, chunk
-            except NotTextError:
-                was_named = not is_from_folder and name == str(file)
-                if was_named:
-                    raise
-                skipped.append(name)
+    for file in open_files(paths):
+        try:
+            for chunk in read_chunks(file, encoding):
+                yield file.name, chunk
+        except NotTextError:
+            if file.was_named:
+                raise
+            skipped.append(file.name)
     if skipped:
         log.warning("skipped what is not plain text: %s", first_few(skipped))
+
+
+def open_files(paths: Iterable[Path]) -> Iterator[OpenFile]:
+    """Yield each file in `paths`, going into folders and archives in order of name, and show the progress."""
+    files = [(file, path.is_dir()) for path in paths for file in (files_under(path) if path.is_dir() else [path])]
+    with closing(ProgressMeters(_SECONDS_BETWEEN_PROGRESS_LINES)) as meters:
+
+        def show_progress(files_done: int, name: str, place: str = "") -> None:
+            position = f" (file {files_done + 1:,} of {len(files):,})" if len(files) > 1 else ""
+            meters.show("reading", f"Reading {name}{place}{position}", files_done, len(files))
+
+        for files_done, (path, is_from_folder) in enumerate(files):
+            with open_file(path) as file:
+                for name, stream in open_file_or_members(str(path), file):
+                    if files_done or name != str(path):
+                        show_progress(files_done, name)
+                    was_named = not is_from_folder and name == str(path)
+                    yield OpenFile(name, stream, was_named, partial(show_progress, files_done, name))
+
+
+def read_chunks(file: OpenFile, encoding: str | None) -> Iterator[str]:
+    """Yield the text of a plain text file, in chunks of about 4 million characters."""
+    return cut_at_paragraphs(_decode_in_parts(file, encoding))
 
 
 def find_beside(path: Path, names: Iterable[str]) -> Path | None:
@@ -68,46 +105,15 @@ def files_under(folder: Path) -> list[Path]:
     files = []
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
         ancestors = {path.resolve() for path in (Path(parent), *Path(parent).parents)}
-        folders[:] = [
-            name for name in folders if not _is_hidden(name) and Path(parent, name).resolve() not in ancestors
-        ]
-        files += [Path(parent, name) for name in names if not _is_hidden(name)]
+        folders[:] = [name for name in folders if not is_hidden(name) and Path(parent, name).resolve() not in ancestors]
+        files += [Path(parent, name) for name in names if not is_hidden(name)]
     return sorted(file for file in files if file.is_file())
 
 
-def _is_hidden(name: str) -> bool:
-    return name.startswith(".") and name != ".."
-
-
-def _open_file_or_members(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
-    """Yield the name and content of the file itself, or of each member if it is a tar archive."""
-    with open_file(path) as file:
-        with reading(path):
-            start = file.read(_TAR_MAGIC_OFFSET + len(_TAR_MAGIC))
-            file.seek(0)
-        # A text could have the magic word in that place, but not the zeros that pad a header.
-        is_tar = start[_TAR_MAGIC_OFFSET:] == _TAR_MAGIC and b"\0" in start[:_TAR_MAGIC_OFFSET]
-        if is_tar:
-            yield from _open_members(file, path)
-        else:
-            yield str(path), file
-
-
-def _open_members(file: IO[bytes], path: Path) -> Iterator[tuple[str, IO[bytes]]]:
-    try:
-        with reading(path), seekable_copy(file) as copy, tarfile.open(fileobj=copy, mode="r:") as archive:
-            for member in sorted(archive, key=lambda member: Path(member.name)):
-                if not member.isfile() or any(map(_is_hidden, Path(member.name).parts)):
-                    continue
-                content = archive.extractfile(member)
-                if content:
-                    yield f"{path}/{member.name}", open_decompressed(content)
-    except tarfile.TarError as error:
-        raise InputError(f"{path}: damaged tar archive ({error}); copy or pack it again") from None
-
-
-def _decode_in_parts(stream: IO[bytes], name: str, encoding: str | None) -> Iterator[str]:
+def _decode_in_parts(file: OpenFile, encoding: str | None) -> Iterator[str]:
     """Yield the text in parts of bounded size, each of whole lines."""
+    name = file.name
+    stream = file.stream
     with reading(name):
         data = stream.read(_CHUNK_SIZE)
         wide = wide_encoding(data, encoding) if len(data) == _CHUNK_SIZE else None
@@ -124,6 +130,8 @@ def _decode_in_parts(stream: IO[bytes], name: str, encoding: str | None) -> Iter
             yield decode(data, name, encoding, lines_before)
             lines_before += data.count(b"\n")
             data = following
+            if data:
+                file.show_progress(f", line {lines_before:,}")
 
 
 def _decode_wide_in_parts(stream: IO[bytes], name: str, encoding: str) -> Iterator[str]:
@@ -138,7 +146,7 @@ def _decode_wide_in_parts(stream: IO[bytes], name: str, encoding: str) -> Iterat
         raise InputError(f"{name}: not {encoding} text; name the encoding with --encoding") from None
 
 
-def _cut_at_paragraphs(parts: Iterable[str]) -> Iterator[str]:
+def cut_at_paragraphs(parts: Iterable[str]) -> Iterator[str]:
     """Yield the same text in chunks whose ends do not depend on the encoding in which it was saved."""
     text = ""
     for part in parts:

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.common.documents.extraction import choose_extractor
 from relisten.common.documents.paragraphs import split_documents
+from relisten.common.documents.prose import ReadingAccount, read_prose
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
@@ -46,55 +46,77 @@ _ARPA_HEADER = re.compile(r"^\\data\\\s+ngram +1 *=", re.MULTILINE)
 # Lines of an n-gram, a tab and its count, up to the count of <s> or </s>.
 _COUNT_FILE_START = re.compile(r"(?:[^\t\n]+\t[\d.]+\n)*?</?s>\t[\d.]+\n")
 _FORMAT_SAMPLE_CHARS = 10_000
+_UNKNOWN_WORD = "<unk>"
+_UNKNOWN_WORD_MARK = re.compile("<(?:unk|UNK)>")
+_SENTENCE_MARKS = tuple(".!?;:")
 # All the white space that Unicode has beyond the space, the tab and ASCII's line breaks.
 _OTHER_SPACES = [space for space in map(chr, range(0x1C, 0x3001)) if space.isspace() and space != " "]
 
 
-def read_tokenised(paths: Iterable[Path], language: str | None, encoding: str | None = None) -> Iterator[str]:
-    """Yield the text of files, folders and archives, chunk by chunk, in the form that `tokenised` gives."""
-    for chunk in read_spoken(paths, language, encoding):
+def read_tokenised(
+    paths: Iterable[Path],
+    language: str | None,
+    encoding: str | None = None,
+    on_prose: Callable[[str], None] | None = None,
+    account: ReadingAccount | None = None,
+) -> Iterator[str]:
+    """Yield the text of files, folders and archives, chunk by chunk, in the form that `tokenise` gives.
+
+    `on_prose` is shown each chunk as it is written, without any markup. `account` is told what became of each file.
+    """
+    for chunk in read_spoken(paths, language, encoding, on_prose, account):
         if isinstance(chunk, str):
             yield chunk
         else:
             yield "".join(" ".join(token.form for token in sentence) + "\n" for sentence in chunk)
 
 
-def read_spoken(paths: Iterable[Path], language: str | None, encoding: str | None) -> Iterator[str | list[list[Token]]]:
+def read_spoken(
+    paths: Iterable[Path],
+    language: str | None,
+    encoding: str | None,
+    on_prose: Callable[[str], None] | None = None,
+    account: ReadingAccount | None = None,
+) -> Iterator[str | list[list[Token]]]:
     """Yield chunks as `read_tokenised` does, except that a treebank's come as sentences of tagged tokens."""
     may_be_other_language = language == "en"
     current_file = ""
     lines_before = 0
     is_treebank = False
-    extract_text = None
-    for name, chunk in read_texts(paths, encoding):
+    for name, chunk in read_prose(paths, encoding, account) if language else read_texts(paths, encoding):
         if name != current_file:
             current_file = name
             lines_before = 0
             is_treebank = is_conllu(name, chunk)
-            extract_text = choose_extractor(name, chunk) if language else None
         clue = _detect_language(chunk, is_treebank) if may_be_other_language else None
         if clue:
             log.warning("%s: looks %s, but is read as English; add --language %s", name, clue.name, clue.code)
             may_be_other_language = False  # One warning is enough.
         if is_treebank:
-            sentences = parse_conllu(name, chunk, lines_before)
+            sentences = list(parse_conllu(name, chunk, lines_before))
+            if on_prose:
+                on_prose("\n".join(" ".join(token.form for token in sentence) for sentence in sentences))
             yield list(spoken_tokens(sentences, partial(spoken_words, language=language)))
         else:
             refuse_arpa(name, chunk)
             _refuse_counts(name, chunk)
-            yield tokenised(extract_text(chunk, lines_before) if extract_text else chunk, language)
+            if on_prose:
+                on_prose(chunk)
+            yield tokenise(chunk, language)
         lines_before += chunk.count("\n")
 
 
-def tokenised(text: str, language: str | None) -> str:
+def tokenise(text: str, language: str | None) -> str:
     """Normalise a file's text: a sentence a line, ASCII white space between words, a blank line between documents."""
     if language is None:
         for space in _OTHER_SPACES:
             text = text.replace(space, " ")
         return text
     normalise = _normaliser(language)
+    if _UNKNOWN_WORD_MARK.search(text):
+        normalise = partial(_keeping_unknown_words, normalise)
     return "\n".join(
-        "".join(f"{' '.join(words)}\n" for passage in document for words in normalise(passage))
+        "".join([f"{' '.join(words)}\n" for passage in document for words in normalise(passage)])
         for document in split_documents(text)
     )
 
@@ -130,3 +152,19 @@ def _normaliser(language: str) -> _Normaliser:
     if language not in _NORMALISERS:
         raise InputError(f"there is no normaliser for language {language!r}; choose from: {', '.join(_NORMALISERS)}")
     return _NORMALISERS[language]
+
+
+def _keeping_unknown_words(normalise: _Normaliser, passage: str) -> list[list[str]]:
+    """Normalise a passage in which `<unk>` stands for a word, so that its neighbours are not learned as a pair."""
+    before, *parts = _UNKNOWN_WORD_MARK.split(passage)
+    sentences = normalise(before)
+    for after in parts:
+        if not sentences or before.rstrip().endswith(_SENTENCE_MARKS):
+            sentences.append([])
+        sentences[-1].append(_UNKNOWN_WORD)
+        following = normalise(after)
+        if following and not after.lstrip().startswith(_SENTENCE_MARKS):
+            sentences[-1] += following.pop(0)
+        sentences += following
+        before = after
+    return sentences

@@ -1,17 +1,21 @@
-"""Extracting the spoken text from subtitles: SRT, WebVTT and SBV."""
+"""Extracting the spoken text from subtitles: SRT, WebVTT and SBV, and the transcripts that Teams writes like them."""
 
 import re
 from itertools import groupby
 
 from relisten.common.documents.paragraphs import is_punctuated
+from relisten.common.documents.speakers import without_cue_labels
 
-_TIME = r"(?:\d+:)?\d\d?:\d\d[.,]\d{1,3}"
+_TIME = r"(?:\d+:)?\d\d?:\d\d?[.,]\d{1,3}"
 # A cue's start and end. SBV has a comma between them, and the others an arrow.
 _TIMING = rf"[ \t]*{_TIME}(?:[ \t]*-->[ \t]*|,){_TIME}"
 # The timing, with the line above it on which SRT numbers the cue.
 _CUE_START = rf"(?:\d+[ \t]*\n)?{_TIMING}"
 _FILE_START = re.compile(rf"\s*(?:WEBVTT\b|{_CUE_START})")
 _SAMPLE_CHARS = 1000
+# Teams' Word export has times without leading zeros, and the speaker's name on the next line.
+_TEAMS_START = re.compile(r"\s*\d+:\d:\d\d?\.\d+ --> ")
+_TEAMS_SPEAKER = re.compile(rf"^({_TIMING})\n+.+\n+(?=.)(?!{_TIMING})", re.MULTILINE)
 _CUE_TEXT = re.compile(
     rf"""
     ^{_TIMING}
@@ -26,6 +30,7 @@ _UNSPOKEN = re.compile(
     <[^<>\n]*>                       # a tag, such as <i>
     | \{\\[^{}\n]*\}                 # a style, such as {\an8}
     | \[[^\[\]\n]*\]                 # a sound, such as [music]
+    | ^[ \t]* \( [^()\n]* \) [ \t]*$   # the same in round brackets, on a line of its own
     | ^[ \t]* (?: - | >> | &gt;&gt; )  # a change of speaker
     """,
     re.MULTILINE | re.VERBOSE,
@@ -38,10 +43,12 @@ def is_captions(text: str) -> bool:
 
 
 def caption_text(captions: str) -> str:
-    """Return the words of subtitles, without their numbers, times and styles.
+    """Return the words of subtitles, without their numbers, times, styles and speakers.
 
     Punctuated sentences run on over the cues. Without punctuation, each cue is a line of its own.
     """
+    if _TEAMS_START.match(captions):
+        captions = _TEAMS_SPEAKER.sub(r"\1\n", captions)
     cues = []
     previous_line = ""
     for cue in _CUE_TEXT.findall(captions):
@@ -51,5 +58,5 @@ def caption_text(captions: str) -> str:
         cues.append(" ".join(without_repeats[1:]))
         if lines:
             previous_line = lines[-1]
-    text = "\n".join(cue for cue in cues if cue)
+    text = "\n".join(without_cue_labels([cue for cue in cues if cue]))
     return text.replace("\n", " ") if is_punctuated(text) else text

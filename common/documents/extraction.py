@@ -1,20 +1,22 @@
-"""Extracting the text from files that hold more: subtitles, web pages, tables, JSON Lines and transcripts with ids."""
+"""Extracting the text from files that are read line by line: subtitles, tables, JSON Lines and transcripts with ids."""
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from relisten.common.documents.captions import caption_text, is_captions
-from relisten.common.documents.web_pages import is_web_page, visible_text
+from relisten.common.documents.structured import json_paragraphs
+from relisten.common.documents.tables import PROSE_COLUMNS, delimited_text
 from relisten.common.errors import InputError
 from relisten.common.json_lines import JSON_LINES_START, clean_json_string, json_cells
 from relisten.common.progress import log
-from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells
+from relisten.common.spreadsheets import Header, find_header, named_cells
 
 # A function from a chunk of a file, and the number of lines before that chunk, to its plain text.
 TextExtractor = Callable[[str, int], str]
 
-_COLUMNS = {"text": (*TEXT_COLUMNS, "content", "body")}
+_COLUMNS = {"text": PROSE_COLUMNS}
 # CSV or TSV, which may be compressed.
 _TABLE_NAME = re.compile(r"\.[ct]sv(?:\.\w+)?$", re.IGNORECASE)
 # Utterance ids look much like product codes, so only Kaldi's and LibriSpeech's files are taken to have them.
@@ -28,17 +30,18 @@ def choose_extractor(name: str, first_chunk: str) -> TextExtractor | None:
     """Tell a file's format from its name and its start, and return that format's extractor. Plain text needs none."""
     if is_captions(first_chunk):
         return lambda chunk, _: caption_text(chunk)
-    if is_web_page(first_chunk):
-        return lambda chunk, _: visible_text(chunk)
     if JSON_LINES_START.match(first_chunk):
         return _with_fallback(name, partial(_json_lines_text, name))
     if _TABLE_NAME.search(name):
-        header_line = first_chunk.partition("\n")[0]
-        header = find_header(header_line, _COLUMNS, ("text",))
-        if header:
+        header = find_header(first_chunk, _COLUMNS, ("text",))
+        header_line = first_chunk.split("\n", header.lines_before + 1)[header.lines_before] if header else ""
+        # Below the first line, a lone "body" or "text" is as likely a word of a list.
+        is_one_column = header and header.delimiter not in header_line
+        if header and not (is_one_column and first_chunk.lstrip().partition("\n")[0] != header_line):
             column_name = header_line.split(header.delimiter)[header.columns["text"]]
             log.info("%s: only the column %s is read", name, column_name)
             return _with_fallback(name, partial(_table_text, name, header_line, header))
+        return lambda chunk, _: delimited_text(chunk)
     if _TRANSCRIPTS_NAME.search(name) and _has_utterance_ids(first_chunk):
         return lambda chunk, _: _UTTERANCE_ID.sub("", chunk)
     return None
@@ -62,7 +65,12 @@ def _with_fallback(name: str, extract: TextExtractor) -> TextExtractor:
 
 
 def _json_lines_text(name: str, chunk: str, lines_before: int) -> str:
-    return _text_column(json_cells(chunk, name, _COLUMNS, lines_before))
+    rows = list(json_cells(chunk, name, _COLUMNS, lines_before))
+    if any(cells for _, cells in rows):
+        return _text_column(rows)
+    lines = chunk.split("\n")
+    records = [json.loads(lines[number - lines_before - 1]) for number, _ in rows]
+    return "\n".join(json_paragraphs(records, name))
 
 
 def _table_text(name: str, header_line: str, header: Header, chunk: str, lines_before: int) -> str:

@@ -1,0 +1,93 @@
+"""Collecting the paragraphs of an element tree. HTML, XML and office formats differ only in their elements' roles."""
+
+import html
+import re
+from collections.abc import Callable
+from enum import Enum
+from html.entities import html5
+from typing import Any
+
+# An element of lxml, which has no type annotations.
+Element = Any
+
+_SUPERSCRIPTS = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
+_RAISED_NUMBERS = re.compile(r"[-−+]?\d[\d,–-]*")
+_XML_DECLARATION = re.compile(r"\A\s*<\?xml[^<>]*>")
+_NAMED_ENTITY = re.compile(r"&(\w{2,31};)")
+
+
+class Role(Enum):
+    """What an element does to the text. The value stands before and after its content."""
+
+    BLOCK = ("\n\n", "\n\n")
+    INLINE = ("", "")
+    SPACE = (" ", " ")
+    LINE_BREAK = ("\n", "")
+    HYPHEN = ("-", "")
+    # These three are not entered.
+    SUPERSCRIPT = "superscript"
+    PREFORMATTED = "preformatted"
+    SKIPPED = "skipped"
+
+
+def local_name(element: Element) -> str:
+    """Return an element's tag without its namespace. Comments and entities have none."""
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def attribute(element: Element | None, name: str) -> str:
+    """Return the value of an attribute in any namespace, or nothing."""
+    attributes = element.items() if element is not None else ()
+    return next((value for key, value in attributes if key.rpartition("}")[2] == name), "")
+
+
+def parse_xml(markup: str | bytes, *, tolerant: bool = False) -> Element | None:
+    """Return the root element, or None if the markup is broken. No DTD is loaded, and no declared entity expanded."""
+    from lxml import etree
+
+    if isinstance(markup, str):
+        markup = _NAMED_ENTITY.sub(_resolve_html_entity, _XML_DECLARATION.sub("", markup)).encode()
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, recover=tolerant, huge_tree=True)
+    try:
+        return etree.fromstring(markup, parser)
+    except etree.XMLSyntaxError:
+        return None
+
+
+def collect_paragraphs(root: Element, role_of: Callable[[Element], Role]) -> list[str]:
+    """Return the paragraphs under `root`, in order. Only the line breaks that a reader would see are kept."""
+    parts = []
+    # Elements still to enter, and the text that follows those already entered. A tree may be too deep for recursion.
+    pending = [root]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, str):
+            parts.append(item)
+            continue
+        pending.append(_flowed(item.tail))
+        role = role_of(item) if local_name(item) else Role.SKIPPED
+        if role is Role.SUPERSCRIPT:
+            parts.append(_raised("".join(item.itertext())))
+        elif role is Role.PREFORMATTED:
+            parts.append(f"\n\n{''.join(item.itertext())}\n\n")
+        elif role is not Role.SKIPPED:
+            before, after = role.value
+            parts.append(before + _flowed(item.text))
+            pending.append(after)
+            pending.extend(reversed(item))
+    return [paragraph for paragraph in map(str.strip, "".join(parts).split("\n\n")) if paragraph]
+
+
+def _flowed(text: str | None) -> str:
+    return text.replace("\n", " ") if text else ""
+
+
+def _raised(text: str) -> str:
+    """Write a raised number in superscript digits, so that a power or a footnote mark does not join the word before."""
+    if _RAISED_NUMBERS.fullmatch(text.strip()):
+        return text.replace(",", "").replace("–", "-").translate(_SUPERSCRIPTS)
+    return _flowed(text)
+
+
+def _resolve_html_entity(entity: re.Match[str]) -> str:
+    return html.escape(html5[entity[1]]) if entity[1] in html5 else entity[0]
