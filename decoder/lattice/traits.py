@@ -42,6 +42,9 @@ class LatticeTraits:
     fixed_beam: bool = False
     # The scores' scale is anyone's guess, so that `tune` searches a wide range of language weights.
     unknown_scale: bool = False
+    # Gives a factor for a segment's new language scores, from their sum along the paths that pass 1 found likely.
+    # With it, a model that predicts the speech badly has less say. Only written words are scaled.
+    language_scale: Callable[[float], float] | None = None
     # Gives the words' confidences.
     calibration: Calibration = posterior_confidences
     # Gives the confidences that weigh an individual-word model's trigger words, if they differ from those above.

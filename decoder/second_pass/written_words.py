@@ -7,6 +7,7 @@ import numpy as np
 from relisten.decoder.lattice.compounds import respell_arcs
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
+from relisten.decoder.lattice.posteriors import arc_posteriors
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
 from relisten.decoder.second_pass.expansion import BEAM
@@ -107,6 +108,9 @@ class WrittenWordScorer:
             acoustic=np.append(acoustic, 0)[origins],
             language=expanded.language - weights.unknown * oov,
         )
+        if traits.language_scale:
+            expected_score = float(arc_posteriors(lattice, lattice.acoustic) @ lattice.language)
+            lattice = replace(lattice, language=lattice.language * traits.language_scale(expected_score))
         extra_words = (expanded.word != PAUSE).astype(np.float64) - (word != PAUSE).astype(np.float64)
         features = ArcFeatures(np.append(old_language, 0)[origins], extra_words=extra_words, oov=oov)
         return RescoredLattice(_merge_equal_words(lattice), features)

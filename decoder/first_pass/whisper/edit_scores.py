@@ -2,10 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
 WHISPER_WEIGHTS = RescoringWeights(language=0.49, word=-0.23, sentence_break=None, unknown=-1.0)
+# Where a segment's words are much less likely in the field than in general, the text is of another subject.
+_LANGUAGE_SCALE_BY_LOG_RATIO = {-12.0: 0.2, -2.0: 1.0}
 
 
 class Evidence(NamedTuple):
@@ -22,6 +26,11 @@ class Evidence(NamedTuple):
 
 
 EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.87, prompted=-1.86, sound_distance=-0.14)
+
+
+def language_scale(log_ratio: float) -> float:
+    """How much say the text has in a segment whose words have this summed log ratio."""
+    return float(np.interp(log_ratio, list(_LANGUAGE_SCALE_BY_LOG_RATIO), list(_LANGUAGE_SCALE_BY_LOG_RATIO.values())))
 
 
 def edit_score(evidence: Evidence) -> float:

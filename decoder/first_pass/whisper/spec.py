@@ -7,12 +7,14 @@ from relisten.acoustic.neural.cache import CachedModel, cached_model
 from relisten.acoustic.neural.sources import ModelSource
 from relisten.decoder.first_pass.engine import Engine, EngineSpec
 from relisten.decoder.first_pass.whisper.calibration import calibrated_confidences
-from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS, language_scale
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid
 from relisten.decoder.options import RecognitionOptions
 
-WHISPER_TRAITS = LatticeTraits(weights=WHISPER_WEIGHTS, punctuated=True, calibration=calibrated_confidences)
+WHISPER_TRAITS = LatticeTraits(
+    weights=WHISPER_WEIGHTS, punctuated=True, language_scale=language_scale, calibration=calibrated_confidences
+)
 _LANGUAGE_WEIGHTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)
 _WORD_BONUSES = (-1.2, -0.8, -0.4, 0.0, 0.4)
 
