@@ -54,7 +54,7 @@ class _ArpaReader:
         with open_file(path) as file, reading(path):
             start = file.read(_CHUNK_BYTES)
             file.seek(0)
-            mappable = isinstance(file, io.BufferedReader) and start
+            mappable = isinstance(getattr(file, "raw", None), io.FileIO) and start
             self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if mappable else file.read()
         if wide_encoding(start, encoding) or b"\n" not in start or not _HEADER.search(start):
             self.decode_whole_file()
