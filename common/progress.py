@@ -32,8 +32,8 @@ def track(items: Sequence[T], description: str) -> Iterable[T]:
 class ProgressMeters:
     """Shows the progress of several tasks, from any thread: as bars on a terminal, else as a line now and then."""
 
-    def __init__(self, seconds_between_lines: float = _SECONDS_BETWEEN_LINES) -> None:
-        self._seconds_between_lines = seconds_between_lines
+    def __init__(self, seconds_between_lines: float | None = None) -> None:
+        self._seconds_between_lines = seconds_between_lines or _SECONDS_BETWEEN_LINES
         self._bars = _make_bars()
         self._last_line_time = time.monotonic()
         self._tasks: dict[object, TaskID] = {}

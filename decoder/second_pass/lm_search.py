@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from relisten.decoder.lattice.compounds import Splitter, split_arcs
-from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.lattice.graph import Lattice, Scores
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import decide_by_mbr
 from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS, expand_lattice
 from relisten.decoder.second_pass.triggers import TriggeredModel, prune_by_expansion
-from relisten.lm.arrays import Longs
+from relisten.lm.arrays import Ints, Longs
 from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.tables import open_table
 from relisten.lm.hybrid.file_names import is_hybrid
@@ -23,6 +23,7 @@ from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.interface import LanguageModel
+from relisten.lm.transforms.ratio import RatioModel
 
 # An engine's change to the language model that pass 2 searches with.
 LmWrapper = Callable[[LanguageModel], LanguageModel]
@@ -87,7 +88,13 @@ class LmSearch:
         triggered = TriggeredModel(self.individual, history, triggers)
         likely, kept_arcs = prune_by_expansion(lattice, expanded, origins, weights)
         model = self._wrap(triggered)
-        expanded, origins = expand_lattice(likely, model, weights, limits.beam, limits.most_paths, triggered.placed)
+
+        def placed(words: Ints, starts: Scores, ends: Scores) -> Ints:
+            if isinstance(model, RatioModel):  # it numbers the words in its own way
+                return model.with_field_ids(words, lambda ids: triggered.placed(ids, starts, ends))
+            return triggered.placed(words, starts, ends)
+
+        expanded, origins = expand_lattice(likely, model, weights, limits.beam, limits.most_paths, placed)
         return expanded, np.append(kept_arcs, -1)[origins]
 
     def _wrap(self, model: LanguageModel) -> LanguageModel:

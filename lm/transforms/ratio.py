@@ -1,6 +1,6 @@
 """The density ratio of two language models, for rescoring a recogniser that has a language model of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,7 +35,16 @@ class RatioModel:
 
     def word_ids(self, words: Sequence[str]) -> Ints:
         """The id of each word, which holds for the life of this object."""
-        pairs = zip(self._field.word_ids(words).tolist(), self._general.word_ids(words).tolist(), strict=True)
+        return self._number_pairs(self._field.word_ids(words), self._general.word_ids(words))
+
+    def with_field_ids(self, words: Ints, replace_ids: Callable[[Ints], Ints]) -> Ints:
+        """New ids for `words`, once `replace_ids` has changed those of the field's model. Reserved ones are kept."""
+        field, general = self._pairs[np.maximum(words, 0)].T
+        field = np.where(field <= END, field, replace_ids(field))
+        return np.where(words < 0, words, self._number_pairs(field, general))
+
+    def _number_pairs(self, field_ids: Ints, general_ids: Ints) -> Ints:
+        pairs = zip(field_ids.tolist(), general_ids.tolist(), strict=True)
         ids = [self._ids.setdefault(pair, len(self._ids)) for pair in pairs]
         if len(self._ids) > len(self._pairs):
             self._pairs = np.array(list(self._ids), np.int32)

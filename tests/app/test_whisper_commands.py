@@ -81,3 +81,13 @@ def test_tuning_mends_the_engines_weights_and_they_are_used(tmp_path, field_mode
     assert result.before > result.after == 0
     assert relisten.Recogniser(folder).transcribe(jargon.CLIP).text == good_text
     assert ModelFolder.open(folder).weights == ModelFolder.open(field_model).weights
+
+
+def test_an_individual_word_model_serves_whisper(tmp_path, plain):
+    relisten.build(jargon.TEXT, tmp_path, engine=ENGINE, base="none", second_pass="individual")
+    assert "kubelet" not in plain.text.lower()
+    assert "kubelet" in relisten.Recogniser(tmp_path).transcribe(jargon.CLIP).text.lower()
+
+
+def test_a_language_with_no_normaliser_needs_none():
+    assert relisten.Recogniser(engine=ENGINE, language="de").transcribe(jargon.CLIP).words

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relisten.decoder.model.folder import LANGUAGES
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.pronunciation.sound_keys import sound_keys
 from relisten.lm.arrays import Doubles
@@ -49,7 +50,9 @@ def make_entries(probabilities: Mapping[str, float], general: HashedTable | None
 
 def spoken_form(written: str, language: str) -> list[str]:
     """The words that a reader would say. Plain words, which are nearly all, skip the normaliser."""
-    return [written.lower()] if written.isalpha() else spoken_words(written, language)
+    if written.isalpha() or language not in LANGUAGES:  # Whisper knows languages that have no normaliser
+        return [written.lower()]
+    return spoken_words(written, language)
 
 
 def word_sound_keys(words: Sequence[str], language: str) -> list[str]:
