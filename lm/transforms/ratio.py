@@ -23,11 +23,15 @@ class RatioModel:
 
     The `general` model stands in for what a neural recogniser already knows of the language. A word that neither model
     has is `<unk>`. That and the end of a sentence score zero. These scores are not probabilities.
+
+    With `general_unigrams`, the general model is given no history. The field's own n-grams can then serve as it, and a
+    word scores by how much likelier its context makes it.
     """
 
-    def __init__(self, field: LanguageModel, general: HashedTable) -> None:
+    def __init__(self, field: LanguageModel, general: HashedTable, *, general_unigrams: bool = False) -> None:
         self._field = field
         self._general = general
+        self._general_unigrams = general_unigrams
         self._field_width = len(field.start())
         # Each word that has been looked up is numbered by its pair of ids in the two models.
         self._ids = {(index, index): index for index in range(len(RESERVED))}
@@ -58,6 +62,8 @@ class RatioModel:
         """The log ratio of each word in its state, and the state that follows."""
         field_words, general_words = np.ascontiguousarray(self._pairs[words].T)
         field_states, general_states = map(np.ascontiguousarray, np.split(states, [self._field_width], axis=1))
+        if self._general_unigrams:
+            general_states = np.tile(self._general.blank(), (len(words), 1))
         field, field_after = _smoothed_score(self._field, field_states, field_words)
         general, general_after = _smoothed_score(self._general, general_states, general_words)
         general[general_words == UNKNOWN] = GENERAL_OOV_LOG_PROBABILITY

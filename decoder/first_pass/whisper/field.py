@@ -26,7 +26,7 @@ class Field:
     def __init__(self, text: Sequence[Entry], options: RecognitionOptions, token_bytes: Sequence[bytes]) -> None:
         listed = options.model.listed_terms() if options.model and options.rescore else ()
         terms = (*listed, *options.hotwords)
-        general = general_model(options.language) if text or terms else None
+        general = background_model(options) if text or terms else None
         in_text = {spelling_key(entry.written): entry.probability for entry in text}
         self.hotwords = Hotwords(
             terms, boost=options.boost, in_text=in_text, general=general, language=options.language
@@ -41,27 +41,38 @@ class Field:
         self.lookahead = Lookahead(probabilities, unigram_probabilities(general) if general else {}, token_bytes)
 
 
+def background_model(options: RecognitionOptions) -> HashedTable | None:
+    """The model that says how common a word is: the language's general one, or failing that the field's own."""
+    return general_model(options.language) or _field_ngrams(options)
+
+
 def read_text_entries(options: RecognitionOptions) -> list[Entry]:
     """The words of the text behind the model folder, or else those of the language model, which has no spellings."""
     if not options.lm_source:
         return []
-    general = general_model(options.language)
+    general = background_model(options)
     if options.model and options.model.written_forms and not options.lm:
         counts = read_written_forms(options.model.written_forms)
         total = sum(counts.values())
         probabilities = {form: count / total for form, count in counts.items()}
     else:
-        probabilities = _favoured_unigrams(options, general)
+        probabilities = _favoured_unigrams(options)
     commonest = sorted(probabilities.items(), key=lambda item: -item[1])[:_MOST_TEXT_WORDS]
     return make_entries(dict(commonest), general, options.language)
 
 
-def _favoured_unigrams(options: RecognitionOptions, general: HashedTable | None) -> dict[str, float]:
+def _favoured_unigrams(options: RecognitionOptions) -> dict[str, float]:
     """The n-gram model's words, but for the rare ones that it has only from being mixed with the general model."""
-    path = options.lm or (options.model.second_pass if options.model else None)
-    table = open_table(path) if path and path.is_file() else None
-    if not isinstance(table, HashedTable):
+    table = _field_ngrams(options)
+    if not table:
         return {}
+    general = general_model(options.language)
     in_general = unigram_probabilities(general) if general else {}
     unigrams = unigram_probabilities(table)
     return {word: probability for word, probability in unigrams.items() if probability > in_general.get(word, 0.0)}
+
+
+def _field_ngrams(options: RecognitionOptions) -> HashedTable | None:
+    path = options.lm or (options.model.second_pass if options.model else None)
+    table = open_table(path) if path and path.is_file() else None
+    return table if isinstance(table, HashedTable) else None

@@ -15,10 +15,16 @@ from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.ratio import RatioModel
 
 
-def ratio_to_general(model: LanguageModel, language: str) -> LanguageModel:
-    """The model's log ratio to the general one. In a language that has none, the model itself."""
+def ratio_to_general(model: LanguageModel, language: str, ngrams: HashedTable | None = None) -> LanguageModel:
+    """Whisper has a language model of its own, so pass 2 adds only how the field's differs from a general one.
+
+    In a language with no general model, the unigrams of the field's `ngrams` stand in, or those of `model` itself.
+    """
     general = general_model(language)
-    return RatioModel(model, general) if general else model
+    if general:
+        return RatioModel(model, general)
+    own = ngrams or model
+    return RatioModel(model, own, general_unigrams=True) if isinstance(own, HashedTable) else model
 
 
 @cache
