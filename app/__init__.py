@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "Alternative",
+    "Bleu",
     "Branching",
     "BuildSummary",
     "Comparison",
@@ -19,10 +20,12 @@ __all__ = [
     "Microphone",
     "Outcome",
     "Perplexity",
+    "Plugin",
     "Recogniser",
     "Rescorer",
     "Score",
     "Slot",
+    "TermScore",
     "TrainingSummary",
     "Transcript",
     "Tuning",
@@ -70,7 +73,9 @@ if TYPE_CHECKING:
     from relisten.decoder.recogniser import Recogniser
     from relisten.demonstration import Demo, demo
     from relisten.evaluation.alignment import Errors
+    from relisten.evaluation.bleu import Bleu
     from relisten.evaluation.scoring import Comparison, Score, wer
+    from relisten.evaluation.term_errors import TermScore
     from relisten.language_models.export import export_lm
     from relisten.language_models.hybrid import adapt_lm, hybrid_lm
     from relisten.language_models.individual import individual_lm
@@ -80,6 +85,7 @@ if TYPE_CHECKING:
     from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
+    from relisten.plugins.plugin import Plugin
     from relisten.recipes.harness.running import recipe
     from relisten.tuning.tune import tune
     from relisten.tuning.weight_search import Tuning
@@ -108,6 +114,9 @@ else:
         "lm.word_pair": ("Branching",),
         "acoustic_training": ("TrainingSummary", "train_acoustic"),
         "evaluation.alignment": ("Errors",),
+        "evaluation.bleu": ("Bleu",),
+        "evaluation.term_errors": ("TermScore",),
+        "plugins.plugin": ("Plugin",),
         "recipes.harness.running": ("recipe",),
         "evaluation.scoring": ("Comparison", "Score", "wer"),
         "tuning.tune": ("tune",),

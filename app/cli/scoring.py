@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,9 +11,31 @@ from relisten.cli.options import Encoding, Json, Language, Tokenized
 
 
 def wer(
-    reference: Annotated[Path, typer.Argument(metavar="REF", help="A transcript list or a corpus folder.")],
-    hypothesis: Annotated[Path, typer.Argument(metavar="HYP", help="A transcript list, as from `--format tsv`.")],
+    reference: Annotated[
+        Path, typer.Argument(metavar="REF", help="A list, STM, trn, subtitles, plain text or a folder.")
+    ],
+    hypothesis: Annotated[
+        Path, typer.Argument(metavar="HYP", help="The same, or CTM or JSON: whatever `transcribe` writes.")
+    ],
     against: Annotated[Path | None, typer.Option(metavar="HYP2", help="Test the difference to this system.")] = None,
+    normaliser: Annotated[
+        Literal["spoken", "whisper", "none"],
+        typer.Option(
+            "--normaliser",
+            "--normalizer",
+            help="spoken takes any right reading of a number; whisper is Whisper's; none keeps case and punctuation.",
+        ),
+    ] = "spoken",
+    terms: Annotated[
+        Path | None, typer.Option(metavar="MODEL_OR_LIST", help="Also score these terms, or a model's rare words.")
+    ] = None,
+    ids: Annotated[
+        bool | None,
+        typer.Option(
+            "--ids/--no-ids", help="Whether lines start with an id; if not, they pair in order. Else guessed."
+        ),
+    ] = None,
+    bleu: Annotated[bool, typer.Option("--bleu", help="Also compute BLEU, for translations.")] = False,
     as_json: Json = False,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a report with every alignment.")] = None,
     utterances: Annotated[bool, typer.Option("--utterances", help="List each utterance's errors.")] = False,
@@ -25,8 +47,19 @@ def wer(
     """Measure the word error rate of transcripts."""
     from relisten.evaluation.score_report import score_text
 
+    if tokenized and normaliser == "whisper":
+        raise typer.BadParameter("it means no normaliser; leave out one of the two", param_hint="--tokenized")
     score = relisten.wer(
-        reference, hypothesis, against=against, language=None if tokenized else language, encoding=encoding, html=html
+        reference,
+        hypothesis,
+        against=against,
+        language=None if tokenized else language,
+        encoding=encoding,
+        html=html,
+        normaliser=normaliser,
+        terms=terms,
+        ids=ids,
+        bleu=bleu,
     )
     if as_json:
         print(json.dumps(score.as_json()))

@@ -13,6 +13,7 @@ from relisten.common.json_lines import JSON_LINES_START, clean_json_string, json
 from relisten.common.progress import log
 from relisten.common.spreadsheets import TEXT_COLUMNS, Header, find_header, named_cells, read_sheet
 from relisten.common.text import files_under
+from relisten.corpora.sclite_markup import first_reading, has_markup, without_sphinx_marks
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
 
 # The names under which a folder's list of transcripts is found.
@@ -31,15 +32,20 @@ _CTM_OR_STM_LINE = re.compile(
     """,
     re.VERBOSE,
 )
-_TRN_LINE = re.compile(r"(?P<text>.*)\((?P<id>[^()\s]+)\)")
+# PocketSphinx writes its score after the id.
+_TRN_LINE = re.compile(r"(?P<text>.*)\((?P<id>[^()\s]+)(?: +(?:-\d+|0))?\)")
 
 
 @dataclass(frozen=True)
 class Utterance:
-    """One transcript, as it is written, and who spoke it."""
+    """One transcript, as it is written, and who spoke it.
+
+    If it has sclite's alternatives or optional words, `marked_up` holds it with them, and `text` its first reading.
+    """
 
     text: str
     speaker: str
+    marked_up: str = ""
 
 
 class _Row(NamedTuple):
@@ -49,6 +55,7 @@ class _Row(NamedTuple):
     id: str
     text: str
     speaker: str = ""
+    is_trn: bool = False
 
 
 def read_transcripts(path: Path, encoding: str | None = None, hypotheses: bool = False) -> dict[str, Utterance]:
@@ -56,19 +63,39 @@ def read_transcripts(path: Path, encoding: str | None = None, hypotheses: bool =
 
     A table may have both a reference and a hypothesis column. `hypotheses` says which of them to take.
     """
-    columns = _column_names(hypotheses)
-    files = _find_lists(path) if path.is_dir() else [path]
+    files = find_lists(path) if path.is_dir() else [path]
+    if not files:
+        names = ", ".join(TRANSCRIPT_LIST_NAMES)
+        raise InputError(f"{path}: holds no transcripts; add *.trans.txt files, or one of {names}")
     utterances: dict[str, Utterance] = {}
     for file in files:
-        for row in _parse_list(read_sheet(file, encoding), file, columns):
-            name = utterance_id(row.id)
-            place = f"{file}: line {row.line_number}"
-            if not name:
-                raise InputError(f"{place}: there is text but no id; put the id first")
-            if name in utterances:
-                raise InputError(f"{place}: the id {name!r} appears twice; each line needs an id of its own, then text")
-            utterances[name] = Utterance(row.text, row.speaker or speaker_of(name))
+        text = read_sheet(file, encoding)
+        lines = [line for line in text.split("\n") if line.strip()]
+        is_bare = is_space_separated(lines, file) and not find_header(text, column_names(hypotheses), ("id", "text"))
+        if is_bare and all(line.split()[0].isalpha() for line in lines):
+            log.warning("%s: each line's first word is taken as its id; if it is none, put an id before it", file)
+        _add_utterances(utterances, _parse_list(text, file, column_names(hypotheses)), file)
     return utterances
+
+
+def parse_transcripts(text: str, path: Path, *, hypotheses: bool) -> dict[str, Utterance]:
+    """Return the utterances of one list that has been read from `path`."""
+    utterances: dict[str, Utterance] = {}
+    _add_utterances(utterances, _parse_list(text, path, column_names(hypotheses)), path)
+    return utterances
+
+
+def sclite_utterance(text: str, speaker: str, place: str) -> Utterance:
+    """Make an utterance from the words of a `trn` or STM line. `place` starts the message if its markup is broken."""
+    text = without_sphinx_marks(text)
+    return Utterance(first_reading(text, place), speaker, text) if has_markup(text) else Utterance(text, speaker)
+
+
+def is_space_separated(lines: Sequence[str], path: Path) -> bool:
+    """Whether nothing but a space could part the ids of these lines from their text: no tab, comma or brackets."""
+    if not lines or {".csv", ".trn"}.intersection(map(str.lower, path.suffixes)) or _is_tabbed(lines, path):
+        return False
+    return not _is_trn([_TRN_LINE.fullmatch(line.strip()) for line in lines], path, tabbed=False)
 
 
 def utterance_id(name: str) -> str:
@@ -83,7 +110,7 @@ def speaker_of(name: str) -> str:
     return re.split("[-_]", name)[0]
 
 
-def _column_names(hypotheses: bool) -> dict[str, Sequence[str]]:
+def column_names(hypotheses: bool) -> dict[str, Sequence[str]]:
     """Return the names that each field's column may have, likeliest first."""
     if hypotheses:
         text_columns = [*_HYPOTHESIS_COLUMNS, *_PREDICTION_COLUMNS, *TEXT_COLUMNS, *_REFERENCE_COLUMNS]
@@ -99,18 +126,26 @@ def _column_names(hypotheses: bool) -> dict[str, Sequence[str]]:
     }
 
 
-def _find_lists(folder: Path) -> list[Path]:
-    """Return all of LibriSpeech's lists under a folder, or else the folder's first file of `TRANSCRIPT_LIST_NAMES`."""
+def find_lists(folder: Path) -> list[Path]:
+    """Return all of LibriSpeech's lists under a folder, or else its first file of `TRANSCRIPT_LIST_NAMES`, if any."""
     files = files_under(folder)
     librispeech_lists = [file for file in files if file.name.endswith(".trans.txt")]
-    if librispeech_lists:
-        return librispeech_lists
-    for file in files:
-        if file.parent == folder and file.name in TRANSCRIPT_LIST_NAMES:
-            return [file]
-    raise InputError(
-        f"{folder}: holds no transcripts; add *.trans.txt files, or one of {', '.join(TRANSCRIPT_LIST_NAMES)}"
+    return (
+        librispeech_lists
+        or [file for file in files if file.parent == folder and file.name in TRANSCRIPT_LIST_NAMES][:1]
     )
+
+
+def _add_utterances(utterances: dict[str, Utterance], rows: Iterator[_Row], path: Path) -> None:
+    for row in rows:
+        name = utterance_id(row.id)
+        place = f"{path}: line {row.line_number}"
+        if not name:
+            raise InputError(f"{place}: there is text but no id; put the id first")
+        if name in utterances:
+            raise InputError(f"{place}: the id {name!r} appears twice; each line needs an id of its own, then text")
+        speaker = row.speaker or speaker_of(name)
+        utterances[name] = sclite_utterance(row.text, speaker, place) if row.is_trn else Utterance(row.text, speaker)
 
 
 def _parse_list(text: str, path: Path, columns: Mapping[str, Sequence[str]]) -> Iterator[_Row]:
@@ -149,20 +184,22 @@ def _parse_headerless(text: str, path: Path) -> Iterator[_Row]:
         return
     _refuse_other_layouts(lines, path)
     suffix = path.suffix.lower()
-    tabbed = suffix == ".tsv" or sum("\t" in line.strip() for line in lines) >= len(lines) / 2
+    tabbed = _is_tabbed(lines, path)
     trn_matches = [_TRN_LINE.fullmatch(line.strip()) for line in lines]
     is_trn = _is_trn(trn_matches, path, tabbed)
-    if not tabbed and not is_trn and all(line.split()[0].isalpha() for line in lines):
-        log.warning("%s: each line's first word is taken as its id; if it is none, put an id before it", path)
     for (number, line), match in zip(numbered_lines, trn_matches, strict=True):
         if is_trn and match:
-            yield _Row(number, match["id"], match["text"].strip())
+            yield _Row(number, match["id"], match["text"].strip(), is_trn=True)
         elif suffix == ".trn" and not match:
             raise InputError(f"{path}: line {number}: a trn line ends with its id in brackets; add it")
         else:
             name, *fields = line.split("\t") if tabbed and "\t" in line else line.split()
             words = " ".join(fields).split()
             yield _Row(number, name.strip().strip('"'), " ".join(words))
+
+
+def _is_tabbed(lines: Sequence[str], path: Path) -> bool:
+    return path.suffix.lower() == ".tsv" or sum("\t" in line.strip() for line in lines) >= len(lines) / 2
 
 
 def _refuse_other_layouts(lines: list[str], path: Path) -> None:

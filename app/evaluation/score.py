@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from relisten.evaluation.alignment import Errors, Pair
+from relisten.evaluation.bleu import Bleu
+from relisten.evaluation.term_errors import TermScore
 
 
 @dataclass(frozen=True)
@@ -15,12 +17,16 @@ class Comparison:
         difference: The scored system's rate minus the other's. Below zero, the scored system is better.
         interval: The 95% confidence interval of that difference.
         p_value: The two-sided p-value of a paired permutation test.
+        terms: The other system's result on the terms, if any were given.
+        bleu: Its BLEU score, if that was asked for.
     """
 
     wer: float
     difference: float
     interval: tuple[float, float]
     p_value: float
+    terms: TermScore | None = None
+    bleu: Bleu | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,8 @@ class Score(Errors):
         missing: The ids with no hypothesis, which were scored as empty.
         extra: The ids with no reference, which were left out.
         against: The comparison with another system, if one was given.
+        terms: How well the terms were recognised, if any were given.
+        bleu: The BLEU score, if it was asked for.
     """
 
     interval: tuple[float, float]
@@ -50,6 +58,8 @@ class Score(Errors):
     missing: list[str]
     extra: list[str]
     against: Comparison | None
+    terms: TermScore | None = None
+    bleu: Bleu | None = None
 
     def headline(self) -> dict[str, Any]:
         """Return the part of `as_json` that a table of results needs."""
@@ -69,6 +79,7 @@ class Score(Errors):
             "missing": list(self.missing),
             "extra": list(self.extra),
             "against": _comparison_json(self.against),
+            **_optional_json(self.terms, self.bleu),
         }
 
 
@@ -90,4 +101,15 @@ def _comparison_json(comparison: Comparison | None) -> dict[str, Any] | None:
         "difference": comparison.difference,
         "interval": comparison.interval,
         "p_value": comparison.p_value,
+        **_optional_json(comparison.terms, comparison.bleu),
     }
+
+
+def _optional_json(terms: TermScore | None, bleu: Bleu | None) -> dict[str, Any]:
+    """The keys that are there only if their figures were asked for."""
+    figures: dict[str, Any] = {}
+    if terms:
+        figures["terms"] = terms.as_json()
+    if bleu:
+        figures["bleu"] = {"score": bleu.score, "lower_case": bleu.lower_case, "signature": bleu.signature}
+    return figures

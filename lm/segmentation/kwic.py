@@ -27,8 +27,8 @@ _CHECKSUM_CONTEXT_UNITS = 3
 _YES_MARKS = "x 1 1.0 y yes true ok v o có đúng はい ○ 〇 ◯ ✓ ✔ wahr vrai".split()
 _NO_MARKS = {"", "0", "0.0", "n", "no", "false", "-", "?", "không", "sai", "いいえ", "×", "falsch", "faux"}
 _MAX_QUOTED_CHARACTERS = 20
-# A spreadsheet takes a cell that starts with one of these for a formula.
-_FORMULA_PREFIXES = ("=", "+", "-", "@")
+# A spreadsheet takes a cell that starts with one of these for a formula. A Japanese one takes the wide forms too.
+_FORMULA_PREFIXES = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def write_sheet(lattice: SegmentLattice, path: Path, *, rows_per_word: int, context_units: int) -> int:
@@ -74,7 +74,7 @@ def _format_span(lattice: SegmentLattice, start: int, end: int) -> str:
     cell = lattice.spelling(start, end - start)
     if lattice.joiner:
         cell = cell.replace(lattice.joiner, " ")
-    return f"'{cell}" if cell.startswith(_FORMULA_PREFIXES) else cell
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_PREFIXES) else cell
 
 
 def read_marks(path: Path, text: Corpus, encoding: str | None) -> tuple[Longs, Longs]:

@@ -13,7 +13,7 @@ from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.corpora.transcript_lists import read_transcripts
 
 PARTS = ("dev", "test")
-_LIST_ENDINGS = (".tsv", ".csv", ".trn", ".jsonl", ".xlsx", ".stm")
+_LIST_ENDINGS = (".tsv", ".csv", ".trn", ".jsonl", ".xlsx")
 _LAYOUT = "put the text in text/, and the recordings in speech/ with a transcripts.tsv of `name<tab>words` lines"
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few, log
 from relisten.corpora.speech_corpus import SpeechCorpus
-from relisten.corpora.transcript_lists import read_transcripts
+from relisten.corpora.transcript_files import read_transcript_set
+from relisten.evaluation.matching import corresponding_ids
 from relisten.recipes.fields.steps import Decoding
 
 
@@ -32,10 +33,11 @@ def read_ready_transcripts(
 
 def _read_field(pattern: str, field: str, speech: SpeechCorpus) -> dict[str, str]:
     path = Path(pattern.replace("{field}", field))
-    given = read_transcripts(path, hypotheses=True) if path.exists() else {}
-    missing = [name for name in speech.texts if name not in given]
-    if len(missing) == len(speech.texts):
+    given = read_transcript_set(path, hypotheses=True, ids=True).utterances if path.exists() else {}
+    matches = corresponding_ids(speech.texts, given)
+    if not matches:
         return {}
+    missing = [name for name in speech.texts if name not in matches]
     if missing:
         log.warning("%s: missing ids, scored as empty: %s", path, first_few(missing))
-    return {name: given[name].text if name in given else "" for name in speech.texts}
+    return {name: given[matches[name]].text if name in matches else "" for name in speech.texts}
