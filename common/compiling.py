@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import config, event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from relisten.common.progress import announce, log
 
@@ -23,12 +25,26 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         dispatcher: Any = njit(**options)(function)
         try:
-            dispatcher.enable_caching()
+            dispatcher._cache = _QuickCache(function)  # type: ignore[no-untyped-call]
         except RuntimeError:
             _warn_of_no_cache()
         return cast(Function, dispatcher)
 
     return decorate
+
+
+class _QuickCache(FunctionCache):
+    """numba's cache of one kernel, which loads machine code without first setting up the compiler.
+
+    That setup imports all of numba's library, and SciPy if it is there, which takes longer than a short clip does.
+    Cached code needs only the runtime. On a miss, the compiler sets itself up.
+    """
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        untyped_self: Any = self
+        with untyped_self._guard_against_spurious_io_errors():
+            return untyped_self._load_overload(signature, target_context)
 
 
 def cache_folder() -> Path | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from relisten.common.cores import usable_cores
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.model.folder import ModelFolder, find_lm_source
@@ -13,6 +14,8 @@ MOST_ALTERNATIVES = 1000
 _MOST_HOTWORDS = 10_000
 _MOST_BOOST = 100
 MOST_THREADS = 256
+# Each thread holds a window of its own in memory, so more than this many are used only when asked for.
+_MOST_DEFAULT_THREADS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +29,7 @@ class RecognitionOptions:
     engine: PathLike | None = None
     # The language that is spoken. `with_inputs` takes it from the model folder, if there is one.
     language: str = "en"
-    # How many threads a neural engine's network runs on. None leaves that to the engine.
+    # The most threads that a neural engine runs on. See `threads_for_each`.
     threads: int | None = None
     # The trade-off between speed and accuracy. Each engine has its own settings for it.
     preset: str = "balanced"
@@ -75,6 +78,10 @@ class RecognitionOptions:
         if len(terms) > _MOST_HOTWORDS:
             raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
         return replace(self, hotwords=tuple(terms), boost=boost)
+
+    def threads_for_each(self, workers: int = 1) -> int:
+        """How many threads each of so many workers runs: those asked for, but no more than its share of the cores."""
+        return max(1, min(self.threads or _MOST_DEFAULT_THREADS, usable_cores() // workers))
 
     @property
     def lm_source(self) -> Path | None:

@@ -60,11 +60,16 @@ class Pipeline:
         journal = journal or Journal(None)
         audio = _CountedAudio(blocks)
         decoded: list[DecodedSegment] = []
-        for segment in self.engine.segments(audio):
+
+        def stored_decision(segment: Segment) -> Decision | None:
+            return None if on_lattice else journal.find(segment.start, len(segment.samples))
+
+        segments = self.engine.segments(audio)
+        for segment in self.engine.work_ahead(segments, is_wanted=lambda one: not stored_decision(one)):
             start_s = segment.start / self.spec.sample_rate
             if decoded and on_progress:
                 on_progress(start_s)
-            decision = self._decode(segment, 1 + alternatives, journal, resume=on_lattice is None)
+            decision = self._decode(segment, 1 + alternatives, journal, stored_decision(segment))
             decoded.append(DecodedSegment(segment.start, len(segment.samples), decision))
             if on_lattice:
                 lattice = self.engine.latest_lattice()
@@ -118,15 +123,13 @@ class Pipeline:
             self.engine.forget()
             self.second_pass.forget()
 
-    def _decode(self, segment: Segment, count: int, journal: Journal, *, resume: bool) -> Decision:
-        """Decode a segment, or with `resume` take its decision from the journal. Either way the context moves on."""
-        length = len(segment.samples)
-        decision = journal.find(segment.start, length) if resume else None
+    def _decode(self, segment: Segment, count: int, journal: Journal, decision: Decision | None) -> Decision:
+        """Decode a segment, unless an earlier run's `decision` is given. Either way the context moves on."""
         if decision:
             self.engine.replay(segment, decision)
         else:
             decision = self.engine.decode(segment, self, count)
-            journal.add(segment.start, length, decision)
+            journal.add(segment.start, len(segment.samples), decision)
         self.remember(decision.words)
         return decision
 

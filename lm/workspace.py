@@ -29,6 +29,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
+from relisten.common.cores import usable_cores
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.lm.arrays import Floats, Ints
@@ -140,7 +141,7 @@ def map_tasks(
     """
     items = iter(items)
     first_two = list(islice(items, 2))
-    cores = _usable_cores()
+    cores = usable_cores()
     if _spill.get() or len(first_two) < 2 or cores == 1:
         yield from map(task, releasing_pages(chain(first_two, items), held))
         return
@@ -187,12 +188,6 @@ def scatter_add(index: Ints, length: int, weights: Callable[[slice], NDArray[Any
         for rows in releasing_pages(blocks(len(index)), held=sums):
             _scatter_add(sums[window], window.start, index[rows], weights(rows).astype(np.float32))
     return sums
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _peak_bytes() -> int:

@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.neural.int8_product import PANEL_COLUMNS, PANELS_PER_GROUP, Floats, multiply, padded, quantise
+from relisten.acoustic.neural.int8_product import (
+    GROUP_COLUMNS,
+    PANEL_COLUMNS,
+    PANELS_PER_GROUP,
+    Floats,
+    multiply,
+    padded,
+    quantise,
+)
 
 # Handing work to another thread takes about as long as this many multiply-adds.
 _MULTIPLY_ADDS_WORTH_A_THREAD = 4_000_000
@@ -30,6 +38,15 @@ class Int8Linear(NamedTuple):
         scales = np.zeros(padded(outputs), np.float32)
         quantise(np.ascontiguousarray(weight.T), panels, scales)
         return cls(panels, scales, np.pad(bias, (0, len(scales) - outputs)))
+
+    def one_output(self, row: Floats, output: int) -> float:
+        """One output for one row (1 x inputs). It equals, bit for bit, that of the whole product."""
+        group, column = divmod(output, GROUP_COLUMNS)
+        panels = self.panels[group * PANELS_PER_GROUP : (group + 1) * PANELS_PER_GROUP]
+        columns = slice(group * GROUP_COLUMNS, (group + 1) * GROUP_COLUMNS)
+        outputs = np.empty((1, GROUP_COLUMNS), np.float32)
+        multiply(row, panels, self.scales[columns], self.biases[columns], outputs, 0, PANELS_PER_GROUP)
+        return float(outputs[0, column])
 
 
 class Multiplier:

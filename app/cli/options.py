@@ -7,7 +7,7 @@ import typer
 
 Texts = Annotated[
     list[Path],
-    typer.Argument(metavar="TEXT...", help="Text files, folders or tar archives, compressed or not; - is stdin."),
+    typer.Argument(metavar="TEXT...", help="Documents (text, PDF, Word, HTML...), folders or archives; - is stdin."),
 ]
 Language = Annotated[Literal["en", "vi", "pt"], typer.Option(help="Whose normaliser turns the text into spoken words.")]
 Tokenized = Annotated[bool, typer.Option("--tokenized", help="Skip the normaliser: take words as they are written.")]
@@ -40,7 +40,10 @@ SpokenLanguage = Annotated[
     str | None,
     typer.Option(metavar="CODE", help="The language of the speech, for Whisper without a model. [default: en]"),
 ]
-Threads = Annotated[int | None, typer.Option(min=1, max=256, help="Threads for each worker's neural network.")]
+Threads = Annotated[
+    int | None,
+    typer.Option(min=1, max=256, help="Whisper's threads for each worker. By default the free cores, up to 4."),
+]
 Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
 NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]
 Hotwords = Annotated[

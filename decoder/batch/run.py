@@ -9,6 +9,7 @@ from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 
+from relisten.common.cores import usable_cores
 from relisten.common.errors import InputError
 from relisten.common.progress import ProgressMeters, first_few, log
 from relisten.common.text import PathLike, Paths, as_paths
@@ -68,6 +69,7 @@ def transcribe_each(
 
     With `output`, each also gets a file in that folder, and a second run does only what the first left undone.
     `jobs` processes do the work, or the Dask cluster at `scheduler`. `preset` to `threads` are as for `Recogniser`.
+    Processes and threads are cut down so that together they are no more than the cores.
     With `lattices`, those of pass 1 are written to that folder, and everything is decoded anew.
     """
     check_jobs(jobs)
@@ -152,9 +154,14 @@ class _Batch:
                     logged_topics.add(topic)
                     log.log(level, "%s", text)
 
-        if self.scheduler:
-            return run_on_cluster(job, self._series(), address=self.scheduler, on_log=log_once)
-        return run_locally(job, self._series(), jobs=self.jobs, on_progress=show_progress, on_log=log_once)
+        series = self._series()
+        options = job.spec.options
+        if self.scheduler:  # each of the cluster's threads stands for a core
+            job.spec.options = replace(options, threads=options.threads or 1)
+            return run_on_cluster(job, series, address=self.scheduler, on_log=log_once)
+        workers = max(1, min(self.jobs, len(series), usable_cores()))
+        job.spec.options = replace(options, threads=options.threads_for_each(workers))
+        return run_locally(job, series, jobs=workers, on_progress=show_progress, on_log=log_once)
 
     def _write_result(self, result: Result, outputs: OutputFolder | None) -> Outcome:
         recording = self.recordings[result.index]

@@ -132,6 +132,13 @@ class Engine(ABC):
         A resumed batch calls this for each segment that its journal already holds.
         """
 
+    def work_ahead(self, segments: Iterable[Segment], is_wanted: Callable[[Segment], bool]) -> Iterator[Segment]:
+        """Pass a recording's segments on, in order. `decode` will be called for those that are wanted.
+
+        An engine whose segments are independent may meanwhile do pass 1 of the next few, on other threads.
+        """
+        return iter(segments)
+
     def set_hotwords(self, options: RecognitionOptions) -> None:
         """Take `options`, which differ from the current ones in `hotwords` and `boost` only.
 

@@ -35,12 +35,15 @@ class ScriptedWhisper:
     def __len__(self):
         return len(self._paths)
 
-    def extend(self, tokens, parents, scored=None):
-        first = len(self)
+    def extend(self, tokens, parents, scored):
         for token, parent in zip(tokens, parents, strict=True):
             self._paths.append((*(self._paths[parent] if parent >= 0 else ()), token))
-        rows = range(len(tokens)) if scored is None else scored
-        return np.array([self._logits(self._paths[first + row]) for row in rows], np.float32)
+
+    def logits(self, nodes):
+        return np.array([self._logits(self._paths[node]) for node in nodes], np.float32)
+
+    def logit(self, node, token):
+        return float(self.logits([node])[0, token])
 
     def _logits(self, path):
         masses = [self._mass.get((*path, token)) for token in range(len(self.token_bytes))]

@@ -5,7 +5,9 @@ their position embedding, so one in every few can stand for its neighbours: atte
 number, in the encoder and in the decoder alike.
 """
 
+from functools import cache, partial
 from pathlib import Path
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -33,11 +35,12 @@ class EncoderStates(NamedTuple):
 
 
 class Encoder:
-    """The encoder of a converted model."""
+    """The encoder of a converted model. Its graph is opened by the first window, on whichever thread that comes."""
 
     def __init__(self, folder: Path, sizes: Dimensions, threads: int) -> None:
         self._sizes = sizes
-        self._session = open_session(folder / GRAPH_FILE, threads)
+        self._open_session = cache(partial(open_session, folder / GRAPH_FILE, threads))
+        self._opening = Lock()
 
     def encode(self, samples: Floats, crop: bool) -> EncoderStates:
         """Encode one window, thinning its silence if `crop` is set. The first rows are the audio's own positions."""
@@ -55,4 +58,6 @@ class Encoder:
             "positions": positions,
             "log_counts": log_counts[:, None],
         }
-        return EncoderStates(self._session.run(None, inputs)[0][0], log_counts)
+        with self._opening:
+            session = self._open_session()
+        return EncoderStates(session.run(None, inputs)[0][0], log_counts)

@@ -1,5 +1,6 @@
 """A Whisper model, ready to encode windows of audio and to score tokens against them."""
 
+from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ class WhisperNetwork:
         self.sizes = Dimensions(**description["dimensions"])
         self.alignment_heads = [(layer, head) for layer, head in description["alignment_heads"]]
         self.tokeniser = WhisperTokeniser(model.folder)
+        self._folder = model.folder
         self._encoder = Encoder(model.folder, self.sizes, threads)
         self._decoder_weights = DecoderWeights.load(model.folder)
         self._multiplier = Multiplier(threads)
@@ -34,6 +36,13 @@ class WhisperNetwork:
     def open(cls, name_or_folder: str | Path, threads: int = 1) -> "WhisperNetwork":
         """Open a model by short name, Hugging Face id or folder. Its first use fetches and converts it."""
         return cls(cached_model(resolve_source(name_or_folder), WHISPER_CONVERTER), threads)
+
+    def on_one_thread(self) -> "WhisperNetwork":
+        """The same network for callers that run side by side: a call uses only its own thread. Results are equal."""
+        network = copy(self)
+        network._encoder = Encoder(self._folder, self.sizes, threads=1)
+        network._multiplier = Multiplier(threads=1)
+        return network
 
     @property
     def window_samples(self) -> int:

@@ -85,6 +85,12 @@ class TokenTree:
         states = self._final_states[: self._size][np.asarray(nodes, np.int64)]
         return self._apply(self._weights.vocabulary, states)[:, : len(self._weights.token_embeddings)]
 
+    def logit(self, node: int, token: int) -> float:
+        """One of those logits, for a tiny part of the cost."""
+        if not (0 <= node < self._size and 0 <= token < len(self._weights.token_embeddings)):
+            raise ValueError(f"there is no logit for token {token} after node {node}")
+        return self._weights.vocabulary.one_output(self._final_states[node : node + 1], token)
+
     def truncate(self, size: int) -> None:
         """Drop the nodes from `size` on."""
         if not 0 <= size <= self._size:

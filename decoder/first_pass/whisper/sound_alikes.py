@@ -76,7 +76,7 @@ def _distance(one: Bytes, other: Bytes, costs: Floats) -> float:
     return float(column[-1])
 
 
-@kernel()
+@kernel(nogil=True)
 def _match(
     term_sounds: Bytes, term_starts: Longs, word_sounds: Bytes, word_starts: Longs, costs: Floats
 ) -> tuple[list[int], list[int], list[int], list[float]]:

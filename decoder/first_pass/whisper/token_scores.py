@@ -1,7 +1,8 @@
 """The decoder's token tree, with its logits turned into log probabilities of the tokens that a transcript may hold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from relisten.lm.arrays import Floats, Ints
 TOP_TOKENS = 24
 # A token this far below the best adds nothing to the softmax's sum, and is never among the likeliest.
 _NEGLIGIBLE_NATS = 14.0
+# A row of logits takes 200 kB, so only this many exist at a time.
+_BLOCK_ROWS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +25,13 @@ class Prediction:
     node: int
     tokens: list[int]
     log_probabilities: list[float]
-    logits: Floats
+    # Computes any token's logit again, which is cheaper than keeping them all.
+    logit_of: Callable[[int], float]
     log_sum: float
 
     def log_probability(self, token: int) -> float:
         """That of any token, likely or not."""
-        return float(self.logits[token]) - self.log_sum
+        return self.logit_of(token) - self.log_sum
 
 
 class Predictor:
@@ -36,6 +40,7 @@ class Predictor:
     def __init__(self, tree: TokenTree, suppressed: Ints) -> None:
         self.tree = tree
         self._suppressed = suppressed
+        self._suppressed_set = frozenset(suppressed.tolist())
 
     def predict_chain(self, tokens: Sequence[int], scored: Sequence[int]) -> list[Prediction]:
         """Add the tokens as a chain from a new root, and predict what follows those at the `scored` positions."""
@@ -48,17 +53,26 @@ class Predictor:
         """Add each token under its parent node. There is a prediction for each, or for those in `scored`."""
         first = len(self.tree)
         rows = range(len(tokens)) if scored is None else scored
-        logits = self.tree.extend(tokens, parents, scored)
+        nodes = [first + row for row in rows]
+        self.tree.extend(tokens, parents, scored=[])
+        blocks = (nodes[start : start + _BLOCK_ROWS] for start in range(0, len(nodes), _BLOCK_ROWS))
+        return [prediction for block in blocks for prediction in self._predictions_after(block)]
+
+    def _predictions_after(self, nodes: Sequence[int]) -> list[Prediction]:
+        logits = self.tree.logits(nodes)
         logits[:, self._suppressed] = -np.inf
         predictions = []
-        for row, row_logits in zip(rows, logits, strict=True):
+        for node, row_logits in zip(nodes, logits, strict=True):
             top, log_sum = _top_tokens(row_logits)
             log_probabilities = (row_logits[top] - log_sum).tolist()
-            predictions.append(Prediction(first + row, top.tolist(), log_probabilities, row_logits, log_sum))
+            predictions.append(Prediction(node, top.tolist(), log_probabilities, partial(self._logit, node), log_sum))
         return predictions
 
+    def _logit(self, node: int, token: int) -> float:
+        return -np.inf if token in self._suppressed_set else self.tree.logit(node, token)
 
-@kernel()
+
+@kernel(nogil=True)
 def _top_tokens(logits: Floats) -> tuple[Ints, float]:
     """The likeliest tokens, best first, and the log of the sum of all the exponentiated `logits`."""
     top = np.empty(TOP_TOKENS, np.int32)

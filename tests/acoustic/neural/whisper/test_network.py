@@ -84,6 +84,7 @@ def test_every_node_of_a_tree_scores_as_its_own_chain(network, encoded):
             path.insert(0, parents[path[0]])
         assert np.array_equal(logits[node], chain_logits(network, encoded, tokens[path])[-1])
     assert np.array_equal(tree.logits([7, 2]), logits[[7, 2]])
+    assert [tree.logit(7, token) for token in range(logits.shape[1])] == logits[7].tolist()
 
 
 def test_scored_picks_rows_and_truncate_forgets(network, encoded):
