@@ -26,6 +26,7 @@ __all__ = [
     "Score",
     "Slot",
     "TermScore",
+    "TextTerm",
     "TrainingSummary",
     "Transcript",
     "Tuning",
@@ -51,12 +52,15 @@ __all__ = [
     "rescore",
     "segment",
     "segment_lm",
+    "spoken_text",
+    "text_terms",
     "train_acoustic",
     "train_lm",
     "transcribe_each",
     "tune",
     "wer",
     "word_pair_lm",
+    "written_text",
 ]
 
 if TYPE_CHECKING:
@@ -64,7 +68,9 @@ if TYPE_CHECKING:
     from relisten.acoustic.devices import Device, microphones
     from relisten.acoustic_training import TrainingSummary, train_acoustic
     from relisten.building.build import BuildSummary, build
+    from relisten.building.text_terms import TextTerm, text_terms
     from relisten.common.errors import InputError
+    from relisten.corpora.previews import spoken_text, written_text
     from relisten.decoder.batch.run import Outcome, transcribe_each
     from relisten.decoder.external.rescorer import Rescorer
     from relisten.decoder.external.run import rescore
@@ -97,6 +103,8 @@ else:
         "common.errors": ("InputError",),
         "decoder.batch.run": ("Outcome", "transcribe_each"),
         "building.build": ("BuildSummary", "build"),
+        "building.text_terms": ("TextTerm", "text_terms"),
+        "corpora.previews": ("spoken_text", "written_text"),
         "decoder.external.rescorer": ("Rescorer",),
         "decoder.external.run": ("rescore",),
         "decoder.output.formats": ("format_transcript",),

@@ -1,12 +1,14 @@
 """`relisten.build`, which makes a model folder from text, and the order of its stages."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 from relisten.building.base_model import BaseModel, open_base
 from relisten.building.interpolation import Interpolation, choose_text_weight
 from relisten.building.options import BuildOptions
 from relisten.building.output_folder import check_holds_only_a_model, check_output_folder
+from relisten.building.rare_words import rare_forms
 from relisten.building.second_pass import estimate_text_lm, write_individual_word_model, write_second_pass
 from relisten.building.sphinx_stages import SphinxStages
 from relisten.building.training_data import TrainingData, read_training_data
@@ -15,10 +17,11 @@ from relisten.common.atomic import atomic_folder
 from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.decoder.first_pass.registry import stable_engine_name
-from relisten.decoder.first_pass.sphinx.term_weights import favoured_terms
 from relisten.decoder.model.folder import DEFAULT_ENGINE, STOCK, ModelFolder
 from relisten.lexicon.terms.term_lists import Term, TermSource, read_terms, to_term_lists
 from relisten.lm.ngram.corpus import RESERVED
+
+_TOP_TERMS = 10
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class BuildSummary:
         left_out: The words that have no pronunciation, commonest first.
         guessed: The words whose pronunciation was guessed, commonest first.
         weight: The text's interpolation weight against the base.
+        files_read: The names of the files that were read.
+        files_skipped: The names of those in folders and archives that were not.
+        junk: The names of the files that were read, but look like junk.
+        top_terms: The text's ten commonest words that are rare in general English, as it spells them.
     """
 
     words: int
@@ -38,6 +45,10 @@ class BuildSummary:
     left_out: tuple[str, ...]
     guessed: tuple[str, ...] = ()
     weight: float = 1.0
+    files_read: tuple[str, ...] = ()
+    files_skipped: tuple[str, ...] = ()
+    junk: tuple[str, ...] = ()
+    top_terms: tuple[str, ...] = ()
 
 
 def build(
@@ -64,7 +75,7 @@ def build(
     `first_pass`, `floor`, `guess`, `acoustic` and `segmentation` are only for PocketSphinx.
 
     Args:
-        texts: Text files, folders or archives.
+        texts: Documents, folders or archives.
         output: The model folder. A model already there is replaced once the new one is whole; other content is refused.
         engine: The engine that the model is for: "sphinx", a name such as "whisper-base", a Hugging Face id or a
             folder. Nothing is downloaded until speech is recognised.
@@ -128,13 +139,14 @@ def _build_for_neural_engine(options: BuildOptions, terms: list[Term], base: Bas
         _finish_model(model, data=data, terms=terms, base=base, options=options)
 
     vocabulary = {*data.corpus.words, *(base.words if base else ())}.difference(RESERVED)
-    return BuildSummary(words=running_words, vocabulary=len(vocabulary), left_out=(), weight=text_weight)
+    summary = BuildSummary(words=running_words, vocabulary=len(vocabulary), left_out=(), weight=text_weight)
+    return _with_account(summary, data, options.language)
 
 
 def _build_for_sphinx(options: BuildOptions, terms: list[Term], base: BaseModel | None) -> BuildSummary:
     """Run the stages of a build for PocketSphinx. Only those called on `sphinx` depend on the engine."""
     sphinx = SphinxStages(options, base)
-    data = read_training_data(options, favoured_terms(terms), base)
+    data = read_training_data(options, [term for term in terms if term.weight > 0], base)
 
     vocabulary = sphinx.choose_vocabulary(data)
     running_words = data.running_words()
@@ -154,12 +166,26 @@ def _build_for_sphinx(options: BuildOptions, terms: list[Term], base: BaseModel 
         _finish_model(model, data=data, terms=terms, base=base, options=options)
 
     sphinx.warn_of_limits(vocabulary)
-    return BuildSummary(
+    summary = BuildSummary(
         words=running_words,
         vocabulary=len(vocabulary.lexicon),
         left_out=tuple(vocabulary.left_out),
         guessed=tuple(vocabulary.guessed),
         weight=text_weight,
+    )
+    return _with_account(summary, data, options.language)
+
+
+def _with_account(summary: BuildSummary, data: TrainingData, language: str) -> BuildSummary:
+    """Add what became of the files and which terms they brought, and warn of those that look like junk."""
+    top_terms = tuple(written for written, _ in islice(rare_forms(data.written_forms, language), _TOP_TERMS))
+    data.account.warn_of_junk()
+    return replace(
+        summary,
+        files_read=tuple(data.account.read),
+        files_skipped=tuple(data.account.skipped),
+        junk=tuple(data.account.junk),
+        top_terms=top_terms,
     )
 
 

@@ -1,11 +1,13 @@
 """Interpolating the text's n-gram LM with the base's LM and with the words of the user's term lists."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from relisten.building.base_model import BaseModel
 from relisten.common.progress import log
-from relisten.lm.ngram.corpus import Corpus
+from relisten.lm.ngram.corpus import RESERVED, Corpus
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.transforms.mixing import mix, uniform_model
 from relisten.lm.transforms.text_weight import DEFAULT_WEIGHT, fit_text_weight, max_text_weight
@@ -24,11 +26,11 @@ class Interpolation:
 
     Attributes:
         text_weight: The text's interpolation weight. The base has the rest.
-        listed_words: The words of the term lists, which share a uniform unigram LM so that each can be recognised.
+        listed_words: The words of the term lists, with their weights. They share a unigram LM in those proportions.
     """
 
     text_weight: float
-    listed_words: Sequence[str] = ()
+    listed_words: Mapping[str, float] = field(default_factory=dict)
 
     def apply(self, text_lm: BackoffModel, base_lm: BackoffModel | None, outer_weight: float = 1.0) -> BackoffModel:
         """Return the mixture as one back-off LM.
@@ -42,11 +44,20 @@ class Interpolation:
             models.append(base_lm)
             weights.append(1 - self.text_weight)
         if self.listed_words:
-            listed_weight = min(_LISTED_WORD_PROBABILITY * len(self.listed_words) / outer_weight, _MAX_LISTED_WEIGHT)
-            models.append(uniform_model(self.listed_words))
+            total = sum(self.listed_words.values())
+            listed_weight = min(_LISTED_WORD_PROBABILITY * total / outer_weight, _MAX_LISTED_WEIGHT)
+            models.append(_weighted_unigrams(self.listed_words))
             weights = [weight * (1 - listed_weight) for weight in weights]
             weights.append(listed_weight)
         return mix(models, weights, _SHARPNESS) if len(models) > 1 else text_lm
+
+
+def _weighted_unigrams(weights: Mapping[str, float]) -> BackoffModel:
+    """Return a unigram LM of these words alone, in proportion to their weights."""
+    model = uniform_model(list(weights))
+    mean = sum(weights.values()) / len(weights)
+    model.logp[0][len(RESERVED) :] += np.log([weights[word] / mean for word in model.words[len(RESERVED) :]])
+    return model
 
 
 def choose_text_weight(given: float | None, corpus: Corpus, base: BaseModel | None) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from relisten.building.base_model import BaseModel
 from relisten.building.options import BuildOptions
 from relisten.building.written_text import SpellingSampler
+from relisten.common.documents.prose import ReadingAccount
 from relisten.common.progress import log
 from relisten.corpora.tagged_text import read_treebank
 from relisten.corpora.training_text import read_corpus
@@ -32,6 +33,7 @@ class TrainingData:
         corpus: The normalised text. If it was segmented, this is the single best segmentation.
         terms: The words and phrases of the user's term lists.
         written_forms: The usual spelling of each of the text's words, with its count.
+        account: What became of each file.
         treebank: The tagged text that a hybrid grammar learns its tags from, if there is any.
         segmenter: What grouped the syllables into words, or None if the text was not segmented.
         counting: How the segmenter's alternatives are counted.
@@ -40,6 +42,7 @@ class TrainingData:
     corpus: Corpus
     terms: list[Term]
     written_forms: dict[str, int]
+    account: ReadingAccount
     treebank: TaggedText | None
     segmenter: Segmenter | None = None
     counting: CountingOptions | None = None
@@ -64,7 +67,10 @@ def read_training_data(options: BuildOptions, terms: list[Term], base: BaseModel
     """Read the build's text. Vietnamese is segmented if the terms or the base have words of several syllables."""
     treebank = _read_treebanks(options)
     spellings = SpellingSampler() if options.engine == DEFAULT_ENGINE else WrittenFormCounter()
-    corpus = read_corpus(options.texts, options.language, options.encoding, terms, on_prose=spellings.add)
+    account = ReadingAccount()
+    corpus = read_corpus(
+        options.texts, options.language, options.encoding, terms, on_prose=spellings.add, account=account
+    )
     counting = options.segment_counting
     segmenter = None
     # The individual-word model's trigger words are the transcript's syllables, so its text stays unsegmented.
@@ -79,6 +85,7 @@ def read_training_data(options: BuildOptions, terms: list[Term], base: BaseModel
         corpus=corpus,
         terms=terms,
         written_forms=spellings.usual_forms(),
+        account=account,
         treebank=treebank,
         segmenter=segmenter,
         counting=counting,

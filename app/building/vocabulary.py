@@ -27,14 +27,14 @@ class Vocabulary:
     Attributes:
         lexicon: The pronunciations of all its words: the base's, the text's and the listed ones.
         text_words: The words of the text that have a pronunciation.
-        listed_words: The words of the term lists that have a pronunciation.
+        listed_words: The words of the term lists that have a pronunciation, each with its term's weight.
         guessed: The pronunciations that are guesses, commonest word first.
         left_out: The count in the text of each word that has no pronunciation, commonest first.
     """
 
     lexicon: Dictionary
     text_words: list[str]
-    listed_words: list[str]
+    listed_words: dict[str, float]
     guessed: Dictionary
     left_out: dict[str, int]
 
@@ -62,7 +62,9 @@ def pronounce_vocabulary(
     """
     counts = dict(zip(text.words, text.frequencies().tolist(), strict=True))
     text_words = text.words[len(RESERVED) :]
-    listed_words = sorted({word for term in terms for word in term.heard_as})
+    # Of a word in several terms, the greatest weight counts.
+    weights = {word: term.weight for term in sorted(terms, key=lambda term: term.weight) for word in term.heard_as}
+    listed_words = sorted(weights)
     lexicon = base_lexicon | pronouncer.listed([*text_words, *listed_words])
 
     prominence = dict(zip(text.words, _prominence(text), strict=True))
@@ -77,7 +79,7 @@ def pronounce_vocabulary(
     return Vocabulary(
         lexicon=lexicon,
         text_words=[word for word in text_words if word in lexicon],
-        listed_words=[word for word in listed_words if word in lexicon],
+        listed_words={word: weights[word] for word in listed_words if word in lexicon},
         guessed={word: lexicon[word] for word in doubtful if word in lexicon and word in pronouncer.guessed},
         left_out={word: counts.get(word, 0) for word in doubtful if word not in lexicon},
     )

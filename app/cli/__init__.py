@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from relisten.cli import acoustic, doctor, lexicon, listening, lm, recipe, recognition, rescoring, scoring, transcribing
+from relisten.cli import (
+    acoustic,
+    doctor,
+    lexicon,
+    listening,
+    lm,
+    recipe,
+    recognition,
+    rescoring,
+    scoring,
+    text,
+    transcribing,
+)
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 
@@ -23,6 +35,7 @@ app = typer.Typer(
 for command in (
     recognition.demo,
     recognition.build,
+    text.text,
     transcribing.transcribe,
     listening.listen,
     rescoring.rescore,

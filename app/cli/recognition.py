@@ -34,7 +34,8 @@ def build(
         float | None, typer.Option(metavar="SHARE", help="The text's weight beside the base. Fitted by default.")
     ] = None,
     words: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="More words, one a line, with or without pronunciations.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="More words, one a line, with any pronunciations or weights."),
     ] = None,
     no_guess: Annotated[
         bool, typer.Option("--no-guess", help="Leave out the text's words that the dictionary lacks.")
@@ -80,6 +81,11 @@ def build(
         weight=weight,
         guess=not no_guess,
     )
+    files = f"{len(summary.files_read):,} {'file' if len(summary.files_read) == 1 else 'files'}"
+    skipped = f", and skipped {len(summary.files_skipped):,}" if summary.files_skipped else ""
+    log.info("read %s%s; `relisten text` shows what was learned", files, skipped)
+    if summary.top_terms:
+        log.info("top new terms: %s", ", ".join(summary.top_terms))
     sizes = f"a vocabulary of {summary.vocabulary:,} from {summary.words:,} words"
     mixing = f", at a weight of {summary.weight:.2g}" if summary.weight < 1 else ""
     log.info("wrote %s: %s%s", output, sizes, mixing)

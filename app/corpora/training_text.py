@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from relisten.common.documents.prose import ReadingAccount
 from relisten.common.errors import InputError
 from relisten.common.progress import first_few
 from relisten.lexicon.normalise import read_tokenised
@@ -16,12 +17,13 @@ def read_corpus(
     encoding: str | None,
     terms: Sequence[Term] = (),
     on_prose: Callable[[str], None] | None = None,
+    account: ReadingAccount | None = None,
 ) -> Corpus:
     """Read and normalise files, folders and archives. A term that is recognised as one word becomes one token.
 
-    `on_prose` is shown the text before it is normalised, chunk by chunk.
+    `on_prose` is shown the text before it is normalised, chunk by chunk. `account` is told what became of each file.
     """
-    chunks = (join_terms(text, terms) for text in read_tokenised(paths, language, encoding, on_prose))
+    chunks = (join_terms(text, terms) for text in read_tokenised(paths, language, encoding, on_prose, account))
     return make_corpus(chunks, paths)
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from relisten.common.documents.elements import Element, Role, attribute, local_name
+from relisten.common.documents.elements import Element, Role, attribute, collect_paragraphs, local_name
 
 # Paragraph styles for code, page furniture and generated lists. OpenDocument writes a space as "_20_".
 _NO_PROSE_STYLE = re.compile(
@@ -10,9 +10,8 @@ _NO_PROSE_STYLE = re.compile(
 )
 _PAGE_FURNITURE = frozenset(("sldNum", "ftr", "hdr", "dt", "page-number", "footer", "header", "date-time"))
 
-# Deleted and moved text, field codes, equations, the second copy of a text box, and settings that are kept as text.
-_OFFICE_SKIPPED = """del moveFrom instrText delText fld oMath Fallback rt pPr rPr sdtPr posOffset align pctWidth
-    pctHeight tableStyleId timing extLst binData hdr ftr DocumentProperties""".split()
+# Deleted and moved text, slide numbers, equations, the second copy of a text box, ruby, tab stops and page furniture.
+_OFFICE_SKIPPED = "del moveFrom fld oMath Fallback rt pPr hdr ftr".split()
 _OFFICE_ROLES = dict.fromkeys(_OFFICE_SKIPPED, Role.SKIPPED) | {
     "p": Role.BLOCK,
     "br": Role.LINE_BREAK,
@@ -33,8 +32,22 @@ _OPEN_DOCUMENT_ROLES = dict.fromkeys(_OPEN_DOCUMENT_SKIPPED, Role.SKIPPED) | {
 }
 
 
-def office_open_xml_role(element: Element) -> Role:
-    """Return the role of an element in a Word document or on a PowerPoint slide."""
+def office_paragraphs(root: Element) -> list[str]:
+    """Return the paragraphs of a part of a Word document, or of a PowerPoint slide."""
+    # Only `t` elements hold text. Others may hold settings, field codes or indentation.
+    for element in root.iter("*"):
+        element.tail = None
+        if local_name(element) != "t":
+            element.text = None
+    return collect_paragraphs(root, _office_role)
+
+
+def open_document_paragraphs(root: Element) -> list[str]:
+    """Return the paragraphs of an OpenDocument text or presentation."""
+    return collect_paragraphs(root, _open_document_role)
+
+
+def _office_role(element: Element) -> Role:
     tag = local_name(element)
     if tag == "r":
         return _run_role(element.find("{*}rPr"))
@@ -45,8 +58,7 @@ def office_open_xml_role(element: Element) -> Role:
     return _OFFICE_ROLES.get(tag, Role.INLINE)
 
 
-def open_document_role(element: Element) -> Role:
-    """Return the role of an element in an OpenDocument text or presentation."""
+def _open_document_role(element: Element) -> Role:
     tag = local_name(element)
     if tag == "p" and _is_no_prose_style(attribute(element, "style-name")):
         return Role.SKIPPED

@@ -12,8 +12,8 @@ from zipfile import ZipFile
 from relisten.common.archives import open_zip
 from relisten.common.decoding import decode
 from relisten.common.documents.document import MAX_MARKUP_BYTES, Document, declared_encoding
-from relisten.common.documents.elements import Element, attribute, collect_paragraphs, parse_xml
-from relisten.common.documents.office_markup import office_open_xml_role, open_document_role
+from relisten.common.documents.elements import Element, attribute, parse_xml
+from relisten.common.documents.office_markup import office_paragraphs, open_document_paragraphs
 from relisten.common.documents.tables import read_workbook
 from relisten.common.documents.web_pages import html_paragraphs
 
@@ -77,7 +77,7 @@ def read_package(document: Document) -> list[str]:
 def _read_word(package: _Package, body: str) -> Iterator[str]:
     for part in (body, *_WORD_NOTES):
         if part in package.parts:
-            yield from collect_paragraphs(package.parse(part), office_open_xml_role)
+            yield from office_paragraphs(package.parse(part))
 
 
 def _read_slides(package: _Package) -> Iterator[str]:
@@ -90,14 +90,14 @@ def _read_slides(package: _Package) -> Iterator[str]:
         diagrams = package.related_parts(slide, "diagramData").values()
         notes = package.related_parts(slide, "notesSlide").values()
         for part in dict.fromkeys((slide, *diagrams, *notes)):
-            yield from collect_paragraphs(package.parse(part), office_open_xml_role)
+            yield from office_paragraphs(package.parse(part))
 
 
 def _read_open_document(package: _Package) -> list[str]:
     manifest = "META-INF/manifest.xml"
     if manifest in package.parts and b"encryption-data" in package.read(manifest):
         raise package.document.unreadable("is locked with a password; save a copy without one")
-    return collect_paragraphs(package.parse("content.xml"), open_document_role)
+    return open_document_paragraphs(package.parse("content.xml"))
 
 
 def _read_epub(package: _Package) -> Iterator[str]:

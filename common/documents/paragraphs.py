@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
+from math import ceil
 
 _BLANK_LINES = re.compile(r"\n\s*\n")
 # The closing quotation marks, brackets and emphasis that may follow a punctuation mark.
@@ -42,11 +43,15 @@ def split_documents(text: str) -> Iterator[list[str]]:
 def is_punctuated(text: str) -> bool:
     """Whether the text marks the ends of its sentences, judging by its start."""
     sample = text[:_SAMPLE_CHARS]
-    return len(_SENTENCE_END.findall(sample)) * _MAX_WORDS_PER_STOP >= len(sample.split())
+    stops_needed = ceil(len(sample.split()) / _MAX_WORDS_PER_STOP)
+    return len(list(islice(_SENTENCE_END.finditer(sample), stops_needed))) == stops_needed
 
 
 def _join_wrapped_lines(lines: list[str]) -> Iterator[str]:
     """Yield the passages of a block of lines that has no blank line in it."""
+    if len(lines) == 1:
+        yield _strip_list_marker(lines[0])
+        return
     width = min(max(map(len, lines)), _MAX_WRAP_CHARS)
     is_clear_prose = any(_SENTENCE_END_IN_MID_LINE.search(line) for line in lines)
     is_prose = is_clear_prose or _ends_in_punctuation(lines[-1])

@@ -8,7 +8,7 @@ _STAMP = rf"[\[(]?{_TIME}(?:[ ]*(?:-->|-)[ ]*{_TIME})?[\])]?"
 _NAME_WORD = r"[^\W\da-z_][\w.'’-]{0,30}"
 # Up to five words with capitals, as in "Speaker 1", "Smith, Ann (Guest)" or "Dr. van Dijk".
 _NAME = (
-    rf"{_NAME_WORD}(?:,?[ ](?:{_NAME_WORD}|\d{{1,2}}(?![\d:])|van|von|der?|da|la)){{0,4}}(?:[ ]\([^()\n]{{1,30}}\))?"
+    rf"{_NAME_WORD}(?:,?[ ](?:{_NAME_WORD}|\d{{1,2}}(?!\d|:\d)|van|von|der?|da|la)){{0,4}}(?:[ ]\([^()\n]{{1,30}}\))?"
 )
 # A line that only says who speaks next, or when.
 _HEADING = re.compile(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from relisten.common.documents.document import Document
 from relisten.common.documents.elements import Element, Role, collect_paragraphs, local_name, parse_xml
 from relisten.common.documents.markdown import markdown_paragraphs
-from relisten.common.documents.office_markup import office_open_xml_role, open_document_role
+from relisten.common.documents.office_markup import office_paragraphs, open_document_paragraphs
 from relisten.common.documents.tables import PROSE_COLUMNS, has_words
 from relisten.common.documents.web_pages import html_paragraphs
 from relisten.common.documents.wikitext import wiki_paragraphs
@@ -67,9 +67,9 @@ def read_xml(document: Document) -> list[str]:
         pages = [page.text or "" for page in root.iter("{*}text")]
         return [paragraph for page in pages for paragraph in wiki_paragraphs(page, document.name)]
     if "opendocument" in root.tag:
-        return collect_paragraphs(root, open_document_role)
+        return open_document_paragraphs(root)
     if "wordml" in root.tag or "wordprocessingml" in root.tag:
-        return collect_paragraphs(root, office_open_xml_role)
+        return office_paragraphs(root)
     paragraphs = filter(has_words, collect_paragraphs(root, _xml_role))
     return [part for paragraph in paragraphs for part in _without_html(" ".join(paragraph.split()), document.name)]
 

@@ -1,22 +1,17 @@
 """Parsing a term list: which part of each line is a term, and which is its pronunciation.
 
-A list may be plain or bulleted lines, a table with a header, a pronunciation dictionary, or a frequency list.
+A list may be plain or bulleted lines, a table with a header, a glossary, a pronunciation dictionary, or word counts.
 """
 
-import csv
 import re
-from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from collections import Counter
 
-from relisten.common.progress import log
-from relisten.common.spreadsheets import quoted_rows
 from relisten.lexicon.english.phones import PHONES, resembles_phones, to_phone
 from relisten.lexicon.pronunciation.dictionary import base_word
-
-_TERM_COLUMNS = {"word", "words", "term", "terms", "phrase", "phrases", "hotword", "hotwords", "keyword", "keywords"}
-_SOUND_COLUMNS = {"pronunciation", "pronunciations", "phones", "phonemes", "sounds like", "soundslike", "sounds_like"}
-_OTHER_COLUMNS = {"definition", "meaning", "description", "category", "notes", "count", "weight"}
-_HEADER_WITHIN_LINES = 5
+from relisten.lexicon.terms.entries import Entry
+from relisten.lexicon.terms.glossaries import parse_glossary_line
+from relisten.lexicon.terms.line_weights import split_off_weights
+from relisten.lexicon.terms.term_tables import parse_table
 
 _COMMENT = re.compile(
     r"""
@@ -49,66 +44,45 @@ _WORD_WITH_NUMBER = re.compile(
     """,
     re.VERBOSE,
 )
-# The weight after a term. That of PocketSphinx's keyword lists is a threshold, which is dropped.
-_BOOST = re.compile(
-    r"""
-    (?:
-        (?<!\d) [:|] (?P<whole> -?\d{1,2} )    # term:5, unlike "John 3:16"
-        | [:|] [ ]? (?P<decimal> -?\d+\.\d+ )  # term:2.5
-        | [ ] /[\de.+-]+/                      # term /1e-20/
-    )$
-    """,
-    re.VERBOSE,
-)
-MOST_WEIGHT = 100.0
+_LEADING_COUNT = re.compile(r"\d+ +(\S+)")
+_EMPHASIS = re.compile(r"(\*\*|__|`)(.{1,200}?)\1")
+# SentencePiece starts each word's first piece with this.
+_WORD_START = "▁"
 # A dictionary's line has at most this many fields before its phones.
 _MAX_FIELDS_BEFORE_PHONES = 11
 _MIN_FRACTION_WITH_NUMBERS = 0.9
 _MIN_FREQUENCY_LIST_LINES = 5
-_MIN_FREQUENCY_LIST_LINES_WITH_CAPITALS = 50
-
-
-class Entry(NamedTuple):
-    """A term as its list has it. `pronunciation` holds phones, words that sound alike, or nothing."""
-
-    line_number: int
-    written: str
-    pronunciation: str
-    weight: float = 1.0
 
 
 def parse_term_list(text: str) -> list[Entry]:
-    """Return the entries of a term list in any layout. A line may hold several."""
+    """Return the entries of a term list in any layout but JSON. A line may hold several."""
     table_entries = parse_term_table(text)
     if table_entries is not None:
         return table_entries
-    weighted_lines = bare_lines(text)
-    lines = [_BOOST.sub("", line) for line in weighted_lines]
-    if not any(_CELL_SEPARATOR.search(line) for line in lines):
-        words = strip_counts(lines)
-        if words and _is_frequency_list(words):
-            log.warning("the numbers in the list of words are taken for counts; if they are said, write them as words")
-            lines = words
-    return [
-        Entry(number, written, pronunciation, _weight_of(weighted_lines[number - 1]))
-        for number, line in enumerate(lines, 1)
-        for written, pronunciation in _parse_line(line)
-    ]
+    lines = [_EMPHASIS.sub(r"\2", line) for line in bare_lines(text)]
+    if _has_leading_counts(lines):
+        doubt = "the numbers are taken for counts, and ignored; if they are said, write them as words"
+        return [Entry(number, line.split()[1], doubt=doubt) for number, line in enumerate(lines, 1) if line]
+    entries = []
+    for number, line in enumerate(split_off_weights(list(map(_join_pieces, lines))), 1):
+        glossary_line = None if line.text.startswith('"') else parse_glossary_line(line.text)
+        if glossary_line:
+            terms, doubt = glossary_line
+            entries += [Entry(number, term, weight=line.weight, doubt=doubt or line.doubt) for term in terms]
+        else:
+            entries += [
+                Entry(number, written, pronunciation, weight=line.weight, doubt=line.doubt)
+                for written, pronunciation in _parse_line(line.text)
+            ]
+    if _CELL_SEPARATOR.search(text.strip().partition("\n")[0]) and _is_table_without_header(entries):
+        doubt = "every cell is taken for a term; to read one column, head it `term`"
+        entries[0] = entries[0]._replace(doubt=doubt)
+    return entries
 
 
 def parse_term_table(text: str) -> list[Entry] | None:
-    """Return the entries of a table whose header names a column of terms, or None if there is no such header."""
-    lines = _strip_comments(text)
-    for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        is_first_line = not any(lines[:index])
-        for delimiter in "\t,;|":
-            columns = [cell.strip(' "').lower() for cell in line.split(delimiter)]
-            if len(columns) < 2 or _TERM_COLUMNS.isdisjoint(columns):
-                continue
-            # Further down, a line such as "word, phrase" may be two terms. There a header needs a second known name.
-            if is_first_line or not (_SOUND_COLUMNS | _OTHER_COLUMNS).isdisjoint(columns):
-                return list(_table_entries(lines, header_index=index, delimiter=delimiter, columns=columns))
-    return None
+    """Return the entries of a table whose header shows the column of terms, or None if there is no such header."""
+    return parse_table(_strip_comments(text))
 
 
 def bare_lines(text: str) -> list[str]:
@@ -126,52 +100,32 @@ def strip_counts(lines: list[str]) -> list[str] | None:
     return [(match[1] or match[2]) if match else line for match, line in zip(matches, lines, strict=True)]
 
 
-def _weight_of(line: str) -> float:
-    """The weight that ends a line, for all its terms. One on another recogniser's scale is brought within range."""
-    match = _BOOST.search(line)
-    number = match and (match["whole"] or match["decimal"])
-    return max(-MOST_WEIGHT, min(float(number), MOST_WEIGHT)) if number else 1.0
-
-
 def _strip_comments(text: str) -> list[str]:
     return [_COMMENT.sub("", line).strip(" ") for line in text.split("\n")]
 
 
-def _is_frequency_list(lines: list[str]) -> bool:
-    """Whether the numbers that were stripped from these lines were counts, rather than parts of names.
-
-    Names such as "Windows 11" have capitals, and come in short lists or with a word repeated.
-    """
-    words = [line for line in lines if line]
-    min_lines = _MIN_FREQUENCY_LIST_LINES if "".join(words).islower() else _MIN_FREQUENCY_LIST_LINES_WITH_CAPITALS
-    return len(set(words)) == len(words) and len(words) >= min_lines
+def _has_leading_counts(lines: list[str]) -> bool:
+    """Whether every line is a count and a different word in lower case, as `uniq -c` prints them."""
+    counted = [_LEADING_COUNT.fullmatch(line) for line in lines if line]
+    words = {match[1] for match in counted if match}
+    return len(words) == len(counted) >= _MIN_FREQUENCY_LIST_LINES and "".join(words).islower()
 
 
-def _table_entries(lines: list[str], *, header_index: int, delimiter: str, columns: list[str]) -> Iterator[Entry]:
-    first_row = header_index + 1
-    for number, cells in _table_rows(lines[first_row:], delimiter):
-        written = _first_cell(cells, columns, _TERM_COLUMNS)
-        if delimiter == "|" and len(cells) == 1:  # This line comes after a Markdown table.
-            written = _LIST_MARKER.sub("", cells[0])
-        if written.strip("-:"):  # Markdown rules off its header with these.
-            yield Entry(first_row + number, written, _first_cell(cells, columns, _SOUND_COLUMNS))
+def _is_table_without_header(entries: list[Entry]) -> bool:
+    """Whether there are several lines, which all give the same number of different terms, and more than one."""
+    different = {(entry.line_number, entry.written) for entry in entries if not entry.doubt}
+    terms_by_line = Counter(line_number for line_number, _ in different)
+    return len(terms_by_line) > 1 and len(set(terms_by_line.values())) == 1 and len(different) > len(terms_by_line)
 
 
-def _table_rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
-    """Return each row's line number and cells. If the quoting is broken, every line is a row."""
-    try:
-        return quoted_rows("\n".join(lines), delimiter)
-    except csv.Error:
-        readers = (csv.reader([line], delimiter=delimiter, skipinitialspace=True) for line in lines)
-        return [(number, next(reader, [])) for number, reader in enumerate(readers, 1)]
-
-
-def _first_cell(cells: list[str], columns: list[str], wanted: Collection[str]) -> str:
-    """Return a row's cell in the first column that has one of the `wanted` names, or else nothing."""
-    for column, cell in zip(columns, cells, strict=False):
-        if column in wanted:
-            return " ".join(cell.split()).strip('"')
-    return ""
+def _join_pieces(line: str) -> str:
+    """Make words of subword pieces, as sherpa-onnx lists them: "▁ke t ch :2.0 @KETCH"."""
+    if _WORD_START not in line:
+        return line
+    pieces = line.split()
+    settings = [piece for piece in pieces if piece.startswith(":")]
+    letters = "".join(piece for piece in pieces if not piece.startswith((":", "#", "@")))
+    return " ".join([*letters.replace(_WORD_START, " ").split(), *settings])
 
 
 def _parse_line(line: str) -> list[tuple[str, str]]:
@@ -196,7 +150,7 @@ def _parse_line(line: str) -> list[tuple[str, str]]:
 
 def _split_cells(line: str) -> list[str]:
     """Return the cells that have letters, or failing those the first cell."""
-    line = re.sub(r"\s*=\s*", "=", line)
+    line = re.sub(r"\s*=\s*|\\+(?=\w)", "=", line)  # Dragon writes a backslash before the spoken form.
     cells = [cell.strip(' "') for cell in _CELL_SEPARATOR.split(line)]
     cells = [cell for cell in cells if cell]
     return [cell for cell in cells if any(map(str.isalpha, cell))] or cells[:1]

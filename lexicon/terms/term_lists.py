@@ -1,6 +1,7 @@
-"""Users' lists of words and phrases to recognise, with or without pronunciations. docs/building.md has the forms."""
+"""Users' lists of words and phrases to recognise, with or without pronunciations. docs/documents.md has the forms."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -13,7 +14,9 @@ from relisten.common.spreadsheets import read_sheet
 from relisten.lexicon.english.phones import PHONES, resembles_phones, to_phone
 from relisten.lexicon.normalise import refuse_arpa, spoken_words
 from relisten.lexicon.pronunciation.dictionary import without_accents
-from relisten.lexicon.terms.term_lines import MOST_WEIGHT, Entry, parse_term_list
+from relisten.lexicon.terms.entries import MOST_WEIGHT, Entry
+from relisten.lexicon.terms.term_json import parse_term_json
+from relisten.lexicon.terms.term_lines import parse_term_list
 
 # One file; a sequence of lines (`str`) and files (`Path`); or a pronunciation or a weight for each term.
 TermSource = str | PathLike[str] | Iterable[str | PathLike[str]] | Mapping[str, str | float]
@@ -57,7 +60,11 @@ def read_terms(source: TermSource, language: str, encoding: str | None = None) -
     """Read and normalise the terms of every list, each once. A term with no words is left out, with a warning."""
     terms = []
     for name, text in _read_lists(to_term_lists(source), encoding):
-        listed = [_make_term(entry, language, name) for entry in parse_term_list(text)]
+        entries = parse_term_json(text, name)
+        if entries is None:
+            entries = parse_term_list(text)
+        _warn_of_doubts(entries, name)
+        listed = [_make_term(entry, language, name) for entry in entries]
         wordless = [repr(term.written) for term in listed if not term.heard_as]
         if wordless or not listed:
             log.warning("%s: no words in %s", name, first_few(wordless) or "it")
@@ -105,6 +112,20 @@ def _read_lists(lists: list[str | Path], encoding: str | None) -> Iterator[tuple
     lines = [item for item in lists if isinstance(item, str)]
     if lines:
         yield "the list of words", "\n".join(lines)
+
+
+def _warn_of_doubts(entries: list[Entry], list_name: str) -> None:
+    """Say how the lines that could mean two things were read: one warning for each kind, with its first line."""
+    entries_by_doubt = defaultdict(list)
+    for entry in entries:
+        if entry.doubt:
+            entries_by_doubt[entry.doubt].append(entry)
+    for doubt, alike in entries_by_doubt.items():
+        first = alike[0]
+        others = len({entry.line_number for entry in alike}) - 1
+        place = f"line {first.line_number}" + (f" and {others:,} more" if others else "")
+        weight = f" with weight {first.weight:g}" if first.weight != 1 else ""
+        log.warning("%s: %s: read as %r%s: %s", list_name, place, first.written, weight, doubt)
 
 
 def _make_term(entry: Entry, language: str, list_name: str) -> Term:

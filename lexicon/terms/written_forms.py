@@ -36,13 +36,18 @@ class WrittenFormCounter:
         self._anywhere.update(WORD.findall(text))
         self._mid_sentence.update(_MID_SENTENCE_WORD.findall(text))
 
-    def usual_forms(self) -> dict[str, int]:
-        """Each word's usual spelling, with the count of all its spellings, commonest first. Numbers are left out."""
+    def spellings(self) -> dict[str, list[str]]:
+        """All the spellings of each word, commonest first, by its spelling key. Numbers are left out."""
         spellings: defaultdict[str, list[str]] = defaultdict(list)
         for spelling, _ in self._anywhere.most_common():
             if len(spelling) <= _LONGEST_WORD and any(map(str.isalpha, spelling)):
                 spellings[spelling_key(spelling)].append(spelling)
-        counts = {self._usual(group): sum(map(self._anywhere.__getitem__, group)) for group in spellings.values()}
+        return spellings
+
+    def usual_forms(self) -> dict[str, int]:
+        """Each word's usual spelling, with the count of all its spellings, commonest first."""
+        groups = self.spellings().values()
+        counts = {self._usual(group): sum(map(self._anywhere.__getitem__, group)) for group in groups}
         return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
 
     def _usual(self, spellings: list[str]) -> str:

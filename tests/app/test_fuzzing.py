@@ -10,5 +10,5 @@ def test_damaged_files_are_refused_or_harmless():
     done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     accepted = [int(count) for count in re.findall(r"(\d+) accepted", done.stdout)]
-    assert len(accepted) == 8
+    assert len(accepted) == 12
     assert all(10 < count < 390 for count in accepted)

@@ -6,6 +6,7 @@ With `NUMBA_BOUNDSCHECK=1` and a `NUMBA_CACHE_DIR` of its own, an index out of r
 """
 
 import faulthandler
+import io
 import json
 import logging
 import random
@@ -17,6 +18,7 @@ import tarfile
 import tempfile
 import traceback
 import warnings
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -27,10 +29,11 @@ from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.inputs import read_recordings
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.external.reading import Reader
+from relisten.lexicon.terms.term_lists import read_terms
 from relisten.lm.formats import rlm, rwi
 from relisten.lm.formats.tables import open_table, read_model
 from relisten.lm.table.hashed import HashedTable
-from support import external
+from support import documents, external
 from support.outside import FIXTURES
 
 MOST_BYTES = 4 << 30
@@ -38,6 +41,12 @@ MOST_SECONDS = 120
 NUMBERS = [0, 1, 2, 3, 9, 255, 2**15, 2**31 - 1, 2**31, 2**32 - 1, 0x7FC00000, 0x7F800000, 0xFF800000]
 TOKENS = (
     b'-1 0 1 7 99999999999999999999 1e400 -1e38 nan inf -inf 0.5 " \\ = , [] {} null <s> </s> \xff \xc3\xa9'.split()
+)
+HARD_PROSE = "Dr. Roe (Lee, 2020) gave 0.5-1 mg/kg at 9:05 pm on 3/5/24, $2-3m, 3×10⁻⁴, stage IIIb, v2.1.3, 555-0123."
+TERM_LISTS = (
+    "Loki:2.5\nketch\t-3\njib 20\nRTO: recovery time objective\n▁k e t ch :2.0\nnginx EH N JH IH N\n",
+    'Term,Weight,Sounds like\nnginx,2,engine x\n"Loki",,\n',
+    '{"phrases": [{"value": "Loki", "boost": 5, "sounds_like": ["low key"]}, "jib", ["ketch", 2]]}',
 )
 
 
@@ -92,6 +101,38 @@ def use_table(path):
         HashedTable.from_model(read_model(path))
 
 
+def mutated_member(package, chance):
+    """A sound ZIP file with one damaged member, since a checksum would keep any other damage from the readers."""
+    with zipfile.ZipFile(io.BytesIO(package)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    name = chance.choice(list(members))
+    return documents.zipped(members | {name: mutated(members[name], chance)})
+
+
+def document_targets(folder):
+    """The readers of documents and term lists. A file is also read under the names of other formats."""
+    samples = documents.samples()
+    packages = [content for content in samples.values() if content.startswith(b"PK")]
+    pdf = documents.pdf([[(750, "Log"), (700, "We lowered the main-"), (686, "sail."), (60, "1")]] * 2)
+    suffixes = sorted({Path(name).suffix for name in documents.TEXT_SAMPLES})
+    path = folder / "document"
+
+    def read(path):
+        list(relisten.spoken_text(path))
+
+    def read_under_any_name(path):
+        suffix = suffixes[zlib.crc32(path.read_bytes()) % len(suffixes)]
+        read(path.rename(path.with_suffix(suffix)))
+
+    markup = [*(text.encode() for text in documents.TEXT_SAMPLES.values()), HARD_PROSE.encode()]
+    return {
+        "markup": (markup, path, read_under_any_name),
+        "packages": (packages, path, read),
+        "pdf": ([pdf], path, read),
+        "terms": ([text.encode() for text in TERM_LISTS], path, lambda path: read_terms(path, "en")),
+    }
+
+
 def targets(folder):
     """By name: the files to start from, where to put one, and what to do with it."""
     with tarfile.open(FIXTURES / "individual-v1.tar.gz") as archive:
@@ -128,7 +169,7 @@ def targets(folder):
         "kaldi": (of("kaldi"), file, rescore),
         "nbest": (of("nbest", "moses", "vosk"), file, rescore),
         "ctc": ([(folder / "scores.npy").read_bytes(), json.dumps(scores.tolist()).encode()], file, rescore),
-    }
+    } | document_targets(folder)
 
 
 def main(count, names):
@@ -146,6 +187,8 @@ def main(count, names):
                 data = mutated(seed := chance.choice(seeds), chance)
                 if seed.startswith((rlm.MAGIC, rwi.MAGIC)) and chance.random() < 0.8:
                     data = sealed(data, seed, summed)
+                if seed.startswith(b"PK") and chance.random() < 0.8:
+                    data = mutated_member(seed, chance)
                 path.unlink(missing_ok=True)  # the last one may still be mapped
                 path.write_bytes(data)
                 faulthandler.dump_traceback_later(MOST_SECONDS, exit=True)

@@ -1,6 +1,8 @@
 """A thin wrapper around one PocketSphinx decoder, which keeps its quirks from the rest of the engine."""
 
+import shutil
 import tempfile
+import weakref
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from relisten.acoustic.sphinx.pcm import as_pcm, audible_pcm
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.first_pass.sphinx.presets import Settings
+from relisten.decoder.first_pass.sphinx.suppression import copy_dictionary_without
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.output.transcript import Word
 from relisten.lexicon.pronunciation.dictionary import Dictionary, base_word, sphinx_entries
@@ -32,6 +35,7 @@ class SphinxDecoder:
 
     PocketSphinx crashes on malformed models: it gets only its own (no `model`), or ours with checksums verified.
     The `added` words must be new to the model, and each gets its unigram probability from `probabilities`.
+    The `removed` words are left out of the dictionary, and so are never recognised.
     """
 
     def __init__(
@@ -40,8 +44,15 @@ class SphinxDecoder:
         settings: Settings,
         added: Dictionary | None = None,
         probabilities: dict[str, float] | None = None,
+        removed: frozenset[str] = frozenset(),
     ) -> None:
         self._dictionary_file = model.lexicon if model else stock.DICTIONARY
+        if removed:
+            # Each adaptation to a speaker reads the dictionary again, so the copy lasts as long as this object.
+            scratch = tempfile.mkdtemp(prefix="relisten-")
+            weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+            copy_dictionary_without(removed, self._dictionary_file, Path(scratch, "dictionary"))
+            self._dictionary_file = Path(scratch, "dictionary")
         self._lm_file = model.first_pass if model else stock.LANGUAGE_MODEL
         self._acoustic_folder = model.acoustic.folder if model and model.acoustic else stock.ACOUSTIC_MODEL
         self._settings = settings

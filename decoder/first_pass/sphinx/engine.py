@@ -17,6 +17,7 @@ from relisten.decoder.first_pass.sphinx.presets import ADAPTATION_PASSES, Settin
 from relisten.decoder.first_pass.sphinx.results import ResultReader, read_lattice
 from relisten.decoder.first_pass.sphinx.speaker import SpeakerAdaptation
 from relisten.decoder.first_pass.sphinx.streaming import StreamRecogniser
+from relisten.decoder.first_pass.sphinx.suppression import Suppression
 from relisten.decoder.lattice.compounds import Splitter, split_arcs, splitter_for
 from relisten.decoder.lattice.formats.slf import write_first_pass
 from relisten.decoder.lattice.graph import Lattice
@@ -41,7 +42,10 @@ class SphinxEngine(Engine):
         options = self.options
         folder = options.model
         self._hotwords = prepare_hotwords(options.hotwords, folder, options.boost)
+        self._suppression = Suppression(options.hotwords, folder.listed_terms() if folder else ())
         rescored = self.lm_source() is not None
+        if not rescored:
+            self._suppression.warn_of_no_second_pass()
         self.decoder = self._new_decoder(settings_for(options.preset, rescored=rescored))
         self._wide_beam_decoder = cache(lambda: self._new_decoder(settings_for("accurate", rescored=rescored)))
         self._latest_decoder = self.decoder
@@ -54,9 +58,13 @@ class SphinxEngine(Engine):
         self._results = ResultReader(splitter_for(options.language, self.word_splitter()), rescored=rescored)
 
     def _new_decoder(self, settings: Settings) -> SphinxDecoder:
-        if not self._hotwords:
-            return SphinxDecoder(self.options.model, settings)
-        return SphinxDecoder(self.options.model, settings, self._hotwords.aliases, self._hotwords.probabilities)
+        return SphinxDecoder(
+            self.options.model,
+            settings,
+            added=self._hotwords.aliases if self._hotwords else None,
+            probabilities=self._hotwords.probabilities if self._hotwords else None,
+            removed=self._suppression.removed_words,
+        )
 
     def segments(self, blocks: Iterable[Samples]) -> Iterator[Segment]:
         """Cut at pauses. The segments cover the whole recording, with zeros in place of long pauses."""
@@ -121,7 +129,8 @@ class SphinxEngine(Engine):
 
     def lm_source(self) -> Path | None:
         """Hotwords need pass 2, so with no model of the user's they get the bundled one."""
-        if self.options.rescore and self._hotwords and not self.options.lm_source:
+        has_terms = self._hotwords or any(term.weight < 0 for term in self.options.hotwords)
+        if self.options.rescore and has_terms and not self.options.lm_source:
             return stock.LANGUAGE_MODEL
         return self.options.lm_source
 
@@ -135,7 +144,8 @@ class SphinxEngine(Engine):
             raise InputError(f"{source}: has none of the recogniser's words; give a model of lower-case words")
 
     def wrap_lm(self, model: LanguageModel) -> LanguageModel:
-        """Add the hotword aliases to the model."""
+        """Add the hotword aliases to the model, and the penalties of suppressed terms."""
+        model = self._suppression.penalise(model)
         return self._hotwords.boost_model(model) if self._hotwords else model
 
     def word_splitter(self) -> Splitter | None:

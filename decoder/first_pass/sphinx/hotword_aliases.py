@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from relisten.acoustic.sphinx.phone_sets import check_phones
 from relisten.common.progress import first_few, log
-from relisten.decoder.first_pass.sphinx.term_weights import favoured_terms
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.model.pronouncing import Pronouncer
 from relisten.lexicon.pronunciation.dictionary import Dictionary, read_dictionary
@@ -56,7 +55,7 @@ class HotwordAliases:
 
 def prepare_hotwords(terms: Sequence[Term], model: ModelFolder | None, boost: float) -> HotwordAliases | None:
     """Pronounce the terms for a model's phone set and give them aliases. None if no term can be pronounced."""
-    terms = favoured_terms(terms)
+    terms = [term for term in terms if term.weight > 0]
     if not terms:
         return None
     acoustic = model.acoustic if model else None

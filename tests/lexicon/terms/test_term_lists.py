@@ -76,9 +76,12 @@ def test_a_term_that_is_heard_whole_is_joined_in_the_text():
 def test_numbers_are_counts_only_in_a_list_of_counted_words(caplog):
     words = "ketch jib sloop yawl boom".split()
     odd = ["John 3:16", "Space: 1999", "Nikon AW1"]
-    for names in ([f"boeing {n}" for n in range(5)], [f"{word.title()} 11" for word in words], odd):
+    for names in ([f"boeing {n}" for n in range(5)], odd):
         assert [term.written for term in read_terms(names, "en")] == names
     assert not caplog.text
+    names = [f"{word.title()} 11" for word in words]
+    assert [term.written for term in read_terms(names, "en")] == names
+    assert "line 1 and 4 more: read as 'Ketch 11'" in caplog.text
     for form in ("{} 12", "     12 {}"):
         assert [term.written for term in read_terms(map(form.format, words), "en")] == words
     assert "taken for counts" in caplog.text
@@ -101,3 +104,35 @@ def test_weights(source, expected):
 def test_a_weight_out_of_range_is_refused(weight):
     with pytest.raises(InputError, match=r"Loki: a weight of .* is out of range"):
         read_terms({"Loki": weight}, "en")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "warning"),
+    [
+        ("ketch\t-30\njib,-2\nsloop -1.5", {"ketch": -30, "jib": -2, "sloop": -1.5}, ""),
+        ("GPT-4:2\nS3|3\nLoki: 5\njib;0,5", {"GPT-4": 2, "S3": 3, "Loki": 5, "jib": 0.5}, ""),
+        ("ketch 20", {"ketch": 20}, "line 1: read as 'ketch' with weight 20"),
+        ("Ursus 20\nDea 15", {"Ursus": 20, "Dea": 15}, "taken for a weight"),
+        ("ketch\t7", {"ketch": 7}, "if it is a count"),
+        ("Windows 11", {"Windows 11": 1}, "a part of the term"),
+        ("jib\ncovid 19", {"jib": 1, "covid 19": 1}, "line 2: read as 'covid 19'"),
+        ('Windows 11\nLoki\n"route 20"', {"Windows 11": 1, "Loki": 1, "route 20": 1}, ""),
+        ("a\t900\nb\t40\nc\t7\nd\t2\ne\t1", dict.fromkeys("abcde", 1), "taken for counts"),
+        ("▁NE W ▁RE L IC :1.5 #0.3", {"NEW RELIC": 1.5}, ""),
+        ("- **SLA**: service level agreement", {"SLA": 1, "service level agreement": 1}, ""),
+        ("mean time to repair (MTTR)", {"mean time to repair": 1, "MTTR": 1}, ""),
+        ("ketch – a boat with two masts, rigged fore and aft", {"ketch": 1}, "taken for a definition"),
+        ("Star Trek: Voyager", {"Star Trek: Voyager": 1}, "taken for one name"),
+        ("Sail,Notes\njib,Furl it early", {"jib": 1}, ""),
+        ("id;Product name;Boost\n7;Loki;2,5\n8;jib;high", {"Loki": 2.5, "jib": 1}, "line 3: read as 'jib'"),
+        ("Sail,Maker\njib,Acme", dict.fromkeys(("Sail", "Maker", "jib", "Acme"), 1), "every cell"),
+        ('{"ketch": 20, "jib": null, "nginx": "engine x"}', {"ketch": 20, "jib": 1, "nginx": 1}, ""),
+        ('["ketch", ["jib", -2]]', {"ketch": 1, "jib": -2}, ""),
+        ('{"name": "a", "boost": 3, "phrases": [{"value": "jib", "boost": 9}, "yawl"]}', {"jib": 9, "yawl": 3}, ""),
+        ('{"word": "jib", "weight": 2}\n{"word": "yawl"}', {"jib": 2, "yawl": 1}, ""),
+    ],
+)
+def test_lists_as_people_and_other_tools_write_them(text, expected, warning, caplog):
+    assert {term.written: term.weight for term in read_terms([text], "en")} == expected
+    assert warning in caplog.text
+    assert bool(caplog.text) == bool(warning)

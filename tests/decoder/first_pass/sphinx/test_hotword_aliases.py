@@ -15,6 +15,7 @@ from relisten.decoder.lattice.compounds import split_arcs
 from relisten.lexicon.terms.term_lists import read_terms
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.boosted import BoostedModel
+from relisten.lm.transforms.phrase_gains import PenalisedModel
 from support import jargon, sailing
 from support.language_models import train, word_scores, zipf_text
 from support.lattices import every_path, random_lattice, spelled
@@ -34,11 +35,28 @@ def test_a_known_word_gains_by_its_boost():
     assert ["quay" in one.transcribe(sailing.CLIP).text for one in heard] == [False, True]
 
 
-def test_each_term_gains_by_its_own_weight_but_none_is_suppressed(caplog):
+def test_each_term_gains_by_its_own_weight():
     recogniser = relisten.Recogniser(lm="stock")
     calls = ({"quay": 0.01, "zeppelin": 100}, {"quay": 100, "zeppelin": 0.01, "jib": -1})
     assert ["quay" in recogniser.transcribe(sailing.CLIP, hotwords=terms).text for terms in calls] == [False, True]
-    assert "cannot suppress jib" in caplog.text
+
+
+@pytest.mark.parametrize("length", [1, 2])
+def test_a_negative_weight_suppresses_a_word_or_a_phrase(model, length, caplog):
+    term = " ".join(sailing.SPOKEN.split()[1 : 1 + length])
+    recogniser = relisten.Recogniser(model)
+    assert f" {term} " not in recogniser.transcribe(sailing.CLIP, hotwords={term: -100}).text
+    assert recogniser.transcribe(sailing.CLIP).text == sailing.SPOKEN
+    relisten.Recogniser(model, hotwords={term: -100}, rescore=False)
+    assert ("only pass 2 can suppress" in caplog.text) == (length > 1)
+
+
+def test_a_suppressed_phrase_loses_its_penalty_at_its_last_word():
+    table = HashedTable.from_model(train(zipf_text(0), 3))
+    words = ["w1", "w1", "w2", "w2", "new"]
+    penalised = word_scores(PenalisedModel(table, {("w1", "w2"): 5, ("w2",): 1, ("new",): 9}), words)
+    losses = [plain - score for plain, score in zip(word_scores(table, words), penalised, strict=True)]
+    assert losses[:5] == pytest.approx([0, 0, 6, 1, 0], abs=1e-5)
 
 
 def test_decoys_and_empty_lists_change_nothing(model, caplog):

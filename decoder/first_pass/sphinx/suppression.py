@@ -1,0 +1,48 @@
+"""Suppressing the terms that have a negative weight in PocketSphinx, which cannot make a loaded word less likely.
+
+Every such term is penalised in pass 2. That can only choose among the words of the lattice, so a single word with a
+weight of -1 or less is also left out of the dictionary of pass 1.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from relisten.common.progress import first_few, log
+from relisten.lexicon.pronunciation.dictionary import base_word
+from relisten.lexicon.terms.term_lists import Term
+from relisten.lm.interface import LanguageModel
+from relisten.lm.transforms.phrase_gains import PenalisedModel
+
+# What a term loses at a weight of -1. It grows with the log of the weight, as in the Whisper engine.
+_PENALTY_NATS = 10.0
+_REMOVAL_WEIGHT = -1.0
+
+
+class Suppression:
+    """The suppressed terms of a run. `removed_words` are those that pass 1 must not know."""
+
+    def __init__(self, hotwords: Sequence[Term], listed: Sequence[Term]) -> None:
+        """`listed` are the terms of the model's build. A hotword overrules one that has the same words."""
+        weights = {term.heard_as: term.weight for term in (*listed, *hotwords)}
+        self._weights = {phrase: weight for phrase, weight in weights.items() if weight < 0}
+        self.removed_words = frozenset(
+            phrase[0] for phrase, weight in self._weights.items() if len(phrase) == 1 and weight <= _REMOVAL_WEIGHT
+        )
+
+    def penalise(self, model: LanguageModel) -> LanguageModel:
+        """Return `model` with the terms' penalties, for pass 2."""
+        penalties = {phrase: _PENALTY_NATS * math.log2(1 - weight) for phrase, weight in self._weights.items()}
+        return PenalisedModel(model, penalties) if penalties else model
+
+    def warn_of_no_second_pass(self) -> None:
+        """Name the terms that pass 1 alone cannot suppress."""
+        phrases = [" ".join(phrase) for phrase in self._weights if " ".join(phrase) not in self.removed_words]
+        if phrases:
+            log.warning("only pass 2 can suppress %s; leave out --no-rescore", first_few(phrases))
+
+
+def copy_dictionary_without(words: frozenset[str], source: Path, copy: Path) -> None:
+    """Copy a pronunciation dictionary, leaving out every variant of some words."""
+    with source.open(encoding="utf-8") as lines, copy.open("w", encoding="utf-8") as kept:
+        kept.writelines(line for line in lines if line.strip() and base_word(line.split(maxsplit=1)[0]) not in words)
