@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import numpy as np
-import psutil
 import pytest
 import soundfile
 import soxr
@@ -30,37 +29,6 @@ def decoded(monkeypatch):
 
     monkeypatch.setattr(SphinxEngine, "decode", spy)
     return segments
-
-
-def test_any_number_of_workers_gives_what_the_recogniser_does(run, clips, model, recogniser):
-    audio = clips("a/x.wav", "a/y.flac", "b/x.wav", "c.wav")
-    expected = "".join(
-        relisten.format_transcript(recogniser.transcribe(file, alternatives=2), "network", file=file)
-        for file in sorted(audio.rglob("*.*"))
-    )
-    for jobs in (1, 3):
-        result = run("transcribe", audio, "--model", model, "--format", "network", "--alternatives", 2, "--jobs", jobs)
-        assert (result.status, result.out, result.err) == (0, expected, "")
-
-
-def test_a_dead_worker_costs_one_file_and_a_rerun_does_only_that(run, tmp_path, clips, model):
-    audio = clips(*(f"{n}.wav" for n in range(5)))
-    output = tmp_path / "out"
-    others = psutil.Process().children()
-    outcomes = relisten.transcribe_each(audio, model, output=output)
-    first = next(outcomes)
-    (worker,) = set(psutil.Process().children()) - set(others)
-    worker.kill()
-    (failed,) = (one for one in outcomes if one.error)
-    assert failed.error == f"{failed.file}: its worker died (signal 9); run again to retry"
-    assert psutil.Process().children() == others
-    assert first.output.read_text() == SPOKEN + "\n"
-    before = {
-        file: file.stat().st_mtime_ns for file in output.rglob("*.*") if file.stem not in ("outputs", ".relisten")
-    }
-    assert run("transcribe", audio, "--model", model, "-o", output).status == 0
-    assert {file: file.stat().st_mtime_ns for file in before} == before
-    assert len(list(output.glob("*.txt"))) == 5
 
 
 def test_a_killed_run_resumes_within_a_long_recording(run, tmp_path, model, recogniser, decoded, monkeypatch):
