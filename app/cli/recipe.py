@@ -15,6 +15,12 @@ app = typer.Typer(help="Run an experiment from scratch, and write a report.", no
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For the results. A rerun resumes.")]
 Jobs = Annotated[int, typer.Option(min=1, help="Decoders to run at once; no more than there are cores.")]
+Peer = Annotated[
+    Path | None, typer.Option(metavar="PYTHON", help="That of a venv with faster-whisper, to compare with.")
+]
+PeerModel = Annotated[
+    str | None, typer.Option(metavar="NAME", help="faster-whisper's model or folder. By default the engine's size.")
+]
 Splits = Annotated[Path, typer.Option(metavar="DIR", help="Holds train/, dev/ and test/, or the public data.")]
 
 
@@ -38,12 +44,8 @@ def fields(
     speech: Annotated[
         list[Path] | None, typer.Option(metavar="DIR", help="More transcribed speech, to decode with no text.")
     ] = None,
-    peer: Annotated[
-        Path | None, typer.Option(metavar="PYTHON", help="That of a venv with faster-whisper, to compare with.")
-    ] = None,
-    peer_model: Annotated[
-        str | None, typer.Option(metavar="NAME", help="faster-whisper's model or folder. By default the engine's size.")
-    ] = None,
+    peer: Peer = None,
+    peer_model: PeerModel = None,
     compare: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=PATH", help="A system's transcripts. {field} in the path is each field's name."),
@@ -259,6 +261,42 @@ def ctc(
     Use your own logits, or the public ones, which are pyctcdecode's sample (github.com/kensho-technologies).
     """
     _run_and_print("ctc", data, output, lm=lm, peers=peers)
+
+
+@app.command()
+def speed(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The public data, with fields/clinic/ and en/.")],
+    output: Output,
+    engine: Annotated[str, typer.Option(metavar="NAME", help="The Whisper model, as for `build`.")] = "whisper-base",
+    part: Annotated[Literal["dev", "test"], typer.Option(help="Which speech to use.")] = "test",
+    row: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Measure only: long, clips, wall, live, memory, start, presets or roofline."),
+    ] = None,
+    skip: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Do not measure this row.")] = None,
+    minutes: Annotated[float | None, typer.Option(help="About how much audio a row takes. By default all.")] = None,
+    memory_minutes: Annotated[float, typer.Option(help="The length of the memory row's long recording.")] = 60.0,
+    peer: Peer = None,
+    peer_model: PeerModel = None,
+) -> None:
+    """Time Whisper beside faster-whisper: CPU, wall time, live delay, memory, start-up and the presets.
+
+    The report keeps the rows of earlier runs. The speech is interviews by Fareez et al. (Scientific Data 9, 313), and
+    LibriSpeech (Panayotov et al.).
+    """
+    _run_and_print(
+        "speed",
+        data,
+        output,
+        engine=engine,
+        part=part,
+        row=row or (),
+        skip=skip or (),
+        minutes=minutes,
+        memory_minutes=memory_minutes,
+        peer=peer,
+        peer_model=peer_model,
+    )
 
 
 def _run_and_print(name: str, data: Path, output: Path, **options: object) -> None:

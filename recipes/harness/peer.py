@@ -41,13 +41,14 @@ class Peer:
         return cls(str(python), model or engine.removeprefix(_ENGINE_PREFIX))
 
     def transcribe(
-        self, audio: Mapping[str, Path], *, language: str = "en", hotwords: Sequence[str] = ()
+        self, audio: Mapping[str, Path], *, language: str = "en", hotwords: Sequence[str] = (), threads: int = 1
     ) -> tuple[dict[str, str], TimedRun]:
         """Return the text of each recording by id, and the cost of the whole process, with loading the model."""
         job = {
             "model": self.model,
             "language": language,
             "hotwords": ", ".join(hotwords),
+            "threads": threads,
             "audio": {name: str(file) for name, file in audio.items()},
         }
         with tempfile.TemporaryDirectory() as folder:

@@ -28,6 +28,7 @@ _RECIPES = (
     "lexicons",
     "multiple-segmentation",
     "smoothing",
+    "speed",
     "streaming",
     "vietnamese",
     "word-list-adaptation",
