@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import config, event
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.environment import Environment
 from numba.core.runtime import rtsys
 
 from relisten.common.progress import announce, log
@@ -33,12 +34,32 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+class _LeanEntries(CompileResultCacheImpl):
+    """Writes cache entries that do not name numba's modules for numpy, so that loading a kernel imports none.
+
+    An entry lists the Python environment of every function that was linked in. One with no constants serves only
+    object mode, which those functions do not use.
+    """
+
+    def reduce(self, compiled: Any) -> Any:
+        parts = super().reduce(compiled)  # type: ignore[no-untyped-call]
+        return tuple(tuple(filter(_is_needed, part)) if type(part) is tuple else part for part in parts)
+
+
+def _is_needed(item: Any) -> bool:
+    if not isinstance(item, Environment):
+        return True
+    return bool(item.consts) or not item.globals["__name__"].startswith("numba.np.")
+
+
 class _QuickCache(FunctionCache):
     """numba's cache of one kernel, which loads machine code without first setting up the compiler.
 
     That setup imports all of numba's library, and SciPy if it is there, which takes longer than a short clip does.
     Cached code needs only the runtime. On a miss, the compiler sets itself up.
     """
+
+    _impl_class = _LeanEntries
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)

@@ -24,7 +24,7 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 NO_PARENT = -1
 
 # Room that is never written takes no memory, so the cache starts large and is rarely copied.
-_FIRST_CAPACITY_NODES = 2048
+_FIRST_CAPACITY_NODES = 1024
 
 
 @dataclass(frozen=True, eq=False)
