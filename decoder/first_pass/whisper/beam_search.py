@@ -11,8 +11,11 @@ from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predict
 # Hypotheses recombine when they end in this many equal tokens, and differ in length by no more than the shift.
 _RECOMBINING_TOKENS = 3
 _MOST_RECOMBINING_SHIFT = 4
-# Added for each token, so that hypotheses of different lengths compare fairly. It is about a token's mean cost.
+# Added for each new token, so that hypotheses of different lengths compare fairly. It is about a token's mean cost.
 _TOKEN_BONUS = 0.25
+# A token is not new if it ends a run of this many that came before. Copying costs Whisper nothing, so a hypothesis
+# that says everything twice would otherwise have the better mean.
+_COPIED_TOKENS = 3
 # A loop is a phrase said at least this many times running, over at least this many tokens.
 _LOOP_REPEATS = 3
 _LOOP_TOKENS = 16
@@ -28,16 +31,30 @@ class Beam:
 
 @dataclass(frozen=True, eq=False)
 class TokenPath:
-    """A sequence of `tokens`, each with the prediction from which it was chosen, and their summed `score`."""
+    """A sequence of `tokens`, each with the prediction from which it was chosen, and their `log_probability`.
 
-    tokens: tuple[int, ...]
-    predictions: tuple[Prediction, ...]
-    score: float
+    `new_tokens` counts those that are no copy of earlier ones.
+    """
+
+    tokens: tuple[int, ...] = ()
+    predictions: tuple[Prediction, ...] = ()
+    log_probability: float = 0.0
+    new_tokens: int = 0
+
+    @property
+    def score(self) -> float:
+        """What the search ranks unfinished paths by."""
+        return self.log_probability + _TOKEN_BONUS * self.new_tokens
 
     def extended(self, token: int, prediction: Prediction) -> "TokenPath":
         """This path with one more token."""
-        score = self.score + prediction.log_probability(token) + _TOKEN_BONUS
-        return TokenPath((*self.tokens, token), (*self.predictions, prediction), score)
+        tokens = (*self.tokens, token)
+        return TokenPath(
+            tokens=tokens,
+            predictions=(*self.predictions, prediction),
+            log_probability=self.log_probability + prediction.log_probability(token),
+            new_tokens=self.new_tokens if _ends_in_a_copy(tokens) else self.new_tokens + 1,
+        )
 
     def starts_with(self, other: "TokenPath") -> bool:
         """Whether `other` is this path or one of its ancestors."""
@@ -46,7 +63,7 @@ class TokenPath:
 
 def beam_search(predictor: Predictor, start: Prediction, end_token: int, beam: Beam, most_tokens: int) -> TokenPath:
     """The best path from `start`. Its last token is `end_token`, which is forced at a loop and at `most_tokens`."""
-    live = [(TokenPath((), (), 0.0), start)]
+    live = [(TokenPath(), start)]
     finished: list[TokenPath] = []
     recombiner = _Recombiner()
     while live:
@@ -68,7 +85,7 @@ def beam_search(predictor: Predictor, start: Prediction, end_token: int, beam: B
             [path.tokens[-1] for path in kept], [path.predictions[-1].node for path in kept]
         )
         live = list(zip(kept, predictions, strict=True))
-    return max(finished, key=lambda path: path.score / len(path.tokens))
+    return max(finished, key=lambda path: path.log_probability / path.new_tokens)
 
 
 def _extensions(live: list[tuple[TokenPath, Prediction]], beam: Beam) -> list[TokenPath]:
@@ -100,6 +117,12 @@ class _Recombiner:
         return [*kept, path]
 
 
+def _ends_in_a_copy(tokens: tuple[int, ...]) -> bool:
+    ending = tokens[-_COPIED_TOKENS:]
+    ends = (end for end in range(_COPIED_TOKENS, len(tokens)) if tokens[end - 1] == tokens[-1])
+    return any(tokens[end - _COPIED_TOKENS : end] == ending for end in ends)
+
+
 def _loop_start(tokens: tuple[int, ...]) -> int:
     """Where the repeats begin, if the tokens end in a loop; otherwise 0."""
     for period in range(1, len(tokens) // _LOOP_REPEATS + 1):
@@ -112,7 +135,7 @@ def _loop_start(tokens: tuple[int, ...]) -> int:
 def _cut_short(path: TokenPath, end_token: int) -> TokenPath:
     """The path, ended before its repeats or its last token. It pays the network's price for ending there."""
     length = _loop_start(path.tokens) or len(path.tokens) - 1
-    shortened = TokenPath((), (), 0.0)
+    shortened = TokenPath()
     for token, prediction in zip((*path.tokens[:length], end_token), path.predictions, strict=False):
         shortened = shortened.extended(token, prediction)
     return shortened

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from relisten.decoder.lattice.confusion_network import ConfusionNetwork
 
 # For a constant, the posterior's log odds, the log of the word's cost, and the mean of that for its two neighbours.
-_COEFFICIENTS = np.array([-0.3, 0.37, -0.54, -0.29])
+_COEFFICIENTS = np.array([-0.45, 0.35, -0.58, -0.33])
 _MOST_CERTAIN = 0.999
 _LEAST_COST = 0.01
 

@@ -7,7 +7,7 @@ import numpy as np
 from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
-WHISPER_WEIGHTS = RescoringWeights(language=0.49, word=-0.23, sentence_break=None, unknown=-1.0)
+WHISPER_WEIGHTS = RescoringWeights(language=0.44, word=-0.41, sentence_break=None, unknown=-0.36)
 # Where a segment's words are much less likely in the field than in general, the text is of another subject.
 _LANGUAGE_SCALE_BY_LOG_RATIO = {-12.0: 0.2, -2.0: 1.0}
 
@@ -25,7 +25,7 @@ class Evidence(NamedTuple):
     sound_distance: float
 
 
-EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.87, prompted=-1.86, sound_distance=-0.14)
+EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.84, prompted=-1.27, sound_distance=-0.1)
 
 
 def language_scale(log_ratio: float) -> float:

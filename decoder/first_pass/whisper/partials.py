@@ -56,7 +56,7 @@ class PartialDecoder:
         kept = _fitting_count(earlier_tokens, predictions)
         most_tokens = max(round(_MOST_TOKENS_PER_S * (window.end_s - window.start_s)) - kept, 1)
         rest = beam_search(predictor, predictions[kept], self._tokeniser.end_of_text, _GREEDY, most_tokens)
-        path = TokenPath((*earlier_tokens[:kept], *rest.tokens), (*predictions[:kept], *rest.predictions), rest.score)
+        path = TokenPath((*earlier_tokens[:kept], *rest.tokens), (*predictions[:kept], *rest.predictions))
         anchor = Anchor(path, self._tokeniser.token_bytes)
         count = max(len(anchor.words) - 1, 0)
         spans = word_times(anchor, tree, self._tokeniser.token_bytes, window.is_speech)

@@ -1,4 +1,4 @@
-"""Noticing speech that Whisper skipped: it may end a window early, jump a sentence, or lose itself in a loop."""
+"""Noticing from the word times that Whisper skipped speech, or wrote words for which there was no time."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,15 @@ _LEAST_SKIPPED_S = 2.5
 # The cut falls in the pause that is nearest to the skip, if there is one within this reach.
 _PAUSE_REACH_S = 1.0
 _SHORTEST_PART_S = 1.0
+# Nobody says this many words in so short a time.
+_CRAMMED_WORDS = 5
+_CRAMMED_S = 0.2
+
+
+def has_crammed_words(spans: Sequence[Span]) -> bool:
+    """Whether some words take next to no time, as those do that Whisper repeats or invents."""
+    later = spans[_CRAMMED_WORDS - 1 :]
+    return any(last[0] - first[0] < _CRAMMED_S for first, last in zip(spans, later, strict=False))
 
 
 def cut_before_skip(spans: Sequence[Span], is_speech: Bools) -> int | None:

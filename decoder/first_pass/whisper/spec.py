@@ -15,8 +15,8 @@ from relisten.decoder.options import RecognitionOptions
 WHISPER_TRAITS = LatticeTraits(
     weights=WHISPER_WEIGHTS, punctuated=True, language_scale=language_scale, calibration=calibrated_confidences
 )
-_LANGUAGE_WEIGHTS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)
-_WORD_BONUSES = (-1.2, -0.8, -0.4, 0.0, 0.4)
+_LANGUAGE_WEIGHTS = (0.15, 0.25, 0.35, 0.44, 0.55, 0.7, 0.9)
+_WORD_BONUSES = (-1.2, -0.8, -0.41, 0.0, 0.4)
 
 
 class WhisperSpec(EngineSpec):

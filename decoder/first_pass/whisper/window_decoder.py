@@ -15,7 +15,7 @@ from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateS
 from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
-from relisten.decoder.first_pass.whisper.skips import cut_before_skip
+from relisten.decoder.first_pass.whisper.skips import cut_before_skip, has_crammed_words
 from relisten.decoder.first_pass.whisper.token_scores import Predictor
 from relisten.decoder.first_pass.whisper.word_times import Span, word_times
 from relisten.lm.arrays import Bools
@@ -67,7 +67,9 @@ class WindowDecoder:
 
     def decode(self, samples: Samples, is_speech: Bools, retries: int = _MOST_RETRIES) -> Draft:
         """The draft of a window of samples, whose VAD frames are `is_speech`."""
-        draft = self._decode_whole(samples, is_speech)
+        draft = self._decode_whole(samples, is_speech, crop=self._preset.crop)
+        if self._preset.crop and has_crammed_words(draft.spans):
+            draft = self._decode_whole(samples, is_speech, crop=False)
         cut = cut_before_skip(draft.spans, is_speech) if retries else None
         if cut is None:
             return draft
@@ -76,8 +78,8 @@ class WindowDecoder:
         joined = before.followed_by(after, cut * FRAME_S)
         return joined if len(joined.words) >= len(draft.words) + _FEWEST_RECOVERED_WORDS else draft
 
-    def _decode_whole(self, samples: Samples, is_speech: Bools) -> Draft:
-        tree = self._network.token_tree(self._network.encode(samples, crop=self._preset.crop))
+    def _decode_whole(self, samples: Samples, is_speech: Bools, *, crop: bool) -> Draft:
+        tree = self._network.token_tree(self._network.encode(samples, crop=crop))
         predictor = Predictor(tree, self._suppressed)
         prompt = self._prompter.plain
         (start,) = predictor.predict_chain(prompt, scored=[len(prompt) - 1])

@@ -8,7 +8,7 @@ from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.candidates import Candidate
 from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
 from relisten.decoder.first_pass.whisper.edit_scores import Evidence
-from relisten.decoder.first_pass.whisper.skips import cut_before_skip
+from relisten.decoder.first_pass.whisper.skips import cut_before_skip, has_crammed_words
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.decoder.first_pass.whisper.word_times import _warp, _without_pauses
 from relisten.decoder.lattice.paths import best_paths
@@ -44,6 +44,11 @@ def test_a_word_does_not_take_the_pause_before_it():
 )
 def test_a_window_is_cut_where_speech_was_skipped(spans, expected_s):
     assert cut_before_skip(spans, speech(20, (5.0, 5.3))) * FRAME_S == pytest.approx(expected_s, abs=0.05)
+
+
+def test_words_without_time_are_noticed():
+    assert not has_crammed_words(words_between(0, 5))
+    assert has_crammed_words(words_between(0, 5) + [(5.0, 5.0)] * 5)
 
 
 def test_a_long_pause_is_no_skip():

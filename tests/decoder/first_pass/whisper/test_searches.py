@@ -116,3 +116,9 @@ def test_a_repeated_misspelling_scores_as_its_first_mention():
     words = ["Micon", "and", "Micon,", "micron"]
     edits = [Edit(2, 3, ("Mycon,",), -15.0), Edit(0, 1, ("Mycon",), -2.0), Edit(3, 4, ("Mycon",), -9.0)]
     assert [edit.log_odds for edit in share_repeated_scores(edits, words)] == [-2.0, -2.0, -9.0]
+
+
+def test_saying_everything_twice_does_not_improve_a_hypothesis():
+    once = "check the dashboard and restart each node."
+    sentences = {once: 0.1, f"{once} {once}": 0.02} | {f"w{number}": 0.001 for number in range(880)}
+    assert ScriptedWhisper(sentences).anchor().words == once.split()
