@@ -1,5 +1,7 @@
 """The `relisten` command. Each subcommand imports what it needs when it runs, so that help comes at once."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -23,6 +25,9 @@ from relisten.cli import (
 )
 from relisten.common.errors import InputError
 from relisten.common.progress import log
+
+# At Python's default of 700, the collector scans the modules that a command imports over and over.
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 app = typer.Typer(
     help="Give it text from your field, and the speech recogniser makes fewer mistakes there.",
@@ -83,6 +88,8 @@ def main() -> None:
         os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     # Nothing here multiplies large matrices, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # spares the last collection, as the system takes all the memory back anyway
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)
     log.handlers = [_OneLineHandler()]

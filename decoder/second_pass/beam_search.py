@@ -171,12 +171,13 @@ def _advance_wave(
     first_token, first_answer, first_link, score, logp, state, _ = trellis
     node = first_node
     while node < len(incoming) - 1:
-        path_bound = 1  # the start token has no arc in
+        path_bound = 0
         independent = True
         for arc in range(incoming[node], incoming[node + 1]):
             source = arc_source[arc]
             independent &= source < first_node
             path_bound += first_token[source + 1] - first_token[source]
+        path_bound += 1  # the start token has no arc in
         links_needed = first_link[node] + path_bound
         answers_needed = first_answer[first_exit[node]] + path_bound * (first_exit[node + 1] - first_exit[node])
         if not independent or max(links_needed, answers_needed) >= len(score):
@@ -298,12 +299,14 @@ def _pruning_threshold(totals: Scores, best: float, pruning: Pruning) -> float:
     beam = pruning.beam
     for _ in range(_MAX_NARROWINGS):
         survivors = 0
+        worst = best
         for total in totals:
+            worst = min(worst, total)
             if total >= best - beam:
                 survivors += 1
         if survivors <= pruning.max_paths:
             break
-        beam = _NARROWING_FACTOR * min(beam, best - totals.min())
+        beam = _NARROWING_FACTOR * min(beam, best - worst)
     return best - beam
 
 

@@ -6,6 +6,7 @@ one range of it, and their probability is a difference of cumulative sums.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
 _WORD_BYTES = 32
 _HYPHEN = ord("-")
 _APOSTROPHE = ord("'")
+_A, _Z, _ZERO, _NINE = b"az09"
 _FIRST_NON_ASCII = 128
 _OOV_PROBABILITY = float(np.exp(GENERAL_OOV_LOG_PROBABILITY))
 
@@ -59,9 +61,13 @@ def _advance(
     gains = np.empty(len(tokens), np.float32)
     after = np.empty_like(states)
     for row in range(len(tokens)):
-        low, high, length = states[row]
+        # Integers of one type, or numba would compile the other kernels for each mixture.
+        low: Any = np.int64(states[row, 0])
+        high: Any = np.int64(states[row, 1])
+        length: Any = np.int64(states[row, 2])
         gain = -_log_ratio(cumulative, low, high, length)
-        for byte in spellings[spelling_starts[tokens[row]] : spelling_starts[tokens[row] + 1]]:
+        for position in range(spelling_starts[tokens[row]], spelling_starts[tokens[row] + 1]):
+            byte: Any = np.int64(spellings[position])
             if byte == _HYPHEN:
                 continue
             if _is_in_word(byte):
@@ -75,15 +81,15 @@ def _advance(
                 high = len(words)
                 length = 0
         gains[row] = gain + _log_ratio(cumulative, low, high, length)
-        after[row] = low, high, length
+        after[row, 0] = low
+        after[row, 1] = high
+        after[row, 2] = length
     return gains, after
 
 
 @kernel(inline="always")
 def _is_in_word(byte: int) -> bool:
-    return (
-        ord("a") <= byte <= ord("z") or ord("0") <= byte <= ord("9") or byte == _APOSTROPHE or byte >= _FIRST_NON_ASCII
-    )
+    return _A <= byte <= _Z or _ZERO <= byte <= _NINE or byte == _APOSTROPHE or byte >= _FIRST_NON_ASCII
 
 
 @kernel()
