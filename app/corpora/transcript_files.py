@@ -134,7 +134,7 @@ def _parse_lines(text: str, path: Path, *, hypotheses: bool, ids: bool | None) -
         with_ids = _with_ids(text, path, hypotheses=hypotheses)
         return replace(with_ids, other_reading=plain, is_doubtful=not surely_have_ids(lines))
     with suppress(InputError):  # first words that recur are no ids
-        return replace(plain, other_reading=_with_ids(text, path, hypotheses=hypotheses), is_doubtful=True)
+        return replace(plain, other_reading=_with_ids(text, path, hypotheses=hypotheses), is_doubtful=len(lines) > 1)
     return plain
 
 

@@ -72,9 +72,9 @@ def _locate_numbers(text: str, words: Words, normalise: Normaliser, language: st
     apart += normalise(text[done:])
     positions = _positions_in(words, apart)
     for span, expression in numbers:
-        start = positions[span.start] if span else None
-        if start is not None and positions[span.start : span.stop] == list(range(start, start + len(span))):
-            yield range(start, start + len(span)), expression
+        first = positions[span.start] if span else None
+        if first is not None and positions[span.start : span.stop] == list(range(first, first + len(span))):
+            yield range(first, first + len(span)), expression
 
 
 def _positions_in(words: Words, others: Sequence[str]) -> list[int | None]:

@@ -1,12 +1,20 @@
 """Finding the passages that two systems transcribe differently."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from relisten.evaluation.alignment import Errors, Pair
+from relisten.evaluation.alignment import Errors, Pair, align
 from relisten.reports.pages import Results
 
 _CONTEXT_WORDS = 5
+
+
+class _Place(NamedTuple):
+    """Where a hypothesis word lies: the index of its pair in the alignment, and the reference words before it."""
+
+    pair: int
+    reference_words: int
 
 
 def changed_passages(before: Mapping[str, Sequence[Pair]], after: Mapping[str, Sequence[Pair]]) -> list[Results]:
@@ -19,25 +27,19 @@ def changed_passages(before: Mapping[str, Sequence[Pair]], after: Mapping[str, S
 
 
 def _changes_in(before: Sequence[Pair], after: Sequence[Pair]) -> list[Results]:
-    old_slots = _slots(before)
-    new_slots = _slots(after)
-    reference = [_side(slot, 0) for slot in old_slots]
-    # A gap in which neither system inserts a word must not cut a passage in two.
-    used = [index for index, old in enumerate(old_slots) if old or new_slots[index]]
+    """Compare what lies between each two words on which the systems agree."""
+    agreements = [(-1, -1), *_agreements(before, after), (len(before), len(after))]
     passages = []
-    for differs, run in groupby(used, key=lambda index: old_slots[index] != new_slots[index]):
-        indexes = list(run)
-        old = [pair for index in indexes for pair in old_slots[index]]
-        new = [pair for index in indexes for pair in new_slots[index]]
-        if not differs or _side(old, 1) == _side(new, 1):
+    for (old_last, new_last), (old_next, new_next) in pairwise(agreements):
+        old = before[old_last + 1 : old_next]
+        new = after[new_last + 1 : new_next]
+        if _side(old, 1) == _side(new, 1):
             continue
-        start = indexes[0]
-        stop = indexes[-1] + 1
         passages.append(
             {
-                "left": _join(reference[max(start - 2 * _CONTEXT_WORDS, 0) : start]),
+                "left": _side(before[max(old_last + 1 - _CONTEXT_WORDS, 0) : old_last + 1], 0),
                 "reference": _side(old, 0),
-                "right": _join(reference[stop : stop + 2 * _CONTEXT_WORDS]),
+                "right": _side(before[old_next : old_next + _CONTEXT_WORDS], 0),
                 "before": _side(old, 1),
                 "after": _side(new, 1),
                 "change": Errors.of(new).errors - Errors.of(old).errors,
@@ -46,21 +48,30 @@ def _changes_in(before: Sequence[Pair], after: Sequence[Pair]) -> list[Results]:
     return passages
 
 
-def _slots(pairs: Sequence[Pair]) -> list[list[Pair]]:
-    """Group an alignment by the reference: the insertions in each gap, and between the gaps each reference word."""
-    slots: list[list[Pair]] = [[]]
-    for pair in pairs:
-        if pair[0] is None:
-            slots[-1].append(pair)
-        else:
-            slots += [[pair], []]
-    return slots
+def _agreements(before: Sequence[Pair], after: Sequence[Pair]) -> Iterator[tuple[int, int]]:
+    """Yield the indexes in both alignments of each word that the systems share, at the same place in the reference.
+
+    The hypotheses are aligned with each other too. Otherwise, words that the reference's alignment merely puts
+    elsewhere would show as a loss in one place and a gain in another.
+    """
+    old_places = _hypothesis_places(before)
+    new_places = _hypothesis_places(after)
+    for old_word, new_word in align(_side(before, 1).split(), _side(after, 1).split()):
+        old = next(old_places) if old_word else None
+        new = next(new_places) if new_word else None
+        if old and new and old.reference_words == new.reference_words and before[old.pair] == after[new.pair]:
+            yield old.pair, new.pair
+
+
+def _hypothesis_places(pairs: Sequence[Pair]) -> Iterator[_Place]:
+    reference_words = 0
+    for index, (reference, hypothesis) in enumerate(pairs):
+        if hypothesis is not None:
+            yield _Place(index, reference_words)
+        if reference is not None:
+            reference_words += 1
 
 
 def _side(pairs: Sequence[Pair], side: int) -> str:
     """The words of the reference (side 0) or of the hypothesis (side 1)."""
-    return _join(pair[side] for pair in pairs)
-
-
-def _join(words: Iterable[str | None]) -> str:
-    return " ".join(filter(None, words))
+    return " ".join(filter(None, (pair[side] for pair in pairs)))

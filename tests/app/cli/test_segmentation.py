@@ -96,3 +96,11 @@ def test_the_word_list_recipe_on_a_users_texts(run, tmp_path):
     assert result.status == 0, result.err
     for own in json.loads((tmp_path / "out/results.json").read_text())["segmenters"].values():
         assert [row["cer"] for row in own["models"].values()] == [0.25, *[0] * 6]
+
+
+def test_a_sheets_cells_never_start_as_formulas(tmp_path):
+    (tmp_path / "text.txt").write_text("=1+1 a b ＝2+2\n@x a b -3\n", "utf-8")
+    (tmp_path / "words.txt").write_text("a b\n")
+    relisten.kwic_sheet(tmp_path / "text.txt", tmp_path / "sheet.csv", words=tmp_path / "words.txt", language=None)
+    rows = list(csv.reader((tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines()))
+    assert [row[1:4] for row in rows[1:]] == [["'=1+1", "a b", "'＝2+2"], ["'@x", "a b", "'-3"]]

@@ -48,3 +48,11 @@ def test_a_smaller_sample_of_text_is_part_of_a_larger_one(tmp_path):
         assert write_text_sample(text, "en", words, tmp_path / str(words))
         assert len((tmp_path / str(words)).read_text().split()) == words
     assert (tmp_path / "100").read_text().startswith((tmp_path / "20").read_text())
+
+
+def test_words_that_are_only_aligned_elsewhere_are_no_change_of_their_own():
+    before = scored("a b c", "a x b c a x b c")
+    after = scored("a b c", "a b c a b c")
+    passages = changed_passages(before.alignments, after.alignments)
+    assert sum(one["change"] for one in passages) == -2
+    assert all(one["change"] < 0 for one in passages)
