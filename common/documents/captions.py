@@ -15,7 +15,7 @@ _FILE_START = re.compile(rf"\s*(?:WEBVTT\b|{_CUE_START})")
 _SAMPLE_CHARS = 1000
 # Teams' Word export has times without leading zeros, and the speaker's name on the next line.
 _TEAMS_START = re.compile(r"\s*\d+:\d:\d\d?\.\d+ --> ")
-_TEAMS_SPEAKER = re.compile(rf"^({_TIMING})\n+.+\n+(?=.)(?!{_TIMING})", re.MULTILINE)
+_TEAMS_SPEAKER = re.compile(rf"^({_TIMING})[ \t]*\n+.+\n+(?=.)(?!{_TIMING})", re.MULTILINE)
 _CUE_TEXT = re.compile(
     rf"""
     ^{_TIMING}
@@ -47,6 +47,7 @@ def caption_text(captions: str) -> str:
 
     Punctuated sentences run on over the cues. Without punctuation, each cue is a line of its own.
     """
+    captions = captions.replace("\u00a0", " ")
     if _TEAMS_START.match(captions):
         captions = _TEAMS_SPEAKER.sub(r"\1\n", captions)
     cues = []

@@ -81,11 +81,14 @@ def choose_reader(document: Document) -> Reader | None:
         raise document.unreadable(
             "is an Office file in an old format, or is locked; save it as DOCX, PPTX, XLSX or EML, without a password"
         )
-    text = start.decode(wide_encoding(start) or "utf-8", "replace").lstrip("\ufeff").replace("\r\n", "\n")
+    text = start.decode(wide_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
+    text = re.sub("\r+\n?", "\n", text).replace("\u00a0", " ")
     if text.lstrip().startswith("{\\rtf"):
         return read_rich_text
     if _GRAMMAR.match(text):
         raise document.unreadable("is a grammar, not prose; give it to `transcribe` or `listen` with --grammar")
+    if suffix in (".jsonl", ".ndjson") and not _is_json_lines(document):
+        return read_json
     if suffix in _LINE_FORMAT_SUFFIXES or is_captions(text):
         return None
     reader = _READER_BY_SUFFIX.get(suffix)

@@ -1,5 +1,6 @@
 """The readers for mail (EML, mbox) and for pages saved as MHTML, which has the same structure."""
 
+import io
 import re
 from collections.abc import Iterator
 from email import message_from_bytes
@@ -11,7 +12,11 @@ from relisten.common.documents.web_pages import html_paragraphs
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import first_few, log
 
-MBOX_SEPARATOR = re.compile(rb"(?:\xef\xbb\xbf)?From \S+ .*\d\d:\d\d")
+_MBOX_SEPARATOR = re.compile(rb"(?:\xef\xbb\xbf)?From \S+ .*\d\d:\d\d")
+_MAX_SEPARATOR_BYTES = 1000
+# Quoted-printable allows spaces after the sign that joins two lines.
+_PADDED_SOFT_BREAK = re.compile(rb"=[ \t]+(?=\r?\n)")
+_TRANSFER_ENCODING = "Content-Transfer-Encoding"
 # A signature, or the start of the earlier mail that Outlook appends. Nothing after it is read.
 _END_OF_OWN_TEXT = re.compile(r"^(?:-- ?|-{3,} ?Original Message ?-{3,})$", re.MULTILINE | re.IGNORECASE)
 _NOT_OWN_TEXT = re.compile(
@@ -32,7 +37,8 @@ def read_mail(document: Document) -> Iterator[str]:
     attachments: list[str] = []
     for number, data in enumerate(_split_messages(document), 1):
         try:
-            bodies = list(_bodies(message_from_bytes(data), attachments))
+            message = message_from_bytes(_PADDED_SOFT_BREAK.sub(b"=", data))
+            bodies = list(_bodies(message, attachments))
         except RecursionError:
             raise document.unreadable(f"message {number} is nested too deeply; save its text as a file") from None
         for body in bodies:
@@ -48,16 +54,19 @@ def _split_messages(document: Document) -> Iterator[bytes]:
     """Yield a mailbox's messages one at a time, since it may be larger than the memory."""
     stream = document.file.stream
     with reading(document.name):
-        first_line = stream.readline(1000)
-        if wide_encoding(first_line):
-            yield document.read_text().lstrip().encode()
-            return
-        if not MBOX_SEPARATOR.match(first_line):
-            yield document.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
+        first_line = stream.readline(_MAX_SEPARATOR_BYTES)
+        if wide_encoding(first_line) or b"\r" in first_line.rstrip(b"\r\n"):
+            # An editor saved it in UTF-16, or with the line ends of old Macs.
+            stream = io.BytesIO(document.read_text().encode())
+            first_line = stream.readline(_MAX_SEPARATOR_BYTES)
+        if not _MBOX_SEPARATOR.match(first_line):
+            data = first_line + stream.read(MAX_DOCUMENT_BYTES)
+            document.check_size(len(data), MAX_DOCUMENT_BYTES)
+            yield data.removeprefix(b"\xef\xbb\xbf").lstrip()
             return
         message = bytearray()
         while line := stream.readline(MAX_DOCUMENT_BYTES):
-            if line.startswith(b"From ") and MBOX_SEPARATOR.match(line):
+            if line.startswith(b"From ") and _MBOX_SEPARATOR.match(line):
                 yield bytes(message)
                 message.clear()
             else:
@@ -87,6 +96,8 @@ def _bodies(part: Message, attachments: list[str]) -> Iterator[Message]:
 
 
 def _content(part: Message) -> bytes:
+    if _TRANSFER_ENCODING in part:  # With a space after its name, the library would not undo the encoding.
+        part.replace_header(_TRANSFER_ENCODING, str(part[_TRANSFER_ENCODING]).strip())
     content = part.get_payload(decode=True)
     return content if isinstance(content, bytes) else b""
 

@@ -12,6 +12,7 @@ _PAGE_NUMBER = re.compile(r"\W*(?:(?:page|p\.) ?)?(?:\d{1,4}|[ivx]{1,6})(?: ?(?:
 _PAGE_LABEL = re.compile(r"\bpage \d+(?: of \d+)?\W*$|^page \d+ (?:of \d|\W)", re.IGNORECASE)
 _CONTENTS_ENTRY = re.compile(r"(?:\. ?){5}\s*\d+$")
 _BULLET = re.compile(r"[•◦▪■●‣\uf0a7\uf0b7\x7f]\s*|[-–*] |\d{1,2}[.)] (?=[A-Z])")
+_NUMBER_AT_AN_END = re.compile(r"^\d{1,4} | \d{1,4}$")
 _DIGITS = re.compile(r"\d+")
 # Headers and footers lie within this fraction of the page's height from its edge. Body text never lies in the rim.
 _MARGIN = 0.2
@@ -65,9 +66,14 @@ def _without_furniture(pages: list[list[Line]], spacing: float) -> list[list[Lin
     margins = [_margin_lines(page, spacing) for page in pages]
     repeats = Counter(key for margin in margins for key in set(map(_recurrence_key, margin)))
     min_repeats = 2 if len(pages) <= 2 * _MIN_REPEATS else _MIN_REPEATS
+    # A running header may name a chapter of one page. Its number, and its place among the others, give it away.
+    numbered = [[line for line in margin if _NUMBER_AT_AN_END.search(line.text)] for margin in margins]
+    pages_by_place = Counter(place for lines in numbered for place in set(map(_place, lines)))
+    header_places = {place for place, count in pages_by_place.items() if count >= max(len(pages) / 2, _MIN_REPEATS)}
     bodies = []
-    for page, margin in zip(pages, margins, strict=True):
+    for page, margin, with_numbers in zip(pages, margins, numbered, strict=True):
         furniture = {line for line in margin if _PAGE_NUMBER.fullmatch(line.text) or _PAGE_LABEL.search(line.text)}
+        furniture |= {line for line in with_numbers if _place(line) in header_places}
         numbered_depths = {line.depth for line in furniture}
         furniture |= {line for line in margin if line.depth in numbered_depths}
         furniture |= {line for line in margin if repeats[_recurrence_key(line)] >= min_repeats and not _is_body(line)}
@@ -81,7 +87,11 @@ def _is_body(line: Line) -> bool:
 
 
 def _recurrence_key(line: Line) -> tuple[str, float]:
-    return _DIGITS.sub("0", line.text), round(line.depth, 2)
+    return _DIGITS.sub("0", line.text), _place(line)
+
+
+def _place(line: Line) -> float:
+    return round(line.depth, 2)
 
 
 def _margin_lines(page: list[Line], spacing: float) -> list[Line]:

@@ -60,7 +60,7 @@ def read_prose(
     that passes an `account` to be filled warns of junk itself.
     """
     files = account or ReadingAccount()
-    reasons = {}
+    explained: set[str] = set()
     for file in open_files(paths):
         if not file.was_named and _holds_no_prose(file.name):
             files.skipped.append(file.name)
@@ -76,10 +76,10 @@ def read_prose(
             if file.was_named:
                 raise
             files.skipped.append(file.name)
-            if len(reasons) < _MAX_REASONS_SHOWN:
-                reasons[file.name] = error
+            if len(explained) < _MAX_REASONS_SHOWN:
+                explained.add(file.name)
                 log.warning("skipped %s", error)
-    unexplained = [name for name in files.skipped if name not in reasons]
+    unexplained = [name for name in files.skipped if name not in explained]
     if unexplained:
         log.warning("skipped what holds no prose that can be read: %s", first_few(unexplained))
     if account is None:
@@ -117,6 +117,6 @@ def _read_whole(document: Document, reader: Reader) -> str:
 
 def _tidied(text: str) -> str:
     """Drop speakers' labels and mend broken words. In unpunctuated text, a hyphen marks a word that broke off."""
-    text = without_speakers(text)
+    text = without_speakers(text.replace("\u00a0", " "))
     mended = join_hyphenated_words(text)
     return mended if mended != text and is_punctuated(text) else text

@@ -35,7 +35,7 @@ _INLINE_MARKS = re.compile(r":[\w:+-]{1,40}:`[~!]?|`+_{0,2}|\*+|(?<=\w)__?(?!\w)
 
 def read_restructured_text(document: Document) -> list[str]:
     """Return the prose, without comments, literal blocks, and directives that hold none."""
-    text = "\n".join(_prose_lines(document.read_text().expandtabs().split("\n")))
+    text = "\n".join(_prose_lines(document.read_text().replace("\u00a0", " ").expandtabs().split("\n")))
     text = _INLINE_MARKS.sub("", _UNSPOKEN_INLINE.sub("", text))
     return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
 

@@ -35,6 +35,8 @@ _TIMED_LABEL = re.compile(
     re.MULTILINE | re.VERBOSE,
 )
 _LABEL = re.compile(rf"^[ \t]*(?:({_NAME}|speaker[ _]?\d+)[ ]?:|\[({_NAME})\]:?)(?:[ \t]+|$)", re.MULTILINE)
+# Zoom puts whatever name the speaker chose before nearly every subtitle.
+_ANY_LABEL = re.compile(r"^[^:\n]{1,60}: ")
 _ROLE = re.compile(r"(?:unknown )?speaker.*|interview(?:er|ee)|doctor|patient|agent|caller|host|moderator|[qa]", re.I)
 _EXPORT_NOTE = re.compile(
     r"""
@@ -70,6 +72,9 @@ def without_speakers(text: str) -> str:
 
 def without_cue_labels(cues: list[str]) -> list[str]:
     """Return the lines of subtitles without their speakers: labels that recur, are in capitals, or start most lines."""
+    zoom_labels = [label[0] for label in map(_ANY_LABEL.match, cues) if label]
+    if len(zoom_labels) > max(_MIN_LABELLED_FRACTION * len(cues), len(set(zoom_labels))):
+        return [_ANY_LABEL.sub("", cue, count=1) for cue in cues]
     labels = list(map(_label_of, cues))
     counts = Counter(labels)
     most_are_labelled = counts[""] <= len(cues) / 2

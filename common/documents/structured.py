@@ -1,6 +1,5 @@
 """The readers for data that holds prose: JSON, Jupyter notebooks and XML."""
 
-import json
 import re
 from collections.abc import Iterator
 
@@ -12,6 +11,7 @@ from relisten.common.documents.tables import PROSE_COLUMNS, has_words
 from relisten.common.documents.web_pages import html_paragraphs
 from relisten.common.documents.wikitext import wiki_paragraphs
 from relisten.common.json_lines import clean_json_string
+from relisten.common.loose_json import parse_json_values
 
 _OTHER_PROSE_FIELDS = frozenset("title summary abstract description question answer term definition".split())
 # Fields and elements that describe a text, in lower case and without separators.
@@ -31,12 +31,8 @@ _HTML_TAG = re.compile(r"</(?:p|div|a|b|i|li|span|em|strong|h\d)>|<br ?/?>")
 
 def read_json(document: Document) -> list[str]:
     """Return the prose in a JSON file. Of a notebook, that is its Markdown cells."""
-    try:
-        value = json.loads(document.read_text(), strict=False, parse_int=float)
-    except json.JSONDecodeError as error:
-        raise document.unreadable(f"line {error.lineno}: not JSON ({error.msg}); mend it, or give plain text") from None
-    except RecursionError:
-        raise document.unreadable("is JSON that is nested too deeply; give plain text") from None
+    values = parse_json_values(document.read_text(), document.name)
+    value = values[0] if len(values) == 1 else values
     if isinstance(value, dict) and isinstance(value.get("cells"), list):
         sources = [_cell_source(cell) for cell in value["cells"]]
         if "nbformat" in value or any(sources):
@@ -89,7 +85,7 @@ def _json_strings(root: object) -> Iterator[tuple[str, bool]]:
         if isinstance(value, str):
             is_text_field = key in PROSE_COLUMNS or key in _OTHER_PROSE_FIELDS
             if is_text_field or has_words(value):
-                yield value, is_text_field or " " in value.strip()
+                yield value, is_text_field or len(value.split(maxsplit=1)) > 1
         elif isinstance(value, list):
             pending += [(key, item) for item in reversed(value)]
         elif isinstance(value, dict):

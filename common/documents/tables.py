@@ -10,7 +10,7 @@ from relisten.common.documents.document import MAX_MARKUP_BYTES, Document
 from relisten.common.spreadsheets import TEXT_COLUMNS, quoted_rows
 
 PROSE_COLUMNS = (*TEXT_COLUMNS, "content", "body")
-_HEADER_WITHIN_ROWS = 5
+_HEADER_WITHIN_ROWS = 8
 # A sheet is held as a full rectangle, however few of its cells are filled.
 _MAX_SHEET_CELLS = 50_000_000
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,10})["']""")
@@ -19,6 +19,7 @@ _NO_WORDS = re.compile(
     r"""
     [\W\d_]*                                  # numbers and dates
     | \d{4}-\d\d-\d\d[T ][\d:.+Z-]+           # a timestamp
+    | (?:\d\d?[ -])? (?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec) [a-z]{0,6} [\d .,-]{3,10}
     | \S+://\S+ | [^\s@]+@\S+\.\w+            # an address
     | \S+\.(?:wav|mp3|flac|ogg|png|jpe?g|pdf) # a file's name
     | (?=\S*\d) [0-9a-f-]{16,}                # a hash or a UUID
@@ -53,7 +54,7 @@ def delimited_text(text: str) -> str:
     """Return the prose of CSV or TSV, a cell to a paragraph. Text whose lines do not form a table is kept whole."""
     for delimiter in "\t,;|":
         try:
-            rows = [row for _, row in quoted_rows(text, delimiter) if any(row)]
+            rows = [row for _, row in quoted_rows(text, delimiter) if any(row) and not row[0].startswith("```")]
         except csv.Error:
             continue
         last_widths = {len(row) for row in rows[len(rows) // 2 :]}
@@ -68,21 +69,24 @@ def prose_cells(rows: Sequence[Sequence[str]]) -> list[str]:
     for index, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
         names = [cell.strip().lower() for cell in row]
         columns = [names.index(name) for name in PROSE_COLUMNS if name in names]
-        if columns and (index == 0 or _is_header(rows, index)):
+        if columns and all(_filled(above) < _filled(row) for above in rows[:index]):
             cells = [cell for below in rows[index + 1 :] for cell in below[columns[0] : columns[0] + 1]]
             return [cell for cell in cells if cell.strip()]
-    if rows and _is_header(rows, 0):
-        rows = rows[1:]
-    return [cell for row in rows for cell in row if has_words(cell)]
+    header = next((index for index in range(min(len(rows), _HEADER_WITHIN_ROWS)) if _is_header(rows, index)), -1)
+    return [cell for row in rows[header + 1 :] for cell in row if has_words(cell)]
 
 
 def _is_header(rows: Sequence[Sequence[str]], index: int) -> bool:
-    """Whether a row has only words, and stands above a row with a number or below a title."""
-    row = rows[index]
-    if len(row) < 2 or index + 1 == len(rows) or not all(map(has_words, row)):
+    """Whether a row is the first full one, has only words, and stands above a row with a number or a date."""
+    width = max(_filled(row) for row in rows[: 2 * _HEADER_WITHIN_ROWS])
+    if _filled(rows[index]) < max(width, 2) or any(_filled(above) == width for above in rows[:index]):
         return False
-    is_below_title = index > 0 and not any(rows[index - 1][1:])
-    return is_below_title or any(cell and not has_words(cell) for cell in rows[index + 1])
+    below = [cell for row in rows[index + 1 : index + 2] for cell in row if cell]
+    return all(has_words(cell) for cell in rows[index] if cell) and not all(map(has_words, below))
+
+
+def _filled(row: Sequence[str]) -> int:
+    return len(list(filter(None, row)))
 
 
 def _check_sheet_sizes(document: Document, archive: ZipFile) -> None:

@@ -1,15 +1,15 @@
 """Parsing term lists in JSON, as people write them and as other recognisers' services take them."""
 
-import json
 import re
 from collections.abc import Iterator
 
 from relisten.common.errors import InputError
 from relisten.common.json_lines import clean_json_string
+from relisten.common.loose_json import JSON_PREAMBLE, parse_json_values
 from relisten.lexicon.terms.entries import Entry, parse_weight
 from relisten.lexicon.terms.term_tables import SOUND_COLUMNS, TERM_COLUMNS, WEIGHT_COLUMNS, column_name
 
-_JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{"\]])')
+_JSON_START = re.compile(JSON_PREAMBLE + r'(?:\{\s*["}]|\[\s*[\[{"\]])')
 _TERM_KEYS = (*TERM_COLUMNS, "value", "content", "text")
 # The keys under which a list of terms is kept beside other settings.
 _LIST_KEY = re.compile(r".*(?:phrases|terms|words|vocab|vocabulary|wordboost|contexts|sets|entries|items|glossary)")
@@ -19,17 +19,9 @@ def parse_term_json(text: str, name: str) -> list[Entry] | None:
     """Return the entries of JSON or JSON Lines, numbered in order. Other text gives None."""
     if not _JSON_START.match(text):
         return None
-    decoder = json.JSONDecoder(parse_int=float)
-    entries: list[Entry] = []
-    position = 0
+    values = parse_json_values(text, name)
     try:
-        while start := re.compile(r"\S").search(text, position):
-            value, position = decoder.raw_decode(text, start.start())
-            entries += _entries(value, weight=1.0)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name}: line {error.lineno}: not JSON ({error.msg}); mend it, or give a term a line"
-        ) from None
+        entries = [entry for value in values for entry in _entries(value, weight=1.0)]
     except RecursionError:
         raise InputError(f"{name}: is JSON that is nested too deeply; give a term on each line") from None
     return [entry._replace(line_number=number) for number, entry in enumerate(entries, 1)]

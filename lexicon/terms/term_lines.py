@@ -101,7 +101,7 @@ def strip_counts(lines: list[str]) -> list[str] | None:
 
 
 def _strip_comments(text: str) -> list[str]:
-    return [_COMMENT.sub("", line).strip(" ") for line in text.split("\n")]
+    return [_COMMENT.sub("", line).strip(" ") for line in text.replace("\u00a0", " ").split("\n")]
 
 
 def _has_leading_counts(lines: list[str]) -> bool:
@@ -150,7 +150,8 @@ def _parse_line(line: str) -> list[tuple[str, str]]:
 
 def _split_cells(line: str) -> list[str]:
     """Return the cells that have letters, or failing those the first cell."""
-    line = re.sub(r"\s*=\s*|\\+(?=\w)", "=", line)  # Dragon writes a backslash before the spoken form.
+    line = re.sub(r"\\{1,2}(?=\w)", "=", line)  # Dragon writes a backslash before the spoken form.
+    line = "=".join(map(str.strip, line.split("="))) if "=" in line else line
     cells = [cell.strip(' "') for cell in _CELL_SEPARATOR.split(line)]
     cells = [cell for cell in cells if cell]
     return [cell for cell in cells if any(map(str.isalpha, cell))] or cells[:1]

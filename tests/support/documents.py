@@ -90,6 +90,7 @@ The \emph{caf\'e} is~\texttt{shut} $x_i$ \citep[p.~3]{a}.\end{document} no""",
         {"cell_type": "markdown", "source": "The caf\\u00e9 is shut."}], "nbformat": 4}""",
     "a.json": f"""{{"items": [{{"id": "a1", "user": "Ann Lee", "message": "Reef the jib."}},
         {{"text": "{SHUT}", "place": "North Quay", "segments": [{{"text": "{SHUT}"}}]}}]}}""",
+    "edited.json": f'// by hand\n["Reef the jib.", "{SHUT}",]',
     "a.jsonl": f'{{"id": 1, "message": "Reef the jib."}}\n{{"id": 2, "message": "{SHUT}"}}\n',
     "a.xml": """<?xml version="1.0"?><log><id>a1</id><title>Reef the <b>j</b>ib</title><year>2020</year>
         <programlisting>x = y</programlisting><para>The caf&eacute; is shut.</para></log>""",
@@ -105,13 +106,14 @@ Content-Transfer-Encoding: base64\n\nJVBERi0xLjQK\n--X--\n""",
 From bo Mon Jan  5 11:00:00 2026\nContent-Type: text/html\n\n<p>{SHUT}<blockquote type="cite">Reef the jib.""",
     "a.mhtml": f"""MIME-Version: 1.0\nContent-Type: multipart/related; boundary=X\n\n--X\nContent-Type: text/html\n
 <p>Reef the jib.<p>{SHUT}\n--X\nContent-Type: text/css\n\np {{ top: 0 }}\n--X--\n""",
-    "a.csv": f"id;when;remark\n1;2026-03-05;Reef the jib.\n2;2026-03-06;{SHUT}\n",
+    "a.csv": f"Log;;\nid;when;remark\n1;2026-03-05;Reef the jib.\n2;2026-03-06;{SHUT}\n",
     "zoom.txt": f"[Ann Lee] 10:02:11\nReef the jib.\n\n[bo's phone] 10:02:15\n{SHUT}\n",
     "zoom-chat.txt": f"10:02:11 From Ann Lee to Everyone:\n\tReef the jib.\n10:02:15\t From  Bo : {SHUT}\n",
     "otter.txt": f"Ann Lee  0:03  \nReef the jib.\n\nSpeaker 2  1:02:03\n{SHUT}\n\nTranscribed by https://otter.ai\n",
     "teams.txt": f"0:0:0.0 --> 0:0:2.50\nLee, Ann\nReef the jib.\n0:0:3.0 --> 0:0:5.0\nBo Kim\n{SHUT}\n",
     "teams.vtt": f"WEBVTT\n\nf3-1/7-0\n00:00.000 --> 00:02.000\n<v Ann>Reef the jib.</v>\n\n"
     f"00:02.000 --> 00:04.000\nBO: {SHUT}",
+    "zoom.vtt": f"WEBVTT\n\n00:00.0 --> 00:02.0\nann lee: Reef the jib.\n\n00:02.0 --> 00:04.0\nann lee: {SHUT}",
     "interview.txt": f"Interviewer: Reef the jib.\nSpeaker 2: {SHUT}\n",
 }
 
