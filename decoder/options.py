@@ -14,8 +14,8 @@ MOST_ALTERNATIVES = 1000
 _MOST_HOTWORDS = 10_000
 _MOST_BOOST = 100
 MOST_THREADS = 256
-# Each thread holds a window of its own in memory, so more than this many are used only when asked for.
-_MOST_DEFAULT_THREADS = 4
+# Each thread holds a window of its own in memory. With more than this many, Whisper base could pass 1 GB.
+_MOST_DEFAULT_THREADS = 3
 
 
 @dataclass(frozen=True, kw_only=True)

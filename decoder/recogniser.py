@@ -32,7 +32,7 @@ class Recogniser:
         engine: "sphinx", a name such as "whisper-base", a Hugging Face id or a folder. By default the engine that
             the model was built for, or else PocketSphinx with its bundled English models.
         language: The code of the spoken language. By default the model's, or else "en".
-        threads: The most threads that a neural engine runs on. By default one for each core, up to four.
+        threads: The most threads that a neural engine runs on. By default one for each core, up to three.
     """
 
     def __init__(

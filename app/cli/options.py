@@ -42,7 +42,7 @@ SpokenLanguage = Annotated[
 ]
 Threads = Annotated[
     int | None,
-    typer.Option(min=1, max=256, help="Whisper's threads for each worker. By default the free cores, up to 4."),
+    typer.Option(min=1, max=256, help="Whisper's threads for each worker. By default the free cores, up to 3."),
 ]
 Preset = Annotated[Literal["fast", "balanced", "accurate"], typer.Option(help="Speed or accuracy.")]
 NoRescore = Annotated[bool, typer.Option("--no-rescore", help="Stop after pass 1.")]
