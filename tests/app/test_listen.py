@@ -15,6 +15,7 @@ import soundfile
 import soxr
 
 import relisten
+from support.engines import WHISPER, open_recogniser
 from support.sailing import CLIP, RATE, SAMPLES, SPOKEN
 
 LISTEN = [sys.executable, "-m", "relisten", "listen"]
@@ -97,3 +98,19 @@ def test_a_termination_ends_a_pipe_that_is_still_open(model):
         process.terminate()
         assert_final(process, FIRST_WORDS)
         assert process.wait() == 0
+
+
+def test_whisper_hears_speech_through_the_microphone_in_noise_and_no_words_in_noise_alone(tmp_path, microphone):
+    open_recogniser(WHISPER)
+    speech = np.pad(SAMPLES, (2 * RATE, 2 * RATE))
+    noise = np.random.default_rng(0).normal(0, SAMPLES.std() / 10, len(speech))
+    soundfile.write(tmp_path / "noisy.wav", speech + noise, RATE)
+    with listening("--engine", WHISPER, "--format", "json") as process:
+        assert any(b"listening to default" in message for message in process.stderr)
+        with microphone.playing(tmp_path / "noisy.wav") as player:
+            player.wait()
+        os.killpg(process.pid, signal.SIGINT)
+        finals = [line for line in map(json.loads, process.stdout) if line["final"]]
+        assert process.wait() == 0
+    assert "steer for the" in " ".join(line["text"] for line in finals)
+    assert finals[-1]["end"] - finals[0]["start"] < len(SAMPLES) / RATE + 1

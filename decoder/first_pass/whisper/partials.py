@@ -61,9 +61,7 @@ class PartialDecoder:
         count = max(len(anchor.words) - 1, 0)
         spans = word_times(anchor, tree, self._tokeniser.token_bytes, window.is_speech)
         words = [Word(text, *span) for text, span in zip(anchor.words[:count], spans, strict=False) if text]
-        line = Line(
-            shift_times(words, window.start_s), final=False, start=round(window.start_s, 3), end=round(window.end_s, 3)
-        )
+        line = Line(shift_times(words, window.start_s), final=False, start=window.start_s, end=window.end_s)
         return Partial(line, path.tokens[: anchor.word_starts[count]])
 
 

@@ -1,6 +1,6 @@
 """Live recognition with Whisper: partial lines while the user speaks, and both passes over each line at its pause.
 
-A final line depends only on its audio. The clock decides only how many partial lines there are, and whether a line is
+A final line depends only on the audio. The clock decides only how many partial lines there are, and whether a line is
 decoded speculatively, early in the pause that may end it.
 """
 
@@ -16,6 +16,7 @@ from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, SpeechWind
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.engine import Decider
 from relisten.decoder.first_pass.whisper.endpointing import Endpointer, LineAudio
+from relisten.decoder.first_pass.whisper.left_context import LeftContext
 from relisten.decoder.first_pass.whisper.pacing import Pace
 from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
 from relisten.decoder.output.transcript import Decision, Line, shift_times
@@ -34,6 +35,7 @@ class WhisperStream:
         self._second_pass = second_pass
         self._partials = BackgroundPartials(partial_decoder)
         self._endpointer = Endpointer()
+        self._context = LeftContext()
         self._pace = Pace()
         # The extent of the audio that was decoded last, and its line.
         self._decoded: tuple[tuple[int, int], Line] | None = None
@@ -51,6 +53,7 @@ class WhisperStream:
             yield from self._finish(self._endpointer.end_line())
 
     def _advance(self, frame: VadFrame) -> Iterator[Line]:
+        self._context.add_frame(frame)
         yield from self._finish(self._endpointer.add(frame))
         if not self._endpointer.has_speech:
             self._partials.forget()
@@ -74,6 +77,7 @@ class WhisperStream:
             return
         self._partials.forget()
         line = self._decode(audio)
+        self._context.add_words(line.words)
         self._second_pass.remember(line.words)
         if line.words or self._shown_text:
             self._shown_text = ""
@@ -83,10 +87,10 @@ class WhisperStream:
         """The audio's final line. If it was decoded speculatively, it is not decoded again."""
         if not self._decoded or self._decoded[0] != audio.extent:
             self._partials.cancel()
-            window = audio.window()
+            window = self._context.prepend_audio(audio).window()
             with self._pace.decoding():
                 words = shift_times(self._decode_window(window).words, window.start_s)
-            line = Line(words, final=True, start=round(window.start_s, 3), end=round(window.end_s, 3))
+            line = Line(self._context.drop_words(words, audio), final=True, start=audio.start_s, end=audio.end_s)
             self._decoded = (audio.extent, line)
         return self._decoded[1]
 
