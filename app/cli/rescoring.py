@@ -7,13 +7,17 @@ from typing import Annotated, Literal
 import typer
 
 import relisten
-from relisten.cli.options import Encoding, Engine, Language, Lm, Preset, Tokenized
+from relisten.cli.options import Boost, Encoding, Engine, Hotwords, Language, Lm, Preset, Tokenized, check_boost
 from relisten.cli.outcomes import print_outcomes
 
 Words = Annotated[Path | None, typer.Option(metavar="FILE", help="Kaldi's words.txt, if it is not beside the archive.")]
 Labels = Annotated[Path | None, typer.Option(metavar="FILE", help="The labels of CTC scores: JSON, or one a line.")]
 OldLm = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The LM that made the lattices, to take out of their scores.")
+]
+Scores = Annotated[
+    Literal["sum", "mean", "probability"] | None,
+    typer.Option(help="What an n-best list's scores are: sums or means of log probabilities, or probabilities."),
 ]
 # The flag of `rescore` for each of the tuned weights.
 _WEIGHT_FLAGS = {"language": "--lm-weight", "word": "--word-bonus", "unknown": "--unknown", "keep": "--keep"}
@@ -22,13 +26,16 @@ _WEIGHT_FLAGS = {"language": "--lm-weight", "word": "--word-bonus", "unknown": "
 def rescore(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="HTK, Kaldi or Sphinx lattices, n-best lists, CTC scores, or folders."),
+        typer.Argument(metavar="FILE...", help="Lattices, n-best lists, CTC scores, Whisper's JSON, or folders."),
     ],
     model: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder from `build`.")] = None,
     lm: Lm = None,
+    hotwords: Hotwords = None,
+    boost: Boost = 1.0,
     old_lm: OldLm = None,
     words: Words = None,
     labels: Labels = None,
+    scores: Scores = None,
     output_format: Annotated[
         Literal["text", "tsv", "json", "network", "ctm", "srt", "vtt", "nbest", "slf", "kaldi", "svg"],
         typer.Option("--format", help="As in `transcribe`; or the rescored list, lattice, or a picture of it."),
@@ -57,6 +64,7 @@ def rescore(
     """Apply a model to another recogniser's output. With no model, its own scores decide."""
     if alternatives and output_format not in ("json", "network", "nbest"):
         raise typer.BadParameter("it needs --format json or nbest", param_hint="--alternatives")
+    check_boost(boost, hotwords)
     outcomes = relisten.rescore(
         files,
         model,
@@ -75,6 +83,9 @@ def rescore(
         frame_shift=frame_shift,
         language=None if tokenized else language,
         encoding=encoding,
+        scores=scores,
+        hotwords=hotwords or None,
+        boost=boost,
     )
     print_outcomes(outcomes, output)
 

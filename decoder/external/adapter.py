@@ -1,21 +1,24 @@
 """Leads another recogniser's lattices into the pipeline at pass 2, with the models and weights for their kind."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from relisten.common.errors import InputError
+from relisten.decoder.external.correcting import Corrector
+from relisten.decoder.external.hotword_bias import HotwordBias
 from relisten.decoder.external.kinds import INPUT_KINDS
 from relisten.decoder.external.options import RescoringOptions
-from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
+from relisten.decoder.first_pass.whisper.general_model import general_model, ratio_to_general
+from relisten.decoder.lattice.compounds import split_words
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
 from relisten.decoder.model.folder import ModelFolder, find_lm_source
-from relisten.decoder.options import check_alternatives
+from relisten.decoder.options import RecognitionOptions, check_alternatives
 from relisten.decoder.output.joining import join_segments
-from relisten.decoder.output.transcript import Transcript
+from relisten.decoder.output.transcript import Decision, Transcript, Word
 from relisten.decoder.second_pass.lm_search import open_models
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
 from relisten.decoder.second_pass.written_words import RescoredLattice
@@ -38,6 +41,9 @@ class ExternalAdapter:
         source = self._lm_source()
         if options.old_lm is not None and not source:
             raise InputError(f"{options.old_lm}: would be taken out with nothing in its place; add --model or --lm")
+        spoken = self.folder.language if self.folder else options.language or "en"
+        self._hotword_options = RecognitionOptions(language=spoken).with_hotwords(options.hotwords, options.boost)
+        self.hotwords = self._hotword_options.hotwords
         self._models = open_models(source) if source else None
         self._second_pass = SecondPass(*self._models, language=self.language) if self._models else SecondPass(None)
         self.scorer = self._second_pass.scorer
@@ -52,9 +58,31 @@ class ExternalAdapter:
     @cached_property
     def _ratio_second_pass(self) -> SecondPass:
         if not self._models:
-            return self._second_pass
-        wrap_lm = partial(ratio_to_general, language=self.language or "en")
+            return self._hotword_second_pass if self.hotwords else self._second_pass
+        wrap_lm = partial(ratio_to_general, language=self._hotword_options.language)
         return SecondPass(*self._models, language=self.language, wrap_lm=wrap_lm)
+
+    @cached_property
+    def _hotword_second_pass(self) -> SecondPass:
+        """For hotwords alone. The general model's ratio to itself is zero, but it tells words from misspellings."""
+        language = self._hotword_options.language
+        return SecondPass(
+            general_model(language), language=language, wrap_lm=partial(ratio_to_general, language=language)
+        )
+
+    @cached_property
+    def corrector(self) -> Corrector:
+        """Puts the terms of the model and the hotwords into finished transcripts."""
+        lm = None if self.options.lm is None else self._lm_source()
+        return Corrector(replace(self._hotword_options, model=self.folder, lm=lm))
+
+    @cached_property
+    def _hotword_corrector(self) -> Corrector:
+        return Corrector(self._hotword_options)
+
+    @cached_property
+    def _hotword_bias(self) -> HotwordBias:
+        return HotwordBias(self.hotwords, self._hotword_corrector.field)
 
     def _lm_source(self) -> Path | None:
         if self.options.lm is not None:
@@ -76,7 +104,7 @@ class ExternalAdapter:
             return replace(defaults, language=language, word=word)
         if self._old_scorer:
             return replace(defaults, keep=0.0)
-        return defaults if self.scorer else replace(defaults, word=0.0)
+        return defaults if self.second_pass_for(kind).scorer else replace(defaults, word=0.0)
 
     def tuning_key(self, kind: str) -> str:
         """The name under which a model folder stores the weights for a kind of input."""
@@ -93,11 +121,14 @@ class ExternalAdapter:
             if not traits.old_language_scores:
                 raise InputError(f"{source.id}: has no language scores to take out; leave out --old-lm")
             lattice = self._old_scorer.separate_own_scores(lattice, weights, traits)
+        if self.hotwords and not INPUT_KINDS[source.kind].has_terms:
+            lattice = self._hotword_bias.favour(lattice, weights.language)
         return FirstPassLattice(lattice, traits, weights, nbest_lengths=source.lengths)
 
     def rescore_recording(self, sources: Iterable[Source], alternatives: int) -> RescoredRecording:
         """Run pass 2 over the segments of one recording. A segment without times is placed after those before it."""
         check_alternatives(alternatives)
+        sources = list(sources)
         segments = []
         second_pass = self._second_pass
         duration_s = 0.0
@@ -109,8 +140,26 @@ class ExternalAdapter:
             duration_s = max(duration_s, round(float(source.lattice.times.max()), 3))
         second_pass.forget()
         decided = list(second_pass.decide_each(segments, 1 + alternatives))
-        decisions = [(0.0, decision) for _, decision in decided]  # their times count from the recording's start
+        finished = (self._finish(decision, source) for (_, decision), source in zip(decided, sources, strict=True))
+        decisions = [(0.0, decision) for decision in finished]  # their times count from the recording's start
         return RescoredRecording(
             join_segments(decisions, duration_s=duration_s, alternatives=alternatives),
             [(rescored, segment.weights) for (rescored, _), segment in zip(decided, segments, strict=True)],
         )
+
+    def _finish(self, decision: Decision, source: Source) -> Decision:
+        hypotheses = [replace(one, words=self._finish_words(one.words, source)) for one in decision.hypotheses]
+        return replace(decision, hypotheses=hypotheses)
+
+    def _finish_words(self, words: Sequence[Word], source: Source) -> tuple[Word, ...]:
+        """Split a label such as "new york", and put in what the lattice lacked: hotwords that it had no path for."""
+        if source.restore:
+            words = source.restore(words)
+        if any(len(word.text.split()) != 1 for word in words):
+            words = list(split_words(words, str.split))
+        if self.hotwords and not INPUT_KINDS[source.kind].has_terms:
+            corrected = self._hotword_corrector.source(source.id, words)
+            traits = INPUT_KINDS[corrected.kind].traits
+            decision = self._hotword_second_pass.decide(FirstPassLattice(corrected.lattice, traits, traits.weights))
+            words = self._finish_words(decision.words, corrected)
+        return tuple(words)

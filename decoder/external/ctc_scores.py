@@ -16,6 +16,7 @@ from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.output.transcript import Transcript
 from relisten.decoder.second_pass.written_words import WrittenWordScorer
 from relisten.lm.arrays import Floats
+from relisten.lm.formats.kenlm_binary import KenLMTable
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.mixture import Mixture
 
@@ -46,13 +47,14 @@ class CtcFirstPass:
     @staticmethod
     def source(search: CtcSearch, name: str = "") -> Source:
         """The lattice of a finished search, as pass 2 takes it."""
-        return Source(name, _KIND, search.lattice())
+        return Source(name, _KIND, search.lattice(), restore=search.greedy_words().restore)
 
     def transcript(self, search: CtcSearch, alternatives: int) -> Transcript:
         """Run pass 2 over a finished search, unless that could only repeat the search with the same n-gram LM."""
         lm_search = self._scorer.search
-        if isinstance(lm_search.model, HashedTable) and not lm_search.individual and not alternatives:
-            return Transcript(search.words(), search.seconds)
+        has_same_model = isinstance(lm_search.model, HashedTable) and not lm_search.individual
+        if has_same_model and not alternatives and not self._adapter.hotwords:
+            return Transcript(search.greedy_words().restore(search.words()), search.seconds)
         return self._adapter.rescore_recording([self.source(search)], alternatives).transcript
 
     @property
@@ -64,9 +66,14 @@ class CtcFirstPass:
     def _build_vocabulary(self, labels: tuple[str, ...], columns: int) -> CtcVocabulary:
         model = self._scorer.search.model
         table = model.table if isinstance(model, Mixture) else model
+        if isinstance(table, KenLMTable):
+            raise InputError(
+                "a KenLM binary does not list its words for the CTC search; give the ARPA file it came from"
+            )
         if not isinstance(table, HashedTable):
-            raise InputError("the CTC search needs a table that lists its words; give ARPA, or use `lm export`")
-        return CtcVocabulary(table, Labels.of(labels, columns))
+            raise InputError("the CTC search needs an n-gram LM; make one from this model with `relisten lm export`")
+        hotwords = {word for term in self._adapter.hotwords if term.weight > 0 for word in term.words}
+        return CtcVocabulary(table, Labels.of(labels, columns), hotwords)
 
 
 def _check_blank_column(scores: Floats, labels: tuple[str, ...]) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from relisten.decoder.external.text_edits import TRANSCRIPT_WEIGHTS
 from relisten.decoder.first_pass.sphinx.spec import SPHINX_TRAITS
 from relisten.decoder.first_pass.whisper.spec import WHISPER_TRAITS
 from relisten.decoder.lattice.traits import LatticeTraits
@@ -21,6 +22,8 @@ class InputKind:
     has_word_table: bool = False
     # Its scores hold a strong language model, so pass 2 adds only how the field's differs from a general one.
     uses_ratio: bool = False
+    # Its lattice is made here, with the hotwords and the field's terms in it.
+    has_terms: bool = False
 
 
 def _traits(name: str, *, old_language_scores: bool = False, unknown_scale: bool = False) -> LatticeTraits:
@@ -46,4 +49,7 @@ INPUT_KINDS = {
     "nbest": InputKind(traits=_traits("nbest", unknown_scale=True)),
     "ctc": InputKind(traits=_traits("ctc")),
     "whisper": InputKind(traits=WHISPER_TRAITS, uses_ratio=True),
+    "transcript": InputKind(
+        traits=LatticeTraits(weights=TRANSCRIPT_WEIGHTS, punctuated=True), uses_ratio=True, has_terms=True
+    ),
 }

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.first_pass.ctc.search import BEAM, MAX_BEAM
+from relisten.decoder.lattice.formats.nbest import SCALES
+from relisten.lexicon.terms.term_lists import TermSource
 
 _WEIGHT_RANGES = {"language": (0, 1e4), "word": (-1e4, 1e4), "unknown": (-1e3, 1e3), "keep": (0, 1)}
 _SHORTEST_FRAME_SHIFT_S = 0.001
@@ -35,6 +37,11 @@ class RescoringOptions:
     # The seconds from one frame to the next, in Kaldi lattices and CTC scores.
     frame_shift: float | None = None
     encoding: str | None = None
+    # What the scores of n-best lists are, as one of `SCALES`. With None, their key says, or else their values.
+    scores: str | None = None
+    # Words and phrases to favour, and a factor for what they gain.
+    hotwords: TermSource | None = None
+    boost: float = 1.0
 
     def __post_init__(self) -> None:
         for name, value in self.given_weights.items():
@@ -43,6 +50,8 @@ class RescoringOptions:
                 raise InputError(f"a {name} weight of {value:g} is out of range; choose from {lowest:g} to {highest:g}")
         if not 1 <= self.beam <= MAX_BEAM:
             raise InputError(f"a beam of {self.beam} is out of range; choose from 1 to {MAX_BEAM:,}")
+        if self.scores not in (None, *SCALES):
+            raise InputError(f"there is no scale {self.scores!r} for scores; choose from: {', '.join(SCALES)}")
         if self.frame_shift is not None:
             check_frame_shift(self.frame_shift)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from relisten.common.decoding import decode
 from relisten.common.errors import InputError
+from relisten.common.progress import log
 from relisten.common.streams import read_bytes
 from relisten.common.text import find_beside
 from relisten.decoder.external.adapter import ExternalAdapter
@@ -31,20 +32,27 @@ from relisten.decoder.lattice.formats.kaldi_binary import KALDI_BINARY_SIGNATURE
 from relisten.decoder.lattice.formats.nbest import (
     JSON_NBEST_SIGNATURE,
     MOSES_SIGNATURE,
+    NbestLists,
+    guess_scale,
     nbest_sources,
     parse_json_nbest,
     parse_moses_nbest,
-    scores_are_means,
+    stated_scale,
 )
 from relisten.decoder.lattice.formats.slf import SLF_SIGNATURE, read_slf
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.formats.sphinx import is_sphinx_lattice, parse_sphinx_lattice
+from relisten.decoder.lattice.formats.whisper_json import is_whisper_json, parse_whisper_json
 from relisten.lm.arrays import Floats
 
 _KALDI_FRAME_SHIFT_S = 0.01
 # A format is told from so many bytes or characters at the start of a file.
 _HEAD_LENGTH = 20_000
 _COMPRESSED_ENDINGS = (".gz", ".xz", ".bz2")
+_GUESS_BY_SCALE = {
+    "mean": "near 0, so they are taken for means over the tokens",
+    "probability": "from 0 to 1, so they are taken for probabilities",
+}
 
 
 class UnknownFormatError(InputError):
@@ -52,11 +60,14 @@ class UnknownFormatError(InputError):
 
 
 class Reader:
-    """Reads HTK, Kaldi and Sphinx lattices, n-best lists and CTC scores. The last are searched with the model."""
+    """Reads HTK, Kaldi and Sphinx lattices, n-best lists, Whisper's JSON, and CTC scores, which it searches."""
 
     def __init__(self, adapter: ExternalAdapter) -> None:
+        self._adapter = adapter
         self._options = adapter.options
-        self._labels = None if self._options.labels is None else read_labels(Path(self._options.labels))
+        self._labels = (
+            None if self._options.labels is None else read_labels(Path(self._options.labels), self._options.encoding)
+        )
         self._ctc = CtcFirstPass(adapter)
 
     def sources(self, path: Path) -> Iterator[Source | InputError]:
@@ -77,7 +88,7 @@ class Reader:
         path = find_beside(archive, ["words.txt"]) if self._options.words is None else Path(self._options.words)
         if not path:
             return None
-        return _cached_word_table(path, path.stat().st_mtime_ns if path.exists() else 0)
+        return _cached_word_table(path, self._options.encoding, path.stat().st_mtime_ns if path.exists() else 0)
 
     def _read_text(self, text: str, path: Path) -> Iterator[Source | InputError]:
         name = str(path)
@@ -86,18 +97,37 @@ class Reader:
             return iter([Source(stem, "sphinx", parse_sphinx_lattice(text.encode(), name))])
         if JSON_MATRIX_SIGNATURE.match(text):
             return self._search_ctc(parse_json_matrix(text, name), path)
+        if is_whisper_json(text, name):
+            return (self._adapter.corrector.source(*transcript) for transcript in parse_whisper_json(text, name, stem))
         if JSON_NBEST_SIGNATURE.match(text, 0, _HEAD_LENGTH):
             lists = parse_json_nbest(text, name, stem)
-            return nbest_sources(lists, name, scores_are_means(lists, name))
+            if lists and all(len(entries) < 2 for _, entries in lists) and not self._adapter.hotwords:
+                log.warning(
+                    "%s: has one hypothesis for each utterance, so nothing can change; ask the recogniser for more",
+                    name,
+                )
+            return nbest_sources(lists, name, self._scale_of(lists, name, may_be_means=True))
         if MOSES_SIGNATURE.match(text):
-            return nbest_sources(parse_moses_nbest(text, name), name, means=False)
+            lists = parse_moses_nbest(text, name)
+            return nbest_sources(lists, name, self._scale_of(lists, name, may_be_means=False))
         if SLF_SIGNATURE.search(text, 0, _HEAD_LENGTH):
             return read_slf(text, name, stem)
         if KALDI_TEXT_SIGNATURE.match(_skip_empty_lattices(text[:_HEAD_LENGTH])):
             return self._read_kaldi(parse_text_archive(text, name), path)
         raise UnknownFormatError(
-            f"{name}: is no lattice, n-best list or CTC matrix; give one, or use `transcribe` for audio"
+            f"{name}: is no lattice, n-best list, CTC matrix or Whisper JSON; give one, or use `transcribe` for audio"
         )
+
+    def _scale_of(self, lists: NbestLists, name: str, *, may_be_means: bool) -> str:
+        """What the user says that the scores are, or else their key, or else a guess, of which the user is told."""
+        known = self._options.scores or stated_scale(lists)
+        if known:
+            return known
+        guess = guess_scale(lists, may_be_means=may_be_means)
+        if guess in _GUESS_BY_SCALE and any(len(entries) > 1 for _, entries in lists):
+            remedy = "if they are sums, write them under the key `sum_logprob`, or give `rescore` --scores sum"
+            log.warning("%s: the scores are %s; %s", name, _GUESS_BY_SCALE[guess], remedy)
+        return guess
 
     def _read_kaldi(self, archive: Iterator[ArchiveEntry], path: Path) -> Iterator[Source | InputError]:
         table = self.word_table(path)
@@ -105,7 +135,7 @@ class Reader:
             yield kaldi_source(arcs, table, self._options.frame_shift or _KALDI_FRAME_SHIFT_S, str(path))
 
     def _search_ctc(self, matrix: Floats, path: Path) -> Iterator[Source]:
-        labels = self._labels or labels_beside(path)
+        labels = self._labels or labels_beside(path, self._options.encoding)
         if not labels:
             raise InputError(f"{path}: holds CTC scores; name the file of their labels with --labels")
         try:
@@ -121,9 +151,9 @@ def _stem(path: Path) -> str:
 
 
 @lru_cache(1)
-def _cached_word_table(path: Path, modified_ns: int) -> WordTable:
+def _cached_word_table(path: Path, encoding: str | None, modified_ns: int) -> WordTable:
     """The many archives of one decoding share a table. `modified_ns` only keeps the cache fresh."""
-    return read_word_table(path)
+    return read_word_table(path, encoding)
 
 
 def _skip_empty_lattices(text: str) -> str:

@@ -13,9 +13,10 @@ from relisten.decoder.external.ctc_scores import CtcFirstPass
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.first_pass.ctc.labels import LabelSource, label_names
 from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT_S
-from relisten.decoder.lattice.formats.nbest import nbest_sources, parse_python_nbest
+from relisten.decoder.lattice.formats.nbest import guess_scale, nbest_sources, parse_python_nbest, stated_scale
 from relisten.decoder.model.folder import MANIFEST
 from relisten.decoder.output.transcript import Line, Transcript
+from relisten.lexicon.terms.term_lists import TermSource
 
 
 class Rescorer:
@@ -34,6 +35,8 @@ class Rescorer:
         word_bonus: float | None = None,
         unknown: float | None = None,
         beam: int = BEAM,
+        hotwords: TermSource | None = None,
+        boost: float = 1.0,
     ) -> None:
         is_model_folder = Path(model, MANIFEST).is_file()
         options = RescoringOptions(
@@ -44,6 +47,8 @@ class Rescorer:
             word_bonus=word_bonus,
             unknown=unknown,
             beam=beam,
+            hotwords=hotwords,
+            boost=boost,
         )
         self._adapter = ExternalAdapter(options)
         self._ctc = CtcFirstPass(self._adapter)
@@ -57,9 +62,11 @@ class Rescorer:
     ) -> Transcript:
         """Choose the best of an n-best list: pairs of a text and its score, or bare texts, best first.
 
-        With `means`, the scores are means over the tokens, as Whisper's are.
+        With `means`, the scores are means over the tokens, as Whisper's are. The key `avg_logprob` says so too.
         """
-        [source] = nbest_sources([("the list", parse_python_nbest(hypotheses))], "hypotheses", means)
+        lists = [("the list", parse_python_nbest(hypotheses))]
+        scale = stated_scale(lists) or guess_scale(lists, may_be_means=False)
+        [source] = nbest_sources(lists, "hypotheses", "mean" if means and scale == "sum" else scale)
         if isinstance(source, InputError):
             raise source
         return self._adapter.rescore_recording([source], alternatives).transcript

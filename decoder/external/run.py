@@ -23,6 +23,7 @@ from relisten.decoder.external.writing import LATTICE_FORMATS, file_ending, form
 from relisten.decoder.first_pass.ctc.search import BEAM
 from relisten.decoder.lattice.graph import PAUSE
 from relisten.decoder.options import check_alternatives
+from relisten.lexicon.terms.term_lists import TermSource
 
 _FORMATS_WITH_TIMES = ("ctm", "srt", "vtt")
 _FORMATS_FOR_ONE_RECORDING = ("srt", "vtt", "svg")
@@ -51,8 +52,11 @@ def rescore(
     frame_shift: float | None = None,
     language: str | None = "en",
     encoding: str | None = None,
+    scores: str | None = None,
+    hotwords: TermSource | None = None,
+    boost: float = 1.0,
 ) -> Generator[Outcome]:
-    """Yield an outcome for each recording in lattice, n-best and CTC files, in order. It works only while iterated.
+    """Yield an outcome for each recording in other recognisers' files, in order. It works only while iterated.
 
     With `output`, each also gets a file in that folder. docs/rescoring.md has the options.
     """
@@ -74,6 +78,9 @@ def rescore(
         labels=labels,
         frame_shift=frame_shift,
         encoding=encoding,
+        scores=scores,
+        hotwords=hotwords,
+        boost=boost,
     )
     adapter = ExternalAdapter(options)
     outcomes = _rescore_files(files, adapter, Reader(adapter), format=format, alternatives=alternatives)

@@ -1,5 +1,6 @@
 """The graph that the CTC search walks: the LM's words as a prefix tree of letters, and the labels as steps in it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from relisten.lm.table.hashed import HashedTable
 
 ROOT = 0
 _NO_LETTER = -1
+# While it is being spelled, a new word counts as a word with this unigram log probability.
+_NEW_WORD_LOOK_AHEAD = -9.0
 
 
 class Graph(NamedTuple):
@@ -25,7 +28,7 @@ class Graph(NamedTuple):
     first_child: Ints  # (nodes + 1,) the children of node n are first_child[n] up to first_child[n + 1]
     letter: Ints  # per node: the letter that leads to it
     parent: Ints  # per node
-    depth: Ints  # per node: its number of letters, but 0 for the OOV node
+    depth: Ints  # per node: its number of letters, but 0 for the OOV node and where a new word ends
     word: Ints  # per node: the LM's word that ends there, or UNKNOWN
     look_ahead: Doubles  # per node: the unigram log probability of the likeliest word that it leads to
     oov_node: int
@@ -36,10 +39,11 @@ class Graph(NamedTuple):
     blank: int  # the blank label
 
 
-def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, ...]]:
+def build_graph(table: HashedTable, labels: Labels, new_words: Collection[str] = ()) -> tuple[Graph, tuple[str, ...]]:
     """Build the graph of an n-gram LM's words that the labels can spell, and return it with its alphabet.
 
-    Words that differ only in letter case end at one node, which stands for the likeliest of them.
+    Words that differ only in letter case end at one node, which stands for the likeliest of them. `new_words`
+    are lower-case words that the LM lacks. They score as <unk>, but their letters cost nothing.
     """
     unigram_logp = table.distribution(table.blank()).tolist()
     label_text = "".join(labels.letters)
@@ -47,8 +51,10 @@ def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, .
     spellable = [word for word in table.words[len(RESERVED) :] if available.issuperset(word.lower())]
     if not spellable:
         raise InputError("the CTC labels can spell no word of the model; give a model in the network's language")
+    spellable += sorted(filter(available.issuperset, new_words))
     letters_as_phones = {word: [" ".join(word.lower())] for word in spellable}
-    tree = lexicon_tree(letters_as_phones, dict(zip(table.words, unigram_logp, strict=True)))
+    logp_by_word = dict(zip(table.words, unigram_logp, strict=True)) | dict.fromkeys(new_words, _NEW_WORD_LOOK_AHEAD)
+    tree = lexicon_tree(letters_as_phones, logp_by_word)
     alphabet = (*tree.phones, *sorted(available.difference(tree.phones)))
     letter_ids = {letter: index for index, letter in enumerate(alphabet)}
 
@@ -58,6 +64,7 @@ def build_graph(table: HashedTable, labels: Labels) -> tuple[Graph, tuple[str, .
     word_ends = np.flatnonzero(np.diff(tree.first_end))
     word[word_ends] = table.word_ids(tree.words)[tree.end_word[tree.first_end[word_ends]]]
     depth, look_ahead = _depths_and_look_ahead(tree, parent)
+    depth[word_ends[word[word_ends] == UNKNOWN]] = 0
     graph = Graph(
         first_child=np.append(tree.first_child, tree_size).astype(np.int32),
         letter=np.append(tree.phone, _NO_LETTER).astype(np.int32),

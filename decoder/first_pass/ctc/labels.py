@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,9 @@ _SPECIAL_TOKEN = re.compile(r"<.+>|\[.+\]|#\d+|⁇")
 _BYTE_TOKEN = re.compile(r"<0x([0-9A-F]{2})>")
 # Unicode's letters, marks and numbers, and the surrogates that stand for single bytes.
 _LETTER_CATEGORY = re.compile("[LMN]|Cs")
-_LABEL_FILES = ("labels.json", "vocab.json", "tokens.txt", "labels.txt")
+_LABEL_FILES = ("labels.json", "vocab.json", "tokens.txt", "labels.txt", "vocab.txt", "alphabet.json")
+# icefall ends its list of tokens with these, for building graphs. The network has no columns for them.
+_DISAMBIGUATION_SYMBOL = re.compile(r"#\d+")
 _JSON_START = re.compile(r'\s*[\[{]\s*"')
 _NUMBERED_LINE = re.compile(r"(?P<name>.*)[ \t](?P<column>\d{1,9})")
 
@@ -37,6 +40,7 @@ class Labels:
     letters: tuple[str, ...]  # per column: the lower-case letters that it adds
     opens: tuple[bool, ...]  # per column: whether it starts a new word
     blank: int  # the column of the blank
+    written: tuple[str, ...]  # per column: its letters with any punctuation, after a space if it is marked as a start
 
     @classmethod
     def of(cls, names: Sequence[str], columns: int) -> "Labels":
@@ -48,25 +52,33 @@ class Labels:
             raise InputError('none of the CTC labels starts a word; name the space " " or "|", or mark pieces with ▁')
         letters = []
         opens = []
+        written = []
         for name in column_names:
             text = _unmarked_text(name)
-            label_letters = "".join(filter(_is_letter, text))
+            label_letters = "".join(filter(is_letter, text))
             is_first_wordpiece = is_wordpiece and bool(text) and not name.startswith(_CONTINUATION_MARK)
             # Punctuation separates words, or "10.5" would become 105.
             starts_with_punctuation = text[:1] != label_letters[:1]
             letters.append(label_letters)
-            opens.append(_marks_word_start(name) or is_first_wordpiece or starts_with_punctuation)
+            is_marked = _marks_word_start(name) or is_first_wordpiece
+            opens.append(is_marked or starts_with_punctuation)
+            written.append(f" {text}" if is_marked else text)
         letters[blank] = ""
         opens[blank] = False
-        return cls(tuple(letters), tuple(opens), blank)
+        written[blank] = ""
+        return cls(tuple(letters), tuple(opens), blank, tuple(written))
 
 
 def allowed_column_counts(names: Sequence[str]) -> tuple[int, ...]:
     """Return the numbers of columns that scores over these labels may have, the plainest first.
 
     There may be one more, for a blank with no name; or two fewer, if a tokenizer added its sentence marks last.
+    Disambiguation symbols at the end have no columns, as a rule.
     """
     counts = (len(names), len(names) + 1)
+    symbols = len(list(takewhile(_DISAMBIGUATION_SYMBOL.fullmatch, reversed(names))))
+    if 0 < symbols < len(names):
+        return (len(names) - symbols, *counts)
     if set(names[-2:]) == {"<s>", "</s>"}:
         return (*counts, len(names) - 2)
     return counts
@@ -79,15 +91,15 @@ def label_names(given: LabelSource) -> tuple[str, ...]:
     return _in_column_order(given)
 
 
-def labels_beside(scores: Path) -> tuple[str, ...] | None:
+def labels_beside(scores: Path, encoding: str | None = None) -> tuple[str, ...] | None:
     """Read the labels from a file with one of the usual names beside a file of `scores`, if there is one."""
     path = find_beside(scores, _LABEL_FILES)
-    return read_labels(path) if path else None
+    return read_labels(path, encoding) if path else None
 
 
-def read_labels(path: Path) -> tuple[str, ...]:
+def read_labels(path: Path, encoding: str | None = None) -> tuple[str, ...]:
     """Read labels from a JSON list, a `vocab.json`, or one on each line, numbered as in `tokens.txt` or not."""
-    text = read_text(path)
+    text = read_text(path, encoding)
     try:
         labels = _parse_json_labels(text, path) if _JSON_START.match(text) else _parse_label_lines(text)
         return _in_column_order(labels)
@@ -129,7 +141,8 @@ def _unmarked_text(name: str) -> str:
     return folded.removeprefix(_CONTINUATION_MARK)
 
 
-def _is_letter(character: str) -> bool:
+def is_letter(character: str) -> bool:
+    """Whether the search spells words with this character, as it does with digits, apostrophes and hyphens too."""
     return character in "'-" or bool(_LETTER_CATEGORY.match(unicodedata.category(character)))
 
 

@@ -1,10 +1,13 @@
 """A CTC first pass over one recording: the network's scores in, chunk by chunk, and a lattice or its best words out."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.ctc.beam_search import DAMAGED_LM, Settings, advance, state_hash
 from relisten.decoder.first_pass.ctc.graph import ROOT, build_graph
+from relisten.decoder.first_pass.ctc.greedy import GreedyWords
 from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.decoder.first_pass.ctc.trellis import (
     ARC_COUNT,
@@ -23,7 +26,7 @@ from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import path_scale
 from relisten.lm.arrays import Doubles, Floats, Longs
-from relisten.lm.ngram.corpus import END, UNKNOWN
+from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
 # How many tokens survive a frame: by default, and at most.
@@ -41,12 +44,28 @@ _SPARE_ROWS = 1000
 
 
 class CtcVocabulary:
-    """An n-gram LM's words as a network's labels spell them. It is slow to build, and serves any number of searches."""
+    """An n-gram LM's words as a network's labels spell them. It is slow to build, and serves any number of searches.
 
-    def __init__(self, table: HashedTable, labels: Labels) -> None:
+    `hotwords` are single lower-case words, which the search spells as readily as the LM's own.
+    """
+
+    def __init__(self, table: HashedTable, labels: Labels, hotwords: Collection[str] = ()) -> None:
         self.table = table
         self.labels = labels
-        self.graph, self.alphabet = build_graph(table, labels)
+        self._hotwords = frozenset(hotwords)
+        # An LM that is all in capitals says nothing of how words are written.
+        self._is_upper_case = not any(word != word.upper() for word in table.words[len(RESERVED) :])
+        new_words = self._hotwords.difference(map(str.lower, table.words)) if hotwords else ()
+        self.graph, self.alphabet = build_graph(table, labels, new_words)
+
+    def text_of(self, word: int) -> str:
+        """How one of the LM's words is printed."""
+        text = self.table.words[word]
+        return text.lower() if self._is_upper_case else text
+
+    def has(self, text: str) -> bool:
+        """Whether a printed word is one of the LM's, or a hotword."""
+        return text in self._hotwords or bool(self.table.word_ids([text, text.upper()]).any())
 
 
 class CtcSearch:
@@ -90,6 +109,8 @@ class CtcSearch:
         # The arcs and the finished words of the last partial result, so that the next need not spell them again.
         self._partial_path: Longs = np.empty(0, np.int64)
         self._partial_words: tuple[Word, ...] = ()
+        # The best label of each frame, chunk by chunk.
+        self._best_labels: list[Longs] = [np.empty(0, np.int64)]
 
     @property
     def seconds(self) -> float:
@@ -100,6 +121,7 @@ class CtcSearch:
         """Search some more frames. `logp` is frames by labels, from `log_probabilities`."""
         if logp.shape[1] != len(self._graph.starts_word):
             raise InputError("the chunks of CTC scores differ in their columns; give each as frames by labels")
+        self._best_labels.append(logp.argmax(axis=1))
         table = self._vocabulary.table
         while True:
             done = advance(
@@ -145,6 +167,11 @@ class CtcSearch:
         _, group = np.unique(frame_and_word, return_inverse=True)
         confidences = np.bincount(group, posteriors)[group[path]].astype(np.float64)
         return self._timed_words(arcs[path], confidences)
+
+    def greedy_words(self) -> GreedyWords:
+        """Return the words of the frames' best labels, with which those of a result can be restored."""
+        vocabulary = self._vocabulary
+        return GreedyWords(np.concatenate(self._best_labels), vocabulary.labels, self._frame_shift_s, vocabulary.has)
 
     def lattice(self) -> Lattice:
         """Return the lattice if the recording ends here. Its acoustic scores include the penalties for OOV letters."""
@@ -212,7 +239,7 @@ class CtcSearch:
         graph = self._graph
         word = int(graph.word[tree_node])
         if word != UNKNOWN:
-            return self._vocabulary.table.words[word]
+            return self._vocabulary.text_of(word)
         parts = []
         if tree_node == graph.oov_node:
             while spelling >= 0:

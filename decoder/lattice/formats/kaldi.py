@@ -67,10 +67,10 @@ class WordTable:
         return {word: number for number, word in self.words.items()}
 
 
-def read_word_table(path: Path) -> WordTable:
+def read_word_table(path: Path, encoding: str | None = None) -> WordTable:
     """Read a words.txt, which has a word and its number on each line."""
     words = {}
-    for line_number, line in enumerate(read_text(path).split("\n"), 1):
+    for line_number, line in enumerate(read_text(path, encoding).split("\n"), 1):
         fields = line.split()
         if not fields:
             continue
@@ -175,7 +175,9 @@ def _output_labels(lattice: Lattice, table: WordTable | None, name: str) -> list
     for word_id in np.unique(lattice.word):
         if word_id != PAUSE and lattice.words[word_id] not in table.numbers:
             word = lattice.words[word_id]
-            raise InputError(f"{name}: the word table lacks {word!r}; leave out --words to write the words")
+            raise InputError(
+                f"{name}: the word table lacks {word!r}; give --words a table that has it, or use --format slf"
+            )
     return [*(table.numbers.get(word) for word in lattice.words), "0"]
 
 

@@ -14,6 +14,7 @@ from relisten.common.errors import InputError
 from relisten.common.json_lines import replace_lone_surrogates
 from relisten.common.progress import log
 from relisten.decoder.batch.recordings import ID_COLUMNS, PATH_COLUMNS
+from relisten.decoder.lattice.formats.json_values import as_number, first_value, json_values
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.graph import ASSUMED_WORD_S, PAUSE, Lattice
 from relisten.decoder.output.transcript import Transcript
@@ -23,13 +24,15 @@ JSON_NBEST_SIGNATURE = re.compile(
     r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|pred_text|partial)"\s*:\s*")'
 )
 MOSES_SIGNATURE = re.compile(r"\s*\S+ \|\|\|")
+# What a score can be: the sum of its tokens' log probabilities, their mean, or the probability of the whole.
+SCALES = ("sum", "mean", "probability")
 
-_NOT_SPACE = re.compile(r"\S")
 _MOSES_PHRASE_SPAN = re.compile(r"\|\d+-\d+\|")
 # The JSON keys that recognisers use, in order of preference.
-_LIST_KEYS = ("hypotheses", "alternatives", "nbest")
+LIST_KEYS = ("hypotheses", "alternatives", "nbest")
 _TEXT_KEYS = ("pred_text", "text", "transcript")
 _SCORE_KEYS = ("score", "confidence", "logprob", "log_prob", "sum_logprob", "avg_logprob")
+_SCALE_BY_KEY = {"sum_logprob": "sum", "avg_logprob": "mean"}
 _EXAMPLE = '{"id": ..., "hypotheses": [{"text": ..., "score": ...}]}'
 # Best scores between this and 0 are taken for means over the tokens, as Whisper's are.
 _LOWEST_MEAN_SCORE = -1.5
@@ -53,6 +56,7 @@ class Entry(NamedTuple):
     text: str
     score: float | None  # on whatever scale the recogniser uses
     times: Sequence[tuple[float, float]] = ()  # each word's start and end in seconds, if they are given
+    scale: str | None = None  # one of `SCALES`, if the score's key names it
 
 
 # The id and the hypotheses of each utterance.
@@ -76,10 +80,6 @@ def parse_json_nbest(text: str, name: str, stem: str) -> NbestLists:
     utterances = _read_utterances(text, name)
     if any(len(entries) > 1 and entry.score is None for _, _, entries in utterances for entry in entries):
         log.warning("%s: some hypotheses have no `score`, so their order stands in for it", name)
-    if utterances and all(len(utterance.entries) < 2 for utterance in utterances):
-        log.warning(
-            "%s: has one hypothesis for each utterance, so nothing can change; ask the recogniser for more", name
-        )
     stems_are_distinct = len({utterance.audio_stem for utterance in utterances}) == len(utterances)
     has_times = any(entry.times for utterance in utterances for entry in utterance.entries)
     lists = []
@@ -123,29 +123,35 @@ def parse_python_nbest(hypotheses: Iterable[object]) -> list[Entry]:
                 entries.append(_parse_entry({"text": text, "score": score}))
             else:
                 entries.append(_parse_entry(hypothesis))
-    except (TypeError, KeyError, ValueError, OverflowError):
+    except (TypeError, KeyError, ValueError, InputError):
         raise InputError("the hypotheses are no n-best list; give pairs of a text and its score") from None
     return entries
 
 
-def scores_are_means(lists: NbestLists, name: str) -> bool:
-    """Return whether a file's scores look like means over the tokens rather than sums, and tell the user if so."""
+def stated_scale(lists: NbestLists) -> str | None:
+    """Return the one of `SCALES` that the scores' keys name, if they all name the same."""
+    scales = {entry.scale for _, entries in lists for entry in entries if entry.score is not None}
+    return scales.pop() if len(scales) == 1 else None
+
+
+def guess_scale(lists: NbestLists, *, may_be_means: bool) -> str:
+    """Return the one of `SCALES` that the scores look like."""
+    scores = [entry.score for _, entries in lists for entry in entries if entry.score is not None]
+    if any(scores) and 0 <= min(scores) <= max(scores) <= 1:
+        return "probability"
     best_scores = [max(entry.score or 0 for entry in entries) for _, entries in lists if entries]
-    if not (best_scores and _LOWEST_MEAN_SCORE < median(best_scores) < 0):
-        return False
-    log.info("%s: the scores are near 0, so they are taken for means over the tokens", name)
-    return True
+    return "mean" if may_be_means and best_scores and _LOWEST_MEAN_SCORE < median(best_scores) < 0 else "sum"
 
 
-def nbest_sources(lists: NbestLists, name: str, means: bool) -> Iterator[Source | InputError]:
-    """Convert each list to a lattice, or to the error that it has. With `means`, scores are means over the tokens."""
-    all_scores = [entry.score for _, entries in lists for entry in entries if entry.score is not None]
-    are_probabilities = any(all_scores) and 0 <= min(all_scores) <= max(all_scores) <= 1
+def nbest_sources(lists: NbestLists, name: str, scale: str) -> Iterator[Source | InputError]:
+    """Convert each list to a lattice, or to the error that it has. Its scores are on one of the `SCALES`."""
     for key, given_entries in lists:
-        entries = given_entries or [Entry("", 0)]
-        scores = _log_scores(entries, probabilities=are_probabilities, means=means)
+        entries = given_entries or [Entry("", None)]
+        if scale == "probability" and any((entry.score or 0) < 0 for entry in entries):
+            yield InputError(f"{name}: {key[:60]}: a score is negative, so it is no probability; give --scores sum")
+            continue
         try:
-            yield _chains_source(key, entries, scores)
+            yield _chains_source(key, entries, _log_scores(entries, scale))
         except InputError:
             yield InputError(f"{name}: {key[:60]}: a score or a time is no number of ordinary size; correct it")
 
@@ -159,76 +165,53 @@ def format_nbest(transcript: Transcript, name: str) -> str:
 
 def _read_utterances(text: str, name: str) -> list[_Utterance]:
     utterances: list[_Utterance] = []
-    for line, record in _json_values(text, name):
+    for line, record in json_values(text, name):
         if isinstance(record, dict) and "partial" in record:  # Vosk's partial results
             continue
         try:
-            hypotheses = _first_value(record, _LIST_KEYS, default=[record])
+            hypotheses = first_value(record, LIST_KEYS, default=[record])
             if not isinstance(hypotheses, list):
                 raise TypeError
-            key = _first_value(record, ID_COLUMNS)
+            key = first_value(record, ID_COLUMNS)
             entries = list(map(_parse_entry, hypotheses))
-        except (TypeError, KeyError, OverflowError):
+        except InputError as error:
+            raise InputError(f"{name}: line {line}: {error}") from None
+        except (TypeError, KeyError):
             raise InputError(f"{name}: line {line}: is no n-best list; write {_EXAMPLE}") from None
         is_ranked_hypothesis = hypotheses == [record] and (entries[0].score is not None or "rank" in record)
         if is_ranked_hypothesis and key is not None and utterances and key == utterances[-1].id:
             utterances[-1].entries.extend(entries)
         else:
-            audio = _first_value(record, PATH_COLUMNS)
+            audio = first_value(record, PATH_COLUMNS)
             audio_stem = PurePosixPath(audio).stem if isinstance(audio, str) else None
             utterances.append(_Utterance(key, audio_stem, entries))
     return utterances
 
 
-def _json_values(text: str, name: str) -> Iterator[tuple[int, Any]]:
-    """Yield each top-level JSON value, or each item of one that is an array, with the line on which it starts."""
-    decoder = json.JSONDecoder()
-    offset = 0
-    line = 1
-    while first_character := _NOT_SPACE.search(text, offset):
-        start = first_character.start()
-        line += text.count("\n", offset, start)
-        try:
-            value, offset = decoder.raw_decode(text, start)
-        except (ValueError, RecursionError) as error:
-            line = getattr(error, "lineno", line)
-            raise InputError(f"{name}: line {line}: is not JSON, so it may be cut short; copy it again") from None
-        for item in value if isinstance(value, list) else [value]:
-            yield line, item
-        line += text.count("\n", start, offset)
-
-
-def _first_value(record: object, keys: Sequence[str], default: object = None) -> Any:
-    """Return the value of the first of `keys` that a JSON object has. Raises TypeError if `record` is no object."""
-    if not isinstance(record, dict):
-        raise TypeError
-    return next((record[key] for key in keys if key in record), default)
-
-
 def _parse_entry(record: Any) -> Entry:
     if isinstance(record, str):
         return Entry(replace_lone_surrogates(record), None)
-    text = _first_value(record, _TEXT_KEYS)
-    score = _first_value(record, _SCORE_KEYS)
+    text = first_value(record, _TEXT_KEYS)
     if not isinstance(text, str):
-        raise TypeError
-    times = [(_as_float(word["start"]), _as_float(word["end"])) for word in record.get("result", ())]
-    return Entry(replace_lone_surrogates(text), None if score is None else _as_float(score), times)
+        raise InputError(f"a hypothesis has no `text`; write {_EXAMPLE}")
+    score_key = next((key for key in _SCORE_KEYS if record.get(key) is not None), None)
+    times = [
+        (as_number(word["start"], "`start`"), as_number(word["end"], "`end`")) for word in record.get("result", ())
+    ]
+    if score_key is None:
+        return Entry(replace_lone_surrogates(text), None, times)
+    score = as_number(record[score_key], f"`{score_key}`")
+    return Entry(replace_lone_surrogates(text), score, times, _SCALE_BY_KEY.get(score_key))
 
 
-def _as_float(number: Any) -> float:
-    """Convert a number. Unlike `float`, this raises TypeError for a string."""
-    return float(number + 0.0)
-
-
-def _log_scores(entries: Sequence[Entry], *, probabilities: bool, means: bool) -> list[float]:
+def _log_scores(entries: Sequence[Entry], scale: str) -> list[float]:
     """Return each hypothesis's score as a log probability of the whole of it."""
     scores = np.array([entry.score or 0 for entry in entries], np.float64)
     if any(entry.score is None for entry in entries):
         scores = -_COST_PER_RANK * np.arange(len(entries), dtype=np.float64)
-    elif probabilities:
+    elif scale == "probability":
         scores = np.log(np.maximum(scores, _MIN_PROBABILITY))
-    elif means:
+    elif scale == "mean":
         mean_tokens = 1 + np.mean([len(entry.text.split()) for entry in entries])
         scores = scores.clip(-_MAX_MEAN_MAGNITUDE, _MAX_MEAN_MAGNITUDE) * mean_tokens
     log_scores: list[float] = np.where(scores < _LOWEST_REAL_SCORE, _IMPOSSIBLE_SCORE, scores).tolist()

@@ -14,7 +14,7 @@ import numpy as np
 from relisten.common.atomic import atomic_file
 from relisten.common.errors import InputError
 from relisten.decoder.lattice.formats.slf_fields import Fields, Strings, escape, is_number, unquote
-from relisten.decoder.lattice.formats.source import Source, is_pause
+from relisten.decoder.lattice.formats.source import Source, is_htk_pause
 from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores, number_words
 from relisten.decoder.lattice.weights import Weights
 from relisten.lm.arrays import Longs
@@ -198,7 +198,7 @@ def _read_scores(header: _Header, links: Fields, log_base: float) -> tuple[Score
 def _link_words(labels: Strings) -> tuple[list[str], Longs]:
     """Return the distinct words among the links' quoted labels, and each link's word id."""
     text_by_label = {label: unquote(label) for label in set(labels)}
-    return number_words(map(text_by_label.__getitem__, labels), is_pause)
+    return number_words(map(text_by_label.__getitem__, labels), is_htk_pause)
 
 
 def _header_number(header: _Header, *names: str, default: float) -> float:

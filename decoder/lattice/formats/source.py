@@ -1,10 +1,14 @@
 """The common form into which every reader turns an external recogniser's output."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.output.transcript import Word
 
-_NON_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "sil", "sp", "#0"))
+_NON_WORDS = frozenset(("", "!null", "!enter", "!exit", "!sent_start", "!sent_end", "!sil", "#0"))
+# HTK's names for silence and for a short pause. Elsewhere they may be words.
+_HTK_PAUSES = ("sil", "sp")
 UNKNOWN_WORDS = frozenset(("<unk>", "[unk]"))
 
 
@@ -23,6 +27,8 @@ class Source:
     weights: tuple[float, float] | None = None
     # For an n-best list, the lattice's `words` are those of each hypothesis in turn; this says how many each has.
     lengths: tuple[int, ...] = ()
+    # Gives the words that pass 2 chose what the file knows of them and the lattice does not.
+    restore: Callable[[Sequence[Word]], Sequence[Word]] | None = None
 
 
 def is_pause(label: str) -> bool:
@@ -30,3 +36,8 @@ def is_pause(label: str) -> bool:
     label = label.lower()
     bracketed = label[:1] + label[-1:] in ("<>", "[]") or label.startswith("++")
     return label in _NON_WORDS or (bracketed and label not in UNKNOWN_WORDS)
+
+
+def is_htk_pause(label: str) -> bool:
+    """As `is_pause`, for a label in an SLF file."""
+    return is_pause(label) or label.lower() in _HTK_PAUSES

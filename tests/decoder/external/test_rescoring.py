@@ -239,3 +239,43 @@ def test_ranked_rows_are_rivals_and_a_lone_hypothesis_is_remarked_on(saved, capl
     assert "nothing can change" in caplog.text
     parts = [{"audio_filepath": "talk.wav", "offset": n, "text": f"part {n}", "score": -2} for n in range(2)]
     assert texts(saved("\n".join(map(json.dumps, parts)))) == ["part 0", "part 1"]
+
+
+def scored_list(key, scores):
+    texts = ("take the killer", "take the tiller")
+    return json.dumps({"hypotheses": [{"text": text, key: score} for text, score in zip(texts, scores, strict=True)]})
+
+
+@pytest.mark.parametrize(
+    ("key", "scores", "flags", "gap", "warns"),
+    [
+        ("sum_logprob", (-0.25, -0.5), [], -0.25, False),
+        ("avg_logprob", (-2.25, -2.5), [], -1, False),
+        ("avg_logprob", (-0.25, -0.5), ["--scores", "sum"], -0.25, False),
+        ("score", (-0.25, -0.5), [], -1, True),
+        ("score", ("-3", "-4.5"), [], -1.5, False),
+        ("score", (0.5, 0.25), [], -0.693, True),
+        ("score", (0.5, 0.25), ["--scores", "probability"], -0.693, False),
+    ],
+)
+def test_the_scale_of_scores_is_the_flags_or_the_keys_or_a_guess_with_a_warning(
+    run, saved, key, scores, flags, gap, warns
+):
+    result = run("rescore", saved(scored_list(key, scores)), "--format", "json", "--alternatives", 1, *flags)
+    assert json.loads(result.out)["alternatives"][0]["score"] == gap
+    assert ("--scores" in result.err) == warns
+
+
+def test_a_score_that_is_no_number_is_named(saved):
+    assert "line 1: `score` is '-3,5', which is no number" in texts(saved(scored_list("score", ("-3,5", "-4"))))[0]
+
+
+def test_a_label_of_two_words_gives_two_lines_of_ctm(run, saved):
+    lines = run("rescore", saved(SLF_LINKS.replace("W=TAKE", 'W="GO TAKE"')), "--format", "ctm").out.splitlines()
+    assert [line.split()[2:5] for line in lines[:2]] == [["0.00", "0.15", "GO"], ["0.15", "0.15", "TAKE"]]
+    assert {len(line.split()) for line in lines} == {6}
+
+
+def test_sil_and_sp_are_pauses_only_for_htk(saved):
+    assert texts(saved("a\n0 1 sp 0,0,\n1 2 !SIL 0,0,\n2 3 sil 0,0,\n3\n\n")) == ["sp sil"]
+    assert texts(saved(SLF_LINKS.replace("W=THE", "W=sp"))) == ["TAKE KILLER"]

@@ -114,9 +114,9 @@ def test_tokens_that_fine_tuning_added_are_found_beside_the_vocabulary(model, tm
         assert relisten.Rescorer(model).decode(20 * scores[[1, 2, 4, 3]], tmp_path / "vocab.json").text == "the"
 
 
-def test_punctuation_parts_words_and_bytes_make_letters(model):
+def test_pieces_make_a_decimal_and_bytes_make_letters(model):
     labels = ["▁10", ".", "5", "▁caf", "<0xC3>", "<0xA9>", "▁a"]
-    assert relisten.Rescorer(model).decode(30 * np.eye(8)[:6], np.array(labels)).text == "10 5 café"
+    assert relisten.Rescorer(model).decode(30 * np.eye(8)[:6], np.array(labels)).text == "10.5 café"
 
 
 @pytest.mark.parametrize(
@@ -149,3 +149,43 @@ def test_the_benchmark_scores_a_text_over_all_its_alignments(run, model, tmp_pat
     assert row["score"] == pytest.approx(
         RESCORING_WEIGHTS["ctc"].language * language + 3 * RESCORING_WEIGHTS["ctc"].word, abs=1e-2
     )
+
+
+@pytest.mark.parametrize("alternatives", [0, 1])
+@pytest.mark.parametrize(
+    ("spelled", "expected"),
+    [("take 3.5% of $1,200.", "take 3.5% of $1,200"), ("at 10:30, take 3. 5", "at 10:30 take 3 5")],
+)
+def test_numbers_keep_their_signs(model, spelled, expected, alternatives):
+    labels = [*CHARACTERS, *"01235.,:%$"]
+    transcript = relisten.Rescorer(model).decode(logits_for(spelled, labels), labels, alternatives=alternatives)
+    assert transcript.text == expected
+
+
+@pytest.mark.parametrize("padding", [0, -100, -np.inf])
+def test_the_padding_of_a_batch_is_dropped(model, padding):
+    logp = log_probabilities(logits_for("take the tiller") / 4, (len(CHARACTERS),))
+    rescorer = relisten.Rescorer(model)
+    for scores in (logp, np.exp(logp)):
+        padded = np.pad(scores, ((0, 40), (0, 0)), constant_values=padding)
+        assert rescorer.decode(padded, CHARACTERS) == rescorer.decode(scores, CHARACTERS)
+
+
+@pytest.mark.parametrize("name", ["tokens.txt", "vocab.txt"])
+def test_disambiguation_symbols_have_no_columns(model, tmp_path, name):
+    labels = ["<blk>", "▁th", "e", "x", "#0", "#1"]
+    (tmp_path / name).write_text("".join(f"{label} {column}\n" for column, label in enumerate(labels)))
+    np.save(tmp_path / "a.npy", 20 * np.eye(4)[[0, 1, 0, 2, 0, 0]])  # as many frames as labels
+    assert [one.text for one in relisten.rescore(tmp_path / "a.npy", model)] == ["the\n"]
+
+
+def test_scores_are_not_transposed_just_because_the_frames_number_as_the_labels(model):
+    logits = logits_for("take the tiller")[: len(CHARACTERS), :-2]
+    for scores in (logits, log_probabilities(logits, (len(CHARACTERS) - 2,))):
+        with pytest.raises(InputError, match="frames by 29 labels"):
+            relisten.Rescorer(model).decode(scores, CHARACTERS)
+
+
+def test_a_small_model_in_capitals_neither_joins_unknown_words_nor_prints_capitals(run, data):
+    hypothesis = run("rescore", data / "formats/ctc/logits.json", "--lm", data / "formats/arpa/quicklm.lm").out
+    assert hypothesis.startswith("i have a good deal of ")
