@@ -24,6 +24,8 @@ __all__ = [
     "Recogniser",
     "Rescorer",
     "Score",
+    "SentenceScore",
+    "SentenceScorer",
     "Slot",
     "TermScore",
     "TextTerm",
@@ -52,6 +54,7 @@ __all__ = [
     "rescore",
     "segment",
     "segment_lm",
+    "sentence_scores",
     "spoken_text",
     "text_terms",
     "train_acoustic",
@@ -85,13 +88,15 @@ if TYPE_CHECKING:
     from relisten.language_models.export import export_lm
     from relisten.language_models.hybrid import adapt_lm, hybrid_lm
     from relisten.language_models.individual import individual_lm
-    from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm
+    from relisten.language_models.operations import convert_lm, mix_lm, perplexity, prune_lm, sentence_scores
     from relisten.language_models.segmentation import kwic_sheet, segment, segment_lm
+    from relisten.language_models.sentence_scores import SentenceScore
     from relisten.language_models.training import count_ngrams, pool_counts, train_lm, word_pair_lm
     from relisten.lexicons import check_lexicon, generate_lexicon
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
     from relisten.plugins.plugin import Plugin
+    from relisten.plugins.sentence_scorer import SentenceScorer
     from relisten.recipes.harness.running import recipe
     from relisten.tuning.tune import tune
     from relisten.tuning.weight_search import Tuning
@@ -114,7 +119,8 @@ else:
         "language_models.hybrid": ("adapt_lm", "hybrid_lm"),
         "language_models.individual": ("individual_lm",),
         "language_models.export": ("export_lm",),
-        "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm"),
+        "language_models.operations": ("convert_lm", "mix_lm", "perplexity", "prune_lm", "sentence_scores"),
+        "language_models.sentence_scores": ("SentenceScore",),
         "language_models.segmentation": ("kwic_sheet", "segment", "segment_lm"),
         "language_models.training": ("count_ngrams", "pool_counts", "train_lm", "word_pair_lm"),
         "lexicons": ("check_lexicon", "generate_lexicon"),
@@ -125,6 +131,7 @@ else:
         "evaluation.bleu": ("Bleu",),
         "evaluation.term_errors": ("TermScore",),
         "plugins.plugin": ("Plugin",),
+        "plugins.sentence_scorer": ("SentenceScorer",),
         "recipes.harness.running": ("recipe",),
         "evaluation.scoring": ("Comparison", "Score", "wer"),
         "tuning.tune": ("tune",),

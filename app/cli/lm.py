@@ -1,6 +1,7 @@
 """The `lm` group of commands, and its n-gram toolkit. Each command passes its options to one public function."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,13 @@ import typer
 import relisten
 from relisten.cli.hybrid import adapt, hybrid
 from relisten.cli.individual import export, individual
-from relisten.cli.lm_results import branching_as_json, describe_branching, describe_perplexity, perplexity_as_json
+from relisten.cli.lm_results import (
+    branching_as_json,
+    describe_branching,
+    describe_perplexity,
+    describe_sentence,
+    perplexity_as_json,
+)
 from relisten.cli.options import (
     TABLE_HELP,
     Encoding,
@@ -98,8 +105,20 @@ def perplexity(
     tokenized: Tokenized = False,
     encoding: Encoding = None,
     as_json: Json = False,
+    sentences: Annotated[
+        bool,
+        typer.Option(
+            "--sentences", help="Print each sentence's log10 probability, perplexity, tokens, OOVs and words."
+        ),
+    ] = False,
 ) -> None:
     """Measure how well a model predicts text."""
+    if sentences:
+        for score in relisten.sentence_scores(
+            model, texts, language=None if tokenized else language, encoding=encoding
+        ):
+            print(json.dumps(asdict(score)) if as_json else describe_sentence(score))
+        return
     result = relisten.perplexity(model, texts, language=None if tokenized else language, encoding=encoding)
     print(json.dumps(perplexity_as_json(result)) if as_json else describe_perplexity(result))
 

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from relisten.language_models.sentence_scores import SentenceScore
     from relisten.lm.perplexity import Perplexity
     from relisten.lm.word_pair import Branching
 
@@ -32,6 +33,11 @@ def perplexity_as_json(result: "Perplexity") -> dict[str, object]:
         "impossible": result.impossible,
         "pseudo": result.pseudo,
     }
+
+
+def describe_sentence(score: "SentenceScore") -> str:
+    """Return the line of `lm perplexity --sentences`, with tabs between its fields."""
+    return f"{score.log10_probability:.4f}\t{score.perplexity:.2f}\t{score.tokens}\t{score.oov}\t{score.text}"
 
 
 def describe_branching(branching: "Branching") -> str:

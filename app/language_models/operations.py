@@ -1,7 +1,7 @@
 """The public functions that convert, measure, interpolate and prune existing LMs."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from relisten.common.errors import InputError
@@ -9,6 +9,7 @@ from relisten.common.progress import log
 from relisten.common.text import PathLike, Paths, as_paths
 from relisten.corpora.training_text import read_corpus
 from relisten.decoder.model.folder import MANIFEST, ModelFolder, find_lm_source, find_ngram_file
+from relisten.language_models.sentence_scores import SentenceScore, score_each_sentence
 from relisten.lexicon.terms.word_lists import read_word_list
 from relisten.lm.formats.tables import open_table, read_model, writer_for
 from relisten.lm.hybrid.export import hybrid_to_ngram_lm
@@ -20,7 +21,7 @@ from relisten.lm.individual.folder import open_individual
 from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.scoring import text_perplexity
 from relisten.lm.interface import NgramLM
-from relisten.lm.ngram.corpus import RESERVED
+from relisten.lm.ngram.corpus import RESERVED, Corpus
 from relisten.lm.ngram.merging import validate_weights
 from relisten.lm.ngram.trie import BackoffModel
 from relisten.lm.ngram.vocabulary import VocabularyLimits
@@ -31,6 +32,8 @@ from relisten.lm.transforms.mixture import Mixture
 from relisten.lm.transforms.pruning import prune, restrict_vocabulary
 
 _UPPER_CASE_HINT = "if it is in upper case, give such text with --tokenized"
+
+_AnyLM = HybridGrammar | Mixture | PaperModel | CombinedModel | NgramLM
 
 
 def convert_lm(source: PathLike, output: PathLike, *, encoding: str | None = None, quantize: bool = False) -> None:
@@ -46,16 +49,7 @@ def perplexity(
 
     For a model folder, it is that of the second pass's LM.
     """
-    lm = _open_any_lm(find_lm_source(model), encoding)
-    folder = _open_model_folder(model) if language else None
-    if folder and folder.language != language:
-        log.warning("%s was built for another language; add --language %s", model, folder.language)
-    corpus = read_corpus(as_paths(texts), language, encoding)
-    if not lm.word_ids(corpus.words[len(RESERVED) :]).any():
-        hint = _UPPER_CASE_HINT if language else "check the text"
-        raise InputError(f"{model}: has none of the text's words; {hint}")
-    if language == "vi" and any(SYLLABLE_JOINER in word for word in getattr(lm, "words", ())):
-        log.warning("the model has words of several syllables; give it text from `lm segment`, with --tokenized")
+    lm, corpus = _open_model_and_text(model, texts, language, encoding)
     if isinstance(lm, PaperModel | CombinedModel):
         result = text_perplexity(lm, corpus)
     elif isinstance(lm, HybridGrammar | Mixture):
@@ -67,6 +61,13 @@ def perplexity(
     if result.impossible:
         log.warning("the model forbids %s of the tokens, so the true perplexity is infinite", f"{result.impossible:,}")
     return result
+
+
+def sentence_scores(
+    model: PathLike, texts: Paths, *, language: str | None = "en", encoding: str | None = None
+) -> Iterator[SentenceScore]:
+    """Yield the score of each sentence of `texts`, under any model that `perplexity` takes."""
+    return score_each_sentence(*_open_model_and_text(model, texts, language, encoding))
 
 
 def mix_lm(
@@ -142,7 +143,24 @@ def prune_lm(
     return model.sizes
 
 
-def _open_any_lm(source: Path, encoding: str | None) -> HybridGrammar | Mixture | PaperModel | CombinedModel | NgramLM:
+def _open_model_and_text(
+    model: PathLike, texts: Paths, language: str | None, encoding: str | None
+) -> tuple[_AnyLM, Corpus]:
+    """Open a model and the text to measure it on, and check that they fit each other."""
+    lm = _open_any_lm(find_lm_source(model), encoding)
+    folder = _open_model_folder(model) if language else None
+    if folder and folder.language != language:
+        log.warning("%s was built for another language; add --language %s", model, folder.language)
+    corpus = read_corpus(as_paths(texts), language, encoding)
+    if not lm.word_ids(corpus.words[len(RESERVED) :]).any():
+        hint = _UPPER_CASE_HINT if language else "check the text"
+        raise InputError(f"{model}: has none of the text's words; {hint}")
+    if language == "vi" and any(SYLLABLE_JOINER in word for word in getattr(lm, "words", ())):
+        log.warning("the model has words of several syllables; give it text from `lm segment`, with --tokenized")
+    return lm, corpus
+
+
+def _open_any_lm(source: Path, encoding: str | None) -> _AnyLM:
     if is_hybrid(source):
         return open_hybrid(source)
     if source.is_dir():
