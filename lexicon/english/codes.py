@@ -9,7 +9,7 @@ from relisten.lexicon.rewriting import rule
 # The words after which a number is read a digit at a time, and those after which it is read in pairs.
 _BEFORE_DIGITS = "zip|zip code|postcode|extension|pin|squawk|squawking|heading|qnh|altimeter|flight level|dial|otp"
 _BEFORE_PAIRS = "room|suite|flight|error|http|status|port|form|boeing|rfc|highway|route"
-CODE_WORD = f"{_BEFORE_DIGITS}|{_BEFORE_PAIRS}|runway|rwy|fl|call|version|python|v\\d|0x|401"
+CODE_WORD = f"{_BEFORE_DIGITS}|{_BEFORE_PAIRS}|runway|rwy|fl|call|version|python|v\\d|0x|401|n\\d"
 _SIDES = {"l": "left", "r": "right", "c": "center", "": ""}
 
 
@@ -60,6 +60,8 @@ NAMED_CODES = [
         rf"\b({_BEFORE_PAIRS}) ([1-9]\d{{2,3}})\b(?![.,]\d| ?(?:{UNIT})(?!\w))-?",
         lambda match: f"{match[1]} {in_pairs(match[2])} ",
     ),
+    # An aircraft's registration: n123ab.
+    rule(r"\bn(\d{2,4})([a-z]{2})\b", lambda match: f" n {digit_by_digit(match[1])} {' '.join(match[2])} "),
     rule(r"\b401 ?\(?k\b\)?", " four oh one k "),
     rule(r"\b0x([\da-f]+)\b", lambda match: f" 0 x {' '.join(match[1])} "),
 ]

@@ -24,7 +24,7 @@ _ROAD = rf"""(?x)
     (?: \. (?![ ](?:{_OPENER})\b) )?+
     (?! ' | - | [ ]+[A-Z] | [ ]d[eu'] | [ ]v[ao]n )
 """
-_MAY_END_SENTENCE = r"Inc|Ltd|Corp|Co|Jr|Ave|Rd|Blvd|ms|[A-Za-z]\.[A-Za-z]|[B-HJ-Zghlms]"
+_MAY_END_SENTENCE = r"Inc|Ltd|Corp|Co|Jr|Ave|Rd|Blvd|[A-Za-z]\.[A-Za-z]|[B-HJ-Zghlms]"
 
 _RULES = [
     guarded("St|Dr", rule(_ROAD, lambda match: f"{match[1]} {_ROADS[match[2]]}")),
@@ -33,6 +33,7 @@ _RULES = [
         # A full stop that ends the sentence too is doubled, and one before a word in lower case is dropped.
         rule(rf"\b(?=[\w.]+\. [A-Z])((?:{_MAY_END_SENTENCE})\.)(?= (?:{_OPENER})\b)", r"\1 ."),
         rule(rf"\b(?=\w+\. [a-z])((?i:{'|'.join(SHORTENED_WORDS)}))\.", r"\1"),
+        rule(r"(\d ms\.)(?= [A-Z])", r"\1 ."),
         rule(r"(?<=\d )in\.(?= [a-z])", "inches"),
     ),
     guarded(r"[ -][IVX][IVX]?(?![a-z])", CAPITALISED_ONE, UNMISTAKABLE),

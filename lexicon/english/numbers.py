@@ -97,6 +97,14 @@ _RULES = [
     # A size or a product: 3x4.
     guarded(r"\d ?[x×*] ?\d", rule(r"(?<=\d) ?x ?(?=\d)", " by "), rule(r"(?<=\d) \* (?=\d)", " times ")),
     guarded(r"0'?s\b", *dates.DECADES),
+    # 1h30m; 2m 30s; 5'10"; q4-6h.
+    guarded(
+        r"\d[hm] ?\d",
+        rule(r"\b(\d\d?)h ?(\d\d?)m(?![a-z])", r"\1 hr \2 min "),
+        rule(r"\b(\d\d?)m ?(?=\d\d?(?:s| sec)\b)", r"\1 min "),
+    ),
+    guarded(r"\d['′]", rule(r"""\b(\d)['′] ?(\d\d?)(?:["”]|′′)""", r"\1 foot \2")),
+    guarded(r"q\d", rule(r"\bq(\d\d?)[-–](\d\d?h)\b", r"q \1 to \2"), rule(r"\bq(\d\d?h)\b", r"q \1")),
     # 5m users.
     guarded(
         r"\dm ", rule(r"(?<=\d)m(?= (?:users|people|customers|shares|units|rows|records|subscribers)\b)", " million")

@@ -99,7 +99,7 @@ RATES = [
         rf"(?<![\w/])({_RATE_UNIT})(?=/)((?:{_PER})+)", lambda match: _name(match[1], singular=False) + _rates(match[2])
     ),
     rule(
-        rf"(?<![\w/])([a-z]{{2,20}}s|\d[\d,.]{{0,20}}x?)(?=/(?!mi\b|ms\b))((?:{_PER})+)(?![/.]\w)",
+        rf"(?<![\w/])([a-z]{{2,20}}s|req|msg|\d[\d,.]{{0,20}}x?)(?=/(?!mi\b|ms\b))((?:{_PER})+)(?![/.]\w)",
         lambda m: m[1] + _rates(m[2]),
     ),
     rule(

@@ -34,6 +34,8 @@ READINGS = {
     "FL240, runway 09R": "flight level two four zero runway zero nine right",
     "NF-κB and λόγος": "nf kappa b and λόγος",
     "Hit <Esc> <cough> <b>now</b>": "hit esc now",
+    "It took 1h30m, then 9 ms. Ann left": "it took one hour thirty minutes then nine milliseconds | ann left",
+    "She is 5'4\" and takes it q4-6h": "she is five foot four and takes it q four to six hours",
     "H2S in B12": "h two s in b twelve",
 }
 
