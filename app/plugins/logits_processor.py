@@ -46,12 +46,13 @@ class FusionProcessor:
             _, states = self._advance(states, tokens)
         count = min(_SCORED_TOKENS, scores.shape[1])
         likeliest = np.argpartition(scores, -count, axis=1)[:, -count:]
-        gains, _ = self._advance(np.repeat(states, count, axis=0), likeliest.ravel())
+        gains, _ = self._advance(np.repeat(states, count, axis=0), likeliest.ravel().astype(np.int32))
         gains = gains.reshape(likeliest.shape)
         # Leaving a term gives back what its prefix gained, so the other tokens get the least gain rather than none.
         bonuses = np.repeat(gains.min(axis=1, keepdims=True), scores.shape[1], axis=1)
         np.put_along_axis(bonuses, likeliest, gains, axis=1)
-        return np.float32(self._weight) * bonuses
+        weighted: Floats = np.float32(self._weight) * bonuses
+        return weighted
 
     def _advance(self, states: Ints, tokens: Ints) -> tuple[Floats, Ints]:
         """A network may have more outputs than its tokeniser has tokens. They count as the last, a word break."""

@@ -4,15 +4,19 @@ Words are found by a 64-bit hash alone, as KenLM finds them. A vocabulary is slo
 probing; its size is a power of two, and an empty slot's id is UNKNOWN.
 """
 
+from typing import Any
+
 import numpy as np
+from numba.np.numpy_support import carray
 from numpy.typing import NDArray
 
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Bytes, Doubles, Floats, Ints, Longs
 from relisten.lm.intrinsics import prefetch
 from relisten.lm.ngram.corpus import END, START, UNKNOWN
-from relisten.lm.ngram.trie import LN_10
+from relisten.lm.ngram.trie import LN_10, MAX_ORDER
 from relisten.lm.table.probing import EMPTY, score
+from relisten.plugins.raw_memory import STACK_BUFFER_BYTES, pointer_to, stack_buffer
 
 Hashes = NDArray[np.uint64]
 
@@ -25,6 +29,9 @@ _SPACE = ord(" ")
 _TAB = ord("\t")
 _RETURN = ord("\r")
 _SEPARATOR_HASH = np.uint64(0)
+# The arrays for a sentence with fewer words than this fit into stack buffers. Its states take the most room.
+_STACK_WORDS = STACK_BUFFER_BYTES // (4 * (MAX_ORDER - 1))
+_DESCRIPTION_FIELDS = 9
 
 
 def hash_vocabulary(words: tuple[str, ...]) -> Hashes:
@@ -34,6 +41,12 @@ def hash_vocabulary(words: tuple[str, ...]) -> Hashes:
     vocabulary = np.zeros((1 << (2 * len(words)).bit_length(), 2), np.uint64)
     _insert_words(text, vocabulary)
     return vocabulary
+
+
+def describe_arrays(vocabulary: Hashes, data: Bytes, plan: Longs, codes: Floats) -> Longs:
+    """Return the addresses and sizes of a vocabulary and a table's arrays, as `score_sentence` reads them."""
+    addresses = [array.ctypes.data for array in (vocabulary, data, plan, codes)]
+    return np.array([*addresses, len(vocabulary), len(data), *plan.shape, codes.shape[2]], np.int64)
 
 
 @kernel(inline="always")
@@ -70,10 +83,9 @@ def _insert_words(text: bytes, vocabulary: Hashes) -> None:
         digest = _HASH_START
 
 
-@kernel()
-def find_words(text: bytes, vocabulary: Hashes) -> tuple[Ints, Hashes]:
-    """Return the id and the hash of each word between ASCII white space. A separator gives END, and so does the end."""
-    hashes = np.empty(len(text) + 1, np.uint64)
+@kernel(inline="always")
+def _find_words_into(text: bytes, vocabulary: Hashes, hashes: Hashes, ids: Ints) -> int:
+    """Write what `find_words` returns, and return how many entries that is; or 0 if they may not fit."""
     count = 0
     digest = _HASH_START
     for position in range(len(text) + 1):
@@ -82,18 +94,34 @@ def find_words(text: bytes, vocabulary: Hashes) -> tuple[Ints, Hashes]:
         if not is_space and byte != SENTENCE_SEPARATOR:
             digest = _add_to_hash(digest, byte)
             continue
+        if count + 2 > len(ids):
+            return 0
         if digest != _HASH_START:
-            prefetch(vocabulary, 2 * np.int64(_home_slot(digest, vocabulary)))
+            prefetch(vocabulary, 2 * int(np.int64(_home_slot(digest, vocabulary))))
             hashes[count] = digest
             count += 1
             digest = _HASH_START
         if byte == SENTENCE_SEPARATOR:
             hashes[count] = _SEPARATOR_HASH
             count += 1
-    ids = np.empty(count, np.int32)
     for index in range(count):
         ids[index] = END if hashes[index] == _SEPARATOR_HASH else vocabulary[_find_slot(hashes[index], vocabulary), 1]
-    return ids, hashes[:count]
+    return count
+
+
+@kernel()
+def find_words(text: bytes, vocabulary: Hashes) -> tuple[Ints, Hashes]:
+    """Return the id and the hash of each word between ASCII white space. A separator gives END, and so does the end."""
+    hashes = np.empty(len(text) + 2, np.uint64)
+    ids = np.empty(len(text) + 2, np.int32)
+    count = _find_words_into(text, vocabulary, hashes, ids)
+    return ids[:count], hashes[:count]
+
+
+@kernel(inline="always")
+def _set_first_state(states: Ints, from_start: bool) -> None:
+    for order in range(states.shape[1]):
+        states[0, order] = START if from_start and order == 0 else EMPTY
 
 
 @kernel()
@@ -102,21 +130,38 @@ def score_words(data: Bytes, plan: Longs, codes: Floats, ids: Ints, from_start: 
     logp = np.empty(len(ids), np.float32)
     lengths = np.empty(len(ids), np.uint8)
     states = np.empty((len(ids) + 1, len(plan) - 1), np.int32)
-    for order in range(len(plan) - 1):
-        states[0, order] = START if from_start and order == 0 else EMPTY
+    _set_first_state(states, from_start)
     return logp, lengths, score(data, plan, codes, states[:-1], ids, logp, lengths, states[1:])
 
 
 @kernel()
-def score_sentence(
-    text: bytes, vocabulary: Hashes, data: Bytes, plan: Longs, codes: Floats, from_start: bool, to_end: bool
-) -> float:
-    """Return a sentence's log10 probability, or NaN if the table is damaged."""
-    ids, _ = find_words(text, vocabulary)
-    logp, _, is_whole = score_words(data, plan, codes, ids if to_end else ids[:-1], from_start)
+def score_sentence(text: bytes, description: int, from_start: bool, to_end: bool) -> float:
+    """Return a sentence's log10 probability, or NaN if the table is damaged.
+
+    `description` is the address of what `describe_arrays` gave. Passing the arrays themselves, and allocating others,
+    would take longer than scoring a sentence does.
+    """
+    fields: Any = carray(pointer_to(description), _DESCRIPTION_FIELDS, np.int64)
+    vocabulary_at, data_at, plan_at, codes_at, slots, data_bytes, order, plan_columns, code_count = fields
+    vocabulary = carray(pointer_to(vocabulary_at), (slots, 2), np.uint64)
+    data = carray(pointer_to(data_at), data_bytes, np.uint8)
+    plan = carray(pointer_to(plan_at), (order, plan_columns), np.int64)
+    codes = carray(pointer_to(codes_at), (order, 2, code_count), np.float32)
+    ids = carray(stack_buffer(), _STACK_WORDS - 1, np.int32)
+    count = _find_words_into(text, vocabulary, carray(stack_buffer(), _STACK_WORDS, np.uint64), ids)
+    if count:
+        count = count if to_end else count - 1
+        logp = carray(stack_buffer(), count, np.float32)
+        lengths = carray(stack_buffer(), count, np.uint8)
+        states = carray(stack_buffer(), (count + 1, order - 1), np.int32)
+        _set_first_state(states, from_start)
+        is_whole = score(data, plan, codes, states[:-1], ids[:count], logp, lengths, states[1:])
+    else:
+        ids, _ = find_words(text, vocabulary)
+        logp, _, is_whole = score_words(data, plan, codes, ids if to_end else ids[:-1], from_start)
     total = 0.0
     for word_logp in logp:
-        total += word_logp
+        total += float(word_logp)
     return total / LN_10 if is_whole else np.nan
 
 

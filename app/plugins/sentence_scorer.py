@@ -1,6 +1,7 @@
 """The public `SentenceScorer`: an n-gram LM that scores sentences or single words, as KenLM's Python module does."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -34,14 +35,20 @@ class SentenceScorer:
         table = open_table(find_ngram_file(model), encoding)
         if not isinstance(table, HashedTable):
             raise InputError(f"{model}: is a KenLM binary, which only KenLM can load; give the ARPA file it came from")
+        self._load_again = partial(SentenceScorer, model, language=language, encoding=encoding)
         self._table = table
         self._language = language
         self._vocabulary = hash_vocabulary(table.words)
-        self._data, self._plan, self._codes = table.arrays
+        self._description = sentence_kernels.describe_arrays(self._vocabulary, *table.arrays)
+        self._description_address = self._description.ctypes.data
         # Calling the compiled function itself saves numba's check of the arguments' types at every sentence.
         dispatcher: Any = sentence_kernels.score_sentence
-        arguments = (self._encode(""), self._vocabulary, *table.arrays, True, True)
+        arguments = (self._encode(""), self._description_address, True, True)
         self._score_sentence = dispatcher.compile(tuple(map(typeof, arguments)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, or one in another process, loads the model again: the addresses here would mean nothing to it."""
+        return self._load_again, ()
 
     @property
     def order(self) -> int:
@@ -54,7 +61,7 @@ class SentenceScorer:
     def score(self, sentence: str, bos: bool = True, eos: bool = True) -> float:
         """Return a sentence's log10 probability. With `bos` it follows `<s>`, and with `eos` that of `</s>` counts."""
         text = str.encode(sentence) if self._language is None else self._encode(sentence)
-        total: float = self._score_sentence(text, self._vocabulary, self._data, self._plan, self._codes, bos, eos)
+        total: float = self._score_sentence(text, self._description_address, bos, eos)
         if total != total:  # NaN, tested without the cost of a call
             raise self._table.damaged()
         return total

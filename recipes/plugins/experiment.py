@@ -1,7 +1,7 @@
 """The plugins recipe: what `Plugin` gains in other recognisers, and how fast `SentenceScorer` is."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from relisten.recipes.fields.figures import compare, score_system
 from relisten.recipes.fields.layout import PARTS, find_fields
 from relisten.recipes.harness.resuming import claim_folder, run_once
 from relisten.recipes.plugins.decodings import Decoded, decode_twice
-from relisten.recipes.plugins.hosts import FasterWhisper, Transformers
+from relisten.recipes.plugins.hosts import FasterWhisper, Host, Transformers
 from relisten.recipes.plugins.scoring_speed import time_scoring
 from relisten.reports.pages import Results
 
@@ -58,7 +58,10 @@ def run(
     run_once(model, str(field.text.resolve()), partial(_build, field.text, model))
     plugin = Plugin(model)
     ready = {name: one.text for name, one in read_transcripts(Path(first)).items()} if first else {}
-    hosts = {"faster-whisper": (FasterWhisper, faster_whisper, ready), "transformers": (Transformers, transformers, {})}
+    hosts: dict[str, tuple[Callable[[str, Plugin], Host], str | None, Mapping[str, str]]] = {
+        "faster-whisper": (FasterWhisper, faster_whisper, ready),
+        "transformers": (Transformers, transformers, {}),
+    }
     for name, (host, network, firsts) in hosts.items():
         if network:
             label = f"{name} {Path(network).name}"

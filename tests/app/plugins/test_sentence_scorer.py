@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 
 import pytest
 
@@ -10,6 +11,8 @@ from support.outside import import_kenlm
 from support.sailing import TEXT
 
 SENTENCES = ["take the tiller", "", "  the\tzorbix é the\nsail ", "the </s> the <s> <unk>", "the tiller " * 300]
+# Around the length from which a sentence no longer fits on the stack.
+SENTENCES += ["the " * length for length in range(123, 131)]
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +39,7 @@ def test_a_batch_and_single_words_give_the_same(arpa):
     scorer = relisten.SentenceScorer(arpa)
     assert scorer.score_batch(iter(SENTENCES * 50)) == pytest.approx(list(map(scorer.score, SENTENCES * 50)))
     assert scorer.score_batch([]) == []
+    assert pickle.loads(pickle.dumps(scorer)).score("the sail") == scorer.score("the sail")
     state = scorer.start()
     total = 0
     for word in ("take", "zorbix", "tiller", "</s>"):
