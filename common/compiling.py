@@ -11,7 +11,7 @@ from numba import njit
 from numba.core import config, event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.environment import Environment
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 
 from relisten.common.progress import announce, log
 
