@@ -125,11 +125,10 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 def _print_json(lines: Iterable["relisten.Line"]) -> None:
     """Print a JSON object for each line, partial or final."""
+    from relisten.decoder.output.formats import words_as_json
+
     for line in lines:
-        words = [
-            {"text": word.text, "start": word.start, "end": word.end, "confidence": word.confidence}
-            for word in line.words
-        ]
+        words = words_as_json(line.words)
         print(
             json.dumps({"final": line.final, "text": line.text, "words": words, "start": line.start, "end": line.end})
         )

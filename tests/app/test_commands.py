@@ -54,7 +54,8 @@ def test_pass_2_and_the_model_can_be_left_out(run, model):
 
 
 def test_a_bad_recording_costs_only_itself(run, tmp_path, model):
-    (bad := tmp_path / "bad.wav").write_text("no audio")
+    bad = tmp_path / "bad.wav"
+    bad.write_text("no audio")
     result = run("transcribe", bad, CLIP, "--model", model)
     assert (result.status, result.out) == (1, SPOKEN + "\n")
     assert result.err.startswith(f"relisten: error: {bad}: ")
@@ -64,7 +65,8 @@ def test_a_bad_recording_costs_only_itself(run, tmp_path, model):
 def test_tables_on_their_own(run, tmp_path):
     assert run("lm", "train", TEXT, "-o", tmp_path / "a.arpa.gz", "--order", 3).status == 0
     assert run("lm", "convert", tmp_path / "a.arpa.gz", tmp_path / "a.rlm").status == 0
-    (text := tmp_path / "text").write_text("Reef the zzqv.")
+    text = tmp_path / "text"
+    text.write_text("Reef the zzqv.")
     one, other = (json.loads(run("lm", "perplexity", tmp_path / n, text, "--json").out) for n in ("a.arpa.gz", "a.rlm"))
     assert one == other
     assert (one["tokens"], one["oov"]) == (4, 1)
@@ -130,5 +132,6 @@ def test_help_a_batchs_parent_and_the_timed_baseline_do_not_import_numba(module)
 
 
 def test_a_report_never_replaces_an_input(run, tmp_path):
-    (path := tmp_path / "ref").write_text("u1 hello\n")
+    path = tmp_path / "ref"
+    path.write_text("u1 hello\n")
     assert (run("wer", path, path, "--html", path).status, path.read_text()) == (1, "u1 hello\n")

@@ -33,7 +33,8 @@ def listening(*arguments, **streams):
     """In a process group of its own, as at a terminal."""
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     with subprocess.Popen([*LISTEN, *arguments], start_new_session=True, **streams) as process:
-        (watchdog := threading.Timer(120, process.kill)).start()
+        watchdog = threading.Timer(120, process.kill)
+        watchdog.start()
         try:
             yield process
         finally:
@@ -90,7 +91,8 @@ def test_raw_pcm_shows_partial_text_on_the_terminal_and_final_text_on_stdout(mod
 
 
 def test_a_termination_ends_a_pipe_that_is_still_open(model):
-    soundfile.write(wav := io.BytesIO(), SAMPLES[: 7 * RATE // 2], RATE, format="WAV")
+    wav = io.BytesIO()
+    soundfile.write(wav, SAMPLES[: 7 * RATE // 2], RATE, format="WAV")
     with listening("--model", model, "--stdin", "--format", "json", stdin=subprocess.PIPE) as process:
         process.stdin.write(wav.getvalue())
         process.stdin.flush()

@@ -89,11 +89,15 @@ def plain_archive(path):
         take(f"{frames}i")
         return graph + acoustic / 10
 
-    while key := b"".join(takewhile(bytes.strip, iter(lambda: file.read(1), b""))).decode():
+    def read_key():
+        return b"".join(takewhile(bytes.strip, iter(lambda: file.read(1), b""))).decode()
+
+    for key in iter(read_key, ""):
         start, states, _ = take("50xqqq")
         lines = []
         for state in range(states):
-            own = [f"{state} {final}"] if (final := cost()) < float("inf") else []
+            final = cost()
+            own = [f"{state} {final}"] if final < float("inf") else []
             for _ in range(take("q")[0]):
                 word = take("ii")[1]
                 weight = cost()

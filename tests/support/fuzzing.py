@@ -74,7 +74,8 @@ def mutated(data, chance):
                 lines[chance.randrange(len(lines))] = chance.choice([b"", *lines])
                 data = bytearray(b"\n").join(lines)
             case _:
-                if found := re.compile(rb"[-\w.]+").search(data, at, at + 100):
+                found = re.compile(rb"[-\w.]+").search(data, at, at + 100)
+                if found:
                     data[found.start() : found.end()] = chance.choice(TOKENS)
     return bytes(data)
 
@@ -142,9 +143,11 @@ def targets(folder):
     (folder / "words.txt").write_text(external.WORDS)
     (folder / "labels.txt").write_text("_\n \na\nb\n")
     relisten.convert_lm(FIXTURES / "tiny.arpa", folder / "tiny.lm.bin")
-    np.save(folder / "scores.npy", scores := np.random.default_rng(0).normal(size=(9, 4)).round(1))
+    scores = np.random.default_rng(0).normal(size=(9, 4)).round(1)
+    np.save(folder / "scores.npy", scores)
     adapter = ExternalAdapter(RescoringOptions(lm=FIXTURES / "tiny.arpa"))
     file = folder / "file"
+    index = folder / "word-index.rwi"
     reader = Reader(adapter)
 
     def rescore(path):
@@ -160,11 +163,7 @@ def targets(folder):
         "arpa": ([(FIXTURES / "tiny.arpa").read_bytes()], file, use_table),
         "rlm": ([path.read_bytes() for path in sorted(FIXTURES.glob("*.rlm"))], file, use_table),
         "sphinx": ([(folder / "tiny.lm.bin").read_bytes()], file, use_table),
-        "index": (
-            [(index := folder / "word-index.rwi").read_bytes()],
-            index,
-            lambda _: relisten.perplexity(folder, folder / "text"),
-        ),
+        "index": ([index.read_bytes()], index, lambda _: relisten.perplexity(folder, folder / "text")),
         "slf": (of("links", "nodes"), file, rescore),
         "kaldi": (of("kaldi"), file, rescore),
         "nbest": (of("nbest", "moses", "vosk"), file, rescore),
@@ -184,7 +183,8 @@ def main(count, names):
             accepted = 0
             for number in range(count if name in names or not names else 0):
                 chance = random.Random(number)
-                data = mutated(seed := chance.choice(seeds), chance)
+                seed = chance.choice(seeds)
+                data = mutated(seed, chance)
                 if seed.startswith((rlm.MAGIC, rwi.MAGIC)) and chance.random() < 0.8:
                     data = sealed(data, seed, summed)
                 if seed.startswith(b"PK") and chance.random() < 0.8:
@@ -198,7 +198,8 @@ def main(count, names):
                 except relisten.InputError:
                     pass
                 except Exception as error:
-                    if (place := traceback.format_tb(error.__traceback__)[-1]) not in faults:
+                    place = traceback.format_tb(error.__traceback__)[-1]
+                    if place not in faults:
                         faults.add(place)
                         print(f"{name}, input {number}: {traceback.format_exc(-3)}", flush=True)
             if name in names or not names:
