@@ -76,7 +76,10 @@ def _check_wav_size(header: bytes, path: Path) -> None:
 def _decode_with_libsndfile(sound: soundfile.SoundFile, path: Path) -> Iterator[Block]:
     with sound:
         try:
-            while len(frames := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+            while True:
+                frames = sound.read(_BLOCK_FRAMES, "float32", always_2d=True)
+                if not len(frames):
+                    break
                 yield Block(frames, sound.samplerate)
         except soundfile.SoundFileError:
             raise InputError(f"{path}: the audio is cut short or damaged; copy or export it again") from None

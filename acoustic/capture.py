@@ -77,7 +77,10 @@ class Capture:
         """Yield the relay's messages until it ends. An error that it reports is raised here."""
         pipe = self._relay.stdout
         assert pipe
-        while len(header := pipe.read(MESSAGE_HEADER.size)) == MESSAGE_HEADER.size:
+        while True:
+            header = pipe.read(MESSAGE_HEADER.size)
+            if len(header) < MESSAGE_HEADER.size:
+                break
             kind, size, lost_frames, backlog_s = MESSAGE_HEADER.unpack(header)
             content = pipe.read(size)
             if len(content) < size:

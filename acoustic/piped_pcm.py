@@ -47,7 +47,10 @@ def read_pcm_format(pipe: BinaryIO, rate: int, channels: int) -> PcmFormat:
 def _read_up_to_audio(pipe: BinaryIO) -> bytes:
     """Consume a WAV file's chunks up to its samples, and return the content of the `fmt ` chunk, if any."""
     format_chunk = b""
-    while len(header := pipe.read(_CHUNK_HEADER_BYTES)) == _CHUNK_HEADER_BYTES and not header.startswith(b"data"):
+    while True:
+        header = pipe.read(_CHUNK_HEADER_BYTES)
+        if len(header) < _CHUNK_HEADER_BYTES or header.startswith(b"data"):
+            break
         size = int.from_bytes(header[4:], "little")
         padded_size = size + size % 2
         content = pipe.read(min(padded_size, _MAX_CHUNK_BYTES))

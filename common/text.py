@@ -122,7 +122,10 @@ def _decode_in_parts(file: OpenFile, encoding: str | None) -> Iterator[str]:
             yield from _decode_wide_in_parts(stream, name, wide)
             return
         lines_before = 0
-        while data := data + stream.readline():
+        while True:
+            data += stream.readline()
+            if not data:
+                break
             following = stream.read(_CHUNK_SIZE)
             if len(following) < _CHUNK_SIZE:  # the rest may be too short to tell its encoding by itself
                 data += following

@@ -31,7 +31,8 @@ def test_greedy_text_and_its_times(network, speech, crop):
     tree = network.token_tree(network.encode(speech, crop=crop))
     logits = tree.extend(prompt(tokeniser), range(-1, 3), scored=[-1])
     tokens = []
-    while (token := int(logits.argmax())) != tokeniser.end_of_text:
+    while logits.argmax() != tokeniser.end_of_text:
+        token = int(logits.argmax())
         tokens.append(token)
         logits = tree.extend([token], [len(tree) - 1])
     assert tokeniser.decode(tokens).replace(",", "") == TEXT
