@@ -7,7 +7,7 @@ from pathlib import Path
 from relisten.acoustic.audio import read_audio
 from relisten.acoustic.sphinx import stock
 from relisten.common.errors import InputError
-from relisten.common.progress import first_few, log
+from relisten.common.progress import first_few, log, without_repeats
 from relisten.corpora.transcript_lists import read_transcripts, utterance_id
 from relisten.decoder.batch.recordings import find_recordings
 
@@ -54,7 +54,8 @@ def read_speech_corpus(folder: Path, encoding: str | None = None, transcripts: P
     if untranscribed:
         log.warning("%s: no transcript, so left out: %s", folder, first_few(untranscribed))
 
-    samples = sum(len(block) for name in texts for block in read_audio(audio[name], stock.SAMPLE_RATE))
+    with without_repeats():
+        samples = sum(len(block) for name in texts for block in read_audio(audio[name], stock.SAMPLE_RATE))
     if not samples:
         raise InputError(f"{folder}: holds no transcribed speech; add recordings and their transcripts")
     return SpeechCorpus(audio={name: audio[name] for name in texts}, texts=texts, seconds=samples / stock.SAMPLE_RATE)

@@ -8,8 +8,8 @@ from pathlib import Path
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError, reading
 
-# Letters and digits, which marks may join: "Ur-Quan", "Node.js", "R&D", "C++".
-WORD = re.compile(r"[^\W_]+(?:(?:['&-]|\.(?=[a-z]{2}))[^\W_]+)*(?:\+\+|#)?")
+# Letters and digits, which marks may join: "Ur-Quan", "Node.js", "ASP.NET", "802.11ac", "R&D", "C++".
+WORD = re.compile(r"[^\W_]+(?:(?:['&-]|\.(?=[a-z]{2})|(?<=[A-Z])\.(?=[A-Z]{2})|(?<=\d)\.(?=\d))[^\W_]+)*(?:\+\+|#)?")
 # A word that follows another within a sentence. Only there does a first capital say something about the word.
 _MID_SENTENCE_WORD = re.compile(rf"(?<=[^\W_][ ]|,[ ])({WORD.pattern})")
 _LONGEST_WORD = 40

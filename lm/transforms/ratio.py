@@ -16,13 +16,18 @@ GENERAL_OOV_LOG_PROBABILITY = -16.5
 _UNIGRAM_WEIGHT = 0.2
 # No word costs more than this, however poorly the field's model predicts it.
 _LEAST_LOG_RATIO = -3.0
+# A model that lacks much of the general vocabulary was not mixed with it, and says nothing of the words that it lacks.
+# It is added to the general model at this log weight instead, so that its own words never score under the others.
+_LEAST_MIXED_COVERAGE = 0.9
+_SAMPLED_WORDS = 200
+_UNMIXED_LOG_WEIGHT = -1.4
 
 
 class RatioModel:
     """Scores a word by ln(P_field / P_general), so that ordinary words score about zero and the field's own gain.
 
     The `general` model stands in for what a neural recogniser already knows of the language. A word that neither model
-    has is `<unk>`. That and the end of a sentence score zero. These scores are not probabilities.
+    has is `<unk>`. Words that the field's model lacks, and sentence ends, score zero. Scores are not probabilities.
 
     With `general_unigrams`, the general model is given no history. The field's own n-grams can then serve as it, and a
     word scores by how much likelier its context makes it.
@@ -32,6 +37,8 @@ class RatioModel:
         self._field = field
         self._general = general
         self._general_unigrams = general_unigrams
+        sample = general.words[len(RESERVED) :: max(len(general.words) // _SAMPLED_WORDS, 1)]
+        self._is_mixed = np.mean(field.word_ids(sample) != UNKNOWN) > _LEAST_MIXED_COVERAGE
         self._field_width = len(field.start())
         # Each word that has been looked up is numbered by its pair of ids in the two models.
         self._ids = {(index, index): index for index in range(len(RESERVED))}
@@ -67,7 +74,10 @@ class RatioModel:
         field, field_after = _smoothed_score(self._field, field_states, field_words)
         general, general_after = _smoothed_score(self._general, general_states, general_words)
         general[general_words == UNKNOWN] = GENERAL_OOV_LOG_PROBABILITY
-        log_ratio = np.maximum(field - general, np.float32(_LEAST_LOG_RATIO))
+        if self._is_mixed:
+            log_ratio = np.maximum(field - general, np.float32(_LEAST_LOG_RATIO))
+        else:
+            log_ratio = np.logaddexp(np.float32(0), field - general + np.float32(_UNMIXED_LOG_WEIGHT))
         log_ratio[field_words <= END] = 0  # END is the last of the reserved ids
         return log_ratio, np.concatenate((field_after, general_after), axis=1)
 

@@ -8,6 +8,8 @@ from relisten.decoder.first_pass.whisper.written_word import WrittenWord, bare, 
 
 # Which of the anchor's words an edit replaces, and by which, whatever their case and punctuation.
 Change = tuple[int, int, tuple[str, ...]]
+# Changes between words of fewer letters, such as "a" and "the", are no matter of spelling.
+_SHORTEST_COPIED_NAME = 5
 
 
 def change_of(edit: Edit) -> Change:
@@ -34,6 +36,8 @@ def share_repeated_scores(edits: Sequence[Edit], words: Sequence[str]) -> list[E
     shared = list(edits)
     for index, edit in sorted(enumerate(edits), key=lambda numbered: numbered[1].first):
         change = (bare(" ".join(words[edit.first : edit.end])), bare(" ".join(edit.words)))
+        if max(map(len, change)) < _SHORTEST_COPIED_NAME:
+            continue
         best[change] = max(best.get(change, edit.log_odds), edit.log_odds)
         shared[index] = replace(edit, log_odds=best[change])
     return shared

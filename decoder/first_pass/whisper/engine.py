@@ -46,6 +46,7 @@ class WhisperEngine(Engine):
         self._one_thread_network = self._network.on_one_thread()
         self._text_entries = read_text_entries(spec.options)
         self._lattice: Lattice | None = None
+        self._is_warm = False
         self.set_hotwords(spec.options)
 
     def set_hotwords(self, options: RecognitionOptions) -> None:
@@ -54,7 +55,6 @@ class WhisperEngine(Engine):
         preset = WHISPER_PRESETS[options.preset]
         self._decoder = WindowDecoder(self._network, self._field, preset, options.language)
         self._one_thread_decoder = WindowDecoder(self._one_thread_network, self._field, preset, options.language)
-        self._is_warm = False
 
     def segments(self, blocks: Iterable[Samples]) -> Iterator[WindowSegment]:
         """The speech that the VAD finds, packed into windows as long as the network takes."""
@@ -114,7 +114,7 @@ class WhisperEngine(Engine):
 
     def lm_source(self) -> Path | None:
         """The user's model. With only hotwords, the general model serves, as it tells real words from misspellings."""
-        if self.options.hotwords and not self.options.lm_source:
+        if self.options.hotwords and self.options.rescore and not self.options.lm_source:
             return general_model_file(self.options.language)
         return self.options.lm_source
 

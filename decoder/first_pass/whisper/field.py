@@ -33,12 +33,13 @@ class Field:
         )
         entries = [*text, *self.hotwords.entries]
         self.proposer = Proposer(entries, options.language)
-        self.respeller = Respeller(entries)
+        in_general = unigram_probabilities(general) if general else {}
+        self.respeller = Respeller(entries, in_general)
         probabilities = dict(in_text)
         for entry in self.hotwords.entries:
             key = spelling_key(entry.written)
             probabilities[key] = probabilities.get(key, 0.0) + entry.probability
-        self.lookahead = Lookahead(probabilities, unigram_probabilities(general) if general else {}, token_bytes)
+        self.lookahead = Lookahead(probabilities, in_general, token_bytes)
 
 
 def background_model(options: RecognitionOptions) -> HashedTable | None:

@@ -39,8 +39,11 @@ class Hotwords:
         general: HashedTable | None,
         language: str,
     ) -> None:
-        probability = boost * min(_PROBABILITY_OF_EACH, _PROBABILITY_OF_ALL / max(len(terms), 1))
+        # Of two terms with the same words, the one that is weighted more strongly comes last, and so counts.
+        weighted = sorted((term for term in terms if term.weight), key=lambda term: abs(term.weight))
+        terms = [replace(term, written=without_possessive(term.written)) for term in weighted]
         boosted = [term for term in terms if term.weight > 0]
+        probability = boost * min(_PROBABILITY_OF_EACH, _PROBABILITY_OF_ALL / max(len(boosted), 1))
         by_spelling = make_entries({term.written: probability * term.weight for term in boosted}, general, language)
         spelled = {entry.written: entry for entry in by_spelling}
         self.entries = [*by_spelling, *_pronounced_entries(boosted, spelled)]

@@ -39,8 +39,9 @@ class Lookahead:
         probabilities = np.column_stack((in_field, np.maximum(in_general, _OOV_PROBABILITY)))
         self._words = vocabulary.view(np.uint8).reshape(-1, _WORD_BYTES)
         self._cumulative = np.vstack(([0.0, 0.0], probabilities.cumsum(axis=0)))
-        self._spellings = np.frombuffer(b"".join(token_bytes).lower(), np.uint8)
-        self._spelling_starts = np.cumsum([0, *map(len, token_bytes)])
+        spellings = [spelling.lower() if spelling.isascii() else _lower_case(spelling) for spelling in token_bytes]
+        self._spellings = np.frombuffer(b"".join(spellings), np.uint8)
+        self._spelling_starts = np.cumsum([0, *map(len, spellings)])
 
     def start(self) -> Ints:
         """The state between two words."""
@@ -51,6 +52,11 @@ class Lookahead:
         if not self._has_field:
             return np.zeros(len(tokens), np.float32), states
         return _advance(self._words, self._cumulative, self._spellings, self._spelling_starts, states, tokens)
+
+
+def _lower_case(spelling: bytes) -> bytes:
+    """A token may hold part of a character, which stays as it is."""
+    return spelling.decode(errors="surrogateescape").lower().encode(errors="surrogateescape")
 
 
 @kernel()

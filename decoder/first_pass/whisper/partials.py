@@ -6,15 +6,13 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from threading import Event
 from typing import NamedTuple
 
-import numpy as np
-
 from relisten.acoustic.neural.segmenting import SpeechWindow
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.acoustic.neural.whisper.token_tree import TokenTree
 from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath, beam_search
 from relisten.decoder.first_pass.whisper.prompts import Prompter
-from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor
+from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import word_times
 from relisten.decoder.output.transcript import Line, Word, shift_times
 from relisten.lm.arrays import Ints
@@ -41,8 +39,7 @@ class PartialDecoder:
         self._network = network
         self._tokeniser = network.tokeniser
         self._prompt = Prompter(network.tokeniser, language).plain
-        special = range(self._tokeniser.end_of_text + 1, len(self._tokeniser.token_bytes))
-        self._suppressed = np.array([*self._tokeniser.suppress_tokens, *special], np.int32)
+        self._suppressed = suppressed_tokens(network.tokeniser)
 
     def decode(self, window: SpeechWindow, earlier_tokens: Sequence[int], cancelled: Event) -> Partial:
         """The window's words but the last, which is usually cut short. Raises `CancelledError` once `cancelled` is set.

@@ -20,7 +20,7 @@ from relisten.lexicon.pronunciation.sound_keys import spell_out_acronyms
 
 _LEAST_LOG_RATIO = 2.0
 _FEWEST_SOUNDS = 3
-_MOST_ENTRIES = 10_000
+_MOST_ENTRIES = 15_000
 # A match's promise is its entry's log ratio, less this much for each edit per sound.
 _DISTANCE_PENALTY = 25.0
 _LEAST_PROMISE = -1.0
@@ -40,7 +40,9 @@ class Proposer:
 
     def __init__(self, entries: Sequence[Entry], language: str) -> None:
         worthwhile = filter(_is_worth_proposing, [*entries, *_acronym_entries(entries, language)])
-        self._entries = sorted(worthwhile, key=lambda entry: -entry.log_ratio)[:_MOST_ENTRIES]
+        self._entries = sorted(worthwhile, key=lambda entry: (not entry.is_pronounced, -entry.log_ratio))[
+            :_MOST_ENTRIES
+        ]
         self._index = SoundIndex([entry.sound_key for entry in self._entries])
         self._language = language
         self._has_capitals = any(entry.written != entry.written.lower() for entry in entries)

@@ -1,21 +1,23 @@
 """Writing each term as the user's text writes it: "GRPC" becomes "gRPC", and "urquan" becomes "Ur-Quan"."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from relisten.decoder.first_pass.whisper.vocabulary import Entry
+from relisten.decoder.first_pass.whisper.vocabulary import TERM_PROBABILITY, Entry
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord, without_possessive
 from relisten.lexicon.terms.written_forms import spelling_key
 
 
 class Respeller:
-    """Knows the spellings of the `entries` that are terms, or that have a capital inside. Later entries win.
+    """Knows the spellings of the `entries` that are terms. Later entries win.
 
-    Other words stay as Whisper wrote them, as only the sentence can tell "Apple" from "apple" or "US" from "us".
+    Other words stay as Whisper wrote them, as only the sentence can tell "Apple" from "apple" or "ReAct" from "react".
+    `general` has the probabilities of the language's words. If it is empty, a first capital alone is not trusted.
     """
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
-        spelled = (entry.written for entry in entries if entry.is_term or _is_mixed_case(entry.written))
-        self._spellings = {spelling_key(written): written for written in spelled}
+    def __init__(self, entries: Sequence[Entry], general: Mapping[str, float]) -> None:
+        terms = (entry.written for entry in entries if entry.is_term and (general or not entry.written[1:].islower()))
+        spellings = {spelling_key(written): written for written in terms}
+        self._spellings = {key: written for key, written in spellings.items() if general.get(key, 0) < TERM_PROBABILITY}
 
     def respell(self, word: str) -> str:
         """The word with its term's spelling, and its own punctuation. A lower-case spelling keeps a first capital."""
@@ -29,7 +31,3 @@ class Respeller:
         if written.islower() and stem[0].isupper():
             written = written[0].upper() + written[1:]
         return prefix + written + core[len(stem) :] + suffix
-
-
-def _is_mixed_case(written: str) -> bool:
-    return written.isalnum() and not written.isupper() and any(map(str.isupper, written[1:]))

@@ -1,12 +1,13 @@
 """The decoder's token tree, with its logits turned into log probabilities of the tokens that a transcript may hold."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from relisten.acoustic.neural.whisper.token_tree import NO_PARENT, TokenTree
+from relisten.acoustic.neural.whisper.tokeniser import WhisperTokeniser
 from relisten.common.compiling import kernel
 from relisten.lm.arrays import Floats, Ints
 
@@ -30,17 +31,28 @@ class Prediction:
     log_sum: float
 
     def log_probability(self, token: int) -> float:
-        """That of any token, likely or not."""
-        return self.logit_of(token) - self.log_sum
+        """That of any token, likely or not. A suppressed one has its own too, since a term such as "C#" needs it."""
+        return min(self.logit_of(token) - self.log_sum, 0.0)
+
+    def without(self, tokens: Container[int]) -> "Prediction":
+        """The prediction with none of these among its likeliest tokens, unless it has no others."""
+        ranks = [rank for rank, token in enumerate(self.tokens) if token not in tokens] or [0]
+        log_probabilities = [self.log_probabilities[rank] for rank in ranks]
+        return replace(self, tokens=[self.tokens[rank] for rank in ranks], log_probabilities=log_probabilities)
+
+
+def suppressed_tokens(tokeniser: WhisperTokeniser) -> Ints:
+    """The tokens that no search may choose: those that the model's makers suppress, and the special ones."""
+    special = range(tokeniser.end_of_text + 1, len(tokeniser.token_bytes))
+    return np.array([*tokeniser.suppress_tokens, *special], np.int32)
 
 
 class Predictor:
-    """Grows a token tree, and predicts the next token at its new nodes. The `suppressed` tokens never come."""
+    """Grows a token tree, and predicts the next token at its new nodes. The `suppressed` tokens are never offered."""
 
     def __init__(self, tree: TokenTree, suppressed: Ints) -> None:
         self.tree = tree
         self._suppressed = suppressed
-        self._suppressed_set = frozenset(suppressed.tolist())
 
     def predict_chain(self, tokens: Sequence[int], scored: Sequence[int]) -> list[Prediction]:
         """Add the tokens as a chain from a new root, and predict what follows those at the `scored` positions."""
@@ -65,11 +77,9 @@ class Predictor:
         for node, row_logits in zip(nodes, logits, strict=True):
             top, log_sum = _top_tokens(row_logits)
             log_probabilities = (row_logits[top] - log_sum).tolist()
-            predictions.append(Prediction(node, top.tolist(), log_probabilities, partial(self._logit, node), log_sum))
+            logit_of = partial(self.tree.logit, node)
+            predictions.append(Prediction(node, top.tolist(), log_probabilities, logit_of, log_sum))
         return predictions
-
-    def _logit(self, node: int, token: int) -> float:
-        return -np.inf if token in self._suppressed_set else self.tree.logit(node, token)
 
 
 @kernel(nogil=True)

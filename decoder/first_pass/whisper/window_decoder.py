@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-
 from relisten.acoustic.audio import Samples
 from relisten.acoustic.neural.segmenting import FRAME_S
 from relisten.acoustic.neural.vad import FRAME_SAMPLES
@@ -13,16 +11,14 @@ from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import beam_search
 from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateSearch
 from relisten.decoder.first_pass.whisper.field import Field
+from relisten.decoder.first_pass.whisper.no_speech import is_no_speech
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
 from relisten.decoder.first_pass.whisper.skips import cut_before_skip, has_crammed_words
-from relisten.decoder.first_pass.whisper.token_scores import Predictor
+from relisten.decoder.first_pass.whisper.token_scores import Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import Span, word_times
 from relisten.lm.arrays import Bools
 
-# Whisper's own rule for a window without speech: it says so, and is unsure of its tokens.
-_NO_SPEECH_PROBABILITY = 0.6
-_UNSURE_LOG_PROBABILITY = -1.0
 # A window in which speech was skipped is decoded again in two parts, and so are those, this many times over.
 _MOST_RETRIES = 2
 # The parts replace the whole only if they have this many more words, as the speech may have been a laugh or a cough.
@@ -62,8 +58,7 @@ class WindowDecoder:
         self._tokeniser = network.tokeniser
         self._prompter = Prompter(network.tokeniser, language)
         self._search = CandidateSearch(field, self._prompter, preset)
-        special = range(self._tokeniser.end_of_text + 1, len(self._tokeniser.token_bytes))
-        self._suppressed = np.array([*self._tokeniser.suppress_tokens, *special], np.int32)
+        self._suppressed = suppressed_tokens(network.tokeniser)
 
     def decode(self, samples: Samples, is_speech: Bools, retries: int = _MOST_RETRIES) -> Draft:
         """The draft of a window of samples, whose VAD frames are `is_speech`."""
@@ -83,10 +78,11 @@ class WindowDecoder:
         predictor = Predictor(tree, self._suppressed)
         prompt = self._prompter.plain
         (start,) = predictor.predict_chain(prompt, scored=[len(prompt) - 1])
+        start = start.without(self._tokeniser.begin_suppress_tokens)
         most_tokens = self._network.sizes.text_positions // 2
         path = beam_search(predictor, start, self._tokeniser.end_of_text, self._preset.anchor_beam, most_tokens)
         anchor = Anchor(path, self._tokeniser.token_bytes)
-        if not any(map(str.isalnum, "".join(anchor.words))) or self._is_no_speech(anchor, predictor):
+        if is_no_speech(anchor, tree, self._tokeniser.no_speech):
             return Draft([], [], [], [])
         return Draft(
             words=anchor.words,
@@ -94,10 +90,3 @@ class WindowDecoder:
             log_probabilities=[anchor.log_probability(first, end) for first, end in pairwise(anchor.word_starts)],
             candidates=self._search.candidates(anchor, predictor),
         )
-
-    def _is_no_speech(self, anchor: Anchor, predictor: Predictor) -> bool:
-        if anchor.log_probability(0, len(anchor.tokens)) / len(anchor.tokens) > _UNSURE_LOG_PROBABILITY:
-            return False
-        (logits,) = predictor.tree.logits([0])  # the first node is the start of the transcript
-        probabilities = np.exp(logits - logits.max())
-        return bool(probabilities[self._tokeniser.no_speech] / probabilities.sum() > _NO_SPEECH_PROBABILITY)

@@ -7,7 +7,16 @@ from typing import NamedTuple
 from relisten.lexicon.punctuation import ends_sentence
 
 POSSESSIVE = "'s"
-_PARTS = re.compile(r"([^\w$£€]*)(.*?(?:\+\+|#|%)?)(\W*)", re.DOTALL)
+# Punctuation, but no sign that is read aloud and no combining mark: ASCII's, then that of other scripts.
+_MARK = r"[ !\"#&-/:-@\[-`{-~¡¿«»،؟।♪\u2010-\u205e\u3000-\u3011\uff01-\uff0f\uff1a-\uff1f]"
+_PARTS = re.compile(
+    rf"""
+    ( (?: (?! (?<![.]) [.] [A-Z] ) {_MARK} )* )  # but not the dot of ".NET"
+    ( .*? (?: [+][+] | [#] )? )
+    ( {_MARK}* )
+    """,
+    re.DOTALL | re.VERBOSE,
+)
 
 
 class WrittenWord(NamedTuple):

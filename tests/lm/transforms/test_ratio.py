@@ -47,3 +47,11 @@ def test_against_its_own_unigrams_a_word_scores_by_its_context():
     ratio = RatioModel(table, table, general_unigrams=True)
     assert scores_along(ratio, ["reef", "the"])[1] > 1
     assert scores_along(ratio, ["sheet", "the"])[1] == pytest.approx(np.log(0.2), abs=0.3)
+
+
+def test_an_unmixed_models_words_never_score_under_those_that_it_lacks():
+    general = HashedTable.from_model(train(zipf_text(2), 2))
+    known, lacked = general.words[3:5]
+    field = HashedTable.from_model(train([["jib"] * 50] * 50 + [[known]], 2))
+    known_score, lacked_score = scores_along(RatioModel(field, general), ["jib", known, lacked])[1:]
+    assert known_score >= lacked_score == 0

@@ -15,6 +15,7 @@ from relisten.decoder.first_pass.whisper.proposals import Proposer
 from relisten.decoder.first_pass.whisper.respelling import Respeller
 from relisten.decoder.first_pass.whisper.sound_alikes import SoundIndex, sound_distance
 from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries
+from relisten.decoder.first_pass.whisper.written_word import WrittenWord
 from relisten.lexicon.pronunciation.sound_keys import edit_costs
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
@@ -106,12 +107,14 @@ def test_sound_alikes_are_proposed_as_the_text_writes_them(forms, sentence, expe
         ("Dyspnea.", "Dyspnea."),
         ("apple", "apple"),
         ("us", "us"),
+        ("react", "react"),
+        ("resign", "resign"),
     ],
 )
 def test_terms_are_respelled_and_common_words_are_not(word, expected):
-    rare = [Entry(written, "", 1e-4, 1e-7) for written in ("gRPC", "Ur-Quan", "dyspnea")]
-    common = [Entry(written, "", 1e-4, 1e-4) for written in ("GitHub", "Apple", "US")]
-    assert Respeller(rare + common).respell(word) == expected
+    rare = [Entry(written, "", 1e-4, 1e-7) for written in ("gRPC", "Ur-Quan", "dyspnea", "GitHub", "re-sign")]
+    common = [Entry(written, "", 1e-4, 1e-4) for written in ("ReAct", "Apple", "US")]
+    assert Respeller(rare + common, {"resign": 1e-5}).respell(word) == expected
 
 
 def test_a_phrase_gains_only_as_a_whole_and_by_its_weight():
@@ -127,3 +130,17 @@ def test_an_edit_gains_by_removing_a_suppressed_word():
     suppressing = hotwords(Term("duck", ("duck",), weight=-1))
     assert suppressing.edit_gain(Edit(1, 2, ("dock.",), 0.0), ["the", "Duck."]) == 10
     assert not suppressing.entries
+
+
+def test_the_stronger_of_two_weights_counts_and_suppressions_take_nothing_from_the_rest():
+    loki = Term("Loki", ("loki",), weight=5)
+    others = [Term("loki", ("loki",), weight=0), *(Term(f"w{number}", ("w",), weight=-1) for number in range(99))]
+    assert hotwords(loki, *others).word_gains(["Loki's"]) == hotwords(loki).word_gains(["Loki"])
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [('"', "Zoq's", ',"'), ("(", ".NET", ")."), ("...", "And", ""), ("", "C#", "?"), ("", "$5", "."), ("", "में", "।")],
+)
+def test_a_words_punctuation_is_told_from_its_core(parts):
+    assert WrittenWord.parse("".join(parts)) == parts
