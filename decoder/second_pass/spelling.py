@@ -30,6 +30,7 @@ class Speller:
         self._cached_match_case = lru_cache(_CACHED_WORDS)(self._match_case)
         self._cached_spell_word = lru_cache(_CACHED_WORDS)(self._spell_word)
         self._has_reported_case = False
+        self._has_seen_lower_case = False
 
     def spellings(self, source: Source) -> list[Spelling]:
         """Return the spelling of each of the lattice's words.
@@ -38,6 +39,7 @@ class Speller:
         gets the spelling of the whole hypothesis, and the others get empty ones.
         """
         words = source.lattice.words
+        self._has_seen_lower_case = self._has_seen_lower_case or any(map(str.islower, words))
         spellings = list(map(self._cached_spell_word, words))
         for start, end in pairwise((0, *accumulate(source.lengths))):
             together = spoken_words(" ".join(words[start:end]), self._language)
@@ -64,7 +66,9 @@ class Speller:
         word = unicodedata.normalize("NFC", word)
         variants = (word, word.lower(), word.upper(), word.capitalize())
         matched = next(filter(self._is_in_vocabulary, variants), word)
-        differs_in_capitals = matched != word and len(word) > 1 and (word.isupper() or matched.isupper())
+        # Among lower-case words, one in capitals is just an acronym.
+        input_is_upper_case = word.isupper() and not self._has_seen_lower_case
+        differs_in_capitals = matched != word and len(word) > 1 and (input_is_upper_case or matched.isupper())
         if differs_in_capitals and not self._has_reported_case:
             log.info("the model's letter case differs, so %s is scored as %s, and so on", word, matched)
             self._has_reported_case = True
