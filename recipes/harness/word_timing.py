@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,6 @@ from relisten.decoder.output.transcript import Word, shift_times
 
 _DRIFT_WINDOW_S = 300
 _MAX_DRIFT_S = 1.0
-# Until the live words' clock is aligned with the recording's, a word may be this far from its match.
-_MAX_CLOCK_OFFSET_S = 10.0
 
 
 def words_of(lines: Iterable[dict[str, Any]]) -> list[Word]:
@@ -22,18 +21,24 @@ def words_of(lines: Iterable[dict[str, Any]]) -> list[Word]:
 
 
 def align_live_lines(
-    lines: Sequence[dict[str, Any]], reference: Iterable[Word]
+    lines: Sequence[dict[str, Any]], reference: Sequence[Word]
 ) -> tuple[list[float], tuple[Word, ...]]:
     """Return how long after its last word each of `listen_to`'s lines came, and their words on the recording's clock.
 
-    The microphone's clock starts some time before the recording does. That offset is estimated as the median
-    difference between the start times of the live words and of the `reference` words.
+    The microphone's clock starts before the recording does, by as long as the listener takes to load. That offset is
+    estimated as the median difference between the start times of the live words and of the `reference` words, where
+    their texts align.
     """
     words = words_of(lines)
-    _, errors_s = start_time_errors(words, reference, _MAX_CLOCK_OFFSET_S).T
-    if len(errors_s) == 0:
+    matcher = SequenceMatcher(None, [word.text for word in words], [word.text for word in reference], autojunk=False)
+    differences_s = [
+        words[live + index].start - reference[other + index].start
+        for live, other, count in matcher.get_matching_blocks()
+        for index in range(count)
+    ]
+    if not differences_s:
         raise InputError("none of the words came through the microphone; check the model with `transcribe`")
-    offset_s = float(np.median(errors_s))
+    offset_s = float(np.median(differences_s))
     delays_s = []
     for line in lines:
         speech_end_s = line["words"][-1]["end"] - offset_s

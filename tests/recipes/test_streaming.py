@@ -5,7 +5,7 @@ import json
 import pytest
 
 from relisten import Word
-from relisten.recipes.harness.word_timing import start_time_errors
+from relisten.recipes.harness.word_timing import align_live_lines, start_time_errors
 from relisten.recipes.streaming import measurements
 
 
@@ -25,3 +25,8 @@ def test_a_word_is_compared_with_its_nearest_namesake():
     reference = [Word("a", 1, 2), Word("a", 5, 6), Word("b", 9, 10)]
     words = [Word("a", 4.75, 6), Word("b", 1, 2), Word("c", 1, 2), Word("b", 9.5, 10)]
     assert start_time_errors(words, reference, max_error_s=1).tolist() == [[4.75, -0.25], [9.5, 0.5]]
+
+
+def test_live_lines_are_put_on_the_recordings_clock_however_long_the_listener_took_to_load():
+    line = {"words": [{"text": "a", "start": 61.0, "end": 62.0}], "end": 62.25, "arrived": 2.75}
+    assert align_live_lines([line], [Word("a", 1, 2)]) == ([0.75], (Word("a", 1, 2),))
