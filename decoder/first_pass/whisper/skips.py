@@ -26,8 +26,6 @@ def has_crammed_words(spans: Sequence[Span]) -> bool:
 
 def cut_before_skip(spans: Sequence[Span], is_speech: Bools) -> int | None:
     """The VAD frame at which to cut a window so that its longest skip lies at an edge, or None if there is no skip."""
-    if not spans:
-        return None
     starts = [min(round(start_s / FRAME_S), len(is_speech)) for start_s, _ in spans]
     bounds = np.array([0, *starts, len(is_speech)])
     speech_frames = np.diff(np.concatenate(([0], np.cumsum(is_speech)))[bounds])
@@ -35,8 +33,12 @@ def cut_before_skip(spans: Sequence[Span], is_speech: Bools) -> int | None:
     if speech_frames[skip] * FRAME_S < _LEAST_SKIPPED_S:
         return None
     margin = round(_SHORTEST_PART_S / FRAME_S)
-    # A skip at the very start is cut off at its end instead.
-    cut = int(bounds[skip] if bounds[skip] >= margin else bounds[skip + 1])
+    if not spans:
+        cut = len(is_speech) // 2
+    elif bounds[skip] < margin:  # a skip at the very start is cut off at its end
+        cut = int(bounds[skip + 1])
+    else:
+        cut = int(bounds[skip])
     pauses = np.flatnonzero(~is_speech)
     nearby = pauses[abs(pauses - cut) * FRAME_S <= _PAUSE_REACH_S]
     if len(nearby):

@@ -40,6 +40,7 @@ def test_a_word_does_not_take_the_pause_before_it():
         (words_between(0, 5), 5.0),
         (words_between(0, 5) + words_between(12, 20), 5.0),
         (words_between(8, 20), 8.0),
+        ([], 10.0),
     ],
 )
 def test_a_window_is_cut_where_speech_was_skipped(spans, expected_s):
