@@ -17,6 +17,7 @@ from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import expand_lattice
 from support.external import NBEST
+from support.engines import WHISPER, open_recogniser
 from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
 from support.treebanks import as_conllu, as_text, sentences
@@ -24,7 +25,7 @@ from support.treebanks import as_conllu, as_text, sentences
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 # These need a microphone, a cluster, a trained acoustic model or much data. Other tests run them; here they are parsed.
 ONLY_PARSED = re.compile(r"listen |recipe |acoustic|--scheduler|--memory|shared/data")
-TEXTS = "my-texts notes.txt books.txt slides.txt small.txt dev.txt test.txt held-out.txt archive.tar.xz"
+TEXTS = "my-documents my-texts notes.txt books.txt slides.txt small.txt dev.txt test.txt held-out.txt archive.tar.xz"
 SOURCE_PATH = re.compile(r"`((?:acoustic|app|assets|common|decoder|lexicon|lm|recipes|tests|\.ci)/[\w./-]+)`")
 
 
@@ -54,6 +55,7 @@ def users_files(model, tmp_path, monkeypatch):
     for name in (
         "talk.wav",
         "talk.m4a",
+        "visit.m4a",
         *(f"{one}/a.flac" for one in ("my-recordings", "recordings", "chapter", "my-corpus")),
     ):
         (tmp_path / name).parent.mkdir(exist_ok=True)
@@ -72,6 +74,9 @@ def test_the_commands_run(run, users_files, tmp_path, name):
                 command = command.commands[arguments.pop(0)]
             command.make_context("relisten", arguments)
             continue
+        if "whisper-base" in arguments:
+            open_recogniser(WHISPER)
+            arguments[arguments.index("whisper-base")] = WHISPER
         if arguments[0] == "build" and "--base" not in arguments:
             arguments += "--base", "none"  # the stock base takes seconds each time
         result = run(*arguments)
