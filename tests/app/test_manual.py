@@ -16,8 +16,8 @@ from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import expand_lattice
-from support.external import NBEST
 from support.engines import WHISPER, open_recogniser
+from support.external import NBEST
 from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
 from support.treebanks import as_conllu, as_text, sentences
