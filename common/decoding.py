@@ -6,6 +6,8 @@ An encoding is detected only where that is safe. Otherwise the user is asked to 
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from relisten.common.errors import InputError
 from relisten.common.vietnamese_code_pages import decode_with_tcvn3, detect_vietnamese_code_page
@@ -162,7 +164,28 @@ def _detect_encoding(data: bytes, name: str, lines_before: int) -> str:
     guess = from_bytes(data).best()
     hint = f" (perhaps {guess.encoding})" if guess else ""
     line = lines_before + data.count(b"\n", 0, utf8_length) + 1
-    raise InputError(f"{name}: line {line}: not UTF-8, and the encoding cannot be told; name it with --encoding{hint}")
+    raise UnknownEncodingError(f"{name}: line {line}: not UTF-8, and the encoding cannot be told", hint)
+
+
+class UnknownEncodingError(InputError):
+    """A file's encoding cannot be told. The message ends with a remedy, and with the `hint` of a guess."""
+
+    def __init__(self, cause: str, hint: str) -> None:
+        super().__init__(cause, hint)
+
+    def __str__(self) -> str:
+        cause, hint = self.args
+        return f"{cause}; name it with --encoding{hint}"
+
+
+@contextmanager
+def without_encoding_option() -> Iterator[None]:
+    """Around the reading of a file that `--encoding` does not apply to, name another remedy."""
+    try:
+        yield
+    except UnknownEncodingError as error:
+        cause, hint = error.args
+        raise InputError(f"{cause}{hint}; save it as UTF-8") from None
 
 
 def _valid_utf8_length(data: bytes) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from relisten.common.cores import usable_cores
+from relisten.common.decoding import without_encoding_option
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.model.folder import ModelFolder, find_lm_source
@@ -74,7 +75,8 @@ class RecognitionOptions:
             return replace(self, hotwords=(), boost=boost)
         if not 1 / _MOST_BOOST <= boost <= _MOST_BOOST:
             raise InputError(f"a boost of {boost:g} is out of range; choose from {1 / _MOST_BOOST} to {_MOST_BOOST}")
-        terms = read_terms(source, self.language)
+        with without_encoding_option():
+            terms = read_terms(source, self.language)
         if len(terms) > _MOST_HOTWORDS:
             raise InputError(f"{len(terms):,} hotwords are over the limit of {_MOST_HOTWORDS:,}; use `build --words`")
         return replace(self, hotwords=tuple(terms), boost=boost)

@@ -19,6 +19,7 @@ from relisten.decoder.output.transcript import Decision, Line, Transcript, Word
 from relisten.decoder.second_pass.lm_search import open_models
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
 from relisten.lexicon.terms.term_lists import Term
+from relisten.lm.transforms.case_folding import fold_upper_case
 
 
 class Pipeline:
@@ -139,6 +140,7 @@ class Pipeline:
         individual = None
         if source:
             model, individual = self._open_models(source)
+            model = fold_upper_case(model)
             self.engine.check_lm(model)
         return SecondPass(
             model,

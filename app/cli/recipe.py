@@ -299,6 +299,27 @@ def speed(
     )
 
 
+@app.command()
+def plugins(
+    data: Annotated[Path, typer.Option(metavar="DIR", help="One English field, as for `recipe fields`.")],
+    output: Output,
+    part: Annotated[Literal["dev", "test"], typer.Option(help="Which speech to score, where there are two.")] = "test",
+    faster_whisper: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Prompt faster-whisper, with this model or folder.")
+    ] = None,
+    transformers: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Fuse in transformers, with this Whisper model.")
+    ] = None,
+    first: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="faster-whisper's unprompted transcripts, if they are ready.")
+    ] = None,
+    every: Annotated[int, typer.Option(min=1, metavar="N", help="Decode only one recording in so many.")] = 1,
+) -> None:
+    """Measure the plugins in the recognisers that are installed here, and time sentence scoring beside KenLM."""
+    options = {"faster_whisper": faster_whisper, "transformers": transformers, "first": first, "every": every}
+    _run_and_print("plugins", data, output, part=part, **options)
+
+
 def _run_and_print(name: str, data: Path, output: Path, **options: object) -> None:
     """Run a recipe, and print its report's summary and tables."""
     from relisten.recipes.harness.running import report_of

@@ -22,6 +22,7 @@ from relisten.decoder.output.transcript import Decision, Transcript, Word
 from relisten.decoder.second_pass.lm_search import open_models
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
 from relisten.decoder.second_pass.written_words import RescoredLattice
+from relisten.lm.transforms.case_folding import fold_upper_case
 
 
 class RescoredRecording(NamedTuple):
@@ -60,7 +61,8 @@ class ExternalAdapter:
         if not self._models:
             return self._hotword_second_pass if self.hotwords else self._second_pass
         wrap_lm = partial(ratio_to_general, language=self._hotword_options.language)
-        return SecondPass(*self._models, language=self.language, wrap_lm=wrap_lm)
+        model, individual = self._models
+        return SecondPass(fold_upper_case(model), individual, language=self.language, wrap_lm=wrap_lm)
 
     @cached_property
     def _hotword_second_pass(self) -> SecondPass:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from relisten.common.decoding import without_encoding_option
 from relisten.decoder.lattice.compounds import Splitter, split_arcs
 from relisten.decoder.lattice.graph import Lattice, Scores
 from relisten.decoder.lattice.traits import LatticeTraits
@@ -36,7 +37,8 @@ def open_models(source: Path) -> tuple[LanguageModel, TriggerModel | None]:
     if is_hybrid(source):
         return open_hybrid(source), None
     if not source.is_dir():
-        return open_table(source), None
+        with without_encoding_option():
+            return open_table(source), None
     individual = open_individual(source)
     if isinstance(individual, CombinedModel):
         return individual.table, individual

@@ -10,6 +10,7 @@ import numpy as np
 
 from relisten.common.decoding import BINARY_MODELS, decode, wide_encoding
 from relisten.common.errors import InputError, reading
+from relisten.common.progress import log
 from relisten.common.streams import open_file
 from relisten.lm.arrays import Doubles, Floats
 from relisten.lm.ngram.assemble import NgramList, assemble_model
@@ -24,6 +25,8 @@ _SECTION = re.compile(rb"\s*\\(\d+)-grams:")
 _END = re.compile(rb"\s*\\end\\")
 _CHUNK_BYTES = 1 << 20
 _MAGIC_BYTES = 20
+# In a DMP file, this follows its own length in four bytes.
+_DMP_MAGIC = b"Darpa Trigram LM"
 _MAX_BYTES_AFTER_END = 1 << 16
 _MAX_INDENT_BYTES = 200
 _MAX_LOG10_SCORE = 1e3
@@ -56,6 +59,9 @@ class _ArpaReader:
             file.seek(0)
             mappable = isinstance(getattr(file, "raw", None), io.FileIO) and start
             self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if mappable else file.read()
+        if _DMP_MAGIC in start[:_MAGIC_BYTES]:
+            remedy = "convert it with sphinxbase's `sphinx_lm_convert -i OLD.DMP -o NEW.arpa -ofmt arpa`"
+            raise InputError(f"{path}: is in Sphinx's old DMP format; {remedy}")
         if wide_encoding(start, encoding) or b"\n" not in start or not _HEADER.search(start):
             self.decode_whole_file()
 
@@ -83,6 +89,7 @@ class _ArpaReader:
         if not _END.match(self._data, position):
             raise self._error_at(position, "\\end\\ should stand here; correct the header or export the model again")
         self._data = b""
+        _clamp_probabilities(listed, self._path)
         listed[0] = _append_reserved_words(listed[0])
         return assemble_model(RESERVED + self._decode_words(index.words[len(RESERVED) :]), listed).trimmed()
 
@@ -196,6 +203,15 @@ class _ArpaReader:
             error = self._error_at(chunk.start, cause, lines_after=lines[ids.min(axis=1).argmin()])
             raise _UnlistedWordError(*error.args)
         return NgramList(ids, _to_natural_log(logp), _to_natural_log(backoff))
+
+
+def _clamp_probabilities(listed: list[NgramList], path: Path) -> None:
+    """Lower any log probability above 0 to 0, with a warning. Some toolkits write them by rounding or by mistake."""
+    positive = sum(np.count_nonzero(ngrams.logp > 0) for ngrams in listed)
+    if positive:
+        log.warning("%s: %d log probabilities are above 0, and are taken as 0; check what wrote it", path, positive)
+        for ngrams in listed:
+            np.minimum(ngrams.logp, 0, out=ngrams.logp)
 
 
 def _append_reserved_words(unigrams: NgramList) -> NgramList:

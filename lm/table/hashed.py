@@ -39,6 +39,7 @@ class HashedTable(NumberedWords):
         self.words = words
         self.order = len(formats)
         self.name = name
+        self._formats = formats
         self._data = data
         offsets = level_offsets(formats)
         self._plan = np.array(
@@ -58,6 +59,10 @@ class HashedTable(NumberedWords):
         writer.write(file)
         # Read-only, as a mapped file is, so that one compiled kernel serves both.
         return cls(model.words, writer.formats, np.frombuffer(file.getbuffer().toreadonly(), np.uint8))
+
+    def with_words(self, words: tuple[str, ...]) -> "HashedTable":
+        """Return the same n-grams under other spellings, one for each word id."""
+        return HashedTable(words, self._formats, self._data, self.name)
 
     def to_model(self) -> BackoffModel:
         """List all n-grams again, as a trie of sorted arrays."""

@@ -39,10 +39,11 @@ def score(
     next order, and reads it once all the others have had their turn, so that the cache misses overlap.
     """
     state_width = states.shape[1]
+    most_queries = min(_QUERIES_PER_BATCH, len(words))
     # Each query's next search: the slot to try first, and its context's range of slots, which is empty if it is done.
-    home_slots = np.empty(_QUERIES_PER_BATCH, np.int64)
-    first_slots = np.empty(_QUERIES_PER_BATCH, np.int64)
-    end_slots = np.empty(_QUERIES_PER_BATCH, np.int64)
+    home_slots = np.empty(most_queries, np.int64)
+    first_slots = np.empty(most_queries, np.int64)
+    end_slots = np.empty(most_queries, np.int64)
     for start in range(0, len(words), _QUERIES_PER_BATCH):
         batch_start = np.uint64(start)
         batch_size = np.uint64(min(_QUERIES_PER_BATCH, len(words) - start))

@@ -27,6 +27,7 @@ _RECIPES = (
     "individual-word",
     "lexicons",
     "multiple-segmentation",
+    "plugins",
     "smoothing",
     "speed",
     "streaming",

@@ -141,7 +141,7 @@ class SphinxEngine(Engine):
             return
         vocabulary = read_dictionary(folder.lexicon if folder else stock.DICTIONARY)
         if not model.word_ids(list(vocabulary)).any():
-            raise InputError(f"{source}: has none of the recogniser's words; give a model of lower-case words")
+            raise InputError(f"{source}: has none of the recogniser's words; give a model in the recogniser's language")
 
     def wrap_lm(self, model: LanguageModel) -> LanguageModel:
         """Add the hotword aliases to the model, and the penalties of suppressed terms."""
