@@ -64,3 +64,9 @@ def look_up(words: Iterable[str], dictionary: Dictionary) -> Dictionary:
 def without_accents(word: str) -> str:
     """Return a word without its combining marks: "cafe" for "café"."""
     return "".join(letter for letter in unicodedata.normalize("NFD", word) if not unicodedata.combining(letter))
+
+
+def copy_dictionary_without(words: frozenset[str], source: Path, copy: Path) -> None:
+    """Copy a pronunciation dictionary, leaving out every variant of some words."""
+    with source.open(encoding="utf-8") as lines, copy.open("w", encoding="utf-8") as kept:
+        kept.writelines(line for line in lines if line.strip() and base_word(line.split(maxsplit=1)[0]) not in words)

@@ -16,6 +16,7 @@ from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import expand_lattice
+from support.documents import pdf
 from support.engines import WHISPER, open_recogniser
 from support.external import NBEST
 from support.outside import ROOT
@@ -40,8 +41,10 @@ def users_files(model, tmp_path, monkeypatch):
     """Makes the files that the manual's commands name, in the working folder."""
     monkeypatch.chdir(tmp_path)
     text = f"{TEXT.read_text()}\nThe anchor lay in the harbour under the sail.\n"
-    files = dict.fromkeys([*TEXTS.split(), "manuals/a", "library/a", "books/a"], text)
+    files = dict.fromkeys([*TEXTS.split(), "manuals/a", "notes/a", "library/a", "books/a"], text)
     files |= dict.fromkeys(["references.tsv", "hyp.tsv", "baseline.tsv", "my-corpus/text"], f"a\t{SPOKEN}\n")
+    files |= dict.fromkeys(["references.txt", "translations.txt", "transcripts/a.txt"], f"{SPOKEN}\n")
+    files |= {"call.stm": "call 1 ann 0.0 2.0 reef the jib\n", "call.ctm": "call 1 0.5 0.4 reef\n"}
     files |= {
         "treebank.conllu": as_conllu(sentences(0, 12)),
         "debates/a": as_text(sentences(1, 30)),
@@ -60,6 +63,7 @@ def users_files(model, tmp_path, monkeypatch):
     ):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(CLIP, tmp_path / name)
+    (tmp_path / "manual.pdf").write_bytes(pdf([[(700, SPOKEN)]]))
     shutil.copytree(model, tmp_path / "my-model")
 
 

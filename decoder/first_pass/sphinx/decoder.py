@@ -16,10 +16,9 @@ from relisten.acoustic.sphinx.pcm import as_pcm, audible_pcm
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.sphinx.conventions import FRAMES_PER_SECOND, is_filler
 from relisten.decoder.first_pass.sphinx.presets import Settings
-from relisten.decoder.first_pass.sphinx.suppression import copy_dictionary_without
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.output.transcript import Word
-from relisten.lexicon.pronunciation.dictionary import Dictionary, base_word, sphinx_entries
+from relisten.lexicon.pronunciation.dictionary import Dictionary, base_word, copy_dictionary_without, sphinx_entries
 from relisten.lm.arrays import Doubles
 
 # Where the header of a binary Sphinx LM has its number of unigrams, in bytes.

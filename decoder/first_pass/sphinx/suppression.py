@@ -6,10 +6,8 @@ weight of -1 or less is also left out of the dictionary of pass 1.
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 from relisten.common.progress import first_few, log
-from relisten.lexicon.pronunciation.dictionary import base_word
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.interface import LanguageModel
 from relisten.lm.transforms.phrase_gains import PenalisedModel
@@ -40,9 +38,3 @@ class Suppression:
         phrases = [" ".join(phrase) for phrase in self._weights if " ".join(phrase) not in self.removed_words]
         if phrases:
             log.warning("only pass 2 can suppress %s; leave out --no-rescore", first_few(phrases))
-
-
-def copy_dictionary_without(words: frozenset[str], source: Path, copy: Path) -> None:
-    """Copy a pronunciation dictionary, leaving out every variant of some words."""
-    with source.open(encoding="utf-8") as lines, copy.open("w", encoding="utf-8") as kept:
-        kept.writelines(line for line in lines if line.strip() and base_word(line.split(maxsplit=1)[0]) not in words)
