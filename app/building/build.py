@@ -1,6 +1,6 @@
 """`relisten.build`, which makes a model folder from text, and the order of its stages."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
@@ -45,10 +45,10 @@ class BuildSummary:
     left_out: tuple[str, ...]
     guessed: tuple[str, ...] = ()
     weight: float = 1.0
-    files_read: tuple[str, ...] = ()
-    files_skipped: tuple[str, ...] = ()
-    junk: tuple[str, ...] = ()
-    top_terms: tuple[str, ...] = ()
+    files_read: tuple[str, ...] = field(default=(), compare=False)
+    files_skipped: tuple[str, ...] = field(default=(), compare=False)
+    junk: tuple[str, ...] = field(default=(), compare=False)
+    top_terms: tuple[str, ...] = field(default=(), compare=False)
 
 
 def build(

@@ -26,7 +26,8 @@ def _summary(results: Results) -> list[str]:
         score = results["acoustic"][best]["scores"][name]
         lines.append(
             f"{name}: {score['wer']:.1%} of {corpus['syllables']:,} syllables wrong (95% interval "
-            f"{format_percent_range(score['interval'])}). {corpus['repeats']:.0%} of its sentences recur in training."
+            f"{format_percent_range(score['interval'])}). "
+            f"{corpus['repeats']:.0%} of its sentences are also in training."
         )
     return lines
 
