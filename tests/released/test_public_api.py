@@ -54,8 +54,8 @@ def test_the_released_api_is_unchanged():
 
 def test_the_readmes_example_runs(workspace, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(workspace / "sailing.txt", "my-texts")
+    shutil.copy(workspace / "sailing.txt", "my-documents")
     shutil.copy(workspace / "sailing.flac", "talk.wav")
     example = re.search(r"```python\n(.*?)```", _README.read_text(encoding="utf-8"), re.DOTALL)[1]
-    exec(example, {})
+    exec(example.replace('"whisper-base"', '"sphinx"'), {})  # so that nothing is downloaded
     assert "reef the jib take the tiller and steer for the quay before the ebb" in capsys.readouterr().out

@@ -3,6 +3,7 @@
 They reach spellings that Whisper finds too unlikely for any search to try.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,7 @@ from relisten.lexicon.pronunciation.sound_keys import spell_out_acronyms
 
 _LEAST_LOG_RATIO = 2.0
 _FEWEST_SOUNDS = 3
+_MISPRINT_RARITY = 100
 _MOST_ENTRIES = 15_000
 # A match's promise is its entry's log ratio, less this much for each edit per sound.
 _DISTANCE_PENALTY = 25.0
@@ -39,7 +41,7 @@ class Proposer:
     """Proposes those of the `entries` that the field favours, or the most favoured if there are very many."""
 
     def __init__(self, entries: Sequence[Entry], language: str) -> None:
-        worthwhile = filter(_is_worth_proposing, [*entries, *_acronym_entries(entries, language)])
+        worthwhile = filter(_is_worth_proposing, [*_without_misprints(entries), *_acronym_entries(entries, language)])
         self._entries = sorted(worthwhile, key=lambda entry: (not entry.is_pronounced, -entry.log_ratio))[
             :_MOST_ENTRIES
         ]
@@ -78,6 +80,18 @@ class Proposer:
             phrase = phrase[0].upper() + phrase[1:]
         edit = Edit(match.first, match.end, in_place_of(words, match.first, match.end, phrase), log_odds=0.0)
         return Proposal(edit, entry, match.distance)
+
+
+def _without_misprints(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries but those that sound just like a far commoner word of the same field, as "dont" does."""
+    commonest: defaultdict[str, float] = defaultdict(float)
+    for entry in entries:
+        commonest[entry.sound_key] = max(commonest[entry.sound_key], entry.probability)
+    return [
+        entry
+        for entry in entries
+        if entry.is_pronounced or entry.probability * _MISPRINT_RARITY > commonest[entry.sound_key]
+    ]
 
 
 def _acronym_entries(entries: Sequence[Entry], language: str) -> list[Entry]:

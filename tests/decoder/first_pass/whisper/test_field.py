@@ -144,3 +144,8 @@ def test_the_stronger_of_two_weights_counts_and_suppressions_take_nothing_from_t
 )
 def test_a_words_punctuation_is_told_from_its_core(parts):
     assert WrittenWord.parse("".join(parts)) == parts
+
+
+def test_a_rare_misprint_of_a_common_word_is_not_proposed():
+    entries = make_entries({"don't": 4e-3, "dont": 6e-6}, None, "en")
+    assert Proposer(entries, "en").propose(["I", "don't", "know"], 5) == []
