@@ -15,7 +15,7 @@ from relisten.lexicon.terms.written_forms import spelling_key
 from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
-# The probability that each hotword gains, and that all together may. Chosen on dev.
+# The probability that each hotword gains, and that all together may. They were checked on dev, not fitted.
 _PROBABILITY_OF_EACH = 2e-3
 _PROBABILITY_OF_ALL = 0.04
 # What a suppressed word loses, in nats, at a weight of -1. It grows with the log of the weight.

@@ -1,4 +1,4 @@
-"""Whisper's trade-offs between speed and accuracy. They were chosen on the dev parts of the fields."""
+"""Whisper's trade-offs between speed and accuracy."""
 
 from dataclasses import dataclass
 
