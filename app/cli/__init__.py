@@ -16,7 +16,7 @@ from relisten.cli import (
     lexicon,
     listening,
     lm,
-    recipe,
+    recipes,
     recognition,
     rescoring,
     scoring,
@@ -52,7 +52,7 @@ for command in (
 app.add_typer(lm.app, name="lm")
 app.add_typer(lexicon.app, name="lexicon")
 app.add_typer(acoustic.app, name="acoustic")
-app.add_typer(recipe.app, name="recipe")
+app.add_typer(recipes.app, name="recipe")
 
 
 def _print_version(asked: bool) -> None:

@@ -19,19 +19,25 @@ from relisten.reports.pages import Report, write_results
 _RESULTS_VERSION = 1
 _RECIPES = (
     "adaptation",
+    "alignment",
     "benchmark",
+    "commands",
     "ctc",
     "english",
+    "families",
     "fields",
     "hybrid",
     "individual-word",
+    "languages",
     "lexicons",
     "multiple-segmentation",
     "plugins",
     "smoothing",
     "speed",
     "streaming",
+    "translation",
     "vietnamese",
+    "wav2vec2",
     "word-list-adaptation",
 )
 

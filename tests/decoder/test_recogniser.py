@@ -104,7 +104,12 @@ def test_another_table_can_serve_pass_2(run, tmp_path, model):
     text = tmp_path / "text"
     text.write_text(SPOKEN.upper())
     relisten.train_lm(text, table, language=None)
-    assert "lower-case" in run("transcribe", CLIP, "--model", model, "--lm", table).err
+    folded = run("transcribe", CLIP, "--model", model, "--lm", table)
+    assert "are taken in lower case" in folded.err
+    assert folded.out == f"{SPOKEN}\n"
+    text.write_text("zzxq qqzx")
+    relisten.train_lm(text, table, language=None)
+    assert "none of the recogniser's words" in run("transcribe", CLIP, "--model", model, "--lm", table).err
 
 
 def test_kenlm_searches_a_lattice_as_our_table_does(tmp_path, model, recogniser, monkeypatch):
