@@ -10,6 +10,8 @@ from relisten.lm.arrays import Bools
 
 # So much speech from the start of one word to that of the next cannot be just the one word.
 _LEAST_SKIPPED_S = 2.5
+# So much speech after the known words is more than their mistimed end.
+_LEAST_WORDLESS_S = 0.6
 # The cut falls in the pause that is nearest to the skip, if there is one within this reach.
 _PAUSE_REACH_S = 1.0
 _SHORTEST_PART_S = 1.0
@@ -22,6 +24,14 @@ def has_crammed_words(spans: Sequence[Span]) -> bool:
     """Whether some words take next to no time, as those do that Whisper repeats or invents."""
     later = spans[_CRAMMED_WORDS - 1 :]
     return any(last[0] - first[0] < _CRAMMED_S for first, last in zip(spans, later, strict=False))
+
+
+def fits_speech(spans: Sequence[Span], is_speech: Bools, first_frame: int) -> bool:
+    """Whether words with these spans could be all the speech of a window from `first_frame` on, and no more."""
+    if not spans:
+        return bool(is_speech[first_frame:].sum() * FRAME_S < _LEAST_WORDLESS_S)
+    later_speech = is_speech & (np.arange(len(is_speech)) >= first_frame)
+    return not has_crammed_words(spans) and cut_before_skip(spans, later_speech) is None
 
 
 def cut_before_skip(spans: Sequence[Span], is_speech: Bools) -> int | None:

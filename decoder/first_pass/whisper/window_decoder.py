@@ -1,5 +1,6 @@
 """Pass 1 over one window of speech: the anchor with its word times, and the candidates that compete with its words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,9 +15,10 @@ from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.no_speech import is_no_speech
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
-from relisten.decoder.first_pass.whisper.skips import cut_before_skip, has_crammed_words
+from relisten.decoder.first_pass.whisper.skips import cut_before_skip, fits_speech, has_crammed_words
 from relisten.decoder.first_pass.whisper.token_scores import Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import Span, word_times
+from relisten.decoder.output.transcript import Word
 from relisten.lm.arrays import Bools
 
 # A window in which speech was skipped is decoded again in two parts, and so are those, this many times over.
@@ -57,14 +59,14 @@ class WindowDecoder:
         self._preset = preset
         self._tokeniser = network.tokeniser
         self._prompter = Prompter(network.tokeniser, language)
-        self._search = CandidateSearch(field, self._prompter, preset)
+        self._field = field
         self._suppressed = suppressed_tokens(network.tokeniser)
 
     def decode(self, samples: Samples, is_speech: Bools, retries: int = _MOST_RETRIES) -> Draft:
         """The draft of a window of samples, whose VAD frames are `is_speech`."""
-        draft = self._decode_whole(samples, is_speech, crop=self._preset.crop)
+        draft = self._decode_whole(samples, is_speech, self._prompter, crop=self._preset.crop)
         if self._preset.crop and has_crammed_words(draft.spans):
-            draft = self._decode_whole(samples, is_speech, crop=False)
+            draft = self._decode_whole(samples, is_speech, self._prompter, crop=False)
         cut = cut_before_skip(draft.spans, is_speech) if retries else None
         if cut is None:
             return draft
@@ -73,20 +75,36 @@ class WindowDecoder:
         joined = before.followed_by(after, cut * FRAME_S)
         return joined if len(joined.words) >= len(draft.words) + _FEWEST_RECOVERED_WORDS else draft
 
-    def _decode_whole(self, samples: Samples, is_speech: Bools, *, crop: bool) -> Draft:
+    def decode_after(self, known: Sequence[Word], samples: Samples, is_speech: Bools) -> Draft:
+        """The draft of a window whose first words are `known`. They begin the draft, with no candidates.
+
+        If Whisper fails to go on from them, the rest of the window is decoded by itself.
+        """
+        if not known:
+            return self.decode(samples, is_speech)
+        texts = [word.text for word in known]
+        start = Draft(texts, [(word.start, word.end) for word in known], [0.0] * len(known), [])
+        prompter = Prompter(self._tokeniser, self._prompter.language, texts)
+        rest = self._decode_whole(samples, is_speech, prompter, crop=self._preset.crop)
+        cut = min(int(known[-1].end / FRAME_S), len(is_speech) - 1)
+        if fits_speech(rest.spans, is_speech, first_frame=cut):
+            return start.followed_by(rest, 0.0)
+        return start.followed_by(self.decode(samples[cut * FRAME_SAMPLES :], is_speech[cut:]), cut * FRAME_S)
+
+    def _decode_whole(self, samples: Samples, is_speech: Bools, prompter: Prompter, *, crop: bool) -> Draft:
         tree = self._network.token_tree(self._network.encode(samples, crop=crop))
         predictor = Predictor(tree, self._suppressed)
-        prompt = self._prompter.plain
+        prompt = prompter.plain
         (start,) = predictor.predict_chain(prompt, scored=[len(prompt) - 1])
-        start = start.without(self._tokeniser.begin_suppress_tokens)
-        most_tokens = self._network.sizes.text_positions // 2
+        start = prompter.first_prediction(start)
+        most_tokens = self._network.sizes.text_positions // 2 - len(prompter.known_tokens)
         path = beam_search(predictor, start, self._tokeniser.end_of_text, self._preset.anchor_beam, most_tokens)
         anchor = Anchor(path, self._tokeniser.token_bytes)
         if is_no_speech(anchor, tree, self._tokeniser.no_speech):
             return Draft([], [], [], [])
         return Draft(
             words=anchor.words,
-            spans=word_times(anchor, tree, self._tokeniser.token_bytes, is_speech),
+            spans=word_times(anchor, tree, self._tokeniser.token_bytes, is_speech, len(prompter.known_tokens)),
             log_probabilities=[anchor.log_probability(first, end) for first, end in pairwise(anchor.word_starts)],
-            candidates=self._search.candidates(anchor, predictor),
+            candidates=CandidateSearch(self._field, prompter, self._preset).candidates(anchor, predictor),
         )

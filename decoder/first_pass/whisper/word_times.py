@@ -23,13 +23,17 @@ _VAD_LAG_S = 0.06
 _WORD_IN_SILENCE_S = 0.5
 
 
-def word_times(anchor: Anchor, tree: TokenTree, token_bytes: Sequence[bytes], is_speech: Bools) -> list[Span]:
+def word_times(
+    anchor: Anchor, tree: TokenTree, token_bytes: Sequence[bytes], is_speech: Bools, known_tokens: int = 0
+) -> list[Span]:
     """The start and end of each of the anchor's words in its window. `is_speech` has the window's VAD frames.
 
     The warping gives every pause to some token. A word ends where its punctuation starts, and the VAD trims the rest.
+    The last `known_tokens` of the prompt were spoken in the window too, so they take their share of it.
     """
-    attention = tree.alignment([prediction.node for prediction in anchor.predictions])
-    token_starts_s = (_token_start_frames(attention) * POSITION_S).tolist()
+    nodes = [prediction.node for prediction in anchor.predictions]
+    attention = tree.alignment([*range(nodes[0] - known_tokens, nodes[0]), *nodes])
+    token_starts_s = (_token_start_frames(attention)[known_tokens:] * POSITION_S).tolist()
     spans = []
     for first, end in pairwise(anchor.word_starts):
         while end > first + 1 and not has_letters(token_bytes[anchor.tokens[end - 1]]):
