@@ -24,6 +24,7 @@ from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
 from relisten.decoder.first_pass.whisper.edit_scores import Evidence
 from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits
 from relisten.decoder.first_pass.whisper.field import Field, read_text_entries
+from relisten.decoder.first_pass.whisper.phrase_case import with_phrase_case
 from relisten.decoder.first_pass.whisper.proposals import Proposal
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.decoder.first_pass.whisper.word_times import Span
@@ -114,7 +115,7 @@ class Corrector:
             if _is_unbroken(words[edit.first : edit.end], spans[edit.first : edit.end])
         ]
         draft = Draft(words=list(words), spans=list(spans), log_probabilities=[0.0] * len(words), candidates=candidates)
-        return draft_lattice(draft, self.field.respeller.respell)
+        return draft_lattice(with_phrase_case(draft, self.field.hotwords), self.field.respeller.respell)
 
     def _propose(self, words: Sequence[str]) -> list[Proposal]:
         """Where a term fits several stretches that overlap, only the closest counts. Others would swallow a word."""

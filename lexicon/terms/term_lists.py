@@ -1,5 +1,6 @@
 """Users' lists of words and phrases to recognise, with or without pronunciations. docs/documents.md has the forms."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -26,6 +27,8 @@ _NOT_WORD_CHARACTERS = re.compile(r"[^\w'.+#&/]+")
 _BAD_FIRST_CHARACTERS = "-+#&"
 _MAX_WORDS = 12
 _MAX_PHONES = 100
+# What a suppressed term loses at a weight of -1.
+_PENALTY_NATS = 10.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class Term:
         word = _NOT_WORD_CHARACTERS.sub("-", self.written.lower().replace("’", "'"))
         word = word.lstrip(_BAD_FIRST_CHARACTERS).rstrip("-")
         return (word,) if word else ()
+
+    @property
+    def penalty_nats(self) -> float:
+        """What a hypothesis loses by holding a suppressed term. It grows with the log of the weight."""
+        return _PENALTY_NATS * math.log2(1 - self.weight) if self.weight < 0 else 0.0
 
 
 def read_terms(source: TermSource, language: str, encoding: str | None = None) -> list[Term]:

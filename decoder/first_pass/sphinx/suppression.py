@@ -4,7 +4,6 @@ Every such term is penalised in pass 2. That can only choose among the words of 
 weight of -1 or less is also left out of the dictionary of pass 1.
 """
 
-import math
 from collections.abc import Sequence
 
 from relisten.common.progress import first_few, log
@@ -12,8 +11,6 @@ from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.interface import LanguageModel
 from relisten.lm.transforms.phrase_gains import PenalisedModel
 
-# What a term loses at a weight of -1. It grows with the log of the weight, as in the Whisper engine.
-_PENALTY_NATS = 10.0
 _REMOVAL_WEIGHT = -1.0
 
 
@@ -22,19 +19,18 @@ class Suppression:
 
     def __init__(self, hotwords: Sequence[Term], listed: Sequence[Term]) -> None:
         """`listed` are the terms of the model's build. A hotword overrules one that has the same words."""
-        weights = {term.heard_as: term.weight for term in (*listed, *hotwords)}
-        self._weights = {phrase: weight for phrase, weight in weights.items() if weight < 0}
+        terms = {term.heard_as: term for term in (*listed, *hotwords)}
+        self._penalties = {phrase: term.penalty_nats for phrase, term in terms.items() if term.weight < 0}
         self.removed_words = frozenset(
-            phrase[0] for phrase, weight in self._weights.items() if len(phrase) == 1 and weight <= _REMOVAL_WEIGHT
+            phrase[0] for phrase, term in terms.items() if len(phrase) == 1 and term.weight <= _REMOVAL_WEIGHT
         )
 
     def penalise(self, model: LanguageModel) -> LanguageModel:
         """Return `model` with the terms' penalties, for pass 2."""
-        penalties = {phrase: _PENALTY_NATS * math.log2(1 - weight) for phrase, weight in self._weights.items()}
-        return PenalisedModel(model, penalties) if penalties else model
+        return PenalisedModel(model, self._penalties) if self._penalties else model
 
     def warn_of_no_second_pass(self) -> None:
         """Name the terms that pass 1 alone cannot suppress."""
-        phrases = [" ".join(phrase) for phrase in self._weights if " ".join(phrase) not in self.removed_words]
+        phrases = [" ".join(phrase) for phrase in self._penalties if " ".join(phrase) not in self.removed_words]
         if phrases:
             log.warning("only pass 2 can suppress %s; leave out --no-rescore", first_few(phrases))

@@ -1,25 +1,23 @@
 """Hotwords for Whisper. They join the field's vocabulary, and an edit gains by each one that it puts in."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
 from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries
-from relisten.decoder.first_pass.whisper.written_word import bare, without_possessive
+from relisten.decoder.first_pass.whisper.written_word import WrittenWord, bare, without_possessive
 from relisten.lexicon.pronunciation.sound_keys import sound_key_of_phones, sound_keys
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lexicon.terms.written_forms import spelling_key
 from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.phrase_gains import PhraseFinder
 
 # The probability that each hotword gains, and that all together may. They were checked on dev, not fitted.
 _PROBABILITY_OF_EACH = 2e-3
 _PROBABILITY_OF_ALL = 0.04
-# What a suppressed word loses, in nats, at a weight of -1. It grows with the log of the weight.
-_SUPPRESSION_NATS = 10.0
 
 Phrase = tuple[str, ...]
 
@@ -47,24 +45,46 @@ class Hotwords:
         by_spelling = make_entries({term.written: probability * term.weight for term in boosted}, general, language)
         spelled = {entry.written: entry for entry in by_spelling}
         self.entries = [*by_spelling, *_pronounced_entries(boosted, spelled)]
-        # By the phrase's first word.
-        self._gains: defaultdict[str, dict[Phrase, float]] = defaultdict(dict)
+        self._gains: dict[Phrase, float] = {}
         for term in terms:
             phrase = _phrase(term.written.split())
             if term.weight > 0:
-                gain = _gain(term, spelled[term.written], in_text.get("".join(phrase), 0.0), general)
+                self._gains[phrase] = _gain(term, spelled[term.written], in_text.get("".join(phrase), 0.0), general)
             else:
-                gain = -_SUPPRESSION_NATS * math.log2(1 - term.weight)
-            self._gains[phrase[0]][phrase] = gain
-        self._longest = max((len(term.written.split()) for term in terms), default=0)
+                self._gains[phrase] = -term.penalty_nats
+        self._finder = PhraseFinder(self._gains)
+        self._longest = max(map(len, self._gains), default=0)
+        counted = {_phrase(term.written.split()): term for term in terms}
+        self._cased_phrases = {
+            phrase: term.written.split()
+            for phrase, term in counted.items()
+            if term.weight > 0 and len(phrase) > 1 and term.written != term.written.lower()
+        }
+
+    @property
+    def has_cased_phrases(self) -> bool:
+        """Whether `recase` can change anything."""
+        return bool(self._cased_phrases)
+
+    def recase(self, words: Sequence[str]) -> list[str]:
+        """The written words, with each boosted phrase that has capitals in its own letter case.
+
+        Where phrases overlap, the longer one counts. Words with other punctuation between them are not the phrase.
+        """
+        recased = list(words)
+        for first, phrase in sorted(self._finder.find(_phrase(words)), key=lambda found: len(found[1])):
+            spellings = self._cased_phrases.get(phrase)
+            found = words[first : first + len(phrase)]
+            if spellings and _is_unbroken(found, spellings):
+                recased[first : first + len(phrase)] = _spelled_as(found, spellings)
+        return recased
 
     def word_gains(self, words: Sequence[str]) -> list[float]:
         """For each written word, the gain of the hotwords that begin there."""
-        keys = _phrase(words)
-        return [
-            sum(gain for phrase, gain in self._gains.get(key, {}).items() if keys[at : at + len(phrase)] == phrase)
-            for at, key in enumerate(keys)
-        ]
+        gains = [0.0] * len(words)
+        for first, phrase in self._finder.find(_phrase(words)):
+            gains[first] += self._gains[phrase]
+        return gains
 
     def edit_gain(self, edit: Edit, words: Sequence[str]) -> float:
         """The gain of the hotwords that an edit makes, less that of those it breaks."""
@@ -77,8 +97,34 @@ class Hotwords:
         return sum(new) - sum(old)
 
 
+def matching_key(word: str) -> str:
+    """A written word as hotwords match it: without its case, hyphens, outer punctuation or possessive."""
+    return spelling_key(without_possessive(bare(word)))
+
+
 def _phrase(words: Sequence[str]) -> Phrase:
-    return tuple(spelling_key(without_possessive(bare(word))) for word in words)
+    return tuple(map(matching_key, words))
+
+
+def _is_unbroken(words: Sequence[str], spellings: Sequence[str]) -> bool:
+    """Whether any punctuation between the words is the phrase's own, as in "St. Jude"."""
+    return all(
+        WrittenWord.parse(word).suffix in ("", WrittenWord.parse(spelling).suffix)
+        for word, spelling in zip(words[:-1], spellings, strict=False)
+    )
+
+
+def _spelled_as(words: Sequence[str], spellings: Sequence[str]) -> list[str]:
+    """The `spellings` with the words' punctuation and possessives. A first capital stays, as it may open a sentence."""
+    spelled = []
+    for position, (word, spelling) in enumerate(zip(words, spellings, strict=True)):
+        prefix, core, suffix = WrittenWord.parse(word)
+        stem = without_possessive(WrittenWord.parse(spelling).core)
+        if position == 0 and stem.islower() and core[:1].isupper():
+            stem = stem[0].upper() + stem[1:]
+        possessive = core.removeprefix(without_possessive(core))
+        spelled.append(prefix + stem + possessive + suffix)
+    return spelled
 
 
 def _gain(term: Term, entry: Entry, text_probability: float, general: HashedTable | None) -> float:

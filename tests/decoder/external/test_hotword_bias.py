@@ -22,7 +22,7 @@ def test_a_path_gains_by_a_whole_hotword_and_loses_by_a_suppressed_one(tmp_path,
     path = tmp_path / "a.lat"
     path.write_bytes(FILES[name] if name == "links" else b"a\n0 1 1 0,0,\n1 2 2 0,0,\n2 3 3 0,1,\n2 3 4 0,9,\n3\n\n")
     assert best(path) == best(path, hotwords=["hold the tiller"]) == "take the killer"
-    for hotwords in (["Tiller"], ["take the tiller"], {"killer": -1}):
+    for hotwords in (["Tiller"], ["Tiller's"], ["take the tiller"], {"killer": -1}):
         assert best(path, hotwords=hotwords) == "take the tiller"
 
 

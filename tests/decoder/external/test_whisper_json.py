@@ -66,6 +66,7 @@ def test_a_hotword_replaces_words_that_sound_like_it_and_takes_their_time(tmp_pa
     content = {"segments": [{"start": 1, "end": 5, "text": " Try post grass now.", "words": words}]}
     assert timed(read(tmp_path, content, hotwords=["Postgres"])) == [("Try", 1, 2), ("Postgres", 2, 4), ("now.", 4, 5)]
     assert read(tmp_path, content, hotwords=["Kubernetes"]).text == "Try post grass now.\n"
+    assert read(tmp_path, content, hotwords=["Post Grass"]).text == "Try Post Grass now.\n"
     assert read(tmp_path, content, hotwords=["PG = post grass"]).text == "Try PG now.\n"
     words[2]["start"] = words[2]["end"] = words[3]["start"] = 4.5
     assert read(tmp_path, content, hotwords=["Postgres"]).text == "Try post grass now.\n"
