@@ -1,7 +1,7 @@
 """The protocols through which the search queries a language model of any family."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ class LanguageModel(Protocol):
         """Return the natural log probability of `words[i]` in `states[i]`, and the state that follows."""
 
 
+@runtime_checkable
 class PartialHistoryModel(LanguageModel, Protocol):
     """A model that can also predict from the last few words alone, so that an n-gram LM can approximate it."""
 

@@ -27,15 +27,9 @@ class InputKind:
 
 
 def _traits(name: str, *, old_language_scores: bool = False, unknown_scale: bool = False) -> LatticeTraits:
-    """Nothing is known of such acoustic scores, so the best path decides, and confidences are plain posteriors.
-
-    Only the trigger words of an individual-word model are weighed as PocketSphinx's are.
-    """
+    """Nothing is known of such acoustic scores, so the best path decides, and confidences are plain posteriors."""
     return LatticeTraits(
-        weights=RESCORING_WEIGHTS[name],
-        old_language_scores=old_language_scores,
-        unknown_scale=unknown_scale,
-        trigger_calibration=SPHINX_TRAITS.calibration,
+        weights=RESCORING_WEIGHTS[name], old_language_scores=old_language_scores, unknown_scale=unknown_scale
     )
 
 

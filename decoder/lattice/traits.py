@@ -47,5 +47,3 @@ class LatticeTraits:
     language_scale: Callable[[float], float] | None = None
     # Gives the words' confidences.
     calibration: Calibration = posterior_confidences
-    # Gives the confidences that weigh an individual-word model's trigger words, if they differ from those above.
-    trigger_calibration: Calibration | None = None

@@ -1,6 +1,6 @@
 """Applies a language model of any family to a lattice of that model's own, spoken words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,28 +8,25 @@ import numpy as np
 
 from relisten.common.decoding import without_encoding_option
 from relisten.decoder.lattice.compounds import Splitter, split_arcs
-from relisten.decoder.lattice.graph import Lattice, Scores
+from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import Weights
-from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import decide_by_mbr
 from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS, expand_lattice
-from relisten.decoder.second_pass.triggers import TriggeredModel, prune_by_expansion
-from relisten.lm.arrays import Ints, Longs
+from relisten.decoder.second_pass.triggers import History, TriggeredModel, prune_by_expansion
+from relisten.lm.arrays import Longs
 from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.tables import open_table
 from relisten.lm.hybrid.file_names import is_hybrid
 from relisten.lm.hybrid.folder import open_hybrid
 from relisten.lm.individual.combined import CombinedModel
 from relisten.lm.individual.folder import open_individual
+from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.interface import LanguageModel
-from relisten.lm.transforms.ratio import RatioModel
 
 # An engine's change to the language model that pass 2 searches with.
 LmWrapper = Callable[[LanguageModel], LanguageModel]
-# The words of a recording's earlier segments. None ends a sentence.
-History = Sequence[Word | None]
 
 
 def open_models(source: Path) -> tuple[LanguageModel, TriggerModel | None]:
@@ -44,7 +41,7 @@ def open_models(source: Path) -> tuple[LanguageModel, TriggerModel | None]:
         return individual.table, individual
     if (source / NGRAM_LM_FILE).is_file():
         return open_table(source / NGRAM_LM_FILE), individual
-    return TriggeredModel(individual, [], []), individual
+    return individual, individual
 
 
 @dataclass(frozen=True)
@@ -70,10 +67,13 @@ class LmSearch:
         wrap_lm: LmWrapper | None = None,
         split: Splitter | None = None,
     ) -> None:
-        self._wrap_lm = wrap_lm
         self._split = split
-        self.model = self._wrap(model)
+        self.model = wrap_lm(model) if wrap_lm else model
         self.individual = individual
+        # What the triggers' gains are added to. They come after the engine's change, which would distort them.
+        self._untriggered = self.model
+        if isinstance(individual, PaperModel):
+            self._untriggered = wrap_lm(individual) if wrap_lm else individual
 
     def expand(
         self, lattice: Lattice, weights: Weights, *, traits: LatticeTraits, limits: SearchLimits, history: History = ()
@@ -86,18 +86,8 @@ class LmSearch:
         if not self.individual:
             return expanded, origins
         in_parts = split_arcs(expanded, self._split) if self._split else expanded
-        triggers = decide_by_mbr(in_parts, weights, traits.trigger_calibration or traits.calibration).words
-        triggered = TriggeredModel(self.individual, history, triggers)
+        triggers = decide_by_mbr(in_parts, weights, traits.calibration).words
+        triggered = TriggeredModel(self._untriggered, self.individual, history, triggers)
         likely, kept_arcs = prune_by_expansion(lattice, expanded, origins, weights)
-        model = self._wrap(triggered)
-
-        def placed(words: Ints, starts: Scores, ends: Scores) -> Ints:
-            if isinstance(model, RatioModel):  # it numbers the words in its own way
-                return model.with_field_ids(words, lambda ids: triggered.placed(ids, starts, ends))
-            return triggered.placed(words, starts, ends)
-
-        expanded, origins = expand_lattice(likely, model, weights, limits.beam, limits.most_paths, placed)
+        expanded, origins = expand_lattice(likely, triggered, weights, limits.beam, limits.most_paths, triggered.placed)
         return expanded, np.append(kept_arcs, -1)[origins]
-
-    def _wrap(self, model: LanguageModel) -> LanguageModel:
-        return self._wrap_lm(model) if self._wrap_lm else model

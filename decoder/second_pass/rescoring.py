@@ -14,7 +14,8 @@ from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.output.transcript import Decision, Word
 from relisten.decoder.second_pass.decision import decide_by_best_path, decide_by_mbr
 from relisten.decoder.second_pass.expansion import BEAM, MAX_PATHS
-from relisten.decoder.second_pass.lm_search import History, LmSearch, LmWrapper, SearchLimits, open_models
+from relisten.decoder.second_pass.lm_search import LmSearch, LmWrapper, SearchLimits, open_models
+from relisten.decoder.second_pass.triggers import History
 from relisten.decoder.second_pass.written_words import RescoredLattice, WrittenWordScorer
 from relisten.lm.individual.parameters import MAX_CACHE_WORDS
 from relisten.lm.individual.trigger_model import TriggerModel

@@ -20,6 +20,9 @@ class Speller:
     """Spells written words as one LM knows them, and caches the results.
 
     Nothing is normalised without a `language`, or for an LM that has punctuation, since it knows text as written.
+
+    Attributes:
+        spell: A function from a written word to its spelling.
     """
 
     def __init__(self, model: LanguageModel, language: str | None) -> None:
@@ -28,7 +31,7 @@ class Speller:
         self._language = None if knows_punctuation else language
         self._cached_normalise = lru_cache(_CACHED_WORDS)(self._normalise)
         self._cached_match_case = lru_cache(_CACHED_WORDS)(self._match_case)
-        self._cached_spell_word = lru_cache(_CACHED_WORDS)(self._spell_word)
+        self.spell = lru_cache(_CACHED_WORDS)(self._spell_word)
         self._has_reported_case = False
         self._has_seen_lower_case = False
 
@@ -40,7 +43,7 @@ class Speller:
         """
         words = source.lattice.words
         self._has_seen_lower_case = self._has_seen_lower_case or any(map(str.islower, words))
-        spellings = list(map(self._cached_spell_word, words))
+        spellings = list(map(self.spell, words))
         for start, end in pairwise((0, *accumulate(source.lengths))):
             together = spoken_words(" ".join(words[start:end]), self._language)
             one_by_one = [part for word in words[start:end] for part in self._cached_normalise(word)]

@@ -4,6 +4,7 @@ An arc gets no trigger from a word that was recognised at the same time, be that
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,8 +17,11 @@ from relisten.decoder.second_pass.expansion import NO_ARC
 from relisten.lm.arrays import Floats, Ints, Longs
 from relisten.lm.individual.trigger_model import TriggerModel
 from relisten.lm.individual.triggers import RunningWords, TargetPositions
-from relisten.lm.ngram.corpus import END, RESERVED
-from relisten.lm.ngram.normalising import floored_log
+from relisten.lm.interface import LanguageModel
+from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
+
+# The words of a recording's earlier segments. None ends a sentence.
+History = Sequence[Word | None]
 
 # An arc is dropped if its posterior is below the first, when the scores are flattened by the second as a factor.
 _MIN_ARC_POSTERIOR = 1e-4
@@ -40,69 +44,76 @@ def prune_by_expansion(lattice: Lattice, expanded: Lattice, origins: Longs, weig
 
 
 class TriggeredModel:
-    """Adapts a `TriggerModel` to the `LanguageModel` interface, for the search of one lattice.
+    """A `LanguageModel` for the search of one lattice, which adds the gains of `individual` to the scores of `base`.
 
     The triggers come from `earlier`, the words of earlier segments with None for each sentence end, and from `now`,
-    a first hypothesis for this segment. An LM query has no time, so `placed` gives out ids beyond the vocabulary,
-    each of which stands for a word at a position in that hypothesis. Only those ids get triggers.
+    a first hypothesis for this segment. Both are in spoken form. An LM query has no time, so `score` takes only the ids
+    from `placed`, each of which stands for a word at a position in that hypothesis.
     """
 
-    def __init__(self, model: TriggerModel, earlier: Sequence[Word | None], now: Sequence[Word]) -> None:
-        self._model = model
+    def __init__(self, base: LanguageModel, individual: TriggerModel, earlier: History, now: Sequence[Word]) -> None:
+        self._base = base
+        self._individual = individual
+        self._base_width = len(base.start())
         context = [*earlier, *now]
-        word_ids = model.word_ids(tuple(word.text if word else RESERVED[END] for word in context))
-        trigger_weights = [word.confidence if word and model.parameters.posteriors else 1.0 for word in context]
-        word_counts = np.where(word_ids == END, 0, 1)
-        positions = np.cumsum(word_counts) - word_counts
+        word_ids = individual.word_ids(tuple(word.text if word else RESERVED[END] for word in context))
+        trigger_weights = [word.confidence if word and individual.parameters.posteriors else 1.0 for word in context]
+        is_word = word_ids != END
+        positions = np.cumsum(is_word) - is_word
         self._context = RunningWords(word_ids, positions.astype(np.int32), np.array(trigger_weights, np.float64))
+        # A punctuated hypothesis has sentence ends among its words, and they take up no position.
+        words_now = list(compress(now, is_word[len(earlier) :]))
         # The positions, counted in words, at which this segment ends and starts.
-        self._segment_end = int(word_counts.sum())
-        self._segment_start = self._segment_end - len(now)
-        self._starts_s = np.array([word.start for word in now])
-        self._ends_s = np.array([word.end for word in now])
-        # A row for each id from `placed`: the word, and the start and end of the positions that it overlaps.
-        self._placements = np.zeros((1, 3), np.int32)
+        self._segment_end = int(is_word.sum())
+        self._segment_start = self._segment_end - len(words_now)
+        self._starts_s = np.array([word.start for word in words_now])
+        self._ends_s = np.array([word.end for word in words_now])
+        # Each word's id in `individual`, by its id in `base`.
+        self._individual_ids: dict[int, int] = {}
+        # A row for each id from `placed`: the word's two ids, and the start and end of the positions that it overlaps.
+        self._placements = np.zeros((0, 4), np.int32)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
-        """Return the model's id of each word."""
-        return self._model.word_ids(tuple(words))
+        """Return the base model's id of each word, for `placed`."""
+        base_ids = self._base.word_ids(words)
+        individual_ids = np.where(base_ids == UNKNOWN, UNKNOWN, self._individual.word_ids(tuple(words)))
+        self._individual_ids.update(zip(base_ids.tolist(), individual_ids.tolist(), strict=True))
+        return base_ids
 
     def start(self) -> Ints:
-        """Return the state at the start of a sentence."""
-        return self._model.start()
+        """Return both models' states at the start of a sentence, side by side."""
+        return np.concatenate((self._base.start(), self._individual.start()))
 
     def placed(self, words: Ints, starts: Scores, ends: Scores) -> Ints:
-        """Return ids for these words at these times, in seconds. An id outside the vocabulary stays as it is.
+        """Return ids for these words at these times, in seconds. A negative id, which is no word, stays as it is.
 
         The ids of any earlier call are no longer valid.
         """
-        vocabulary_size = len(self._model.words)
-        in_vocabulary = (words >= 0) & (words < vocabulary_size)
-        first_position, end_position = self._overlapped_positions(starts, ends)
-        arc_placements = np.column_stack((words, first_position, end_position))[in_vocabulary]
+        is_word = words >= 0
+        # The reserved words have the same ids in every model.
+        individual_ids = [self._individual_ids.get(word, word) for word in words.tolist()]
+        arc_placements = np.column_stack((words, individual_ids, *self._overlapped_positions(starts, ends)))[is_word]
         placements, placement_of_arc = np.unique(arc_placements, axis=0, return_inverse=True)
         self._placements = placements.astype(np.int32)
         ids = words.copy()
-        ids[in_vocabulary] = vocabulary_size + placement_of_arc
+        ids[is_word] = placement_of_arc
         return ids
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-        """Return the log probability of each word in its state, and the state after it."""
-        vocabulary_size = len(self._model.words)
-        is_placed = words >= vocabulary_size
-        rows = np.where(is_placed, words - vocabulary_size, 0)
-        placed_words, first_position, end_position = self._placements[rows].T
-        plain_words = np.where(is_placed, placed_words, words)
-        # A word that is not placed stands at position 0 with nothing after it, so it has no triggers.
-        places = TargetPositions(
+        """Return the score of each placed word in its state, and the state after it."""
+        base_words, individual_words, first_position, end_position = np.ascontiguousarray(self._placements[words].T)
+        base_states, individual_states = map(np.ascontiguousarray, np.split(states, [self._base_width], axis=1))
+        positions = TargetPositions(
             document=np.zeros(len(words), np.int32),
             sentence=np.full(len(words), self._segment_start, np.int32),
-            start=np.where(is_placed, first_position, 0),
-            end=np.where(is_placed, end_position, 0),
-            sentence_end=np.where(is_placed, self._segment_end, 0).astype(np.int32),
+            start=first_position,
+            end=end_position,
+            sentence_end=np.full(len(words), self._segment_end, np.int32),
         )
-        probabilities = self._model.in_speech(states, plain_words, self._context, places)
-        return floored_log(probabilities).astype(np.float32), self._model.advance(states, plain_words)
+        scores, base_after = self._base.score(base_states, base_words)
+        gains = self._individual.log_gains(individual_states, individual_words, self._context, positions)
+        individual_after = self._individual.advance(individual_states, individual_words)
+        return (scores + gains).astype(np.float32), np.hstack((base_after, individual_after))
 
     def _overlapped_positions(self, starts_s: Scores, ends_s: Scores) -> tuple[Longs, Longs]:
         """Return, for each arc, the start and the end of the range of the hypothesis's words that it overlaps."""

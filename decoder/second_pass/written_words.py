@@ -10,9 +10,11 @@ from relisten.decoder.lattice.graph import PAUSE, Lattice, Scores
 from relisten.decoder.lattice.posteriors import arc_posteriors
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights
+from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.expansion import BEAM
-from relisten.decoder.second_pass.lm_search import History, LmSearch, SearchLimits
+from relisten.decoder.second_pass.lm_search import LmSearch, SearchLimits
 from relisten.decoder.second_pass.spelling import Speller, Spelling
+from relisten.decoder.second_pass.triggers import History
 from relisten.lexicon.punctuation import ends_sentence
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
@@ -96,6 +98,7 @@ class WrittenWordScorer:
         spoken = replace(spoken, times=times, acoustic=acoustic + weights.language * weights.keep * old_language)
 
         search_weights = self.search_weights(weights)
+        history = self._spoken_history(history)
         expanded, origins = self.search.expand(spoken, search_weights, traits=traits, limits=limits, history=history)
 
         # A sentence end has the origin -1 and a pause the word -1, so they index what is appended.
@@ -134,6 +137,19 @@ class WrittenWordScorer:
         limits = SearchLimits(BEAM * max(weights.language, 1), most_paths=_OLD_MODEL_PATHS)
         expanded = self.rescore(summed, passive, traits=traits, limits=limits).lattice
         return replace(expanded, acoustic=expanded.acoustic - weights.language * expanded.language)
+
+    def _spoken_history(self, written: History) -> History:
+        """The earlier words that are near enough to be triggers, in spoken form."""
+        if not self.search.individual:
+            return ()
+        spoken: list[Word | None] = []
+        # At most every second entry is a sentence end.
+        for word in written[-2 * self.search.individual.parameters.cache :]:
+            if word:
+                spoken += (replace(word, text=text) for text in self._speller.spell(word.text))
+            else:
+                spoken.append(None)
+        return spoken
 
 
 def oov_floor_offset(model: LanguageModel) -> float:

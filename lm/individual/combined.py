@@ -107,8 +107,8 @@ class CombinedModel:
                 results[target] = numerator / np.exp(scores, out=scores).sum()
         return results
 
-    def in_speech(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
-        """Return each target's unnormalised probability, with triggers from both sides.
+    def log_gains(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
+        """Return the log of each target's factor, unnormalised and with triggers from both sides.
 
         With no sum over the vocabulary to pay for, it can afford the affinities with bigrams too.
         """
@@ -119,9 +119,7 @@ class CombinedModel:
         is_rare = self._affinities.unigram_probabilities[index_ids] < _RARE_WORD_PROBABILITY
         unigram_weight = np.where(is_rare, _RARE_WORD_WEIGHT, _COMMON_WORD_WEIGHT)
         log_factor = unigram_weight * unigram_affinity + _BIGRAM_WEIGHT * bigram_affinity
-        log_factor += self._log_repeat_boost(words, running, positions)
-        logp, _ = self.table.score(self.table_states(states), words)
-        return np.asarray(np.exp(logp + log_factor))
+        return np.asarray(log_factor + self._log_repeat_boost(words, running, positions))
 
     def exponents(self, triggers: Triggers) -> Doubles:
         """Return the power to which each trigger's factor is raised, which falls with its distance."""

@@ -38,5 +38,8 @@ class TriggerModel(Protocol):
         Unless the model is a posteriori, it sees only earlier words, and its probabilities sum to one.
         """
 
-    def in_speech(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
-        """Return each target's probability, for lattice rescoring. It may use later words, and need not sum to one."""
+    def log_gains(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
+        """Return what its triggers add to each target's log probability, for lattice rescoring.
+
+        Later words may be triggers, and the probabilities need not sum to one afterwards.
+        """

@@ -9,6 +9,7 @@ import pytest
 import relisten
 from relisten.decoder.first_pass.sphinx.spec import SPHINX_TRAITS
 from relisten.decoder.lattice.graph import Lattice
+from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.rescoring import FirstPassLattice, SecondPass
@@ -20,6 +21,7 @@ from relisten.lm.individual.paper_model import PaperModel
 from relisten.lm.individual.parameters import COMBINED, FORMS, with_defaults
 from relisten.lm.individual.scoring import Targets
 from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.ratio import RatioModel
 from support import jargon, topics
 from support.language_models import corpus_of, train
 from support.lattices import exhaustive_scores, random_lattice
@@ -27,6 +29,7 @@ from support.sailing import CLIP, SPOKEN, TEXT
 
 SENTENCES = [sentence for document in topics.documents(0) for sentence in document]
 TABLE = HashedTable.from_model(train(SENTENCES, 2))
+WRITTEN = LatticeTraits(weights=Weights(1, 0), punctuated=True)
 
 
 def model_of(name, **given):
@@ -56,7 +59,7 @@ def score_at(triggered, word, start, end):
 def test_neither_a_word_nor_its_competitor_is_a_trigger_for_the_same_audio(name):
     model = model_of(name)
     for start, end in [(1.0, 2.0), (0.9, 2.1), (1.0, 1.1), (1.9, 2.0), (1.5, 3.0), (1.85, 2.4), (0.0, 1.4)]:
-        models = [TriggeredModel(model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
+        models = [TriggeredModel(TABLE, model, [], timed(f"the {word} the")) for word in ("pa", "pb", "qa", "of")]
         assert len({score_at(triggered, "pa", start, end) for triggered in models}) == 1
     assert score_at(models[1], "pa", 2.0, 3.0) > score_at(models[2], "pa", 2.0, 3.0)
 
@@ -92,10 +95,42 @@ def test_the_recognised_path_scores_as_its_text_does(name):
     assert path.score == pytest.approx(expected, 1e-5)
 
 
+def test_sentence_ends_in_the_hypothesis_do_not_shift_the_triggers():
+    model = model_of(COMBINED)
+    punctuated = [Word("qb", 0, 1, 1), Word("</s>", 1, 1, 1), Word("pb", 1, 2, 1), Word("</s>", 2, 2, 1)]
+    for start in range(3):
+        scores = [
+            score_at(TriggeredModel(TABLE, model, [], now), "pa", start, start + 1)
+            for now in (punctuated, timed("qb pb"))
+        ]
+        assert scores[0] == scores[1]
+
+
+@pytest.mark.parametrize("topic", "pq")
+def test_earlier_written_words_trigger_in_their_spoken_form(topic):
+    second_pass = SecondPass(TABLE, model_of(COMBINED))
+    second_pass.remember(timed(f"{topic.upper()}b, {topic}c! {topic}d."))
+    lattice = sausage({"The": 0}, {"pa.": 0, "qa.": 0})
+    assert second_pass.decide(FirstPassLattice(lattice, WRITTEN, WRITTEN.weights)).words[1].text == f"{topic}a."
+
+
+def test_triggers_gain_as_much_under_an_engines_ratio_as_without_it():
+    def gain(wrap_lm):
+        lattice = FirstPassLattice(sausage({"pb": 0}, {"the": 0}, {"pa": 0}), WRITTEN, WRITTEN.weights)
+        plain, triggered = (
+            SecondPass(TABLE, individual, wrap_lm=wrap_lm).decide(lattice).hypotheses[0].score
+            for individual in (None, model_of(COMBINED))
+        )
+        return triggered - plain
+
+    assert gain(lambda model: RatioModel(model, TABLE)) == pytest.approx(gain(None), abs=1e-4)
+    assert gain(None) > 0.05
+
+
 def test_doubtful_triggers_count_for_less_only_if_asked():
     def gain(posteriors, confidence):
         return score_at(
-            TriggeredModel(model_of(COMBINED, posteriors=posteriors), [], timed("pb", confidence)), "pa", 1, 2
+            TriggeredModel(TABLE, model_of(COMBINED, posteriors=posteriors), [], timed("pb", confidence)), "pa", 1, 2
         )
 
     assert gain(False, 0.2) == gain(False, 1) == gain(True, 1) > gain(True, 0.2)

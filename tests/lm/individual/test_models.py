@@ -123,7 +123,7 @@ def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
     past = [("pb", 1), ("pa", 3)]
     total = sum(scaled(word, past) for word in model.words if word != "<s>")
     assert model.scaled(*target) == pytest.approx([scaled("pc", past) / total], 1e-5)
-    expected = table(("the", "pb"), "pc")
+    expected = 1.0
     for trigger, distance in [*past, ("qa", 1)]:
         own = LITERAL.word_model(trigger)
         for history, power in (((), 0.8), (("pb",), 0.5)):
@@ -131,7 +131,7 @@ def test_the_combined_model_scales_by_how_often_words_share_a_sentence(models):
                 own[history] * global_counts[*history, "pc"] / global_counts[history] + 0.3
             )
             expected *= ratio ** (power * 0.7 / (1 + distance / 2))
-    assert model.in_speech(*target) == pytest.approx([expected], 1e-5)
+    assert np.exp(model.log_gains(*target)) == pytest.approx([expected], 1e-5)
 
 
 def test_in_speech_a_rare_word_gains_from_an_earlier_occurrence_only():
@@ -139,7 +139,7 @@ def test_in_speech_a_rare_word_gains_from_an_earlier_occurrence_only():
     model = model_of(WordModels(TextIndex.of(corpus_of(text), topics.STOP_WORDS)), COMBINED, text, order=1)
 
     def score_word(sentence, row):
-        return model.in_speech(*Targets.of(model, topics.corpus([[sentence.split()]])))[row]
+        return np.exp(model.log_gains(*Targets.of(model, topics.corpus([[sentence.split()]])))[row])
 
     alone = score_word("of of of rare", 3)
     assert score_word("rare of of rare", 3) == pytest.approx(alone * len(model.index.ranks) / 1000)
