@@ -7,7 +7,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from http import HTTPStatus
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from relisten.common.errors import InputError, reading
@@ -16,10 +18,17 @@ from relisten.common.progress import announce
 CONFIG_FILE = "config.json"
 WEIGHTS_FILE = "model.safetensors"
 SHARD_INDEX_FILE = "model.safetensors.index.json"
+# Where Optimum puts an ONNX export, and what is added to that name for the weights of a large one.
+EXPORT_FILES = ("model.onnx", "onnx/model.onnx")
+EXPORT_WEIGHTS_SUFFIXES = ("_data", ".data")
 
+# The model types whose ONNX export can be run in place of their weights.
+_TYPES_WITH_USABLE_EXPORTS = ("wav2vec2",)
 _WHISPER_SIZES = "tiny tiny.en base base.en small small.en medium medium.en large large-v2 large-v3 large-v3-turbo"
-HUB_ID_BY_SHORT_NAME = {f"whisper-{size}": f"openai/whisper-{size}" for size in _WHISPER_SIZES.split()} | {
-    "whisper-turbo": "openai/whisper-large-v3-turbo"
+HUB_ID_BY_SHORT_NAME = {
+    **{f"whisper-{size}": f"openai/whisper-{size}" for size in _WHISPER_SIZES.split()},
+    "whisper-turbo": "openai/whisper-large-v3-turbo",
+    "wav2vec2-base-960h": "facebook/wav2vec2-base-960h",
 }
 
 _HUB_ID = re.compile(r"\w[\w.-]*/\w[\w.-]*", re.ASCII)
@@ -79,6 +88,11 @@ def fetch(source: ModelSource, model_type: str, optional_files: Sequence[str], d
     for file in optional_files:
         obtain(file)
     if not obtain(WEIGHTS_FILE) and not obtain(SHARD_INDEX_FILE):
+        export = next(filter(obtain, EXPORT_FILES), None) if model_type in _TYPES_WITH_USABLE_EXPORTS else None
+        if export:
+            for suffix in EXPORT_WEIGHTS_SUFFIXES:
+                obtain(export + suffix)
+            return folder
         raise InputError(
             f"{source}: has no {WEIGHTS_FILE}, and other formats are not read because pickles can run code; "
             "save it with transformers' save_pretrained"
@@ -87,6 +101,26 @@ def fetch(source: ModelSource, model_type: str, optional_files: Sequence[str], d
         if not (folder / shard).is_file() and not obtain(shard):
             raise InputError(f"{source}: the weights file {shard} is missing; get a complete copy of the model")
     return folder
+
+
+def read_model_type(source: ModelSource) -> object:
+    """The `model_type` in a model's configuration. For a model on Hugging Face, that one file is downloaded."""
+    if source.folder:
+        return read_json(source.folder / CONFIG_FILE).get("model_type")
+    with TemporaryDirectory() as scratch:
+        if not _download(str(source), CONFIG_FILE, Path(scratch)):
+            raise InputError(f"{source}: has no {CONFIG_FILE}, so it is not a transformers model; check the name")
+        try:
+            return read_json(Path(scratch, CONFIG_FILE)).get("model_type")
+        except InputError as error:
+            raise InputError(str(error).replace(scratch, str(source))) from None
+
+
+def export_file(folder: Path) -> Path | None:
+    """The ONNX export in a model's folder, unless the folder has weights, which are preferred."""
+    if (folder / WEIGHTS_FILE).is_file() or (folder / SHARD_INDEX_FILE).is_file():
+        return None
+    return next((folder / file for file in EXPORT_FILES if (folder / file).is_file()), None)
 
 
 def weight_files(folder: Path) -> list[str]:
@@ -132,6 +166,9 @@ def _download(hub_id: str, file: str, folder: Path) -> bool:
     except Exception as error:
         if isinstance(error, EntryNotFoundError) and not isinstance(error, LocalEntryNotFoundError):
             return False
+        # A mirror may not say what it lacks. But the configuration is fetched first, so the repository exists.
+        if file != CONFIG_FILE and _status(error) == HTTPStatus.NOT_FOUND:
+            return False
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EACCES, errno.EROFS):
             raise
         raise InputError(_download_failure(hub_id, error)) from None
@@ -140,9 +177,12 @@ def _download(hub_id: str, file: str, folder: Path) -> bool:
     return True
 
 
+def _status(error: BaseException | None) -> int | None:
+    return getattr(getattr(error, "response", None), "status_code", None)
+
+
 def _download_failure(hub_id: str, error: Exception) -> str:
-    responses = [getattr(cause, "response", None) for cause in (error, error.__cause__)]
-    if any(getattr(response, "status_code", None) in _REFUSALS for response in responses):
+    if _status(error) in _REFUSALS or _status(error.__cause__) in _REFUSALS:
         return f"{hub_id}: no such folder, and Hugging Face has no such public model; check the name, or set HF_TOKEN"
     return (
         f"{hub_id}: cannot be downloaded, as Hugging Face is out of reach; "
