@@ -14,7 +14,9 @@ from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
 from relisten.decoder.first_pass.whisper.field import Field, background_model, read_text_entries
 from relisten.decoder.first_pass.whisper.general_model import general_model_file, ratio_to_general
 from relisten.decoder.first_pass.whisper.partials import PartialDecoder
+from relisten.decoder.first_pass.whisper.phrase_case import with_phrase_case
 from relisten.decoder.first_pass.whisper.presets import WHISPER_PRESETS
+from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
 from relisten.decoder.first_pass.whisper.spec import WhisperSpec
 from relisten.decoder.first_pass.whisper.streaming import WhisperStream, warm_up
 from relisten.decoder.first_pass.whisper.window_decoder import Draft, WindowDecoder
@@ -23,7 +25,7 @@ from relisten.decoder.lattice.formats.slf import WHISPER_COMMENT
 from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.options import RecognitionOptions
-from relisten.decoder.output.transcript import Decision, Line
+from relisten.decoder.output.transcript import Decision, Line, Word
 from relisten.lm.interface import LanguageModel
 
 
@@ -83,16 +85,18 @@ class WhisperEngine(Engine):
 
     def prepare_stream(self, second_pass: Decider) -> None:
         if not self._is_warm:
-            warm_up(partial(self._decode_line, second_pass), PartialDecoder(self._network, self.options.language))
+            warm_up(partial(self._decode_live, second_pass), PartialDecoder(self._network, self.options.language))
             self._is_warm = True
 
     def stream(self, blocks: Iterable[Samples], second_pass: Decider) -> Iterator[Line]:
         self.prepare_stream(second_pass)
         partial_decoder = PartialDecoder(self._network, self.options.language)
-        return WhisperStream(partial(self._decode_line, second_pass), partial_decoder, second_pass).lines(blocks)
+        return WhisperStream(partial(self._decode_live, second_pass), partial_decoder, second_pass).lines(blocks)
 
-    def _decode_line(self, second_pass: Decider, window: SpeechWindow) -> Decision:
-        return self.decode(WindowSegment(0, window.samples, window), second_pass, 1)
+    def _decode_live(self, second_pass: Decider, window: LiveWindow) -> tuple[Word, ...]:
+        """The words that follow the window's known ones. Pass 2 has those as its history."""
+        draft = self._decoder.decode_after(window.known, window.audio.samples, window.audio.is_speech)
+        return second_pass.decide(self.lattice_of(draft)).words[len(window.known) :]
 
     def draft(self, segment: Segment) -> Draft:
         """Pass 1's result for one of this engine's segments, with times from the segment's start in the recording."""
@@ -101,7 +105,7 @@ class WhisperEngine(Engine):
 
     def lattice_of(self, draft: Draft) -> Lattice:
         """A draft's lattice, with the terms spelled as the user spells them."""
-        return draft_lattice(draft, self._field.respeller.respell)
+        return draft_lattice(with_phrase_case(draft, self._field.hotwords), self._field.respeller.respell)
 
     def latest_lattice(self) -> Lattice | None:
         return self._lattice

@@ -6,15 +6,15 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from threading import Event
 from typing import NamedTuple
 
-from relisten.acoustic.neural.segmenting import SpeechWindow
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.acoustic.neural.whisper.token_tree import TokenTree
 from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath, beam_search
 from relisten.decoder.first_pass.whisper.prompts import Prompter
+from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
 from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import word_times
-from relisten.decoder.output.transcript import Line, Word, shift_times
+from relisten.decoder.output.transcript import Word
 from relisten.lm.arrays import Ints
 
 _GREEDY = Beam(1, 0.0)
@@ -26,40 +26,43 @@ _REST_S = 0.3
 
 
 class Partial(NamedTuple):
-    """A partial line, and the tokens of its words."""
+    """The `words` that follow the known ones of a `window`, with times from its start, and their `tokens`."""
 
-    line: Line
+    window: LiveWindow
+    words: tuple[Word, ...]
     tokens: tuple[int, ...]
 
 
 class PartialDecoder:
-    """Decodes the start of a line greedily. Any thread may use it."""
+    """Decodes an open line greedily. Any thread may use it."""
 
     def __init__(self, network: WhisperNetwork, language: str) -> None:
         self._network = network
         self._tokeniser = network.tokeniser
-        self._prompt = Prompter(network.tokeniser, language).plain
+        self._language = language
         self._suppressed = suppressed_tokens(network.tokeniser)
 
-    def decode(self, window: SpeechWindow, earlier_tokens: Sequence[int], cancelled: Event) -> Partial:
-        """The window's words but the last, which is usually cut short. Raises `CancelledError` once `cancelled` is set.
+    def decode(self, window: LiveWindow, earlier_tokens: Sequence[int], cancelled: Event) -> Partial:
+        """The new words but the last, which is usually cut short. Raises `CancelledError` once `cancelled` is set.
 
         The `earlier_tokens` are checked in one call, and the search goes on from the first that no longer fits.
         """
-        tree = self._network.token_tree(self._network.encode(window.samples, crop=True))
+        audio = window.audio
+        prompter = Prompter(self._tokeniser, self._language, [word.text for word in window.known])
+        tree = self._network.token_tree(self._network.encode(audio.samples, crop=True))
         predictor = _CancellablePredictor(tree, self._suppressed, cancelled)
-        chain = [*self._prompt, *earlier_tokens]
-        predictions = predictor.predict_chain(chain, scored=range(len(self._prompt) - 1, len(chain)))
+        chain = [*prompter.plain, *earlier_tokens]
+        predictions = predictor.predict_chain(chain, scored=range(len(prompter.plain) - 1, len(chain)))
+        predictions[0] = prompter.first_prediction(predictions[0])
         kept = _fitting_count(earlier_tokens, predictions)
-        most_tokens = max(round(_MOST_TOKENS_PER_S * (window.end_s - window.start_s)) - kept, 1)
+        most_tokens = max(round(_MOST_TOKENS_PER_S * (audio.end_s - audio.start_s)) - kept, 1)
         rest = beam_search(predictor, predictions[kept], self._tokeniser.end_of_text, _GREEDY, most_tokens)
         path = TokenPath((*earlier_tokens[:kept], *rest.tokens), (*predictions[:kept], *rest.predictions))
         anchor = Anchor(path, self._tokeniser.token_bytes)
         count = max(len(anchor.words) - 1, 0)
-        spans = word_times(anchor, tree, self._tokeniser.token_bytes, window.is_speech)
+        spans = word_times(anchor, tree, self._tokeniser.token_bytes, audio.is_speech, len(prompter.known_tokens))
         words = [Word(text, *span) for text, span in zip(anchor.words[:count], spans, strict=False) if text]
-        line = Line(shift_times(words, window.start_s), final=False, start=window.start_s, end=window.end_s)
-        return Partial(line, path.tokens[: anchor.word_starts[count]])
+        return Partial(window, tuple(words), path.tokens[: anchor.word_starts[count]])
 
 
 class BackgroundPartials:
@@ -78,19 +81,19 @@ class BackgroundPartials:
         """Whether it is time for another pass."""
         return self._running is None and time.monotonic() >= self._rested_at
 
-    def start(self, window: SpeechWindow) -> None:
+    def start(self, window: LiveWindow) -> None:
         """Start a pass over the open line's audio."""
         self._cancelled = Event()
         self._running = self._worker.submit(self._decoder.decode, window, self._tokens, self._cancelled)
 
-    def collect(self) -> Line | None:
-        """The line of a pass that has ended since the last call, if there is one."""
+    def collect(self) -> Partial | None:
+        """The result of a pass that has ended since the last call, if there is one."""
         if not (self._running and self._running.done()):
             return None
         partial = self._running.result()
         self._tokens = partial.tokens
         self.cancel()
-        return partial.line
+        return partial
 
     def cancel(self) -> None:
         """Give up the pass that is under way. It stops at its next step of the decoder."""
@@ -101,7 +104,7 @@ class BackgroundPartials:
         self._rested_at = time.monotonic() + _REST_S
 
     def forget(self) -> None:
-        """Cancel, and drop the last partial's tokens, because no line is open."""
+        """Cancel, and drop the last partial's tokens, because words were settled since."""
         self.cancel()
         self._tokens = ()
 

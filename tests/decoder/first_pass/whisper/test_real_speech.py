@@ -7,6 +7,7 @@ import pytest
 
 import relisten
 from relisten.acoustic.audio import read_audio
+from relisten.acoustic.neural.segmenting import classified_frames
 from relisten.acoustic.neural.vad import FRAME_SAMPLES
 from relisten.decoder.first_pass.whisper import window_decoder
 from support import jargon
@@ -81,6 +82,25 @@ def test_speech_after_an_early_end_is_recovered(tiny, sentence, monkeypatch):
     monkeypatch.setattr(window_decoder, "beam_search", end_the_first_search_early)
     assert plain_words(tiny.transcribe_samples(sentence, RATE).text)[-4:] == plain_words(SENTENCE)[-4:]
     assert len(calls) > 1
+
+
+@pytest.mark.parametrize("ends_early", [False, True])
+def test_a_window_goes_on_from_its_known_words(tiny, sentence, monkeypatch, ends_early):
+    known = tiny.transcribe_samples(sentence, RATE).words[:5]
+    search = window_decoder.beam_search
+    searches = []
+
+    def counted_search(predictor, start, end_token, beam, most_tokens):
+        searches.append(start)
+        return search(predictor, start, end_token, beam, 1 if ends_early and len(searches) == 1 else most_tokens)
+
+    monkeypatch.setattr(window_decoder, "beam_search", counted_search)
+    is_speech = np.array([frame.is_speech for frame in classified_frames([sentence])])
+    draft = tiny._pipeline.engine._decoder.decode_after(known, sentence, is_speech)
+    assert plain_words(" ".join(draft.words)) == plain_words(SENTENCE)
+    assert draft.spans[5][0] == pytest.approx(known[-1].end, abs=0.2)
+    assert all(candidate.edit.first >= 5 for candidate in draft.candidates)
+    assert len(searches) == 1 + ends_early
 
 
 def test_music_and_noise_give_no_words_even_past_the_vad(tiny, data):

@@ -14,6 +14,7 @@ from relisten.acoustic.neural.whisper.token_tree import TokenTree
 from relisten.decoder.first_pass.whisper import pacing, partials
 from relisten.decoder.first_pass.whisper.engine import WhisperEngine
 from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
+from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
 from support.engines import WHISPER, open_recogniser
 from support.sailing import RATE, SAMPLES
 
@@ -37,14 +38,14 @@ def clock(monkeypatch, expected):
     clock = SimpleNamespace(now=0.0, decoding_s=0.0, decodings=[])
     for module in (pacing, partials):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock.now))
-    decode = WhisperEngine.decode
+    decode = WhisperEngine._decode_live
 
     def timed_decode(*arguments):
         clock.decodings.append(clock.now)
         clock.now += clock.decoding_s
         return decode(*arguments)
 
-    monkeypatch.setattr(WhisperEngine, "decode", timed_decode)
+    monkeypatch.setattr(WhisperEngine, "_decode_live", timed_decode)
     return clock
 
 
@@ -99,7 +100,7 @@ def test_a_slow_machine_is_told_once_skips_partials_and_loses_nothing(whisper, e
     clock.decoding_s = 20
     lines = list(whisper.stream(in_real_time(clock), RATE))
     assert finals(lines) == expected
-    assert lines[-2:] == expected
+    assert len(lines) == len(clock.decodings) == 3  # the long line's settling pass is its only partial
     assert caplog.text.count("too slow") == 1
 
 
@@ -122,7 +123,7 @@ def test_noise_gives_no_words(whisper, level):
 
 def test_a_partial_checks_the_last_ones_tokens_in_one_call_and_can_be_cancelled(whisper, monkeypatch):
     decoder = PartialDecoder(WhisperNetwork.open(WHISPER), "en")
-    (window,) = speech_windows([SAMPLES])
+    window = LiveWindow(*speech_windows([SAMPLES]))
     calls = []
     extend = TokenTree.extend
     monkeypatch.setattr(TokenTree, "extend", lambda *given, **named: calls.append(1) or extend(*given, **named))
