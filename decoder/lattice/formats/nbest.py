@@ -23,7 +23,7 @@ from relisten.decoder.output.transcript import Transcript
 JSON_NBEST_SIGNATURE = re.compile(
     r'\s*(?:\[\s*)?\{(?s:.*?)"(?:(?:hypotheses|alternatives|nbest)"\s*:\s*\[|(?:text|pred_text|partial)"\s*:\s*")'
 )
-MOSES_SIGNATURE = re.compile(r"\s*\S+ \|\|\|")
+MOSES_SIGNATURE = re.compile(r"\s*[^\s|]+ ?\|\|\|")
 # What a score can be: the sum of its tokens' log probabilities, their mean, or the probability of the whole.
 SCALES = ("sum", "mean", "probability")
 
