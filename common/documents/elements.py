@@ -10,20 +10,25 @@ from typing import Any
 # An element of lxml, which has no type annotations.
 Element = Any
 
+_PARAGRAPH_BREAK = "\n\n"
 _SUPERSCRIPTS = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
 _RAISED_NUMBERS = re.compile(r"[-−+]?\d[\d,–-]*")
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml[^<>]*>")
+# How Office writes a character that XML cannot hold: a carriage return is "_x000D_".
+_CONTROL_ESCAPE = re.compile(r"_x00[01][0-9A-F]_")
 _NAMED_ENTITY = re.compile(r"&(\w{2,31};)")
 
 
 class Role(Enum):
     """What an element does to the text. The value stands before and after its content."""
 
-    BLOCK = ("\n\n", "\n\n")
+    BLOCK = (_PARAGRAPH_BREAK, _PARAGRAPH_BREAK)
     INLINE = ("", "")
     SPACE = (" ", " ")
     LINE_BREAK = ("\n", "")
     HYPHEN = ("-", "")
+    # A footnote or a text box. It is read after the paragraph that holds it, so as not to cut a sentence in two.
+    ASIDE = "aside"
     # These three are not entered.
     SUPERSCRIPT = "superscript"
     PREFORMATTED = "preformatted"
@@ -59,10 +64,14 @@ def collect_paragraphs(root: Element, role_of: Callable[[Element], Role]) -> lis
     parts = []
     # Elements still to enter, and the text that follows those already entered. A tree may be too deep for recursion.
     pending = [root]
+    asides: list[Element] = []
     while pending:
         item = pending.pop()
         if isinstance(item, str):
             parts.append(item)
+            if item == _PARAGRAPH_BREAK or not pending:
+                pending.extend(reversed(asides))
+                asides.clear()
             continue
         pending.append(_flowed(item.tail))
         role = role_of(item) if local_name(item) else Role.SKIPPED
@@ -70,12 +79,19 @@ def collect_paragraphs(root: Element, role_of: Callable[[Element], Role]) -> lis
             parts.append(_raised("".join(item.itertext())))
         elif role is Role.PREFORMATTED:
             parts.append(f"\n\n{''.join(item.itertext())}\n\n")
+        elif role is Role.ASIDE:
+            asides.extend(item)
         elif role is not Role.SKIPPED:
             before, after = role.value
             parts.append(before + _flowed(item.text))
             pending.append(after)
             pending.extend(reversed(item))
-    return [paragraph for paragraph in map(str.strip, "".join(parts).split("\n\n")) if paragraph]
+    return [paragraph for paragraph in map(str.strip, "".join(parts).split(_PARAGRAPH_BREAK)) if paragraph]
+
+
+def without_control_escapes(text: str) -> str:
+    """Return Office's text with a space for each control character that it has spelled out."""
+    return _CONTROL_ESCAPE.sub(" ", text)
 
 
 def _flowed(text: str | None) -> str:

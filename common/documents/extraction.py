@@ -41,7 +41,7 @@ def choose_extractor(name: str, first_chunk: str) -> TextExtractor | None:
             column_name = header_line.split(header.delimiter)[header.columns["text"]]
             log.info("%s: only the column %s is read", name, column_name)
             return _with_fallback(name, partial(_table_text, name, header_line, header))
-        return lambda chunk, _: delimited_text(chunk)
+        return lambda chunk, lines_before: delimited_text(chunk, None if lines_before else name)
     if _TRANSCRIPTS_NAME.search(name) and _has_utterance_ids(first_chunk):
         return lambda chunk, _: _UTTERANCE_ID.sub("", chunk)
     return None

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from email import message_from_bytes
+from email import errors, message_from_bytes
 from email.message import Message
 
 from relisten.common.decoding import clean_text, decode, wide_encoding
@@ -17,8 +17,17 @@ _MAX_SEPARATOR_BYTES = 1000
 # Quoted-printable allows spaces after the sign that joins two lines.
 _PADDED_SOFT_BREAK = re.compile(rb"=[ \t]+(?=\r?\n)")
 _TRANSFER_ENCODING = "Content-Transfer-Encoding"
+# Latin letters, accents and punctuation in UTF-8. Windows-1252 text almost never has these runs of bytes.
+_UTF8_CHARACTER = re.compile(rb"([\xc2\xc3\xcc][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf])")
+# The faults that make a message's text come out wrong. The parser notes others too, which do no harm.
+_HARM_BY_DEFECT = {
+    errors.MissingHeaderBodySeparatorDefect: "its headers are broken, so some may be read as text",
+    errors.NoBoundaryInMultipartDefect: "its parts cannot be told apart, so its text is lost",
+    errors.StartBoundaryNotFoundDefect: "its parts cannot be told apart, so its text is lost",
+    errors.InvalidBase64LengthDefect: "its Base64 is cut short, so its text is garbled",
+}
 # A signature, or the start of the earlier mail that Outlook appends. Nothing after it is read.
-_END_OF_OWN_TEXT = re.compile(r"^(?:-- ?|-{3,} ?Original Message ?-{3,})$", re.MULTILINE | re.IGNORECASE)
+_END_OF_OWN_TEXT = re.compile(r"^(?:--|-{3,} ?Original Message ?-{3,})[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _NOT_OWN_TEXT = re.compile(
     r"""
     ^>(?!From[ ]).*\n?                                         # a quotation; mbox also puts this mark before "From"
@@ -35,6 +44,7 @@ _NOT_OWN_TEXT = re.compile(
 def read_mail(document: Document) -> Iterator[str]:
     """Yield what the senders wrote in one mail or a mailbox: no headers, quotations, signatures or attachments."""
     attachments: list[str] = []
+    harms: dict[int, str] = {}
     for number, data in enumerate(_split_messages(document), 1):
         try:
             message = message_from_bytes(_PADDED_SOFT_BREAK.sub(b"=", data))
@@ -44,7 +54,13 @@ def read_mail(document: Document) -> Iterator[str]:
         for body in bodies:
             text = _END_OF_OWN_TEXT.split(_body_text(body, document), maxsplit=1)[0]
             yield _NOT_OWN_TEXT.sub("", text).strip()
+        if harm := _harm(message):
+            harms[number] = harm
         document.file.show_progress(f", message {number:,}")
+    if harms:
+        first = min(harms)
+        others = f", as are {len(harms) - 1:,} more" if len(harms) > 1 else ""
+        log.warning("%s: message %s is malformed%s: %s; export it again", document.name, first, others, harms[first])
     if attachments:
         names = first_few([" ".join(name.split()) for name in attachments])
         log.info("%s: attachments are not read (%s); save those that you want as files", document.name, names)
@@ -95,6 +111,12 @@ def _bodies(part: Message, attachments: list[str]) -> Iterator[Message]:
             yield from _bodies(child, attachments)
 
 
+def _harm(message: Message) -> str | None:
+    """What a malformed message loses. Faults of encoding are known only once its text has been read."""
+    defects = (type(defect) for part in message.walk() for defect in part.defects)
+    return next((_HARM_BY_DEFECT[defect] for defect in defects if defect in _HARM_BY_DEFECT), None)
+
+
 def _content(part: Message) -> bytes:
     if _TRANSFER_ENCODING in part:  # With a space after its name, the library would not undo the encoding.
         part.replace_header(_TRANSFER_ENCODING, str(part[_TRANSFER_ENCODING]).strip())
@@ -105,6 +127,9 @@ def _content(part: Message) -> bytes:
 def _body_text(part: Message, document: Document) -> str:
     data = _content(part)
     encoding = code_page(part.get_content_charset() or "") or declared_encoding(data) or document.encoding
+    if encoding == "cp1252" and _UTF8_CHARACTER.search(data):
+        data = _mislabelled_as_utf8(data)
+        encoding = "utf-8"
     try:
         text = decode(data, document.name, encoding)
     except InputError:
@@ -117,3 +142,13 @@ def _body_text(part: Message, document: Document) -> str:
         joint = "" if str(part.get_param("delsp")).lower() == "yes" else " "
         return re.sub(r"(?<!^--) \n(?=[^>\n])", joint, text, flags=re.MULTILINE)
     return text
+
+
+def _mislabelled_as_utf8(data: bytes) -> bytes:
+    """Convert text that claims to be Windows-1252, but is UTF-8 or has some, as after a mailing list or an editor."""
+    try:
+        return data.decode().encode()
+    except UnicodeDecodeError:
+        pieces = _UTF8_CHARACTER.split(data)
+        pieces[::2] = [piece.decode("cp1252", "replace").encode() for piece in pieces[::2]]
+        return b"".join(pieces)

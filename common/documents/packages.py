@@ -16,6 +16,7 @@ from relisten.common.documents.elements import Element, attribute, parse_xml
 from relisten.common.documents.office_markup import office_paragraphs, open_document_paragraphs
 from relisten.common.documents.tables import read_workbook
 from relisten.common.documents.web_pages import html_paragraphs
+from relisten.common.progress import log
 
 _WORD_BODY = re.compile(r"word/document\d*\.xml")
 _WORD_NOTES = ("word/footnotes.xml", "word/endnotes.xml")
@@ -75,7 +76,11 @@ def read_package(document: Document) -> list[str]:
 
 
 def _read_word(package: _Package, body: str) -> Iterator[str]:
-    for part in (body, *_WORD_NOTES):
+    """Yield the text of the body, its diagrams and its notes."""
+    if package.related_parts(body, "aFChunk"):
+        name = package.document.name
+        log.warning("%s: embeds another document, which is not read; open it in Word and save it again", name)
+    for part in dict.fromkeys((body, *package.related_parts(body, "diagramData").values(), *_WORD_NOTES)):
         if part in package.parts:
             yield from office_paragraphs(package.parse(part))
 

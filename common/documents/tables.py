@@ -3,14 +3,20 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from zipfile import ZipFile
 
 from relisten.common.documents.document import MAX_MARKUP_BYTES, Document
+from relisten.common.documents.elements import without_control_escapes
+from relisten.common.progress import first_few, log
 from relisten.common.spreadsheets import TEXT_COLUMNS, quoted_rows
 
 PROSE_COLUMNS = (*TEXT_COLUMNS, "content", "body")
 _HEADER_WITHIN_ROWS = 8
+# The first line by which a CSV file tells Excel its delimiter.
+_DELIMITER_LINE = re.compile(r'\A"?sep=."?\n', re.IGNORECASE)
+_EVERY_CELL_IS_READ = "no column is named `text`, so every cell with words is read"
 # A sheet is held as a full rectangle, however few of its cells are filled.
 _MAX_SHEET_CELLS = 50_000_000
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,7})(\d{1,10})["']""")
@@ -29,6 +35,8 @@ _NO_WORDS = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 
+Rows = Sequence[Sequence[str]]
+
 
 def has_words(value: str) -> bool:
     """Whether a cell or a field holds something to say, rather than a number, a date, an address or an id."""
@@ -44,14 +52,19 @@ def read_workbook(document: Document, archive: ZipFile | None = None) -> list[st
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(document.read_bytes()))
         names = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        sheets = [workbook.get_sheet_by_name(name).to_python() for name in names]
+        sheets = {name: _as_text(workbook.get_sheet_by_name(name).to_python()) for name in names}
     except CalamineError:
         raise document.unreadable("is damaged or locked; save a copy as XLSX or CSV, without a password") from None
-    return [cell for sheet in sheets for cell in prose_cells([list(map(str, row)) for row in sheet])]
+    _say_what_is_read(document.name, {name: rows for name, rows in sheets.items() if rows})
+    return [cell for rows in sheets.values() for cell in prose_cells(rows)]
 
 
-def delimited_text(text: str) -> str:
-    """Return the prose of CSV or TSV, a cell to a paragraph. Text whose lines do not form a table is kept whole."""
+def delimited_text(text: str, name: str | None = None) -> str:
+    """Return the prose of CSV or TSV, a cell to a paragraph. Text whose lines do not form a table is kept whole.
+
+    If the file's `name` is given, the user is told which cells count.
+    """
+    text = _DELIMITER_LINE.sub("", text)
     for delimiter in "\t,;|":
         try:
             rows = [row for _, row in quoted_rows(text, delimiter) if any(row) and not row[0].startswith("```")]
@@ -59,24 +72,53 @@ def delimited_text(text: str) -> str:
             continue
         last_widths = {len(row) for row in rows[len(rows) // 2 :]}
         if len(last_widths) == 1 and last_widths != {1}:
+            if name:
+                _say_what_is_read(name, {"": rows})
             return "\n".join(prose_cells(rows))
     return text
 
 
-def prose_cells(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Return the cells of a table that count as prose, row by row."""
-    rows = [row for row in rows if any(row)]
-    for index, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
-        names = [cell.strip().lower() for cell in row]
-        columns = [names.index(name) for name in PROSE_COLUMNS if name in names]
-        if columns and all(_filled(above) < _filled(row) for above in rows[:index]):
-            cells = [cell for below in rows[index + 1 :] for cell in below[columns[0] : columns[0] + 1]]
-            return [cell for cell in cells if cell.strip()]
+def prose_cells(rows: Rows) -> list[str]:
+    """Return the cells of a table that count as prose, row by row. No row may be blank."""
+    if heading := _text_heading(rows):
+        index, column = heading
+        cells = [cell for below in rows[index + 1 :] for cell in below[column : column + 1]]
+        return [cell for cell in cells if cell.strip()]
     header = next((index for index in range(min(len(rows), _HEADER_WITHIN_ROWS)) if _is_header(rows, index)), -1)
     return [cell for row in rows[header + 1 :] for cell in row if has_words(cell)]
 
 
-def _is_header(rows: Sequence[Sequence[str]], index: int) -> bool:
+def _as_text(sheet: Sequence[Sequence[object]]) -> Rows:
+    """A sheet's rows that are not blank."""
+    rows = ([without_control_escapes(str(cell)) for cell in row] for row in sheet)
+    return [row for row in rows if any(row)]
+
+
+def _say_what_is_read(file_name: str, sheets: Mapping[str, Rows]) -> None:
+    """Tell the user how a file of several columns or sheets is read, since names and labels may then count as text."""
+    if len(sheets) < 2 and all(_filled(row) < 2 for rows in sheets.values() for row in rows):
+        return
+    sheets_by_reading = defaultdict(list)
+    for name, rows in sheets.items():
+        heading = _text_heading(rows)
+        reading = f"only the column {rows[heading[0]][heading[1]].strip()} is read" if heading else _EVERY_CELL_IS_READ
+        sheets_by_reading[reading].append(name)
+    for reading, names in sheets_by_reading.items():
+        place = f"in {first_few(names)}, " if len(sheets) > 1 else ""
+        log.info("%s: %s%s", file_name, place, reading)
+
+
+def _text_heading(rows: Rows) -> tuple[int, int] | None:
+    """The row and the column of the heading that names the text, if there is one."""
+    for index, row in enumerate(rows[:_HEADER_WITHIN_ROWS]):
+        names = [cell.strip().lower() for cell in row]
+        columns = [names.index(name) for name in PROSE_COLUMNS if name in names]
+        if columns and all(_filled(above) < _filled(row) for above in rows[:index]):
+            return index, columns[0]
+    return None
+
+
+def _is_header(rows: Rows, index: int) -> bool:
     """Whether a row is the first full one, has only words, and stands above a row with a number or a date."""
     width = max(_filled(row) for row in rows[: 2 * _HEADER_WITHIN_ROWS])
     if _filled(rows[index]) < max(width, 2) or any(_filled(above) == width for above in rows[:index]):
