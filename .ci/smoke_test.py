@@ -1,8 +1,12 @@
 """Runs the installed `relisten` command as a user would, with nothing but its declared dependencies.
 
-The recording is a long M4A file, which takes in FFmpeg, segmenting and speaker adaptation.
+The recording is a long M4A file, which takes in FFmpeg, segmenting and speaker adaptation. With `--whisper`,
+whisper-tiny transcribes a short clip too.
 """
 
+import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +18,7 @@ import soundfile
 
 FIXTURES = Path(__file__).resolve().parents[1] / "tests" / "fixtures"
 SPOKEN = "reef the jib take the tiller and steer for the quay before the ebb"
+HEARD_BY_WHISPER = "the jib take the tiller and steer for the"  # whisper-tiny gets "reef", "quay" and "ebb" wrong
 REPEATS = 8  # 42 s, and a recording over 36 s is decoded in segments
 
 
@@ -62,6 +67,17 @@ def check_commands(folder):
     relisten("wer reference.tsv hypothesis.tsv --html report.html", folder)
 
 
+def check_whisper(folder):
+    """Uses the files of `check_commands`. The cache is empty, so these versions download and convert the network."""
+    os.environ["RELISTEN_CACHE"] = str(folder / "cache")
+    shutil.copy(FIXTURES / "sailing-clip.flac", folder / "clip.flac")
+    transcript = relisten("transcribe clip.flac --engine whisper-tiny --model model --hotwords hotwords.txt", folder)
+    if HEARD_BY_WHISPER not in re.sub("[,.]", "", transcript.lower()):
+        sys.exit(f"{sys.executable}: expected {HEARD_BY_WHISPER!r} in {transcript!r}")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         check_commands(Path(scratch))
+        if "--whisper" in sys.argv:
+            check_whisper(Path(scratch))
