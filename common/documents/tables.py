@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 from relisten.common.documents.document import MAX_MARKUP_BYTES, Document
 from relisten.common.documents.elements import without_control_escapes
+from relisten.common.documents.paragraphs import is_punctuated
 from relisten.common.progress import first_few, log
 from relisten.common.spreadsheets import TEXT_COLUMNS, quoted_rows
 
@@ -74,7 +75,9 @@ def delimited_text(text: str, name: str | None = None) -> str:
         if len(last_widths) == 1 and last_widths != {1}:
             if name:
                 _say_what_is_read(name, {"": rows})
-            return "\n".join(prose_cells(rows))
+            cells = prose_cells(rows)
+            # In punctuated text, one line break may be a wrap. In other text, a blank line would end the document.
+            return ("\n\n" if is_punctuated("\n".join(cells)) else "\n").join(cells)
     return text
 
 

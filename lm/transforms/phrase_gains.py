@@ -1,6 +1,6 @@
 """Adds a gain to the score of some phrases, or takes a penalty off it, at each phrase's last word."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -9,7 +9,7 @@ from relisten.lm.arrays import Floats, Ints
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 
-Word = TypeVar("Word", int, str)
+Word = TypeVar("Word", bound=Hashable)
 
 # The id, in a `PhraseGainModel`, of every word that is in no phrase.
 OTHER_WORD = len(RESERVED)
@@ -25,7 +25,7 @@ class PhraseFinder(Generic[Word]):
         self._phrases: set[tuple[Word, ...]] = set(phrases) - {()}
         prefixes = {phrase[:length] for phrase in self._phrases for length in range(1, len(phrase))}
         self._prefixes: list[tuple[Word, ...]] = [(), *sorted(prefixes)]
-        self._states: dict[tuple[Word, ...], int] = {prefix: state for state, prefix in enumerate(self._prefixes)}
+        self._states = {prefix: state for state, prefix in enumerate(self._prefixes)}
 
     def advance(self, state: int, word: Word) -> tuple[list[tuple[Word, ...]], int]:
         """Return the phrases that the word completes, longest first, and the next state."""

@@ -106,3 +106,9 @@ def test_the_user_is_told_how_each_sheet_is_read(read, caplog):
     assert "a.xlsx: in Sheet, only the column Text is read" in caplog.text
     assert "a.xlsx: in About, no column is named `text`" in caplog.text
     assert "a.csv: no column is named `text`" in caplog.text
+
+
+def test_a_long_cell_does_not_run_on_into_the_next(tmp_path):
+    remark = "the pump on the lower deck was leaking again during the long night watch"
+    (tmp_path / "a.csv").write_text("id,name,remark\n" + f"1,Ann,{remark}\n" * 4 + "2,Bo,We fixed it. It works.\n")
+    assert list(relisten.spoken_text(tmp_path / "a.csv"))[:3] == ["ann", remark, "ann"]
