@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from relisten.acoustic.neural.sources import ModelSource, fetch
+from relisten.acoustic.neural.sources import ModelSource, export_file, fetch
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import announce
@@ -62,6 +62,7 @@ def _entry_name(source: ModelSource) -> str:
         return str(source).replace("/", "--")
     with reading(source.folder):
         files = sorted(file for file in source.folder.iterdir() if file.suffix in (".json", ".safetensors", ".txt"))
+        files += filter(None, [export_file(source.folder)])
         stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
     readable_name = re.sub(r"[^\w.-]", "_", source.folder.name, flags=re.ASCII)[:60]
     return f"{readable_name}-{_digest(json.dumps(stamps))}"

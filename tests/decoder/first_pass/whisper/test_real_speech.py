@@ -22,7 +22,7 @@ def samples_of(path):
 
 
 def plain_words(text):
-    return text.lower().replace(",", "").replace(".", "").split()
+    return text.lower().replace(",", "").replace(".", "").replace('"', "").split()
 
 
 @pytest.fixture(scope="module")

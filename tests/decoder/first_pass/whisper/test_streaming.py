@@ -100,7 +100,9 @@ def test_a_slow_machine_is_told_once_skips_partials_and_loses_nothing(whisper, e
     clock.decoding_s = 20
     lines = list(whisper.stream(in_real_time(clock), RATE))
     assert finals(lines) == expected
-    assert len(lines) == len(clock.decodings) == 3  # the long line's settling pass is its only partial
+    # The second line has one settling pass, which is its only partial.
+    assert [line.final for line in lines[-3:]] == [True, False, True]
+    assert len(clock.decodings) == 3
     assert caplog.text.count("too slow") == 1
 
 
