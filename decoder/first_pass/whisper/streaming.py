@@ -16,9 +16,9 @@ from threading import Event
 from relisten.acoustic.audio import Samples, read_audio
 from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, VadFrame, classified_frames
 from relisten.common.errors import InputError
+from relisten.decoder.first_pass.endpointing import Endpointer
 from relisten.decoder.first_pass.engine import Decider
-from relisten.decoder.first_pass.whisper.endpointing import Endpointer
-from relisten.decoder.first_pass.whisper.pacing import Pace
+from relisten.decoder.first_pass.pacing import Pace
 from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
 from relisten.decoder.first_pass.whisper.rolling_window import LEAD_S, LiveWindow, RollingWindow
 from relisten.decoder.output.transcript import Line, Word

@@ -11,7 +11,8 @@ from relisten import InputError
 from relisten.acoustic.neural.segmenting import speech_windows
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.acoustic.neural.whisper.token_tree import TokenTree
-from relisten.decoder.first_pass.whisper import pacing, partials
+from relisten.decoder.first_pass import pacing
+from relisten.decoder.first_pass.whisper import partials
 from relisten.decoder.first_pass.whisper.engine import WhisperEngine
 from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
 from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow

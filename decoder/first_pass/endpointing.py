@@ -1,4 +1,4 @@
-"""Endpointing for Whisper: deciding from the VAD's verdicts where a live line starts and ends.
+"""Endpointing for the neural engines: deciding from the VAD's verdicts where a live line starts and ends.
 
 A short line ends only at a long pause, and a long line at any. The cuts depend on the audio alone.
 """
@@ -10,7 +10,7 @@ from relisten.acoustic.neural.segmenting import FRAME_S, VadFrame
 _PAUSE_S_BY_LINE_LENGTH_S = {0: 0.6, 3: 0.5, 6: 0.3, 12: 0.2, 20: 0.03}
 # A line holds at most this much audio after its speech.
 _TAIL_FRAMES = round(0.2 / FRAME_S)
-# With less speech than this, a line is a click or a knock, for which Whisper would invent a word.
+# With less speech than this, a line is a click or a knock, for which a network would invent a word.
 _FEWEST_SPEECH_FRAMES = round(0.16 / FRAME_S)
 
 

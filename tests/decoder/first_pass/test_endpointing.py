@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from relisten.acoustic.neural.segmenting import FRAME_S, VadFrame
-from relisten.decoder.first_pass.whisper.endpointing import Endpointer
+from relisten.decoder.first_pass.endpointing import Endpointer
 
 
 def frames(*lengths_s):
