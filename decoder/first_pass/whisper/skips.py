@@ -10,8 +10,8 @@ from relisten.lm.arrays import Bools
 
 # So much speech from the start of one word to that of the next cannot be just the one word.
 _LEAST_SKIPPED_S = 2.5
-# So much speech after the known words is more than their mistimed end.
-_LEAST_WORDLESS_S = 0.6
+# Less speech than this after the known words is their mistimed end or a filler, which is better left without words.
+_LEAST_WORDLESS_S = 1.0
 # The cut falls in the pause that is nearest to the skip, if there is one within this reach.
 _PAUSE_REACH_S = 1.0
 _SHORTEST_PART_S = 1.0
