@@ -11,16 +11,17 @@ from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.options import check_frame_shift
 from relisten.decoder.first_pass.ctc.labels import Labels, allowed_column_counts
 from relisten.decoder.first_pass.ctc.matrices import log_probabilities
-from relisten.decoder.first_pass.ctc.search import CtcSearch, CtcVocabulary
+from relisten.decoder.first_pass.ctc.search import CtcSearch
+from relisten.decoder.first_pass.ctc.vocabulary import CtcVocabulary, ngram_table
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.output.transcript import Transcript
 from relisten.decoder.second_pass.written_words import WrittenWordScorer
 from relisten.lm.arrays import Floats
-from relisten.lm.formats.kenlm_binary import KenLMTable
 from relisten.lm.table.hashed import HashedTable
-from relisten.lm.transforms.mixture import Mixture
 
 _KIND = "ctc"
+# While it is being spelled, a hotword that the LM lacks counts as a word with this unigram log probability.
+_NEW_WORD_LOOK_AHEAD = -9.0
 
 
 class CtcFirstPass:
@@ -64,16 +65,10 @@ class CtcFirstPass:
         return self._adapter.scorer
 
     def _build_vocabulary(self, labels: tuple[str, ...], columns: int) -> CtcVocabulary:
-        model = self._scorer.search.model
-        table = model.table if isinstance(model, Mixture) else model
-        if isinstance(table, KenLMTable):
-            raise InputError(
-                "a KenLM binary does not list its words for the CTC search; give the ARPA file it came from"
-            )
-        if not isinstance(table, HashedTable):
-            raise InputError("the CTC search needs an n-gram LM; make one from this model with `relisten lm export`")
+        table = ngram_table(self._scorer.search.model)
         hotwords = {word for term in self._adapter.hotwords if term.weight > 0 for word in term.words}
-        return CtcVocabulary(table, Labels.of(labels, columns), hotwords)
+        new_words = hotwords.difference(map(str.lower, table.words)) if hotwords else ()
+        return CtcVocabulary(table, Labels.of(labels, columns), dict.fromkeys(new_words, _NEW_WORD_LOOK_AHEAD))
 
 
 def _check_blank_column(scores: Floats, labels: tuple[str, ...]) -> None:

@@ -2,6 +2,9 @@
 
 Paths that reach the same token merge. A word ends when a label starts the next one. The LM scores it then, and until
 then the prefix tree's look-ahead stands in. trellis.py and workspace.py describe the records that the steps work on.
+
+A hashed n-gram table is queried from within the kernel. For any other LM the kernel returns whenever it has queries,
+and is called again once they are answered.
 """
 
 from typing import NamedTuple
@@ -19,7 +22,7 @@ from relisten.decoder.first_pass.ctc.trellis import (
     Records,
     Trellis,
 )
-from relisten.decoder.first_pass.ctc.workspace import NONE, LmQueries, Workspace
+from relisten.decoder.first_pass.ctc.workspace import ANSWERED, ASKED, NO_QUERIES, NONE, LmQueries, Workspace
 from relisten.lm.arrays import Bytes, Floats, Ints, Longs
 from relisten.lm.ngram.corpus import UNKNOWN
 from relisten.lm.table.probing import score as score_words
@@ -44,6 +47,8 @@ class Settings(NamedTuple):
     max_tokens: int  # that survive a frame
     token_margin: float  # how far below the best one a token may rank
     label_margin: float  # how far below a frame's best label one may score and still be tried
+    asks_caller: bool  # whether the caller answers the LM queries, in place of the table
+    tells_oov_words_apart: bool  # otherwise they merge, and only the best spelling of each is kept
 
 
 @kernel(nogil=True)
@@ -56,7 +61,9 @@ def advance(
     work: Workspace,
     logp: Floats,
 ) -> int:
-    """Take in frames until the trellis may lack room for one more. Returns how many, or DAMAGED_LM.
+    """Take in frames until the trellis may lack room for one more, or the caller must answer `queries`.
+
+    Returns how many frames are done, or DAMAGED_LM.
 
     lm: the arrays of a `HashedTable`. logp: (frames, labels) log probabilities.
     """
@@ -68,8 +75,17 @@ def advance(
             return frame
         frame_logp = logp[frame]
         labels = work.labels[: _choose_labels(frame_logp, settings.label_margin, work.labels)]
-        if _may_end_words(graph, labels) and not _query_lm(graph, lm, trellis, queries):
-            return DAMAGED_LM
+        if _may_end_words(graph, labels):
+            if queries.stage[0] != ANSWERED:
+                _write_queries(graph, trellis, queries)
+                if settings.asks_caller:
+                    queries.stage[0] = ASKED
+                    return frame
+                if not _answer_from_table(lm, queries, counts[TOKEN_COUNT]):
+                    return DAMAGED_LM
+            queries.stage[0] = NO_QUERIES
+            for index in range(counts[TOKEN_COUNT]):
+                queries.next_hashes[index] = state_hash(queries.next_states[index])
         candidate_count, word_end_count, best_rank = _extend(
             graph, settings, trellis, queries, work, labels, frame_logp
         )
@@ -117,22 +133,22 @@ def _may_end_words(graph: Graph, labels: Longs) -> bool:
     return any_starts_word
 
 
-@kernel(inline="always")
-def _query_lm(graph: Graph, lm: tuple[Bytes, Longs, Floats], trellis: Trellis, queries: LmQueries) -> bool:
-    """Score each token's word as if it ended now. Returns False if the LM is damaged."""
-    data, plan, codes = lm
-    states, words, logp, ngram_lengths, next_states, next_hashes = queries
-    count = trellis.counts[TOKEN_COUNT]
-    for index in range(count):
+@_step
+def _write_queries(graph: Graph, trellis: Trellis, queries: LmQueries) -> None:
+    """Ask for the score of each token's word, as if it ended now."""
+    for index in range(trellis.counts[TOKEN_COUNT]):
         token = trellis.tokens[index]
-        words[index] = graph.word[token["tree_node"]]
-        for k in range(states.shape[1]):
-            states[index, k] = trellis.states[token["source"], k]
-    if not score_words(data, plan, codes, states[:count], words[:count], logp[:count], ngram_lengths, next_states):
-        return False
-    for index in range(count):
-        next_hashes[index] = state_hash(next_states[index])
-    return True
+        queries.words[index] = graph.word[token["tree_node"]]
+        for k in range(queries.states.shape[1]):
+            queries.states[index, k] = trellis.states[token["source"], k]
+
+
+@kernel(inline="always")
+def _answer_from_table(lm: tuple[Bytes, Longs, Floats], queries: LmQueries, count: int) -> bool:
+    """Answer the first `count` queries. Returns False if the table is damaged."""
+    data, plan, codes = lm
+    states, words, logp, ngram_lengths, next_states, _, _ = queries
+    return score_words(data, plan, codes, states[:count], words[:count], logp[:count], ngram_lengths, next_states)
 
 
 @_step
@@ -174,7 +190,11 @@ def _extend(
                 continue
             best_rank = max(best_rank, rank)
 
-            key = (lm_hash + node * len(logp) + label) * _KEY_HASH_MULTIPLIER
+            spelling = token["spelling"] if from_node == graph.oov_node else ~from_node
+            letters_hash = 0
+            if settings.tells_oov_words_apart and node == graph.oov_node:
+                letters_hash = _spelling_hash(trellis, spelling, label if adds_oov_letters else NONE)
+            key = (lm_hash + letters_hash + node * len(logp) + label) * _KEY_HASH_MULTIPLIER
             merged = _find_or_add_candidate(work, key, candidate_count)
             candidate_count = max(candidate_count, merged + 1)
             if ends_word:
@@ -192,7 +212,7 @@ def _extend(
                 successor["label"] = label
                 successor["first_frame"] = frame if from_node == ROOT else token["first_frame"]
                 successor["last_frame"] = frame if len(letters) > 0 else token["last_frame"]
-                successor["spelling"] = token["spelling"] if from_node == graph.oov_node else ~from_node
+                successor["spelling"] = spelling
                 candidate = work.candidates[merged]
                 candidate["rank"] = rank
                 candidate["oov_label"] = label if adds_oov_letters else NONE
@@ -225,6 +245,15 @@ def _follow_letters(graph: Graph, node: int, letters: Ints) -> int:
             return graph.oov_node
         node = child
     return node
+
+
+@kernel(inline="always")
+def _spelling_hash(trellis: Trellis, spelling: int, next_label: int) -> int:
+    """Return a hash of an OOV word's spelling, followed by `next_label` unless that is NONE."""
+    digest: int = trellis.spellings[spelling]["hash"] if spelling >= 0 else spelling * _KEY_HASH_MULTIPLIER
+    if next_label == NONE:
+        return digest
+    return ((digest ^ (digest >> 29)) + next_label + 1) * _STATE_HASH_MULTIPLIER
 
 
 @kernel(inline="always")
@@ -306,7 +335,9 @@ def _record_oov_labels(trellis: Trellis, work: Workspace, survivors: Ints) -> No
         label = work.candidates[survivor]["oov_label"]
         if label != NONE:
             row = trellis.counts[SPELLING_COUNT]
-            trellis.spellings[row]["previous"] = work.next_tokens[survivor]["spelling"]
+            previous = work.next_tokens[survivor]["spelling"]
+            trellis.spellings[row]["hash"] = _spelling_hash(trellis, previous, label)
+            trellis.spellings[row]["previous"] = previous
             trellis.spellings[row]["label"] = label
             work.next_tokens[survivor]["spelling"] = row
             trellis.counts[SPELLING_COUNT] += 1

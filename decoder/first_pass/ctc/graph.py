@@ -1,6 +1,6 @@
 """The graph that the CTC search walks: the LM's words as a prefix tree of letters, and the labels as steps in it."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,12 @@ from relisten.common.errors import InputError
 from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.lexicon.pronunciation.tree import LexiconTree, lexicon_tree
 from relisten.lm.arrays import Bools, Doubles, Ints
+from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
 ROOT = 0
 _NO_LETTER = -1
-# While it is being spelled, a new word counts as a word with this unigram log probability.
-_NEW_WORD_LOOK_AHEAD = -9.0
 
 
 class Graph(NamedTuple):
@@ -39,21 +38,25 @@ class Graph(NamedTuple):
     blank: int  # the blank label
 
 
-def build_graph(table: HashedTable, labels: Labels, new_words: Collection[str] = ()) -> tuple[Graph, tuple[str, ...]]:
+def build_graph(
+    table: HashedTable, labels: Labels, *, model: LanguageModel, favoured: Mapping[str, float]
+) -> tuple[Graph, tuple[str, ...]]:
     """Build the graph of an n-gram LM's words that the labels can spell, and return it with its alphabet.
 
-    Words that differ only in letter case end at one node, which stands for the likeliest of them. `new_words`
-    are lower-case words that the LM lacks. They score as <unk>, but their letters cost nothing.
+    Words that differ only in letter case end at one node, which stands for the likeliest of them. The `favoured`
+    words have a look-ahead of their own, if that is higher, and their letters cost nothing even if the table lacks
+    them. Each word has its id in `model`, which will score it.
     """
     unigram_logp = table.distribution(table.blank()).tolist()
     label_text = "".join(labels.letters)
     available = set(label_text)
     spellable = [word for word in table.words[len(RESERVED) :] if available.issuperset(word.lower())]
-    if not spellable:
+    if not spellable and len(table.words) > len(RESERVED):
         raise InputError("the CTC labels can spell no word of the model; give a model in the network's language")
-    spellable += sorted(filter(available.issuperset, new_words))
+    spellable += sorted(filter(available.issuperset, favoured))
     letters_as_phones = {word: [" ".join(word.lower())] for word in spellable}
-    logp_by_word = dict(zip(table.words, unigram_logp, strict=True)) | dict.fromkeys(new_words, _NEW_WORD_LOOK_AHEAD)
+    logp_by_word = dict(zip(table.words, unigram_logp, strict=True))
+    logp_by_word |= {text: max(logp, logp_by_word.get(text, logp)) for text, logp in favoured.items()}
     tree = lexicon_tree(letters_as_phones, logp_by_word)
     alphabet = (*tree.phones, *sorted(available.difference(tree.phones)))
     letter_ids = {letter: index for index, letter in enumerate(alphabet)}
@@ -62,7 +65,7 @@ def build_graph(table: HashedTable, labels: Labels, new_words: Collection[str] =
     parent = np.append(ROOT, np.repeat(np.arange(tree_size), np.diff(tree.first_child)))
     word = np.full(tree_size + 1, UNKNOWN, np.int32)
     word_ends = np.flatnonzero(np.diff(tree.first_end))
-    word[word_ends] = table.word_ids(tree.words)[tree.end_word[tree.first_end[word_ends]]]
+    word[word_ends] = model.word_ids(tree.words)[tree.end_word[tree.first_end[word_ends]]]
     depth, look_ahead = _depths_and_look_ahead(tree, parent)
     depth[word_ends[word[word_ends] == UNKNOWN]] = 0
     graph = Graph(

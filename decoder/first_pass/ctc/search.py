@@ -1,33 +1,31 @@
 """A CTC first pass over one recording: the network's scores in, chunk by chunk, and a lattice or its best words out."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.ctc.beam_search import DAMAGED_LM, Settings, advance, state_hash
-from relisten.decoder.first_pass.ctc.graph import ROOT, build_graph
+from relisten.decoder.first_pass.ctc.graph import ROOT
 from relisten.decoder.first_pass.ctc.greedy import GreedyWords
-from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.decoder.first_pass.ctc.trellis import (
     ARC_COUNT,
     FRAME_COUNT,
     NODE_COUNT,
+    TOKEN_COUNT,
     Records,
     arcs_reaching,
     best_path_to,
     resize,
     start_trellis,
 )
-from relisten.decoder.first_pass.ctc.workspace import MAX_ACTIVE_LABELS, new_queries, new_workspace
+from relisten.decoder.first_pass.ctc.vocabulary import CtcVocabulary
+from relisten.decoder.first_pass.ctc.workspace import ANSWERED, ASKED, MAX_ACTIVE_LABELS, new_queries, new_workspace
 from relisten.decoder.lattice.graph import PAUSE, Lattice
 from relisten.decoder.lattice.posteriors import forward_backward
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.output.transcript import Word
 from relisten.decoder.second_pass.decision import path_scale
 from relisten.lm.arrays import Doubles, Floats, Longs
-from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
-from relisten.lm.table.hashed import HashedTable
+from relisten.lm.ngram.corpus import END, UNKNOWN
 
 # How many tokens survive a frame: by default, and at most.
 BEAM = 100
@@ -43,31 +41,6 @@ _PAUSE_FRAMES = 8
 _SPARE_ROWS = 1000
 
 
-class CtcVocabulary:
-    """An n-gram LM's words as a network's labels spell them. It is slow to build, and serves any number of searches.
-
-    `hotwords` are single lower-case words, which the search spells as readily as the LM's own.
-    """
-
-    def __init__(self, table: HashedTable, labels: Labels, hotwords: Collection[str] = ()) -> None:
-        self.table = table
-        self.labels = labels
-        self._hotwords = frozenset(hotwords)
-        # An LM that is all in capitals says nothing of how words are written.
-        self._is_upper_case = not any(word != word.upper() for word in table.words[len(RESERVED) :])
-        new_words = self._hotwords.difference(map(str.lower, table.words)) if hotwords else ()
-        self.graph, self.alphabet = build_graph(table, labels, new_words)
-
-    def text_of(self, word: int) -> str:
-        """How one of the LM's words is printed."""
-        text = self.table.words[word]
-        return text.lower() if self._is_upper_case else text
-
-    def has(self, text: str) -> bool:
-        """Whether a printed word is one of the LM's, or a hotword."""
-        return text in self._hotwords or bool(self.table.word_ids([text, text.upper()]).any())
-
-
 class CtcSearch:
     """The beam search of one recording. `feed` it frames, and ask for a result after any of them.
 
@@ -81,6 +54,7 @@ class CtcSearch:
         beam: int = BEAM,
         frame_shift: float = FRAME_SHIFT_S,
         margins: tuple[float, float] = MARGINS,
+        oov_letter_logp: float = OOV_LETTER_LOGP,
     ) -> None:
         self._vocabulary = vocabulary
         self._graph = vocabulary.graph
@@ -91,12 +65,14 @@ class CtcSearch:
             lm_weight=float(weights.language),
             word_bonus=float(weights.word),
             oov_word_logp=float(weights.unknown),
-            oov_letter_logp=OOV_LETTER_LOGP,
+            oov_letter_logp=float(oov_letter_logp),
             max_tokens=beam,
             token_margin=token_margin,
             label_margin=label_margin,
+            asks_caller=vocabulary.model is not vocabulary.table,
+            tells_oov_words_apart=vocabulary.is_open,
         )
-        start_state = vocabulary.table.start()
+        start_state = vocabulary.model.start()
         self._trellis = start_trellis(
             start_state=start_state,
             start_hash=state_hash(start_state),
@@ -131,7 +107,10 @@ class CtcSearch:
                 raise table.damaged()
             if done == len(logp):
                 return
-            self._trellis = self._trellis.with_double_capacity()
+            if self._queries.stage[0] == ASKED:
+                self._answer_queries()
+            else:
+                self._trellis = self._trellis.with_double_capacity()
             logp = logp[done:]
 
     def guess(self) -> tuple[Word, ...]:
@@ -173,8 +152,11 @@ class CtcSearch:
         vocabulary = self._vocabulary
         return GreedyWords(np.concatenate(self._best_labels), vocabulary.labels, self._frame_shift_s, vocabulary.has)
 
-    def lattice(self) -> Lattice:
-        """Return the lattice if the recording ends here. Its acoustic scores include the penalties for OOV letters."""
+    def lattice(self, *, with_lm_scores: bool = False) -> Lattice:
+        """Return the lattice if the recording ends here. Its acoustic scores include the penalties for OOV letters.
+
+        `with_lm_scores`, its paths add up as they did in the search. Otherwise its language scores are zero.
+        """
         trellis = self._trellis
         arcs = self._arcs_to_sentence_end()
         end_node = int(trellis.counts[NODE_COUNT])
@@ -183,13 +165,26 @@ class CtcSearch:
         arc_keys = np.where(arcs["tree_node"] == self._graph.oov_node, ~arcs["spelling"], arcs["tree_node"])
         _, first_arcs, word_ids = np.unique(arc_keys, return_index=True, return_inverse=True)
         word_ids[arc_keys == ROOT] = PAUSE
+        lm_scores = np.zeros(len(arcs))
+        if with_lm_scores and self._weights.language:
+            bonuses = np.where(word_ids == PAUSE, 0.0, self._weights.word)
+            lm_scores = (arcs["total"] - arcs["acoustic"] - bonuses) / self._weights.language
         return _lattice_with_pauses(
             words=self._texts(arcs[first_arcs]),
             node_frames=np.append(trellis.nodes["frame"][:end_node], trellis.counts[FRAME_COUNT]),
             arcs=arcs,
             word_ids=word_ids.astype(np.int64),
+            lm_scores=lm_scores,
             frame_shift_s=self._frame_shift_s,
         )
+
+    def _answer_queries(self) -> None:
+        queries = self._queries
+        rows = slice(self._trellis.counts[TOKEN_COUNT])
+        logp, next_states = self._vocabulary.model.score(queries.states[rows], queries.words[rows])
+        queries.logp[rows] = logp
+        queries.next_states[rows] = next_states
+        queries.stage[0] = ANSWERED
 
     def _arcs_to_sentence_end(self) -> Records:
         """Return the arcs so far, and after them one for each token, which ends the sentence at one more node."""
@@ -207,16 +202,16 @@ class CtcSearch:
     def _final_scores(self, tokens: Records) -> tuple[Doubles, Doubles]:
         """Return the acoustic and the total score of the arc that ends each token's word, and then the sentence."""
         weights = self._weights
-        table = self._vocabulary.table
+        model = self._vocabulary.model
         words = self._graph.word[tokens["tree_node"]]
         has_word = tokens["tree_node"] != ROOT
         is_oov = words == UNKNOWN
         states = self._trellis.states[tokens["source"]]
-        word_logp, states_after_word = table.score(states, words)
+        word_logp, states_after_word = model.score(states, words)
         last_states = np.where(has_word[:, None], states_after_word, states)
-        end_logp, _ = table.score(last_states, np.full(len(words), END, np.int32))
+        end_logp, _ = model.score(last_states, np.full(len(words), END, np.int32))
         letter_penalties = np.where(
-            is_oov, weights.language * OOV_LETTER_LOGP * self._graph.depth[tokens["tree_node"]], 0.0
+            is_oov, weights.language * self._settings.oov_letter_logp * self._graph.depth[tokens["tree_node"]], 0.0
         )
         acoustic = tokens["score"] + letter_penalties - self._trellis.nodes["score"][tokens["source"]]
         word_scores = weights.language * (word_logp + np.where(is_oov, weights.unknown, 0.0)) + weights.word
@@ -238,12 +233,12 @@ class CtcSearch:
         """Return the text of an arc or a token: the LM's word, or else its letters, which are gathered backwards."""
         graph = self._graph
         word = int(graph.word[tree_node])
-        if word != UNKNOWN:
+        if UNKNOWN < word < len(self._vocabulary.table.words):
             return self._vocabulary.text_of(word)
         parts = []
         if tree_node == graph.oov_node:
             while spelling >= 0:
-                spelling, label = self._trellis.spellings[spelling].item()
+                spelling, label, _ = self._trellis.spellings[spelling].item()
                 parts.append(self._vocabulary.labels.letters[label])
             tree_node = ~spelling
         while tree_node != ROOT:
@@ -254,7 +249,7 @@ class CtcSearch:
 
 
 def _lattice_with_pauses(
-    *, words: list[str], node_frames: Longs, arcs: Records, word_ids: Longs, frame_shift_s: float
+    *, words: list[str], node_frames: Longs, arcs: Records, word_ids: Longs, lm_scores: Doubles, frame_shift_s: float
 ) -> Lattice:
     """Build the lattice of the search's arcs. A long gap before or after a word's letters becomes a pause arc."""
     source = arcs["source"].astype(np.int64)
@@ -276,6 +271,7 @@ def _lattice_with_pauses(
         target=all_targets,
         word=np.append(word_ids, np.full(pause_count, PAUSE)),
         acoustic=np.append(arcs["acoustic"], np.zeros(pause_count)),
+        language=np.append(lm_scores, np.zeros(pause_count)),
         start=0,
         end=len(node_frames) - 1,
     )

@@ -55,6 +55,7 @@ SPELLING = np.dtype(
     [
         ("previous", np.int32),  # the row before, or if negative, the complement (~) of that last tree node
         ("label", np.int32),
+        ("hash", np.int64),  # of the whole spelling so far
     ],
     align=True,
 )

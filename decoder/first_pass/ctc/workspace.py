@@ -12,6 +12,8 @@ MAX_ACTIVE_LABELS = 32
 # Stands for no index: an empty slot, or no label, word end or node.
 NONE = -1
 _MIN_SLOTS = 16
+# The stages of a batch of LM queries that the kernel's caller answers.
+NO_QUERIES, ASKED, ANSWERED = range(3)
 
 # A candidate is a token of the next frame before pruning. These are its fields beyond those of a TOKEN.
 _CANDIDATE = np.dtype(
@@ -46,6 +48,7 @@ class LmQueries(NamedTuple):
     ngram_lengths: Bytes  # which the LM fills in and the search ignores
     next_states: Ints  # (tokens, state width)
     next_hashes: Longs
+    stage: Longs  # one item
 
 
 class Workspace(NamedTuple):
@@ -68,6 +71,7 @@ def new_queries(*, max_tokens: int, state_width: int) -> LmQueries:
         ngram_lengths=np.empty(max_tokens, np.uint8),
         next_states=np.empty((max_tokens, state_width), np.int32),
         next_hashes=np.empty(max_tokens, np.int64),
+        stage=np.array([NO_QUERIES], np.int64),
     )
 
 

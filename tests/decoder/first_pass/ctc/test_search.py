@@ -11,7 +11,8 @@ import relisten
 from relisten import InputError
 from relisten.decoder.first_pass.ctc.labels import Labels
 from relisten.decoder.first_pass.ctc.matrices import log_probabilities
-from relisten.decoder.first_pass.ctc.search import OOV_LETTER_LOGP, CtcSearch, CtcVocabulary
+from relisten.decoder.first_pass.ctc.search import OOV_LETTER_LOGP, CtcSearch
+from relisten.decoder.first_pass.ctc.vocabulary import CtcVocabulary
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import RESCORING_WEIGHTS, Weights
 from relisten.decoder.second_pass.expansion import rescore
