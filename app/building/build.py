@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from relisten.building.base_model import BaseModel, open_base
+from relisten.building.ctc_first_pass import write_ctc_first_pass
 from relisten.building.interpolation import Interpolation, choose_text_weight
 from relisten.building.options import BuildOptions
 from relisten.building.output_folder import check_holds_only_a_model, check_output_folder
@@ -72,14 +73,15 @@ def build(
 ) -> BuildSummary:
     """Make a model folder from text: a language model for pass 2, and what the engine needs for pass 1.
 
-    `first_pass`, `floor`, `guess`, `acoustic` and `segmentation` are only for PocketSphinx.
+    `guess`, `acoustic` and `segmentation` are only for PocketSphinx. `first_pass` and `floor` also serve a CTC engine,
+    which by default searches with the LM of pass 2.
 
     Args:
         texts: Documents, folders or archives.
         output: The model folder. A model already there is replaced once the new one is whole; other content is refused.
         engine: The engine that the model is for: "sphinx", a name such as "whisper-base", a Hugging Face id or a
             folder. Nothing is downloaded until speech is recognised.
-        language: "en", "vi" or "pt".
+        language: "en", "vi" or "pt", or for a neural engine any of Whisper's codes, such as "de".
         base: The general model that the text is interpolated with: "stock", a model folder, or "none".
         order: The n-gram order of pass 2.
         encoding: The encoding of the input files. By default it is detected.
@@ -133,6 +135,8 @@ def _build_for_neural_engine(options: BuildOptions, terms: list[Term], base: Bas
 
     with atomic_folder(options.output) as scratch:
         model = ModelFolder.new(scratch, options.language, engine=options.engine)
+        if options.has_own_first_pass:
+            model = write_ctc_first_pass(model, data=data, base=base, interpolation=interpolation, options=options)
         text_lm = estimate_text_lm(data.count_ngrams(options.order), options.order, base)
         write_second_pass(model, text_lm, data=data, base=base, interpolation=interpolation, options=options)
         del text_lm

@@ -1,4 +1,4 @@
-"""The language models ("grammars") that PocketSphinx can use in pass 1: estimated from the text, or the user's own."""
+"""The language models ("grammars") of pass 1, for PocketSphinx or CTC: estimated from the text, or the user's own."""
 
 from collections.abc import Sequence
 from pathlib import Path

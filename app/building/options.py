@@ -7,7 +7,9 @@ from relisten.building.base_model import has_base
 from relisten.building.first_pass_grammars import check_grammar
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
-from relisten.decoder.model.folder import DEFAULT_ENGINE, LANGUAGES
+from relisten.decoder.first_pass.registry import is_ctc_engine
+from relisten.decoder.model.folder import DEFAULT_ENGINE
+from relisten.lexicon.languages import LANGUAGES_WITH_RULES, check_language
 from relisten.lm.ngram.trie import check_order
 from relisten.lm.segmentation.segmenter import CountingOptions
 
@@ -33,8 +35,8 @@ class BuildOptions:
         second_pass: The LM family of pass 2: "ngram", "individual" or "hybrid".
         treebanks: The hybrid grammar's treebanks, or None to use the CoNLL-U files among the texts.
         segmentation: Sphinx only. How Vietnamese syllables become words: a method, an n-best size, or "none".
-        first_pass: Sphinx only. The kind of LM for pass 1, or the path of a ready n-gram LM.
-        floor: Sphinx only. The probability that a word-pair grammar leaves to unseen pairs, or None to estimate it.
+        first_pass: Sphinx and CTC. The kind of LM for pass 1, or the path of a ready n-gram LM.
+        floor: Sphinx and CTC. The probability that a word-pair grammar leaves to unseen pairs, or None to estimate it.
         guess: Sphinx only. Whether to guess the pronunciations that the dictionary lacks.
         acoustic: Sphinx only. An acoustic model's folder, or None for the base's or the bundled one.
     """
@@ -57,8 +59,9 @@ class BuildOptions:
     acoustic: PathLike | None
 
     def __post_init__(self) -> None:
-        if self.language not in LANGUAGES:
-            raise InputError(f"language {self.language!r} cannot be recognised; choose from: {', '.join(LANGUAGES)}")
+        check_language(self.language)
+        if self.engine == DEFAULT_ENGINE and self.language not in LANGUAGES_WITH_RULES:
+            raise InputError(f"PocketSphinx has no pronunciation rules for {self.language}; add --engine whisper-small")
         if self.engine != DEFAULT_ENGINE:
             self._refuse_sphinx_options()
         self._check_text_weight()
@@ -80,10 +83,13 @@ class BuildOptions:
         except InputError as error:
             raise InputError(f"{error}, none, or a number of segmentations") from None
 
+    @property
+    def has_own_first_pass(self) -> bool:
+        """Whether another LM than the default was chosen for pass 1."""
+        return self.first_pass != "trigram"
+
     def _refuse_sphinx_options(self) -> None:
         is_given = {
-            "--first-pass": self.first_pass != "trigram",
-            "--floor": self.floor is not None,
             "--no-guess": not self.guess,
             "--acoustic": self.acoustic is not None,
             "--segmentation": self.segmentation not in ("best", "none"),
@@ -91,6 +97,9 @@ class BuildOptions:
         flags = [flag for flag, given in is_given.items() if given]
         if flags:
             raise InputError(f"only PocketSphinx uses {' and '.join(flags)}; leave that out, or --engine {self.engine}")
+        if (self.has_own_first_pass or self.floor is not None) and not is_ctc_engine(self.engine):
+            flag = "--first-pass" if self.has_own_first_pass else "--floor"
+            raise InputError(f"only PocketSphinx uses {flag}, or a CTC engine; leave it out for {self.engine}")
 
     def _check_text_weight(self) -> None:
         if self.text_weight is None:

@@ -15,6 +15,7 @@ from relisten.common.errors import InputError, reading
 from relisten.common.manifests import checksum, read_manifest
 from relisten.common.text import PathLike
 from relisten.decoder.lattice.weights import TRAINED_WEIGHTS, RescoringWeights, Weights
+from relisten.lexicon.languages import LANGUAGE_CODES, LANGUAGES_WITH_RULES
 from relisten.lexicon.terms.stored_terms import read_stored_terms
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.file_names import NGRAM_LM_FILE
@@ -34,6 +35,7 @@ _FORMAT = "relisten model"
 _SPHINX_VERSION = 1
 _VERSION = 2
 _ACOUSTIC_FOLDER = "acoustic"
+CTC_FIRST_PASS_FILE = "first-pass.rlm"
 # Each file's role in the manifest, and the name that a build gives it.
 _FILE_NAMES = {
     "lexicon": "lexicon.dict",
@@ -41,11 +43,14 @@ _FILE_NAMES = {
     "second_pass": NGRAM_LM_FILE,
     "written_forms": "written-forms.tsv",
     "terms": "terms.json",
+    "ctc_first_pass": CTC_FIRST_PASS_FILE,
 }
 # Only a folder for PocketSphinx has these two. They are checksummed, as it would crash on damage rather than report it.
 _SPHINX_ROLES = ("lexicon", "first_pass")
 # Neural engines read these two. The first release did not write them.
 _OPTIONAL_ROLES = ("written_forms", "terms")
+# Only a build for a CTC engine with `--first-pass` writes this one.
+_CTC_ROLE = "ctc_first_pass"
 # It also opens names with these endings through a shell.
 _PLAIN_NAME = re.compile(r"(?!.*\.(?:gz|bz2|z)$)\w[\w.-]*", re.IGNORECASE)
 _LARGEST_WEIGHT = 1e6
@@ -76,6 +81,8 @@ class ModelFolder:
     # How the text spells its words, and the terms of `build --words`. An old folder has neither.
     written_forms: Path | None = None
     terms: Path | None = None
+    # The n-gram LM of a CTC engine's search, if it is not that of pass 2.
+    ctc_first_pass: Path | None = None
 
     @classmethod
     def new(
@@ -107,9 +114,9 @@ class ModelFolder:
         checksums = manifest.get("crc32")
         if not (isinstance(names, dict) and isinstance(checksums, dict) and isinstance(language, str)):
             raise InputError(f"{path}: `language`, `files` or `crc32` is missing; build the model again")
-        if language not in LANGUAGES:
+        if language not in (LANGUAGES_WITH_RULES if engine == DEFAULT_ENGINE else LANGUAGE_CODES):
             raise InputError(f"{path}: this release cannot recognise {language!r}; upgrade relisten")
-        roles = [*_required_roles(engine), *(role for role in _OPTIONAL_ROLES if role in names)]
+        roles = [*_required_roles(engine), *(role for role in (*_OPTIONAL_ROLES, _CTC_ROLE) if role in names)]
         files = {role: _check_file(folder, role, names.get(role), checksums.get(role)) for role in roles}
         weights = _read_weights(Weights, manifest.get("weights"), path)
         tuned_weights = _read_tuned_weights(manifest.get("rescoring", {}), path)
@@ -130,6 +137,7 @@ class ModelFolder:
             engine=engine,
             written_forms=files.get("written_forms"),
             terms=files.get("terms"),
+            ctc_first_pass=files.get(_CTC_ROLE),
         )
 
     @classmethod
@@ -161,7 +169,7 @@ class ModelFolder:
 
     def write_manifest(self) -> None:
         """Write `model.json`. Call it once the other files are in place."""
-        roles = (*_required_roles(self.engine), *_OPTIONAL_ROLES)
+        roles = (*_required_roles(self.engine), *_OPTIONAL_ROLES, _CTC_ROLE)
         files: dict[str, Path] = {role: getattr(self, role) for role in roles if getattr(self, role)}
         manifest = {
             "format": _FORMAT,

@@ -46,24 +46,36 @@ class Steps:
         self._jobs = jobs
         self._is_warm = False
 
-    def build(self, text: Path, folder: Path) -> Model:
+    def build(self, text: Path | Sequence[Path], folder: Path) -> Model:
         """Build a model from `text` in `folder`."""
+        texts = [text] if isinstance(text, Path) else text
 
         def work() -> dict[str, float]:
             self._warm_up()
-            return _run_relisten("build", text, "-o", folder, *self._engine_options).cost()
+            return _run_relisten("build", *texts, "-o", folder, *self._engine_options).cost()
 
-        inputs = [self._engine_options, [_describe_file(file) for file in files_at(text)]]
+        inputs = [self._engine_options, [_describe_file(file) for one in texts for file in files_at(one)]]
         return Model(folder, inputs, run_once(folder, inputs, work))
 
     def transcribe(
-        self, speech: SpeechCorpus, folder: Path, *, model: Model | None = None, hotwords: Sequence[str] = ()
+        self,
+        speech: SpeechCorpus,
+        folder: Path,
+        *,
+        model: Model | None = None,
+        hotwords: Sequence[str] = (),
+        lattices: bool = False,
     ) -> Decoding:
-        """Decode with relisten. `folder` keeps the transcripts, with their word times and confidences."""
+        """Decode with relisten. `folder` keeps the transcripts, with their word times and confidences.
+
+        With `lattices`, those of pass 1 go in its subfolder of that name.
+        """
         options = ["--preset", self._preset, "--format", "json"]
         options += ["--model", str(model.folder)] if model else self._engine_options
         if hotwords:
             options += ["--hotwords", str(folder / "hotwords.txt")]
+        if lattices:
+            options += ["--lattices", str(folder / "lattices")]
 
         def work() -> dict[str, object]:
             self._warm_up()
@@ -79,7 +91,8 @@ class Steps:
             return {"texts": {transcript["id"]: transcript["text"] for transcript in transcripts}, "cost": run.cost()}
 
         source = model.inputs if model else self._engine_options
-        return Decoding(**run_once(folder, [_describe_audio(speech), source, self._preset, hotwords], work))
+        inputs = [_describe_audio(speech), source, self._preset, hotwords, *(["lattices"] if lattices else [])]
+        return Decoding(**run_once(folder, inputs, work))
 
     def transcribe_with_peer(
         self, peer: Peer, speech: SpeechCorpus, folder: Path, hotwords: Sequence[str] = ()

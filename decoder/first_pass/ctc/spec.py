@@ -55,7 +55,7 @@ class CtcSpec(EngineSpec):
         folder = self.options.model
         if not folder:
             return self.options.lm
-        return getattr(folder, "ctc_first_pass", None) or folder.second_pass
+        return folder.ctc_first_pass or folder.second_pass
 
     @property
     def fingerprint(self) -> str:
