@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "AlignedTranscript",
     "Alternative",
     "Bleu",
     "Branching",
@@ -19,6 +20,7 @@ __all__ = [
     "Line",
     "Microphone",
     "Outcome",
+    "Passage",
     "Perplexity",
     "Plugin",
     "Recogniser",
@@ -34,6 +36,7 @@ __all__ = [
     "Tuning",
     "Word",
     "adapt_lm",
+    "align",
     "build",
     "check_lexicon",
     "convert_lm",
@@ -70,6 +73,7 @@ if TYPE_CHECKING:
     from relisten.acoustic.capture import Microphone
     from relisten.acoustic.devices import Device, microphones
     from relisten.acoustic_training import TrainingSummary, train_acoustic
+    from relisten.aligning import align
     from relisten.building.build import BuildSummary, build
     from relisten.building.text_terms import TextTerm, text_terms
     from relisten.common.errors import InputError
@@ -77,6 +81,7 @@ if TYPE_CHECKING:
     from relisten.decoder.batch.run import Outcome, transcribe_each
     from relisten.decoder.external.rescorer import Rescorer
     from relisten.decoder.external.run import rescore
+    from relisten.decoder.output.aligned_transcript import AlignedTranscript, Passage
     from relisten.decoder.output.formats import format_transcript
     from relisten.decoder.output.transcript import Alternative, Line, Slot, Transcript, Word
     from relisten.decoder.recogniser import Recogniser
@@ -105,6 +110,7 @@ else:
     _NAMES_BY_MODULE = {
         "acoustic.capture": ("Microphone",),
         "acoustic.devices": ("Device", "microphones"),
+        "aligning": ("align",),
         "common.errors": ("InputError",),
         "decoder.batch.run": ("Outcome", "transcribe_each"),
         "building.build": ("BuildSummary", "build"),
@@ -112,6 +118,7 @@ else:
         "corpora.previews": ("spoken_text", "written_text"),
         "decoder.external.rescorer": ("Rescorer",),
         "decoder.external.run": ("rescore",),
+        "decoder.output.aligned_transcript": ("AlignedTranscript", "Passage"),
         "decoder.output.formats": ("format_transcript",),
         "decoder.recogniser": ("Recogniser",),
         "decoder.output.transcript": ("Alternative", "Line", "Slot", "Transcript", "Word"),

@@ -12,6 +12,7 @@ import typer
 
 from relisten.cli import (
     acoustic,
+    aligning,
     doctor,
     lexicon,
     listening,
@@ -43,6 +44,7 @@ for command in (
     text.text,
     transcribing.transcribe,
     listening.listen,
+    aligning.align,
     rescoring.rescore,
     rescoring.tune,
     scoring.wer,

@@ -27,7 +27,7 @@ class JoinedSpeech:
         self._audio = corpus.audio
         lengths = [sum(map(len, read_audio(file, stock.SAMPLE_RATE))) for file in corpus.audio.values()]
         # The start of each utterance, and then the end of the last.
-        self._boundaries_s = np.cumsum([0, *lengths]) / stock.SAMPLE_RATE
+        self.boundaries_s = np.cumsum([0, *lengths]) / stock.SAMPLE_RATE
 
     def write(self, path: Path, length_s: float) -> None:
         """Write the first `length_s` seconds as 44.1 kHz stereo, with one channel quieter than the other."""
@@ -48,7 +48,7 @@ class JoinedSpeech:
         A word belongs to the utterance in which its midpoint lies.
         """
         names = list(self._audio)
-        inner_boundaries_s = self._boundaries_s[1:-1]
+        inner_boundaries_s = self.boundaries_s[1:-1]
         by_utterance = defaultdict(list)
         for word in words:
             index = inner_boundaries_s.searchsorted((word.start + word.end) / 2)
@@ -58,9 +58,9 @@ class JoinedSpeech:
     def place_words(self, words: Mapping[str, Sequence[Word]], length_s: float) -> list[Word]:
         """Move each utterance's words onto the recording's clock, for every pass that starts within `length_s`."""
         one_pass: list[Word] = []
-        for name, start_s in zip(self._audio, self._boundaries_s[:-1], strict=True):
+        for name, start_s in zip(self._audio, self.boundaries_s[:-1], strict=True):
             one_pass += shift_times(words[name], start_s)
-        pass_starts_s = np.arange(0, length_s, self._boundaries_s[-1])
+        pass_starts_s = np.arange(0, length_s, self.boundaries_s[-1])
         return [word for start_s in pass_starts_s for word in shift_times(one_pass, float(start_s))]
 
     def _endless_blocks(self) -> Iterator[NDArray[np.float32]]:

@@ -1,0 +1,54 @@
+"""Scores feature frames under the senones of a phonetically tied model, by matrix products over many frames."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from relisten.acoustic.sphinx.gaussians import TiedMixtures
+from relisten.lm.arrays import Doubles, Floats, Longs
+
+# The densities of so many frames fit in the processor's cache.
+_FRAMES_PER_BATCH = 64
+# The floor of a Gaussian's log density, relative to the best one's. Products then stay clear of denormal numbers.
+_LOWEST_LOG_DENSITY = np.float32(-20)
+
+
+class TiedMixtureScorer:
+    """Computes whole mixtures, where PocketSphinx takes only the best few Gaussians of each."""
+
+    def __init__(self, model: TiedMixtures, phone_of_senone: Longs) -> None:
+        means = model.gaussians.means
+        precisions = 1 / model.gaussians.variances
+        constants = 0.5 * (np.log(precisions) - means**2 * precisions).sum(axis=3, keepdims=True)
+        # A log density is linear in a frame's values, their squares, and 1.
+        coefficients = np.concatenate((means * precisions, -0.5 * precisions, constants), axis=3)
+        self._phone_count, streams, _, terms = coefficients.shape
+        self._coefficients = coefficients.swapaxes(0, 1).reshape(streams, -1, terms).astype(np.float32)
+        self._weights = np.exp(model.log_weights)
+        self._phone_of_senone = phone_of_senone
+
+    def log_likelihoods(self, features: Doubles, senones: Longs) -> Floats:
+        """Return senones x frames, each frame up to a constant. `features` is frames x streams x dimensions."""
+        order = np.argsort(self._phone_of_senone[senones], kind="stable")
+        sorted_senones = senones[order]
+        phone_starts = np.searchsorted(self._phone_of_senone[sorted_senones], np.arange(self._phone_count + 1))
+        rows_by_phone = [slice(start, end) for start, end in pairwise(phone_starts.tolist())]
+        weights_by_phone = [self._weights[sorted_senones[rows]].swapaxes(0, 1).copy() for rows in rows_by_phone]
+        scores = np.empty((len(senones), len(features)), np.float32)
+        for start in range(0, len(features), _FRAMES_PER_BATCH):
+            frames = slice(start, start + _FRAMES_PER_BATCH)
+            densities = self._densities(features[frames])
+            mixtures = np.empty((len(densities), len(senones), densities.shape[-1]), np.float32)
+            for phone, (rows, weights) in enumerate(zip(rows_by_phone, weights_by_phone, strict=True)):
+                np.matmul(weights, densities[:, phone], out=mixtures[:, rows])
+            scores[order, frames] = np.log(mixtures.prod(axis=0))
+        return scores
+
+    def _densities(self, features: Doubles) -> Floats:
+        """Return streams x phones x codewords x frames, relative to the best Gaussian of each stream and frame."""
+        terms = np.concatenate((features, features**2, np.ones_like(features[:, :, :1])), axis=2)
+        log_densities = self._coefficients @ np.ascontiguousarray(terms.transpose(1, 2, 0), np.float32)
+        log_densities -= log_densities.max(axis=1, keepdims=True)
+        np.maximum(log_densities, _LOWEST_LOG_DENSITY, out=log_densities)
+        densities: Floats = np.exp(log_densities, out=log_densities)
+        return densities.reshape(len(densities), self._phone_count, -1, len(features))

@@ -1,0 +1,1 @@
+"""Measures `align` on utterances that are joined into one recording, with true and with faulty scripts."""
