@@ -57,8 +57,12 @@ def write_second_pass(
 
 def write_individual_word_model(folder: Path, text: Corpus, options: BuildOptions) -> None:
     """Write the index of the text from which the individual-word model scores, with its default parameters."""
-    stop_words = bundled_stop_words(options.language).intersection(commonest_words(text, _STOP_WORD_RANKS))
-    write_individual(folder, TextIndex.of(text, stop_words), with_defaults(COMBINED, order=options.order))
+    write_individual(folder, index_for_speech(text, options.language), with_defaults(COMBINED, order=options.order))
+
+
+def index_for_speech(text: Corpus, language: str) -> TextIndex:
+    """Index a text with the short stop list that suits pass 2."""
+    return TextIndex.of(text, bundled_stop_words(language).intersection(commonest_words(text, _STOP_WORD_RANKS)))
 
 
 def _write_hybrid_grammar(

@@ -27,10 +27,12 @@ from relisten.lm.interface import LanguageModel
 
 # An engine's change to the language model that pass 2 searches with.
 LmWrapper = Callable[[LanguageModel], LanguageModel]
+# The model of the first search, and any individual-word model to follow it.
+Models = tuple[LanguageModel, TriggerModel | None]
 
 
-def open_models(source: Path) -> tuple[LanguageModel, TriggerModel | None]:
-    """Open an n-gram file or another family's folder. Returns the model, and any individual-word model to follow it."""
+def open_models(source: Path) -> Models:
+    """Open an n-gram file or another family's folder."""
     if is_hybrid(source):
         return open_hybrid(source), None
     if not source.is_dir():

@@ -16,11 +16,16 @@ from relisten.common.atomic import atomic_folder, write_text
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
+from relisten.corpora.training_text import read_corpus
 from relisten.decoder.batch.local import check_jobs
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.model.folder import ModelFolder
+from relisten.decoder.second_pass.rescoring import SecondPass
+from relisten.lexicon.pronunciation.dictionary import read_dictionary
+from relisten.lm.ngram.corpus import Corpus
 from relisten.recipes.harness.resuming import run_once
 from relisten.recipes.harness.second_passes import RescoringTrial
+from relisten.recipes.harness.table_17 import table_17_models
 from relisten.recipes.harness.vietnamese_data import (
     describe_sources,
     find_speech,
@@ -28,7 +33,6 @@ from relisten.recipes.harness.vietnamese_data import (
     read_held_out_speech,
     spoken_sentences,
 )
-from relisten.recipes.vietnamese.paper_systems import paper_second_passes
 
 _LM_ORDER = 4
 
@@ -180,9 +184,17 @@ def _save_model(model: ModelFolder, weights: Weights, folder: Path) -> None:
 
 
 def _compare_second_passes(trial: RescoringTrial, training: _TrainingData, work: Path) -> dict[str, Any]:
+    def pooled_text() -> Corpus:
+        """The paper trains on a single text, so ours are pooled rather than interpolated."""
+        return read_corpus(training.texts, None, None).limited_to(read_dictionary(trial.model.lexicon))
+
+    def second_pass(name: str) -> SecondPass:
+        return SecondPass(*systems[name]())
+
+    systems = table_17_models(pooled_text, spoken_sentences(trial.corpora[0]))
     rows = {}
-    for number, (name, make_second_pass) in enumerate(paper_second_passes(trial, training.texts).items()):
-        rows[name] = trial.evaluate(make_second_pass, work / f"system-{number}", training.text_digest)
+    for number, name in enumerate(systems):
+        rows[name] = trial.evaluate(partial(second_pass, name), work / f"system-{number}", training.text_digest)
     rows[f"{_LM_ORDER}-gram, mixed"] = trial.evaluate_own_second_pass(work / "rescored", training.text_digest)
     return rows
 
