@@ -4,6 +4,7 @@ import relisten
 from support.outside import require
 
 WHISPER = "whisper-tiny"
+WAV2VEC2 = "wav2vec2-base-960h"
 ENGINES = ("sphinx", WHISPER)
 
 

@@ -78,12 +78,12 @@ def write_checkpoint(folder, weights, element_type="F32", shards=1, **config_cha
     (folder / "tokenizer.json").write_text(json.dumps({"model": {"vocab": text_vocabulary()}, "added_tokens": added}))
     stored = {name if name.startswith("proj_out") else f"model.{name}": array for name, array in weights.items()}
     if shards == 1:
-        _write_safetensors(folder / "model.safetensors", stored, element_type)
+        write_safetensors(folder / "model.safetensors", stored, element_type)
         return folder
     files = {name: f"model-{number % shards}.safetensors" for number, name in enumerate(stored)}
     (folder / "model.safetensors.index.json").write_text(json.dumps({"weight_map": files}))
     for file in set(files.values()):
-        _write_safetensors(folder / file, {name: stored[name] for name in stored if files[name] == file}, element_type)
+        write_safetensors(folder / file, {name: stored[name] for name in stored if files[name] == file}, element_type)
     return folder
 
 
@@ -94,7 +94,7 @@ def text_vocabulary():
     return {token: number for number, token in enumerate(spellings + MERGED_TOKENS)}
 
 
-def _write_safetensors(path, tensors, element_type):
+def write_safetensors(path, tensors, element_type):
     header = {"__metadata__": {"format": "pt"}}
     content = b""
     for name, array in tensors.items():

@@ -9,7 +9,7 @@ from relisten.acoustic.neural.segmenting import SpeechWindow, speech_windows
 from relisten.acoustic.neural.wav2vec2.network import Wav2Vec2Network
 from relisten.common.side_by_side import map_side_by_side
 from relisten.decoder.first_pass.ctc.presets import CTC_PRESETS, PRESET_WITHOUT_MODEL
-from relisten.decoder.first_pass.ctc.spec import OOV_LETTER_LOGP, CtcSpec
+from relisten.decoder.first_pass.ctc.spec import CtcSpec
 from relisten.decoder.first_pass.ctc.streaming import CtcStream, warm_up
 from relisten.decoder.first_pass.ctc.utterance_decoder import UtteranceDecoder
 from relisten.decoder.first_pass.ctc.vocabulary import ngram_table
@@ -55,7 +55,7 @@ class CtcEngine(Engine):
         super().set_hotwords(options)
         terms = (*(options.model.listed_terms() if options.model else ()), *options.hotwords)
         network = self.network
-        self.decoder = UtteranceDecoder(network.labels, network.frame_s, self._table, terms=terms, boost=options.boost)
+        self._decoder = UtteranceDecoder(network.labels, network.frame_s, self._table, terms=terms, boost=options.boost)
 
     def segments(self, blocks: Iterable[Samples]) -> Iterator[CtcSegment]:
         """The speech that the VAD finds, packed into windows."""
@@ -81,9 +81,9 @@ class CtcEngine(Engine):
     def decode(self, segment: Segment, second_pass: Decider, count: int) -> Decision:
         assert isinstance(segment, CtcSegment)
         logp = self.network.log_probabilities(segment.samples) if segment.logp is None else segment.logp
-        lattice = self._lattice_of(logp)
+        lattice = self.lattice_of(logp)
         self._latest = (lattice, segment.window)
-        return decision_in_recording(self.decoder.decide(logp, lattice, second_pass, count), segment.window)
+        return decision_in_recording(self._decoder.decide(logp, lattice, second_pass, count), segment.window)
 
     def latest_lattice(self) -> Lattice | None:
         return lattice_in_recording(*self._latest) if self._latest else None
@@ -95,7 +95,7 @@ class CtcEngine(Engine):
         """There is no context to restore."""
 
     def wrap_lm(self, model: LanguageModel) -> LanguageModel:
-        return self.decoder.with_hotwords(model)
+        return self._decoder.with_hotwords(model)
 
     def prepare_stream(self, second_pass: Decider) -> None:
         if not self._is_warm:
@@ -107,8 +107,8 @@ class CtcEngine(Engine):
         return CtcStream(self.network, partial(self._words_of, second_pass), second_pass).lines(blocks)
 
     def _words_of(self, second_pass: Decider, logp: Floats) -> tuple[Word, ...]:
-        return self.decoder.decide(logp, self._lattice_of(logp), second_pass, 1).words
+        return self._decoder.decide(logp, self.lattice_of(logp), second_pass, 1).words
 
-    def _lattice_of(self, logp: Floats) -> Lattice:
-        """The lattice has the search's LM scores, which decide if there is no pass 2."""
-        return self.decoder.search(logp, self._weights, self._preset, OOV_LETTER_LOGP).lattice(with_lm_scores=True)
+    def lattice_of(self, logp: Floats) -> Lattice:
+        """Pass 1's lattice for the network's output, with that output's times."""
+        return self._decoder.lattice(logp, self._weights, self._preset)

@@ -54,7 +54,6 @@ class CtcSearch:
         beam: int = BEAM,
         frame_shift: float = FRAME_SHIFT_S,
         margins: tuple[float, float] = MARGINS,
-        oov_letter_logp: float = OOV_LETTER_LOGP,
     ) -> None:
         self._vocabulary = vocabulary
         self._graph = vocabulary.graph
@@ -65,7 +64,7 @@ class CtcSearch:
             lm_weight=float(weights.language),
             word_bonus=float(weights.word),
             oov_word_logp=float(weights.unknown),
-            oov_letter_logp=float(oov_letter_logp),
+            oov_letter_logp=0.0 if vocabulary.is_open else OOV_LETTER_LOGP,
             max_tokens=beam,
             token_margin=token_margin,
             label_margin=label_margin,

@@ -15,18 +15,17 @@ from relisten.decoder.options import RecognitionOptions
 if TYPE_CHECKING:
     from relisten.decoder.grammar.scorer import CommandScorer
 
-# `recipes/wav2vec2/fitting.py` fits these on dev. The second is the log probability of each letter of an OOV word.
-CTC_WEIGHTS = RescoringWeights(language=1.0, word=1.0, sentence_break=0.0, unknown=-2.0)
-OOV_LETTER_LOGP = -1.5
+# `recipes/wav2vec2/fitting.py` fits these on dev. Both passes use them.
+CTC_WEIGHTS = RescoringWeights(language=1.25, word=1.5, sentence_break=0.0, unknown=-2.0)
 
-_TRAITS = LatticeTraits(weights=CTC_WEIGHTS, calibration=partial(calibrated_confidences, COEFFICIENTS))
+_TRAITS = LatticeTraits(weights=CTC_WEIGHTS, mbr=True, calibration=partial(calibrated_confidences, COEFFICIENTS))
 # The language weight then applies only to the hotwords' gains.
 _TRAITS_WITHOUT_MODEL = LatticeTraits(
     weights=RescoringWeights(language=1.0, word=0.0, sentence_break=None, unknown=0.0),
     calibration=partial(calibrated_confidences, COEFFICIENTS_WITHOUT_MODEL),
 )
-_LANGUAGE_WEIGHTS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
-_WORD_BONUSES = (-1.0, 0.5, 2.0, 3.5)
+_LANGUAGE_WEIGHTS = (0.5, 0.75, 1.0, 1.25, 1.5, 1.75)
+_WORD_BONUSES = (-0.5, 0.5, 1.5, 2.5, 3.5)
 
 
 class CtcSpec(EngineSpec):
@@ -35,7 +34,7 @@ class CtcSpec(EngineSpec):
     takes_grammar = True
     tuning_grid = WeightGrid(
         pairs=[[(language, word) for word in _WORD_BONUSES] for language in _LANGUAGE_WEIGHTS],
-        others={"unknown": (-6.0, -3.0, 0.0, 3.0)},
+        others={"unknown": (-6.0, -2.0, 2.0, 6.0)},
     )
 
     def __init__(self, options: RecognitionOptions, source: ModelSource) -> None:

@@ -46,8 +46,8 @@ class UtteranceDecoder:
             return model
         return HotwordModel(model, self._gains, GENERAL_OOV_LOG_PROBABILITY if self._table else 0.0)
 
-    def search(self, logp: Floats, weights: Weights, preset: Preset, oov_letter_logp: float) -> CtcSearch:
-        """Pass 1. Its weights are those of pass 2, which also has this floor under the probability of an OOV word."""
+    def lattice(self, logp: Floats, weights: Weights, preset: Preset) -> Lattice:
+        """Pass 1, with the floor that pass 2 puts under an OOV word. Its LM scores decide if there is no pass 2."""
         vocabulary = self._vocabulary
         search = CtcSearch(
             vocabulary,
@@ -55,10 +55,9 @@ class UtteranceDecoder:
             preset.beam,
             self._frame_s,
             (preset.token_margin, preset.label_margin),
-            oov_letter_logp if self._table else 0.0,
         )
         search.feed(logp)
-        return search
+        return search.lattice(with_lm_scores=True)
 
     def decide(self, logp: Floats, lattice: Lattice, second_pass: Decider, count: int) -> Decision:
         """Pass 2 over the lattice of `logp`, with the hypotheses as they are printed."""

@@ -1,5 +1,6 @@
 import hashlib
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 
 from relisten.acoustic.neural.sources import ModelSource, resolve_source
 from relisten.common.errors import InputError
+from support.scripted_ctc import write_export
 
 OPEN_MODEL = """
 import sys
@@ -23,12 +25,20 @@ print(network.fingerprint, *sorted({"huggingface_hub", "onnx"} & set(sys.modules
 """
 
 
-def open_in_new_process(name, port):
+FIND_ENGINE = """
+import sys
+from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.options import RecognitionOptions
+print(find_engine(RecognitionOptions(engine=sys.argv[1])).fingerprint, "huggingface_hub" in sys.modules)
+"""
+
+
+def open_in_new_process(name, port, program=OPEN_MODEL):
     """The hub's client reads its address once, when it is imported."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("HF_")}
     environment |= {"HF_ENDPOINT": f"http://127.0.0.1:{port}", "HF_HUB_DISABLE_IMPLICIT_TOKEN": "1"}
     environment["HF_HOME"] = f"{environment['RELISTEN_CACHE']}-hub"
-    return subprocess.run([sys.executable, "-c", OPEN_MODEL, name], env=environment, capture_output=True, text=True)
+    return subprocess.run([sys.executable, "-c", program, name], env=environment, capture_output=True, text=True)
 
 
 @pytest.fixture
@@ -90,6 +100,16 @@ def test_only_data_files_are_fetched_and_only_once(hub, checkpoint, cache):
     assert not list(cache.rglob("*.safetensors"))
     second = open_in_new_process("maker/whisper", hub.server_port)
     assert second.stdout.split() == first.stdout.split()[:1]
+
+
+def test_an_ids_engine_is_told_from_its_files_and_then_from_the_cache(hub, checkpoint, cache):
+    shutil.rmtree(checkpoint)
+    write_export(checkpoint, "A B", "onnx/model.onnx")
+    first = open_in_new_process("maker/whisper", hub.server_port, FIND_ENGINE)
+    assert first.stdout.startswith("ctc "), first.stderr
+    assert "model.onnx" in hub.sent
+    second = open_in_new_process("maker/whisper", hub.server_port, FIND_ENGINE)
+    assert second.stdout.split() == [*first.stdout.split()[:2], "False"]
 
 
 def test_another_kind_of_model_is_refused_before_its_weights_are_fetched(hub, checkpoint, cache):

@@ -15,20 +15,27 @@ import soundfile
 import relisten
 from relisten.decoder.batch.cluster import _connect
 from relisten.recipes.harness.virtual_microphone import running
+from support import random_wav2vec2
 from support.engines import ENGINES, open_recogniser
 from support.random_whisper import random_weights, write_checkpoint
 from support.sailing import RATE, SAMPLES, SPOKEN, TEXT
 from support.waiting import wait_until
 
+# A tiny wav2vec2 with random weights. Its words are nonsense, but they depend on the audio, and cost next to nothing.
+RANDOM_CTC = "random-ctc"
 
-@pytest.fixture(scope="module", params=ENGINES)
+
+@pytest.fixture(scope="module", params=[*ENGINES, RANDOM_CTC])
 def model(request, model, tmp_path_factory):
     """The sailing model for each engine. A folder remembers its engine."""
     if request.param == "sphinx":
         return model
-    open_recogniser(request.param)
+    engine = request.param
+    if engine == RANDOM_CTC:
+        engine = random_wav2vec2.write_checkpoint(tmp_path_factory.mktemp("networks") / engine)
+    open_recogniser(engine)
     folder = tmp_path_factory.mktemp("models") / request.param
-    relisten.build(TEXT, folder, base="none", engine=request.param)
+    relisten.build(TEXT, folder, base="none", engine=engine)
     return folder
 
 
@@ -52,8 +59,10 @@ def cluster(tmp_path):
         yield SimpleNamespace(address=json.loads(file.read_text())["address"], scheduler=scheduler, workers=workers)
 
 
-def is_right(transcript):
+def is_right(transcript, model):
     """PocketSphinx writes just what was spoken. Whisper writes sentences, and its tiny model misses a rare word."""
+    if model.name == RANDOM_CTC:
+        return len(transcript.words) > 1
     return transcript.text == SPOKEN if transcript.text.islower() else "and steer for the" in transcript.text
 
 
@@ -81,7 +90,7 @@ def test_a_dead_worker_costs_one_file_and_a_rerun_does_only_that(run, tmp_path, 
     (failed,) = (one for one in outcomes if one.error)
     assert failed.error == f"{failed.file}: its worker died (signal 9); run again to retry"
     assert psutil.Process().children() == others
-    assert is_right(first.transcript)
+    assert is_right(first.transcript, model)
     assert first.output.read_text() == recogniser.transcribe(first.file).text + "\n"
     before = {
         file: file.stat().st_mtime_ns for file in output.rglob("*.*") if file.stem not in ("outputs", ".relisten")

@@ -9,6 +9,7 @@ import pytest
 
 import relisten
 from relisten import InputError
+from relisten.decoder.first_pass.ctc.spec import CtcSpec
 from relisten.decoder.first_pass.registry import find_engine
 from relisten.decoder.first_pass.sphinx.spec import SphinxSpec
 from relisten.decoder.first_pass.whisper.spec import WhisperSpec
@@ -21,7 +22,9 @@ def test_a_folder_remembers_its_engine_and_the_argument_overrides_it(tmp_path, m
     relisten.build(TEXT, tmp_path, engine="whisper-tiny", base="none")
     for folder, engine, expected in [
         (None, None, SphinxSpec),
-        (None, "maker/network", WhisperSpec),
+        (None, "openai/whisper-large-v3", WhisperSpec),
+        (None, "wav2vec2-base-960h", CtcSpec),
+        (tmp_path, "facebook/wav2vec2-base-960h", CtcSpec),
         (model, None, SphinxSpec),
         (model, "whisper-base", WhisperSpec),
         (tmp_path, None, WhisperSpec),

@@ -1,0 +1,1 @@
+"""The CTC engine beside transformers with pyctcdecode, and the fitting of its constants."""
