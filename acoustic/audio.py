@@ -8,6 +8,7 @@ import soxr
 from numpy.typing import NDArray
 
 from relisten.acoustic.audio_files import Block, decode_file
+from relisten.acoustic.channels import only_channel
 from relisten.common.errors import InputError, reading
 from relisten.common.progress import log
 from relisten.common.text import files_under
@@ -41,18 +42,31 @@ def find_audio(paths: Iterable[Path]) -> list[Path]:
     return found
 
 
-def read_audio(path: Path, rate: int) -> Iterator[Samples]:
-    """Yield a recording in blocks of mono samples at `rate`."""
+def read_audio(path: Path, rate: int, channel: int | None = None) -> Iterator[Samples]:
+    """Yield a recording in blocks of mono samples at `rate`: one `channel`, counted from 1, or else their average."""
+    blocks = file_blocks(path)
+    return mix_and_resample(blocks if channel is None else only_channel(blocks, channel, str(path)), rate, str(path))
+
+
+def file_blocks(path: Path) -> Iterator[Block]:
+    """Yield a recording with all of its channels, at its own rate."""
     with reading(path), path.open("rb") as file:
-        yield from _mix_and_resample(decode_file(file, path), rate, str(path))
+        yield from decode_file(file, path)
 
 
-def from_chunks(chunks: Iterable[Chunk], own_rate: int, rate: int, channels: int = 1) -> Iterator[Samples]:
-    """Convert chunks at `own_rate` to blocks of mono samples at `rate`. `channels` describes chunks of bytes."""
+def chunk_blocks(chunks: Iterable[Chunk], rate: int, channels: int = 1) -> Iterator[Block]:
+    """Convert a caller's chunks, whose rate is `rate`, to blocks. `channels` describes chunks of bytes."""
     if not 1 <= channels <= _MAX_CHANNELS:
         raise InputError(f"{channels} channels are out of range; choose from 1 to {_MAX_CHANNELS}")
-    blocks = (Block(_scale_to_float(array), own_rate) for array in _as_arrays(chunks, channels))
-    return _mix_and_resample(blocks, rate, "samples")
+    return (Block(_scale_to_float(array), rate) for array in _as_arrays(chunks, channels))
+
+
+def until_failure(blocks: Iterable[Samples], failures: list[InputError]) -> Iterator[Samples]:
+    """The blocks up to an `InputError`, which is added to `failures` instead of being raised."""
+    try:
+        yield from blocks
+    except InputError as error:
+        failures.append(error)
 
 
 def _as_arrays(chunks: Iterable[Chunk], channels: int) -> Iterator[NDArray[np.number]]:
@@ -79,7 +93,7 @@ def _scale_to_float(samples: NDArray[np.number]) -> Samples:
     return frames.astype(np.float32) / np.float32(full_scale)
 
 
-def _mix_and_resample(blocks: Iterable[Block], rate: int, name: str) -> Iterator[Samples]:
+def mix_and_resample(blocks: Iterable[Block], rate: int, name: str) -> Iterator[Samples]:
     """Yield mono samples at `rate`. The blocks' own rate may change midway, as in files that were joined."""
     resampler = None
     current_rate = rate

@@ -7,6 +7,8 @@ from relisten.common.cores import usable_cores
 from relisten.common.decoding import without_encoding_option
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
+from relisten.decoder.grammar.automaton import Grammar
+from relisten.decoder.grammar.reading import GrammarSource, read_grammar
 from relisten.decoder.model.folder import ModelFolder, find_lm_source
 from relisten.lexicon.terms.term_lists import Term, TermSource, read_terms
 
@@ -17,6 +19,7 @@ _MOST_BOOST = 100
 MOST_THREADS = 256
 # Each thread holds a window of its own in memory. With more than this many, Whisper base could pass 1 GB.
 _MOST_DEFAULT_THREADS = 3
+_GRAMMAR_ALONE = "a grammar alone says what is recognised; with --grammar, leave out --hotwords and --lm"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +47,9 @@ class RecognitionOptions:
     # A language model for pass 2, in place of the model folder's.
     lm: Path | None = None
     hotwords: tuple[Term, ...] = ()
+    # The only sentences to recognise, and the confidence that one needs. With None, the engine's own threshold.
+    grammar: Grammar | None = None
+    min_confidence: float | None = None
 
     def with_inputs(
         self,
@@ -69,10 +75,25 @@ class RecognitionOptions:
         options = replace(self, model=folder, language=spoken).with_hotwords(hotwords, self.boost)
         return replace(options, lm=None if lm is None else find_lm_source(lm))
 
+    def with_grammar(self, source: GrammarSource | None, min_confidence: float | None) -> "RecognitionOptions":
+        """Return the options with a grammar, read from a file or a list of phrases. Call it after `with_inputs`."""
+        if source is None:
+            if min_confidence is not None:
+                raise InputError("--min-confidence is for commands; add --grammar")
+            return self
+        if self.hotwords or self.lm:
+            raise InputError(_GRAMMAR_ALONE)
+        if min_confidence is not None and not 0 <= min_confidence <= 1:
+            raise InputError(f"a confidence of {min_confidence:g} is out of range; choose from 0 to 1")
+        grammar = read_grammar(source, self.language, self.model.listed_terms() if self.model else ())
+        return replace(self, grammar=grammar, min_confidence=min_confidence, rescore=False)
+
     def with_hotwords(self, source: TermSource | None, boost: float) -> "RecognitionOptions":
         """Return the options with other hotwords, read from files or a list of terms."""
         if source is None:
             return replace(self, hotwords=(), boost=boost)
+        if self.grammar:
+            raise InputError(_GRAMMAR_ALONE)
         if not 1 / _MOST_BOOST <= boost <= _MOST_BOOST:
             raise InputError(f"a boost of {boost:g} is out of range; choose from {1 / _MOST_BOOST} to {_MOST_BOOST}")
         with without_encoding_option():

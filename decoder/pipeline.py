@@ -34,8 +34,7 @@ class Pipeline:
         self._weights = spec.weights
         self._open_models = lru_cache(1)(open_models)  # new hotwords do not open the language model again
         self.second_pass = self._open_second_pass()
-        # Counts the uses of the pipeline, so that a stream can tell that it was interrupted.
-        self._uses = 0
+        self._uses = UseCount()
         # The hotwords that are loaded. None after a change that failed halfway.
         self._hotwords: tuple[Term, ...] | None = spec.options.hotwords
 
@@ -87,17 +86,13 @@ class Pipeline:
     def stream(self, blocks: Iterable[Samples]) -> Iterator[Line]:
         """Recognise live audio line by line. Any other use of the pipeline meanwhile ends the stream with an error."""
         self._begin(continuous=False)
-        use = self._uses
-        for line in self.engine.stream(blocks, self):
-            yield line
-            if self._uses != use:
-                raise InputError("the recogniser was used for another recording meanwhile; give each stream its own")
+        yield from self._uses.until_next_use(self.engine.stream(blocks, self))
 
     def set_hotwords(self, hotwords: tuple[Term, ...]) -> None:
         """Replace the hotwords for the recordings that follow, if they differ. The topic history is kept."""
         if hotwords == self._hotwords:
             return
-        self._uses += 1
+        self._uses.add()
         self._hotwords = None
         self.engine.set_hotwords(replace(self.engine.options, hotwords=hotwords))
         self.spec.options = self.engine.options
@@ -119,7 +114,7 @@ class Pipeline:
         self.second_pass.warm_up(self.spec.traits)
 
     def _begin(self, *, continuous: bool) -> None:
-        self._uses += 1
+        self._uses.add()
         if not continuous:
             self.engine.forget()
             self.second_pass.forget()
@@ -149,6 +144,25 @@ class Pipeline:
             wrap_lm=self.engine.wrap_lm,
             split_word=self.engine.word_splitter(),
         )
+
+
+class UseCount:
+    """Counts the uses of a recogniser, so that a stream can tell that it was interrupted."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def add(self) -> None:
+        """Count a use."""
+        self._count += 1
+
+    def until_next_use(self, lines: Iterable[Line]) -> Iterator[Line]:
+        """Pass a stream's lines on, and raise `InputError` if there has been another use in between."""
+        count = self._count
+        for line in lines:
+            yield line
+            if self._count != count:
+                raise InputError("the recogniser was used for another recording meanwhile; give each stream its own")
 
 
 class _CountedAudio:

@@ -6,13 +6,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relisten.acoustic.audio import Chunk, Samples, from_chunks, read_audio
+from relisten.acoustic.audio import Chunk, chunk_blocks, file_blocks
+from relisten.acoustic.audio_files import Block
+from relisten.acoustic.channels import ChannelChoice, check_channel
 from relisten.common.text import PathLike
-from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.channels.pipelines import AudioSource, ChannelPipelines
+from relisten.decoder.grammar.reading import GrammarSource
+from relisten.decoder.grammar.spec import find_engine_or_commands
 from relisten.decoder.options import RecognitionOptions
 from relisten.decoder.output.transcript import Line, Transcript
 from relisten.decoder.pipeline import Pipeline
 from relisten.lexicon.terms.term_lists import Term, TermSource
+
+# What a message calls audio that has no file.
+_SAMPLES_NAME = "samples"
 
 
 class Recogniser:
@@ -33,6 +40,9 @@ class Recogniser:
             the model was built for, or else PocketSphinx with its bundled English models.
         language: The code of the spoken language. By default the model's, or else "en".
         threads: The most threads that a neural engine runs on. By default one for each core, up to three.
+        grammar: The only commands to recognise: a JSGF file, a file with a phrase on each line, or a list of phrases.
+            Any other sound then gives no words.
+        min_confidence: The confidence, from 0 to 1, that a command needs. By default the engine's own threshold.
     """
 
     def __init__(
@@ -48,25 +58,36 @@ class Recogniser:
         engine: PathLike | None = None,
         language: str | None = None,
         threads: int | None = None,
+        grammar: GrammarSource | None = None,
+        min_confidence: float | None = None,
     ) -> None:
         options = RecognitionOptions(
             engine=engine, threads=threads, preset=preset, rescore=rescore, boost=boost, adapt=adapt
         )
-        spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language))
+        options = options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language)
+        spec = find_engine_or_commands(options.with_grammar(grammar, min_confidence))
         self._options = spec.options
-        self._sample_rate = spec.sample_rate
         self._pipeline = Pipeline(spec)
+        self._channels = ChannelPipelines(self._pipeline, may_continue=True)
 
     def transcribe(
-        self, audio: PathLike, *, alternatives: int = 0, continuous: bool = False, hotwords: TermSource | None = None
+        self,
+        audio: PathLike,
+        *,
+        alternatives: int = 0,
+        continuous: bool = False,
+        hotwords: TermSource | None = None,
+        channel: ChannelChoice = None,
     ) -> Transcript:
         """Transcribe an audio or video file, with up to `alternatives` further n-best hypotheses.
 
         A `continuous` recording carries on from the one before. Any other is decoded as if it were the first.
+        `channel` is a number from 1, or "each" to hear them all apart and merge them. By default they are averaged.
         """
+        check_channel(channel)
         self._pipeline.set_hotwords(self._hotwords_for_call(hotwords))
-        blocks = read_audio(Path(audio), self._sample_rate)
-        return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
+        source = AudioSource(str(Path(audio)), lambda: file_blocks(Path(audio)))
+        return self._channels.transcribe(source, channel, alternatives=alternatives, continuous=continuous)
 
     def transcribe_samples(
         self,
@@ -76,28 +97,39 @@ class Recogniser:
         alternatives: int = 0,
         continuous: bool = False,
         hotwords: TermSource | None = None,
+        channel: ChannelChoice = None,
     ) -> Transcript:
         """Transcribe frames, or frames x channels, of int16, int32, or floats between -1 and 1."""
+        check_channel(channel)
         self._pipeline.set_hotwords(self._hotwords_for_call(hotwords))
-        blocks = from_chunks([np.asarray(samples)], rate, self._sample_rate)
-        return self._pipeline.transcribe(blocks, alternatives=alternatives, continuous=continuous)
+        source = AudioSource(_SAMPLES_NAME, lambda: chunk_blocks([np.asarray(samples)], rate))
+        return self._channels.transcribe(source, channel, alternatives=alternatives, continuous=continuous)
 
     def stream(
-        self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1, hotwords: TermSource | None = None
+        self,
+        chunks: Iterable[Chunk],
+        rate: int,
+        *,
+        channels: int = 1,
+        hotwords: TermSource | None = None,
+        channel: ChannelChoice = None,
     ) -> Iterator[Line]:
         """Recognise audio as it comes: partial lines during speech, and a final one at each pause and at the end.
 
         A chunk of any size is an array as for `transcribe_samples`, or bytes of 16-bit PCM with so many `channels`.
-        Any other use of the recogniser ends the stream.
+        `channel` chooses among those as for `transcribe`. Any other use of the recogniser ends the stream.
         """
-        blocks = from_chunks(chunks, rate, self._sample_rate, channels)
+        check_channel(channel)
+        blocks = chunk_blocks(chunks, rate, channels)
         self._pipeline.prepare_stream()
-        return self._stream_lines(blocks, self._hotwords_for_call(hotwords))
+        return self._stream_lines(blocks, self._hotwords_for_call(hotwords), channel)
 
-    def _stream_lines(self, blocks: Iterable[Samples], hotwords: tuple[Term, ...]) -> Iterator[Line]:
+    def _stream_lines(
+        self, blocks: Iterable[Block], hotwords: tuple[Term, ...], channel: ChannelChoice
+    ) -> Iterator[Line]:
         """A stream starts when it is first iterated, and another call may have changed the hotwords by then."""
         self._pipeline.set_hotwords(hotwords)
-        yield from self._pipeline.stream(blocks)
+        yield from self._channels.stream(blocks, _SAMPLES_NAME, channel)
 
     def _hotwords_for_call(self, source: TermSource | None) -> tuple[Term, ...]:
         if source is None:

@@ -13,9 +13,12 @@ import typer
 import relisten
 from relisten.cli.options import (
     Boost,
+    Channel,
     Engine,
+    Grammar,
     Hotwords,
     Lm,
+    MinConfidence,
     Model,
     NoAdapt,
     NoRescore,
@@ -23,6 +26,7 @@ from relisten.cli.options import (
     SpokenLanguage,
     Threads,
     check_boost,
+    parse_channel,
 )
 from relisten.common.progress import log
 
@@ -55,13 +59,18 @@ def listen(
     no_rescore: NoRescore = False,
     hotwords: Hotwords = None,
     boost: Boost = 1.0,
+    grammar: Grammar = None,
+    min_confidence: MinConfidence = None,
+    channel: Channel = None,
     no_adapt: NoAdapt = False,
     threads: Threads = None,
 ) -> None:
     """Turn speech into text as it is spoken, a line at each pause. Ctrl-C ends it."""
     from relisten.acoustic.capture import Capture, StandardInput
+    from relisten.acoustic.channels import check_has_channel
 
     check_boost(boost, hotwords)
+    chosen_channel = parse_channel(channel)
     if stdin and device is not None:
         raise typer.BadParameter("leave out --device or --stdin", param_hint="--device")
     if (rate or channels) and not stdin:
@@ -75,6 +84,8 @@ def listen(
     else:
         source = relisten.Microphone(device, buffer_s=_BUFFER_S)
     with source:
+        if isinstance(chosen_channel, int):
+            check_has_channel(source.name, source.channels, chosen_channel)
         recogniser = relisten.Recogniser(
             model,
             preset=preset,
@@ -86,14 +97,16 @@ def listen(
             engine=engine,
             language=language,
             threads=threads,
+            grammar=grammar,
+            min_confidence=min_confidence,
         )
         with _on_interrupt(source.stop):
-            lines = recogniser.stream(source, source.rate)
+            lines = recogniser.stream(source, source.rate, channel=chosen_channel)
             log.info("listening to %s at %d Hz; Ctrl-C ends", source.name, source.rate)
             if output_format == "json":
                 _print_json(lines)
             else:
-                _print_text(lines)
+                _print_text(lines, labelled=channel == "each" and source.channels > 1)
     if isinstance(source, relisten.Microphone) and source.overflows:
         log.warning("audio was lost in %d overflow(s)", source.overflows)
 
@@ -125,21 +138,22 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
 def _print_json(lines: Iterable["relisten.Line"]) -> None:
     """Print a JSON object for each line, partial or final."""
-    from relisten.decoder.output.formats import words_as_json
+    from relisten.decoder.output.formats import channel_as_json, words_as_json
 
     for line in lines:
         words = words_as_json(line.words)
-        print(
-            json.dumps({"final": line.final, "text": line.text, "words": words, "start": line.start, "end": line.end})
-        )
+        record = {"final": line.final, "text": line.text, "words": words, "start": line.start, "end": line.end}
+        print(json.dumps(record | channel_as_json(line.channel)))
 
 
-def _print_text(lines: Iterable["relisten.Line"]) -> None:
+def _print_text(lines: Iterable["relisten.Line"], *, labelled: bool) -> None:
     """Print the final lines. On a terminal, the end of the partial one shows on stderr until it is replaced."""
+    from relisten.decoder.output.transcript import channel_label
+
     for line in lines:
         if sys.stderr.isatty():
             columns = os.get_terminal_size(sys.stderr.fileno()).columns or _DEFAULT_COLUMNS
             partial = "" if line.final else line.text[1 - columns :]
             print(f"{_CLEAR_LINE}{_DIM}{partial}{_PLAIN}\r", end="", file=sys.stderr, flush=True)
         if line.final and line.words:
-            print(line.text)
+            print(channel_label(line.channel) + line.text if labelled else line.text)

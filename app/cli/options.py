@@ -1,15 +1,35 @@
 """Arguments and options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from relisten.common.errors import InputError
+from relisten.lexicon.languages import check_language
+
+
+def _known_language(code: str) -> str:
+    try:
+        check_language(code)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    return code
+
+
 Texts = Annotated[
     list[Path],
     typer.Argument(metavar="TEXT...", help="Documents (text, PDF, Word, HTML...), folders or archives; - is stdin."),
 ]
-Language = Annotated[Literal["en", "vi", "pt"], typer.Option(help="Whose normaliser turns the text into spoken words.")]
+Language = Annotated[
+    str,
+    typer.Option(
+        metavar="CODE",
+        callback=_known_language,
+        help="Whose normaliser turns the text into spoken words: en, vi, pt, or a plain one for a code such as de.",
+    ),
+]
 Tokenized = Annotated[bool, typer.Option("--tokenized", help="Skip the normaliser: take words as they are written.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, if it cannot be told.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -32,7 +52,9 @@ Lm = Annotated[
     Path | None,
     typer.Option(metavar="PATH", help="For pass 2 in place of the model's: an LM file, stock, or a folder from `lm`."),
 ]
-ENGINE_NAMES = "sphinx, whisper-tiny, whisper-base, whisper-small or larger, a Hugging Face id, or a folder"
+ENGINE_NAMES = (
+    "sphinx, whisper-tiny, whisper-base, whisper-small or larger, wav2vec2-base-960h, a Hugging Face id, or a folder"
+)
 Engine = Annotated[
     str | None, typer.Option(metavar="NAME", help=f"{ENGINE_NAMES}. By default the model's own, or sphinx.")
 ]
@@ -51,6 +73,29 @@ Hotwords = Annotated[
 ]
 Boost = Annotated[float, typer.Option(min=0.01, max=100, help="Scales the favour that hotwords get.")]
 NoAdapt = Annotated[bool, typer.Option("--no-adapt", help="Never adapt to the speaker.")]
+
+
+Grammar = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Recognise only these commands: JSGF, or a phrase on each line."),
+]
+MinConfidence = Annotated[
+    float | None,
+    typer.Option(min=0, max=1, help="What a command of --grammar needs. Raise it to accept less other speech."),
+]
+Channel = Annotated[
+    str | None,
+    typer.Option(metavar="N|each", help="Hear one channel, from 1, or each by itself. By default they are averaged."),
+]
+
+
+def parse_channel(channel: str | None) -> int | str | None:
+    """Return the value of `--channel` as the library takes it."""
+    if channel is None or channel == "each":
+        return channel
+    if not re.fullmatch(r"[1-9][0-9]{0,3}", channel):
+        raise typer.BadParameter("give a number from 1, which is the left channel, or each", param_hint="--channel")
+    return int(channel)
 
 
 def check_boost(boost: float, hotwords: list[Path] | None) -> None:

@@ -8,10 +8,13 @@ import typer
 import relisten
 from relisten.cli.options import (
     Boost,
+    Channel,
     Encoding,
     Engine,
+    Grammar,
     Hotwords,
     Lm,
+    MinConfidence,
     Model,
     NoAdapt,
     NoRescore,
@@ -19,6 +22,7 @@ from relisten.cli.options import (
     SpokenLanguage,
     Threads,
     check_boost,
+    parse_channel,
 )
 from relisten.cli.outcomes import print_outcomes
 
@@ -61,6 +65,9 @@ def transcribe(
     ] = 0,
     hotwords: Hotwords = None,
     boost: Boost = 1.0,
+    grammar: Grammar = None,
+    min_confidence: MinConfidence = None,
+    channel: Channel = None,
     continuous: Annotated[
         bool, typer.Option("--continuous", help="Take each folder's files as one recording: one speaker, one subject.")
     ] = False,
@@ -71,7 +78,8 @@ def transcribe(
     # Only PocketSphinx's lattices need a language model to give alternatives. A folder's own engine is not known yet.
     may_be_neural = engine != "sphinx" and bool(engine or model)
     has_second_pass = may_be_neural or (bool(model or lm or hotwords) and not no_rescore)
-    _check_format(output_format, alternatives, has_second_pass=has_second_pass)
+    if not grammar:  # the library says what a grammar rules out
+        _check_format(output_format, alternatives, has_second_pass=has_second_pass)
     if scheduler and jobs > 1:
         raise typer.BadParameter("with --scheduler, the cluster's threads are the workers", param_hint="--jobs")
     check_boost(boost, hotwords)
@@ -94,6 +102,9 @@ def transcribe(
         engine=engine,
         language=language,
         threads=threads,
+        grammar=grammar,
+        min_confidence=min_confidence,
+        channel=parse_channel(channel),
         lattices=lattices,
     )
     print_outcomes(outcomes, output)

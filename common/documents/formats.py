@@ -86,7 +86,7 @@ def choose_reader(document: Document) -> Reader | None:
     if text.lstrip().startswith("{\\rtf"):
         return read_rich_text
     if _GRAMMAR.match(text):
-        raise document.unreadable("is a grammar, not prose; write out its sentences as plain text")
+        raise document.unreadable("is a grammar, not prose; give JSGF to `transcribe` or `listen` with --grammar")
     if suffix in (".jsonl", ".ndjson") and not _is_json_lines(document):
         return read_json
     if suffix in _LINE_FORMAT_SUFFIXES or is_captions(text):

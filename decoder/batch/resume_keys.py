@@ -8,6 +8,7 @@ import hashlib
 import json
 from pathlib import Path
 
+from relisten.acoustic.channels import ChannelChoice
 from relisten.common.streams import digest_of
 from relisten.decoder.first_pass.engine import EngineSpec
 from relisten.lexicon.terms.term_lists import Term
@@ -17,7 +18,7 @@ from relisten.lm.individual.file_names import INDIVIDUAL_FILES
 _FILE_KEY_DIGITS = 32
 
 
-def job_key(spec: EngineSpec, alternatives: int) -> str:
+def job_key(spec: EngineSpec, alternatives: int, channel: ChannelChoice = None) -> str:
     """The key of what all the files of a batch share: the engine, the options, the weights and the models."""
     options = spec.options
     settings = [
@@ -27,6 +28,8 @@ def job_key(spec: EngineSpec, alternatives: int) -> str:
         list(spec.weights.as_json().values()) if options.model else None,
         *spec.resume_settings(),
     ]
+    if channel is not None:
+        settings.append(f"channel {channel}")
     files = [*spec.resume_files(), *_lm_files(options.lm_source)]
     return _hash([settings, digest_of(files)])
 

@@ -9,6 +9,7 @@ from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 
+from relisten.acoustic.channels import EACH, ChannelChoice, check_channel
 from relisten.common.cores import usable_cores
 from relisten.common.errors import InputError
 from relisten.common.progress import ProgressMeters, first_few, log
@@ -19,7 +20,8 @@ from relisten.decoder.batch.outputs import OutputFolder, safe_name
 from relisten.decoder.batch.recordings import Recording, find_recordings
 from relisten.decoder.batch.resume_keys import job_key
 from relisten.decoder.batch.tasks import Job, Result, Series
-from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.grammar.reading import GrammarSource
+from relisten.decoder.grammar.spec import find_engine_or_commands
 from relisten.decoder.options import RecognitionOptions, check_alternatives
 from relisten.decoder.output.formats import Format, find_format
 from relisten.decoder.output.transcript import Transcript
@@ -63,16 +65,25 @@ def transcribe_each(
     engine: PathLike | None = None,
     language: str | None = None,
     threads: int | None = None,
+    grammar: GrammarSource | None = None,
+    min_confidence: float | None = None,
+    channel: ChannelChoice = None,
     lattices: PathLike | None = None,
 ) -> Generator[Outcome]:
     """Yield an outcome for each recording in files, folders and manifests, in order. It works only while iterated.
 
     With `output`, each also gets a file in that folder, and a second run does only what the first left undone.
-    `jobs` processes do the work, or the Dask cluster at `scheduler`. `preset` to `threads` are as for `Recogniser`.
-    Processes and threads are cut down so that together they are no more than the cores.
+    `jobs` processes do the work, or the Dask cluster at `scheduler`. Processes and threads are cut down so that
+    together they are no more than the cores. `preset` to `min_confidence` are as for `Recogniser`, and `channel` as
+    for its `transcribe`.
     With `lattices`, those of pass 1 are written to that folder, and everything is decoded anew.
     """
     check_jobs(jobs)
+    check_channel(channel)
+    if grammar is not None and (alternatives or lattices is not None or format == "network"):
+        raise InputError("a grammar gives no lattices, networks or alternatives; leave out that option, or --grammar")
+    if channel == EACH and lattices is not None:
+        raise InputError("a lattice file holds one channel; with --lattices, give --channel 1 and then --channel 2")
     if scheduler:  # its workers have other working folders
         model = _absolute_if_path(model)
         lm = _absolute_if_path(lm)
@@ -81,7 +92,8 @@ def transcribe_each(
     options = RecognitionOptions(
         engine=engine, threads=threads, preset=preset, rescore=rescore, boost=boost, adapt=adapt
     )
-    spec = find_engine(options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language))
+    options = options.with_inputs(model=model, lm=lm, hotwords=hotwords, language=language)
+    spec = find_engine_or_commands(options.with_grammar(grammar, min_confidence))
     check_alternatives(alternatives, available=spec.gives_alternatives)
     if output is None:
         _check_printable(recordings, format)
@@ -90,13 +102,14 @@ def transcribe_each(
     batch = _Batch(
         recordings=recordings,
         files=files,
-        continuous=continuous,
         output=None if output is None else Path(output),
         format=output_format,
         jobs=jobs,
         scheduler=scheduler,
     )
-    return batch.run(Job(spec=spec, alternatives=alternatives, lattice_files=lattice_files))
+    return batch.run(
+        Job(spec=spec, alternatives=alternatives, channel=channel, continuous=continuous, lattice_files=lattice_files)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +119,6 @@ class _Batch:
     recordings: Sequence[Recording]
     # The recordings' paths as the workers know them.
     files: Sequence[Path]
-    continuous: bool
     output: Path | None
     format: Format
     jobs: int
@@ -120,7 +132,7 @@ class _Batch:
             outputs = None
             if self.output is not None:
                 outputs = stack.enter_context(closing(OutputFolder(self.output, self.recordings, self.format.ending)))
-                job = replace(job, journals=outputs.journals, key=job_key(job.spec, job.alternatives))
+                job = replace(job, journals=outputs.journals, key=job_key(job.spec, job.alternatives, job.channel))
             results = stack.enter_context(closing(self._start_workers(job, meters)))
             waiting: dict[int, Outcome] = {}
             next_index = 0
@@ -133,9 +145,9 @@ class _Batch:
                     yield waiting.pop(next_index)
                     next_index += 1
 
-    def _series(self) -> list[Series]:
+    def _series(self, *, continuous: bool) -> list[Series]:
         """The units of work: each file by itself, or if `continuous` those in a row that share a folder."""
-        if not self.continuous:
+        if not continuous:
             return [[numbered] for numbered in enumerate(self.files)]
         return [list(series) for _, series in groupby(enumerate(self.files), key=lambda numbered: numbered[1].parent)]
 
@@ -154,7 +166,7 @@ class _Batch:
                     logged_topics.add(topic)
                     log.log(level, "%s", text)
 
-        series = self._series()
+        series = self._series(continuous=job.continuous)
         options = job.spec.options
         if self.scheduler:  # each of the cluster's threads stands for a core
             job.spec.options = replace(options, threads=options.threads or 1)

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from relisten.common.errors import InputError, reading
+from relisten.decoder.batch.channel_journals import ChannelJournals
 from relisten.decoder.batch.journal import Journal
 from relisten.decoder.batch.resume_keys import file_key
 from relisten.decoder.batch.tasks import DeadWorkerError, Job, OnProgress, Result, Series, SetupError, Task, Transcriber
@@ -46,10 +47,11 @@ def _results_from_journals(job: Job, series: Series, key_after: Callable[[str, P
         try:
             _refuse_pipe(file)
             key = key_after(key, file)
-            journal = Journal(_journal_file(job, key))
+            path = _journal_file(job, key)
+            journal = Journal(path) if job.channel is None else ChannelJournals(path)
+            transcript = journal.transcript(sample_rate=job.spec.sample_rate, alternatives=job.alternatives)
         except InputError:
             return []
-        transcript = journal.transcript(sample_rate=job.spec.sample_rate, alternatives=job.alternatives)
         if transcript is None:
             return []
         results.append(Result(index, transcript, key=key))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from relisten.acoustic.channels import ChannelChoice
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.engine import EngineSpec
 from relisten.decoder.output.transcript import Transcript
@@ -32,6 +33,9 @@ class Job:
     # The engine, with the recognition options.
     spec: EngineSpec
     alternatives: int
+    channel: ChannelChoice = None
+    # Whether the files of a series carry on from each other.
+    continuous: bool = False
     # The folder of the journals, and the job's resume key. Without an output folder there is neither.
     journals: Path | None = None
     key: str = ""

@@ -20,6 +20,7 @@ from relisten.decoder.output.transcript import Decision, Line, Word, shift_times
 from relisten.lm.interface import LanguageModel
 
 if TYPE_CHECKING:
+    from relisten.decoder.grammar.scorer import CommandScorer
     from relisten.decoder.lattice.graph import Lattice
 
 
@@ -51,6 +52,8 @@ class EngineSpec(ABC):
     sample_rate = 16_000
     # The weights that `tune` tries. With None it searches around the current ones.
     tuning_grid: WeightGrid | None = None
+    # Whether it has `load_command_scorer`, which `--grammar` needs.
+    takes_grammar = False
 
     def __init__(self, options: RecognitionOptions) -> None:
         self.options = options
@@ -68,6 +71,10 @@ class EngineSpec(ABC):
     @abstractmethod
     def load(self) -> "Engine":
         """Load the engine. Import its heavy modules here, not at the top of the spec's file."""
+
+    def load_command_scorer(self) -> "CommandScorer":
+        """Load just the acoustic model, to search for a grammar's commands with it."""
+        raise NotImplementedError
 
     @property
     def gives_alternatives(self) -> bool:

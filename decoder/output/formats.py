@@ -3,13 +3,15 @@
 import html
 import json
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 from relisten.common.errors import InputError
 from relisten.common.text import PathLike
+from relisten.decoder.output.aligned_transcript import AlignedTranscript
 from relisten.decoder.output.subtitles import Cue, subtitle_cues
-from relisten.decoder.output.transcript import Alternative, Slot, Transcript, Word
+from relisten.decoder.output.transcript import Alternative, Slot, Transcript, Word, channel_label, spoken_text
 
 
 class Format(NamedTuple):
@@ -35,7 +37,20 @@ def find_format(name: str) -> Format:
 
 def words_as_json(words: Iterable[Word]) -> list[dict[str, object]]:
     """Return words as every JSON output gives them."""
-    return [{"text": word.text, "start": word.start, "end": word.end, "confidence": word.confidence} for word in words]
+    return [
+        {"text": word.text, "start": word.start, "end": word.end, "confidence": word.confidence}
+        | channel_as_json(word.channel)
+        for word in words
+    ]
+
+
+def channel_as_json(channel: int | None) -> dict[str, object]:
+    """The `channel` key, which an object has only if a channel was asked for."""
+    return {} if channel is None else {"channel": channel}
+
+
+def _turn_as_json(turn: tuple[Word, ...]) -> dict[str, object]:
+    return {"channel": turn[0].channel, "start": turn[0].start, "end": turn[-1].end, "text": spoken_text(turn)}
 
 
 def _alternative_as_json(alternative: Alternative) -> dict[str, object]:
@@ -43,11 +58,11 @@ def _alternative_as_json(alternative: Alternative) -> dict[str, object]:
 
 
 def _slot_as_json(slot: Slot) -> dict[str, object]:
-    return {"start": slot.start, "end": slot.end, "rivals": slot.rivals}
+    return {"start": slot.start, "end": slot.end, "rivals": slot.rivals} | channel_as_json(slot.channel)
 
 
 def _transcript_as_json(transcript: Transcript, recording_id: str, audio: Path) -> dict[str, object]:
-    return {
+    record: dict[str, object] = {
         "id": recording_id,
         "file": str(audio),
         "text": transcript.text,
@@ -55,9 +70,19 @@ def _transcript_as_json(transcript: Transcript, recording_id: str, audio: Path) 
         "duration": transcript.duration,
         "alternatives": [_alternative_as_json(alternative) for alternative in transcript.alternatives],
     }
+    if transcript.channels:
+        record["channels"] = transcript.channels
+        record["turns"] = [_turn_as_json(turn) for turn in transcript.turns]
+    if isinstance(transcript, AlignedTranscript):
+        record["unspoken"] = [asdict(passage) for passage in transcript.unspoken]
+        record["unscripted"] = [asdict(passage) for passage in transcript.unscripted]
+    return record
 
 
 def _write_text(transcript: Transcript, recording_id: str, audio: Path) -> str:
+    """One line, or for several channels a line for each turn."""
+    if len(transcript.channels) > 1 and transcript.words:
+        return "".join(f"{channel_label(turn[0].channel)}{spoken_text(turn)}\n" for turn in transcript.turns)
     return f"{transcript.text}\n"
 
 
@@ -80,7 +105,8 @@ def _write_ctm(transcript: Transcript, recording_id: str, audio: Path) -> str:
     """Write NIST's CTM: a line for each word, with the recording, channel, start, duration, word and confidence."""
     id_field = "_".join(recording_id.split()) or "_"
     return "".join(
-        f"{id_field} 1 {word.start:.2f} {word.end - word.start:.2f} {word.text} {word.confidence:.3f}\n"
+        f"{id_field} {word.channel or 1} {word.start:.2f} {word.end - word.start:.2f} "
+        f"{word.text} {word.confidence:.3f}\n"
         for word in transcript.words
     )
 

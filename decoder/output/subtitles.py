@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from relisten.decoder.output.transcript import Transcript, Word
+from relisten.decoder.output.aligned_transcript import AlignedTranscript
+from relisten.decoder.output.transcript import Transcript, Word, channel_label
 from relisten.lexicon.punctuation import ends_sentence
 
 # Broadcasters' usual limits.
@@ -41,20 +42,39 @@ class Cue:
 
 
 def subtitle_cues(transcript: Transcript) -> list[Cue]:
-    """Return a transcript's cues. One stays up after its last word if it needs the time and the next one allows."""
+    """Return a transcript's cues. One stays up after its last word if it needs the time and the next one allows.
+
+    With several channels, each cue starts with its channel's label, and cues overlap where the speakers do.
+    """
     punctuated = _is_punctuated(transcript)
-    groups = _group_words(transcript.words, punctuated=punctuated)
+    is_labelled = len(transcript.channels) > 1
+    groups = []
+    for run in _runs(transcript):
+        label = channel_label(run[0].channel) if is_labelled else ""
+        groups += [(words, label) for words in _group_words(run, label, punctuated=punctuated)]
+    if is_labelled:
+        groups.sort(key=lambda group: group[0][0].start)
     cues = []
-    for index, words in enumerate(groups):
-        lines = _wrap_at_punctuation(words) if punctuated else _wrap_lines(words)
+    for index, (words, label) in enumerate(groups):
+        lines = _wrap_at_punctuation(words, label) if punctuated else _wrap_lines(words, label)
         start_s = words[0].start
         reading_s = sum(map(len, lines)) / _READING_CHARACTERS_PER_S
         wanted_end_s = max(words[-1].end, start_s + min(max(_MIN_CUE_S, reading_s), _MAX_CUE_S))
         is_last = index == len(groups) - 1
-        latest_end_s = max(transcript.duration, words[-1].end) if is_last else groups[index + 1][0].start
+        latest_end_s = max(transcript.duration, words[-1].end) if is_last else groups[index + 1][0][0].start
+        if is_labelled:
+            latest_end_s = max(latest_end_s, words[-1].end)
         end_s = max(min(wanted_end_s, latest_end_s), start_s + _TIME_STEP_S)
         cues.append(Cue(start_s, end_s, lines))
     return cues
+
+
+def _runs(transcript: Transcript) -> list[tuple[Word, ...]]:
+    """The stretches of words that no cue may run over: the lines of an aligned text, or else the turns."""
+    if not isinstance(transcript, AlignedTranscript):
+        return transcript.turns
+    bounds = pairwise([0, *transcript.line_starts, len(transcript.words)])
+    return [transcript.words[start:end] for start, end in bounds if start < end]
 
 
 def _is_punctuated(transcript: Transcript) -> bool:
@@ -64,7 +84,7 @@ def _is_punctuated(transcript: Transcript) -> bool:
     return has_both_cases or any(word.text.endswith((",", "?", "!")) for word in transcript.words)
 
 
-def _group_words(words: Sequence[Word], *, punctuated: bool) -> list[Sequence[Word]]:
+def _group_words(words: Sequence[Word], label: str, *, punctuated: bool) -> list[Sequence[Word]]:
     """Cut the words into cues at the lowest total cost, by dynamic programming."""
     pause_after_s = [after.start - before.end for before, after in pairwise(words)] + [math.inf]
     # For each number of words from the start: the cost of their best cutting, and where its last cue starts.
@@ -73,7 +93,7 @@ def _group_words(words: Sequence[Word], *, punctuated: bool) -> list[Sequence[Wo
     for end in range(1, len(words) + 1):
         choices: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
-            lines = _wrap_lines(words[start:end])
+            lines = _wrap_lines(words[start:end], label)
             too_wide = max(map(len, lines)) > _MAX_LINE_CHARACTERS
             too_long = words[end - 1].end - words[start].start > _MAX_CUE_S
             is_single_word = start == end - 1
@@ -102,23 +122,23 @@ def _break_cost(word: Word, pause_after_s: float, *, punctuated: bool) -> float:
     return _CLAUSE_BREAK_COST if _CLAUSE_END.search(word.text) else cost + _UNPUNCTUATED_BREAK_COST
 
 
-def _wrap_at_punctuation(words: Sequence[Word]) -> tuple[str, ...]:
+def _wrap_at_punctuation(words: Sequence[Word], label: str) -> tuple[str, ...]:
     """Like `_wrap_lines`, but the first of two lines ends at punctuation if it can."""
-    even_lines = _wrap_lines(words)
+    even_lines = _wrap_lines(words, label)
     if len(even_lines) == 1:
         return even_lines
     texts = [word.text for word in words]
     cuts = [index for index, text in enumerate(texts, 1) if ends_sentence(text) or _CLAUSE_END.search(text)]
-    choices = [(" ".join(texts[:cut]), " ".join(texts[cut:])) for cut in cuts]
+    choices = [(label + " ".join(texts[:cut]), " ".join(texts[cut:])) for cut in cuts]
     fitting = [
         lines for lines in choices if all(_MIN_LINE_CHARACTERS <= len(line) <= _MAX_LINE_CHARACTERS for line in lines)
     ]
     return min(fitting, key=lambda lines: max(map(len, lines)), default=even_lines)
 
 
-def _wrap_lines(words: Sequence[Word]) -> tuple[str, ...]:
-    """Return the words as one line if they fit, and otherwise as two that are as even as can be."""
-    text = " ".join([word.text for word in words])
+def _wrap_lines(words: Sequence[Word], label: str) -> tuple[str, ...]:
+    """Return the label and the words as one line if they fit, and otherwise as two that are as even as can be."""
+    text = label + " ".join([word.text for word in words])
     if len(text) <= _MAX_LINE_CHARACTERS or len(words) == 1:
         return (text,)
     middle = len(text) // 2

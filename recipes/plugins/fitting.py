@@ -24,11 +24,11 @@ from relisten.lm.arrays import Doubles
 from relisten.lm.interface import LanguageModel
 from relisten.lm.ngram.corpus import END, UNKNOWN
 from relisten.lm.perplexity import score_sentences
+from relisten.recipes.harness.logistic import fit_logistic
 from relisten.recipes.plugins.decodings import Decoded
 
 # The evidence, then what pass 2 weighs: the log ratio, and the numbers of words and of unknown words.
 _FEATURES = (*TextEvidence._fields, "language", "word", "unknown")
-_NEWTON_STEPS = 25
 # The precision of a Gaussian prior on each weight.
 _PRIOR_PRECISION = 0.1
 
@@ -58,17 +58,6 @@ def _language_features(written: Sequence[str], model: LanguageModel) -> Doubles:
     return np.array([scores.sum(), len(ids), np.count_nonzero(ids == UNKNOWN)])
 
 
-def _fit_logistic(features: Doubles, is_right: Doubles) -> Doubles:
-    """The weights of a logistic regression, by Newton's method."""
-    weights = np.zeros(features.shape[1])
-    for _ in range(_NEWTON_STEPS):
-        predicted = 1 / (1 + np.exp(-features @ weights))
-        gradient = (is_right - predicted) @ features - _PRIOR_PRECISION * weights
-        curvature = (features.T * predicted * (1 - predicted)) @ features + _PRIOR_PRECISION * np.eye(len(weights))
-        weights += np.linalg.solve(curvature, gradient)
-    return weights
-
-
 def _main(paths: Sequence[Path]) -> None:
     examples: list[tuple[list[float], bool]] = []
     for model, references, decodings in zip(paths[::3], paths[1::3], paths[2::3], strict=True):
@@ -78,7 +67,7 @@ def _main(paths: Sequence[Path]) -> None:
             examples += _examples(adapter, utterances[name].text, decoded)
     features, is_right = map(np.array, zip(*examples, strict=True))
     print(f"{len(examples):,} edits, of which {is_right.sum():,} save errors")
-    print(dict(zip(_FEATURES, _fit_logistic(features, is_right).round(2).tolist(), strict=True)))
+    print(dict(zip(_FEATURES, fit_logistic(features, is_right, _PRIOR_PRECISION).round(2).tolist(), strict=True)))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pytest
 import soundfile
 
 from relisten import InputError
-from relisten.acoustic.audio import find_audio, from_chunks, read_audio
+from relisten.acoustic.audio import chunk_blocks, find_audio, mix_and_resample, read_audio
 from relisten.acoustic.audio_files import stated_seconds
 
 RATE = 16_000
@@ -13,6 +13,10 @@ RATE = 16_000
 def tone(rate, channels=1):
     """A second of 440 Hz at half scale."""
     return np.tile(0.5 * np.sin(2 * np.pi * 440 * np.arange(rate) / rate)[:, None], channels).astype(np.float32)
+
+
+def from_chunks(chunks, own_rate, rate, channels=1):
+    return mix_and_resample(chunk_blocks(chunks, own_rate, channels), rate, "samples")
 
 
 def assert_is_the_tone(blocks):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relisten.acoustic.sphinx import stock
 from relisten.acoustic.sphinx.model import MANIFEST as ACOUSTIC_MANIFEST
@@ -13,6 +14,10 @@ from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid, Weights
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.options import RecognitionOptions
+from relisten.lexicon.languages import LANGUAGES_WITH_RULES
+
+if TYPE_CHECKING:
+    from relisten.decoder.grammar.scorer import CommandScorer
 
 # PocketSphinx's lattices have the language model's own words, and acoustic scores only.
 SPHINX_TRAITS = LatticeTraits(
@@ -41,18 +46,21 @@ class SphinxSpec(EngineSpec):
 
     sample_rate = stock.SAMPLE_RATE
     tuning_grid = TUNING_GRID
+    takes_grammar = True
 
     def __init__(self, options: RecognitionOptions) -> None:
         super().__init__(options)
         folder = options.model
         if folder and folder.is_for_sphinx:
             return
+        if options.language not in LANGUAGES_WITH_RULES:
+            raise InputError(f"PocketSphinx cannot recognise {options.language}; add --engine whisper-small")
         if options.language != "en":
             raise InputError(
                 f"PocketSphinx needs a model of {options.language} from `build --acoustic`; "
                 f"give one, or --engine {folder.engine if folder else 'whisper-base'}"
             )
-        if folder:
+        if folder and not options.grammar:
             log.warning(
                 "%s: was built for %s, so PocketSphinx cannot recognise its new words; build it again without --engine",
                 folder.folder,
@@ -71,6 +79,11 @@ class SphinxSpec(EngineSpec):
         from relisten.decoder.first_pass.sphinx.engine import SphinxEngine
 
         return SphinxEngine(self)
+
+    def load_command_scorer(self) -> "CommandScorer":
+        from relisten.decoder.first_pass.sphinx.grammar import SphinxCommandScorer
+
+        return SphinxCommandScorer(self.options.model)
 
     @property
     def gives_alternatives(self) -> bool:

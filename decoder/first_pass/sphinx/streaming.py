@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relisten.acoustic.audio import Samples
+from relisten.acoustic.audio import Samples, until_failure
 from relisten.acoustic.endpointing import ONSET_FRAMES, vad_frames
 from relisten.acoustic.sphinx import stock
 from relisten.common.errors import InputError
@@ -83,7 +83,7 @@ class StreamRecogniser:
         pause_samples = 0
         warmed_up = False
         failures: list[InputError] = []
-        for frame, is_speech in vad_frames(_until_failure(blocks, failures), _RATE):
+        for frame, is_speech in vad_frames(until_failure(blocks, failures), _RATE):
             speech_frames = speech_frames + 1 if is_speech else 0
             pause_samples = 0 if is_speech else pause_samples + len(frame)
             self._audio = np.concatenate((self._audio, frame))
@@ -195,11 +195,3 @@ class StreamRecogniser:
     def _line(self, words: tuple[Word, ...], length_s: float, *, final: bool) -> Line:
         start_s = self._audio_start / _RATE
         return Line(shift_times(words, start_s), final=final, start=round(start_s, 3), end=round(start_s + length_s, 3))
-
-
-def _until_failure(blocks: Iterable[Samples], failures: list[InputError]) -> Iterator[Samples]:
-    """The blocks up to an `InputError`, which is added to `failures` instead of being raised."""
-    try:
-        yield from blocks
-    except InputError as error:
-        failures.append(error)

@@ -63,7 +63,7 @@ def test_a_pdf_loses_its_furniture_and_code_and_its_sentences_run_on(read):
         ("cut.pdf", b"%PDF-1.7\n", "damaged"),
         ("cut.docx", SAMPLES["a.docx"][:-40], "damaged"),
         ("old.doc", b"\xd0\xcf\x11\xe0" + bytes(99), "save it as DOCX"),
-        ("lamp.gram", b"#JSGF V1.0;\ngrammar lamp;", "is a grammar"),
+        ("lamp.gram", b"#JSGF V1.0;\ngrammar lamp;", "is a grammar, not prose; .* --grammar"),
         ("cut.json", b'[{"text":\n', "line 2: not JSON"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

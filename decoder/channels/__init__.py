@@ -1,0 +1,1 @@
+"""Hears a recording's channels: their average, one of them, or each by itself."""

@@ -1,0 +1,1 @@
+"""Voice commands: reads a grammar, searches speech for its sentences, and rejects all other speech."""
