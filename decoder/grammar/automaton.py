@@ -17,6 +17,8 @@ _MOST_ARCS = 100_000
 # Bounds the work on rules that multiply without adding words.
 _MOST_STEPS = 1_000_000
 _MOST_DEPTH = 300
+# The log weight of going round a loop once more. Without it, a short word would be heard in any breath.
+_REPETITION_WEIGHT = math.log(0.1)
 
 
 class Arc(NamedTuple):
@@ -110,7 +112,7 @@ class _Compiler:
                 last = self._new_state()
                 self._empty_arcs[source].append((first, weight))
                 self.add(part, first, last, depth + 1)
-                self._empty_arcs[last] += [(first, 0.0), (target, 0.0)]
+                self._empty_arcs[last] += [(first, _REPETITION_WEIGHT), (target, 0.0)]
 
     def _add_phrase(self, phrase: Phrase, source: int, target: int, weight: float) -> None:
         self.place = phrase.place
@@ -136,6 +138,7 @@ class _Compiler:
                 raise InputError(
                     f"{reference.place}: <{reference.name}> uses itself before its end; put it last, or repeat with +"
                 )
+            weight += _REPETITION_WEIGHT
         else:
             first = self._new_state()
             self._open_rules[id(rule)] = (first, target)

@@ -88,7 +88,8 @@ class Passage:
             judged = slice(max(start - flank, 0), min(end + flank, len(is_inside)))
             frames = FrameScores(self.scores[judged], self._free[judged])
             words = [slice(first - judged.start, after - judged.start) for _, first, after in spans]
-            yield Candidate(self._words(graph, spans), weigh(frames, path.scores[judged], words, self._scorer))
+            evidence = weigh(frames, path.scores[judged], words, self._scorer)
+            yield Candidate(self._words(graph, spans), evidence)
 
     def _words(self, graph: SearchGraph, spans: list[_WordSpan]) -> tuple[Word, ...]:
         times_s = self._times_s

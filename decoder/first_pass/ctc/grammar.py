@@ -14,7 +14,7 @@ from relisten.decoder.grammar.scorer import CommandScorer, FrameScores, Scores
 from relisten.lexicon.pronunciation.dictionary import without_accents
 
 # Fitted on dev by `relisten recipe commands --part dev --engine wav2vec2-base-960h`.
-CTC_CALIBRATION = Calibration(weights=(-11.0, -1.8, -1.1, 1.06, 1.33, 2.06, 0), intercept=7.4, threshold=0.5)
+CTC_CALIBRATION = Calibration(weights=(-4.07, -0.58, -6.35, -0.14, 0.34, 1.47, 1.09), intercept=0.31, threshold=0.3)
 
 
 class CtcCommandScorer(CommandScorer):
