@@ -1,5 +1,6 @@
 """The public `align`: word times for a known transcript."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from io import TextIOBase
@@ -97,7 +98,7 @@ def _warn_of_differences(transcript: AlignedTranscript, audio: PathLike) -> None
         _warn(audio, f"text that was not spoken is left out ({word_count:,} of its words)", places)
     if transcript.unscripted:
         total_s = sum(passage.end - passage.start for passage in transcript.unscripted)
-        places = [f"{_clock(passage.start)} to {_clock(passage.end)}" for passage in transcript.unscripted]
+        places = [f"{_clock(passage.start)} to {_clock(math.ceil(passage.end))}" for passage in transcript.unscripted]
         _warn(audio, f"{total_s:,.0f} s of speech are not in the text", places)
 
 
@@ -112,5 +113,5 @@ def _opening_of(passage: Passage) -> str:
 
 
 def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(round(time_s), 60)
+    minutes, seconds = divmod(int(time_s), 60)
     return f"{minutes}:{seconds:02}"

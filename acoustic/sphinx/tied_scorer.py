@@ -5,12 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 from relisten.acoustic.sphinx.gaussians import TiedMixtures
+from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Longs
 
 # The densities of so many frames fit in the processor's cache.
 _FRAMES_PER_BATCH = 64
 # The floor of a Gaussian's log density, relative to the best one's. Products then stay clear of denormal numbers.
-_LOWEST_LOG_DENSITY = np.float32(-20)
+_LOWEST_LOG_DENSITY = -20.0
+_SQUARINGS = 8
 
 
 class TiedMixtureScorer:
@@ -47,8 +49,28 @@ class TiedMixtureScorer:
     def _densities(self, features: Doubles) -> Floats:
         """Return streams x phones x codewords x frames, relative to the best Gaussian of each stream and frame."""
         terms = np.concatenate((features, features**2, np.ones_like(features[:, :, :1])), axis=2)
-        log_densities = self._coefficients @ np.ascontiguousarray(terms.transpose(1, 2, 0), np.float32)
-        log_densities -= log_densities.max(axis=1, keepdims=True)
-        np.maximum(log_densities, _LOWEST_LOG_DENSITY, out=log_densities)
-        densities: Floats = np.exp(log_densities, out=log_densities)
+        densities: Floats = self._coefficients @ np.ascontiguousarray(terms.transpose(1, 2, 0), np.float32)
+        for stream in densities:
+            _exponentiate(stream)
         return densities.reshape(len(densities), self._phone_count, -1, len(features))
+
+
+@kernel(fastmath=True)
+def _exponentiate(values: Floats) -> None:
+    """Turn log densities, Gaussians x frames, into densities relative to each frame's best, in place.
+
+    exp(x) is a short series for x / 256, squared eight times. Unlike a call of `exp`, that vectorises.
+    """
+    best = values[0].copy()
+    for gaussian in range(len(values)):
+        row = values[gaussian]
+        for frame in range(len(row)):
+            best[frame] = max(best[frame], row[frame])
+    for gaussian in range(len(values)):
+        row = values[gaussian]
+        for frame in range(len(row)):
+            x = max(row[frame] - best[frame], np.float32(_LOWEST_LOG_DENSITY)) * np.float32(0.5**_SQUARINGS)
+            power = np.float32(1) + x * (np.float32(1) + x * (np.float32(1 / 2) + x * np.float32(1 / 6)))
+            for _ in range(_SQUARINGS):
+                power *= power
+            row[frame] = power

@@ -13,9 +13,9 @@ from relisten.lm.arrays import Doubles
 # The coefficients of `confidence_features`.
 Calibration = tuple[float, ...]
 
-SPHINX_CALIBRATION = (0.0, 1.0, 0.0, 0.0, -2.0)
-CTC_CALIBRATION = (0.0, 1.0, 0.0, 0.0, -2.0)
-LETTER_CALIBRATION = (0.0, 1.0, 0.0, 0.0, -2.0)
+SPHINX_CALIBRATION = (1.56, 0.74, 0.17, -0.11, -0.59)
+CTC_CALIBRATION = (3.92, 1.84, -0.68, -0.3, -4.05)
+LETTER_CALIBRATION = (4.51, 5.19, -1.25, -1.32, -3.89)
 
 
 def confidence_features(scores: Sequence[float], frame_counts: Sequence[int]) -> Doubles:

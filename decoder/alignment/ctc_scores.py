@@ -12,8 +12,11 @@ from relisten.lexicon.pronunciation.dictionary import without_accents
 from relisten.lm.arrays import Floats, Longs
 
 # The garbage model takes the best label of each frame, and pays this if that is a letter.
-_GARBAGE_LETTER_COST = 3.0
+_GARBAGE_LETTER_COST = 2.5
 _LOWEST_SCORE = -5.0
+# A network marks a letter with a short spike. Its sound starts about this much sooner, and ends this much later.
+_LEAD_S = 0.04
+_TAIL_S = 0.02
 
 
 class CtcScores(FrameScores):
@@ -22,7 +25,7 @@ class CtcScores(FrameScores):
     `windows` has each window of speech with its log probabilities, as frames x labels.
     """
 
-    settings = SearchSettings(anchor_bonus=-0.1, jump_cost=30, garbage_cost=15, skip_cost=10)
+    settings = SearchSettings(anchor_bonus=-0.1, jump_cost=40, garbage_cost=25, skip_cost=18)
     calibration = CTC_CALIBRATION
     pause_label = 0
 
@@ -38,8 +41,8 @@ class CtcScores(FrameScores):
             scores.append(np.maximum(merged - garbage, _LOWEST_SCORE).astype(np.float16))
             starts_s.append(np.array([window.recording_time(frame * frame_s) for frame in range(merged.shape[1])]))
         self._scores = np.concatenate(scores, axis=1)
-        self.starts_s = np.concatenate(starts_s)
-        self.ends_s = self.starts_s + frame_s
+        self.starts_s = np.concatenate(starts_s) - _LEAD_S
+        self.ends_s = np.concatenate(starts_s) + frame_s + _TAIL_S
 
     def can_model(self, word: str) -> bool:
         return bool(self._spelling(word))

@@ -27,7 +27,7 @@ _MISMATCH_SCORE = -1.0
 class LetterScores(FrameScores):
     """A word has a state for each letter. It shares the time of the recognised word whose letters it takes."""
 
-    settings = SearchSettings(anchor_bonus=-0.15, jump_cost=8, garbage_cost=5, skip_cost=2.5)
+    settings = SearchSettings(anchor_bonus=-0.25, jump_cost=12, garbage_cost=6, skip_cost=4)
     calibration = LETTER_CALIBRATION
     pause_label = -3
 

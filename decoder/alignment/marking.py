@@ -9,7 +9,7 @@ from relisten.decoder.output.aligned_transcript import AlignedTranscript, Passag
 from relisten.decoder.output.transcript import Slot, Word
 
 # Less speech than this between two words is not marked. It is mostly a breath or a hesitation.
-_SHORTEST_UNSCRIPTED_S = 0.7
+_SHORTEST_UNSCRIPTED_S = 0.8
 # A shorter run of speech does not count. The VAD gives one where it starts before a word, or ends after it.
 _SHORTEST_RUN_S = 0.3
 

@@ -1,14 +1,12 @@
 """The script: a known text as its written words, each with the words that a reader would say for it."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rapidfuzz.distance import Levenshtein
 
 from relisten.common.documents.paragraphs import split_documents
-from relisten.lexicon.languages import LANGUAGES_WITH_RULES
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.punctuation import ends_sentence
 
@@ -17,7 +15,6 @@ _WORD_BREAK = re.compile(r"\s+|(?<=[。、，！？；：])(?=\w)")
 # Besides a sentence's end, these set off what a speaker may well leave out, such as "[laughs]" or "Narrator:".
 _OPENING_MARKS = ("(", "[")
 _CLOSING_MARKS = (")", "]", ":", "。", "！", "？")
-_LETTERS_AND_DIGITS = ("L", "M", "N")
 
 
 @dataclass(frozen=True)
@@ -45,10 +42,8 @@ def spoken_forms(texts: Sequence[str], language: str) -> list[list[str]]:
     """Return the spoken words of each written word in a passage.
 
     The normaliser needs the whole passage, since "$5 million" is not "$5" and then "million". Its reading is shared
-    out by comparing it with the readings of the words alone. A language with no normaliser is read as it is written.
+    out by comparing it with the readings of the words alone.
     """
-    if language not in LANGUAGES_WITH_RULES:
-        return [_letters_of(text).split() for text in texts]
     alone = [spoken_words(text, language) for text in texts]
     words_alone = [word for words in alone for word in words]
     in_context = spoken_words(" ".join(texts), language)
@@ -61,13 +56,11 @@ def spoken_forms(texts: Sequence[str], language: str) -> list[list[str]]:
             # An inserted word goes with the word before it.
             source = max(min(edit.src_start + offset, edit.src_end - 1), 0)
             forms[owners[source]].append(word)
+    for index in range(1, len(texts)):
+        # Where the order changes, as in "five million dollars", one word may have been given all of the reading.
+        if alone[index] and not forms[index] and len(forms[index - 1]) > 1:
+            forms[index].append(forms[index - 1].pop())
     return forms
-
-
-def _letters_of(text: str) -> str:
-    """Return a word in lower case, without its punctuation."""
-    composed = unicodedata.normalize("NFKC", text).lower()
-    return "".join(sign for sign in composed if unicodedata.category(sign).startswith(_LETTERS_AND_DIGITS))
 
 
 def _is_sentence_break(before: str, after: str) -> bool:

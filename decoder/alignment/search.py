@@ -17,8 +17,10 @@ _LOOKAHEAD_FRAMES = 400
 # A window has so many words after the last one that was found, and so many on either side of each of its anchors.
 _WORDS_AHEAD = 150
 _WORDS_AROUND_ANCHOR = 40
-# A script of a few words may be too short for an anchor. In a longer one, a few words without one are chance.
+# A script may be too short for an anchor, but then this much of it must be found.
 _LEAST_FRACTION_WITHOUT_ANCHORS = 0.5
+# A wrong script has up to this fraction of its words found by chance, in up to this fraction of the frames.
+_CHANCE_FRACTION = 0.03
 # In a window's list of words, this stands for any number that are left out.
 _LEFT_OUT = -1
 
@@ -50,7 +52,7 @@ def find_words(scores: FrameScores, script: Sequence[ScriptWord]) -> list[Match 
         return matches
     anchors = find_anchors(scores, words)
     found = list(_search_windows(scores, words, starts_sentence, anchors))
-    if not len(anchors.words) and len(found) < _LEAST_FRACTION_WITHOUT_ANCHORS * len(words):
+    if _is_chance([match for _, match in found], anchors, word_count=len(words), frame_count=len(scores.starts_s)):
         return matches
     for index, match in found:
         before = matches[owners[index]]
@@ -58,6 +60,14 @@ def find_words(scores: FrameScores, script: Sequence[ScriptWord]) -> list[Match 
             match = Match(before.start, match.end, before.score + match.score, before.frames + match.frames)
         matches[owners[index]] = match
     return matches
+
+
+def _is_chance(found: Sequence[Match], anchors: Anchors, *, word_count: int, frame_count: int) -> bool:
+    """Whether so little was found that the script must be another recording's."""
+    if not len(anchors.words):
+        return len(found) < _LEAST_FRACTION_WITHOUT_ANCHORS * word_count
+    found_frames = sum(match.frames for match in found)
+    return len(found) < _CHANCE_FRACTION * word_count and found_frames < _CHANCE_FRACTION * frame_count
 
 
 def _search_windows(

@@ -44,7 +44,7 @@ class SphinxScores(FrameScores):
     """Words are chains of triphones, and the labels are senones. It keeps only the recording's cepstra."""
 
     settings = SearchSettings(
-        anchor_stride=STATES_PER_PHONE, anchor_bonus=-1.0, jump_cost=70, pause_cost=5, garbage_cost=100, skip_cost=110
+        anchor_stride=STATES_PER_PHONE, anchor_bonus=-0.7, jump_cost=70, pause_cost=5, garbage_cost=100, skip_cost=110
     )
     calibration = SPHINX_CALIBRATION
 
