@@ -6,17 +6,20 @@ That text as a prompt, without its audio, does not serve: Whisper then tends to 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
 from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, SpeechWindow, VadFrame
 from relisten.decoder.output.transcript import Word, shift_times
 
-# The settled words that are heard again last about so long. The lengths of time here were chosen on dev.
-_MOST_CONTEXT_S = 5.0
-_LEAST_CONTEXT_S = 2.5
+# The least and the most seconds of settled words that are heard again. The figures here were chosen on dev.
+_USUAL_CONTEXT_S = (2.5, 5.0)
+# More of a difficult voice helps Whisper much, and is worth the delay. That is when the mean confidence is this low.
+_DIFFICULT_CONTEXT_S = (6.0, 9.0)
+_DIFFICULT_CONFIDENCE = 0.88
 # A token is at least a byte, so this leaves the decoder room for new words in any script.
-_MOST_CONTEXT_BYTES = 160
+_MOST_CONTEXT_BYTES = 180
 # The context starts at most this long before its first word.
 _MARGIN_S = 0.2
 # In choosing where it starts, a punctuation mark counts as a pause of this length.
@@ -89,21 +92,24 @@ class RollingWindow:
 
     def _context_start(self, words: Sequence[Word]) -> int:
         """The index of the first word to keep: the one after the clearest pause, of those that leave enough context."""
-        fitting = [index for index in range(len(words)) if self._fits(words[index:])]
+        is_difficult = bool(words) and fmean(word.confidence for word in words) < _DIFFICULT_CONFIDENCE
+        least_s, most_s = _DIFFICULT_CONTEXT_S if is_difficult else _USUAL_CONTEXT_S
+        lengths_s = [self.settled_until_s - word.start for word in words]
+        fitting = [index for index in range(len(words)) if lengths_s[index] <= most_s and _leaves_room(words[index:])]
         if not fitting:
             return len(words)
         if fitting[0] == 0:
             return 0
-        long_enough = [index for index in fitting if self.settled_until_s - words[index].start >= _LEAST_CONTEXT_S]
+        long_enough = [index for index in fitting if lengths_s[index] >= least_s]
         return max(long_enough or fitting[:1], key=lambda index: _pause_s(words[index - 1], words[index]))
-
-    def _fits(self, context: Sequence[Word]) -> bool:
-        size = sum(len(word.text.encode()) + 1 for word in context)
-        return size <= _MOST_CONTEXT_BYTES and self.settled_until_s - context[0].start <= _MOST_CONTEXT_S
 
     def _drop_frames_before(self, time_s: float) -> None:
         if self._frames:
             del self._frames[: max(int(time_s / FRAME_S) - self._frames[0].number, 0)]
+
+
+def _leaves_room(context: Sequence[Word]) -> bool:
+    return sum(len(word.text.encode()) + 1 for word in context) <= _MOST_CONTEXT_BYTES
 
 
 def _pause_s(before: Word, after: Word) -> float:

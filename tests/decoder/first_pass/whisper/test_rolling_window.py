@@ -34,10 +34,16 @@ def test_the_context_starts_at_the_clearest_pause_that_leaves_enough():
     assert window.audio.end_s == 12
 
 
+@pytest.mark.parametrize(("confidence", "least", "most"), [(0.95, 3, 5), (0.7, 6, 9)])
+def test_a_difficult_voice_gets_more_context(confidence, least, most):
+    words = [Word("word", index, index + 1, confidence) for index in range(12)]
+    assert least <= len(window_after(words, 13).up_to(400).known) <= most
+
+
 def test_a_wordy_script_leaves_the_decoder_room():
     words = [Word("नमस्कार", index / 5, (index + 1) / 5) for index in range(20)]
     known = window_after(words, 5).up_to(150).known
-    assert 0 < len(" ".join(word.text for word in known).encode()) <= 160
+    assert 0 < len(" ".join(word.text for word in known).encode()) <= 180
 
 
 @pytest.mark.parametrize(("now_s", "known"), [(4, 1), (9, 0)])
