@@ -15,8 +15,10 @@ from relisten.common.documents.prose import ReadingAccount, read_prose
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
+from relisten.lexicon import plain
 from relisten.lexicon.conllu import Token, is_conllu, parse_conllu, spoken_tokens
 from relisten.lexicon.english import normaliser as english
+from relisten.lexicon.languages import check_language
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
 
@@ -149,9 +151,8 @@ def _detect_language(text: str, is_treebank: bool) -> _LanguageClue | None:
 
 
 def _normaliser(language: str) -> _Normaliser:
-    if language not in _NORMALISERS:
-        raise InputError(f"there is no normaliser for language {language!r}; choose from: {', '.join(_NORMALISERS)}")
-    return _NORMALISERS[language]
+    check_language(language)
+    return _NORMALISERS.get(language) or partial(plain.sentences, language=language)
 
 
 def _keeping_unknown_words(normalise: _Normaliser, passage: str) -> list[list[str]]:

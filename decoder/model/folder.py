@@ -27,7 +27,6 @@ AnyWeights = TypeVar("AnyWeights", bound=Weights)
 MANIFEST = "model.json"
 # The name by which a user asks for PocketSphinx's bundled English model.
 STOCK = "stock"
-LANGUAGES = ("en", "vi", "pt")
 # PocketSphinx. It serves unless a model folder or the user names another engine.
 DEFAULT_ENGINE = "sphinx"
 _FORMAT = "relisten model"

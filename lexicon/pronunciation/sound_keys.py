@@ -2,6 +2,10 @@
 
 A recogniser's misspelling of a new name is in no dictionary, and neither is the name. So both go through the same few
 spelling rules, which need no training. A key has lower-case letters, with C, S and T for "ch", "sh" and "th".
+
+The keys of other languages, from `language_keys`, have further sounds: N for "ng" or a nasal vowel's ending, the vowels
+A, E, O, U and Y, the unreleased stops P, D and K, an L that is confused with n, digits for tones, and codes from 128 to
+255 for the letters of other scripts.
 """
 
 import re
@@ -52,13 +56,15 @@ _SOUNDS_OF_PHONE = {
     "UW": "u", "ZH": "S",
 }  # fmt: skip
 
-_VOWELS = "aeiou"
+_VOWELS = "aeiouAEOUY"
 _WEAK_CONSONANTS = "hwyr"
-_CONFUSABLE_SOUNDS = ("pb", "td", "kg", "fv", "sz", "SCj", "sS", "mn", "Tf", "Ttd", "Ts", "bv", "lr", "wu", "yi", "gj")
+_TONES = "012345"
+_CONFUSABLE_SOUNDS = "pb td kg fv sz SCj sS mnN Tf Ttd Ts bv lr wu yi gj Ln PDK".split()
 _VOWEL_SUBSTITUTION_COST = 0.35
 _CONFUSABLE_SUBSTITUTION_COST = 0.5
 _WEAK_GAP_COST = 0.6
-_ASCII_CODES = 128
+_TONE_SUBSTITUTION_COST = 0.3
+_CODES = 256
 
 
 def sound_keys(words: Sequence[str]) -> list[str]:
@@ -82,12 +88,13 @@ def sound_key_of_phones(phones: str) -> str:
 
 
 def edit_costs() -> NDArray[np.float32]:
-    """The cost of substituting one sound for another, by their ASCII codes. Row 0 is that of a missing sound."""
-    costs = np.ones((_ASCII_CODES, _ASCII_CODES), np.float32)
+    """The cost of substituting one sound for another, by their codes. Row 0 is that of a missing sound."""
+    costs = np.ones((_CODES, _CODES), np.float32)
     for group in _CONFUSABLE_SOUNDS:
         costs[np.ix_(_codes(group), _codes(group))] = _CONFUSABLE_SUBSTITUTION_COST
     costs[np.ix_(_codes(_VOWELS), _codes(_VOWELS))] = _VOWEL_SUBSTITUTION_COST
-    costs[0, _codes(_VOWELS + _WEAK_CONSONANTS)] = _WEAK_GAP_COST
+    costs[np.ix_(_codes(_TONES), _codes(_TONES))] = _TONE_SUBSTITUTION_COST
+    costs[0, _codes(_VOWELS + _WEAK_CONSONANTS + _TONES + "N")] = _WEAK_GAP_COST
     np.fill_diagonal(costs, 0)
     return costs
 

@@ -1,5 +1,6 @@
 """The Vietnamese syllable: its five parts, and the rules that spell them."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
@@ -34,6 +35,12 @@ _OPEN_DIPHTHONGS = {"iê": "ia", "uô": "ua", "ươ": "ưa"}
 _BEFORE_FRONT_VOWELS = {"c": "k", "g": "gh", "ng": "ngh"}
 # After these onsets, an i with no coda may also be written y: kĩ or kỹ.
 _ONSETS_WITH_I_OR_Y = ("", "c", "h", "l", "m", "s", "t", "v", "th", "nh")
+
+# The rhymes whose tone mark has two places: on the glide in the older style, and on the last letter in the newer.
+_MARKED_GLIDE = re.compile(f"(o(?=.[ae]$)|u(?=.y$))([{''.join(TONE_MARKS)}])(.)")
+# A letter or a mark that no loan from a European language has, in decomposed text.
+_NATIVE_LETTER = re.compile("[đ\u0306\u031b\u0309\u0323]|\u0302[\u0300\u0301\u0303]")
+_VOWEL_RUN = re.compile("[aeiouy][aeiouy\u0300-\u036f]*")
 
 
 class Syllable(NamedTuple):
@@ -91,6 +98,21 @@ def canonical_spelling(written: str) -> str:
         return written
     letters, _ = split_off_tones(written.lower())
     return _mark_tone(_spelling_table()[letters], syllable.tone)
+
+
+def newer_spelling(canonical: str) -> str:
+    """Return a syllable with its tone mark in the newer place: hoà, not hòa. Most have only one place."""
+    if canonical.isascii():
+        return canonical
+    return unicodedata.normalize("NFC", _MARKED_GLIDE.sub(r"\1\3\2", unicodedata.normalize("NFD", canonical)))
+
+
+def is_malformed(word: str) -> bool:
+    """Whether a word looks Vietnamese but is no syllable, as "nghiêc" is. Loans such as "bowling" and "Pelé" pass."""
+    if word.isascii() or parse_syllable(word):
+        return False
+    letters = unicodedata.normalize("NFD", word.lower())
+    return bool(_NATIVE_LETTER.search(letters)) or len(_VOWEL_RUN.findall(letters)) == 1
 
 
 def all_syllables() -> list[str]:

@@ -1,11 +1,11 @@
 """The density ratio of two language models, for rescoring a recogniser that has a language model of its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from relisten.lm.arrays import Floats, Ints
-from relisten.lm.interface import LanguageModel
+from relisten.lm.interface import LanguageModel, PartialHistoryModel
 from relisten.lm.ngram.corpus import END, RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 
@@ -23,43 +23,46 @@ _SAMPLED_WORDS = 200
 _UNMIXED_LOG_WEIGHT = -1.4
 
 
-class RatioModel:
-    """Scores a word by ln(P_field / P_general), so that ordinary words score about zero and the field's own gain.
+class WordPairs:
+    """Numbers each word that has been looked up by its pair of ids in two models. Reserved words keep their ids."""
 
-    The `general` model stands in for what a neural recogniser already knows of the language. A word that neither model
-    has is `<unk>`. Words that the field's model lacks, and sentence ends, score zero. Scores are not probabilities.
-
-    With `general_unigrams`, the general model is given no history. The field's own n-grams can then serve as it, and a
-    word scores by how much likelier its context makes it.
-    """
-
-    def __init__(self, field: LanguageModel, general: HashedTable, *, general_unigrams: bool = False) -> None:
-        self._field = field
-        self._general = general
-        self._general_unigrams = general_unigrams
-        sample = general.words[len(RESERVED) :: max(len(general.words) // _SAMPLED_WORDS, 1)]
-        self._is_mixed = np.mean(field.word_ids(sample) != UNKNOWN) > _LEAST_MIXED_COVERAGE
-        self._field_width = len(field.start())
-        # Each word that has been looked up is numbered by its pair of ids in the two models.
+    def __init__(self, first: LanguageModel, second: LanguageModel) -> None:
+        self._models = (first, second)
         self._ids = {(index, index): index for index in range(len(RESERVED))}
         self._pairs = np.array(list(self._ids), np.int32)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
         """The id of each word, which holds for the life of this object."""
-        return self._number_pairs(self._field.word_ids(words), self._general.word_ids(words))
-
-    def with_field_ids(self, words: Ints, replace_ids: Callable[[Ints], Ints]) -> Ints:
-        """New ids for `words`, once `replace_ids` has changed those of the field's model. Reserved ones are kept."""
-        field, general = self._pairs[np.maximum(words, 0)].T
-        field = np.where(field <= END, field, replace_ids(field))
-        return np.where(words < 0, words, self._number_pairs(field, general))
-
-    def _number_pairs(self, field_ids: Ints, general_ids: Ints) -> Ints:
-        pairs = zip(field_ids.tolist(), general_ids.tolist(), strict=True)
+        pairs = zip(*(model.word_ids(words).tolist() for model in self._models), strict=True)
         ids = [self._ids.setdefault(pair, len(self._ids)) for pair in pairs]
         if len(self._ids) > len(self._pairs):
             self._pairs = np.array(list(self._ids), np.int32)
         return np.array(ids, np.int32)
+
+    def split(self, words: Ints) -> tuple[Ints, Ints]:
+        """The words' ids in the first model, and in the second."""
+        first, second = np.ascontiguousarray(self._pairs[words].T)
+        return first, second
+
+
+class RatioModel:
+    """Scores a word by ln(P_field / P_general), so that ordinary words score about zero and the field's own gain.
+
+    The `general` model stands in for what a neural recogniser already knows of the language. A word that neither model
+    has is `<unk>`. Words that the field's model lacks, and sentence ends, score zero. Scores are not probabilities.
+    """
+
+    def __init__(self, field: LanguageModel, general: HashedTable) -> None:
+        self._field = field
+        self._general = general
+        sample = general.words[len(RESERVED) :: max(len(general.words) // _SAMPLED_WORDS, 1)]
+        self._is_mixed = np.mean(field.word_ids(sample) != UNKNOWN) > _LEAST_MIXED_COVERAGE
+        self._field_width = len(field.start())
+        self._pairs = WordPairs(field, general)
+
+    def word_ids(self, words: Sequence[str]) -> Ints:
+        """The id of each word, which holds for the life of this object."""
+        return self._pairs.word_ids(words)
 
     def start(self) -> Ints:
         """Both models' states, side by side."""
@@ -67,10 +70,8 @@ class RatioModel:
 
     def score(self, states: Ints, words: Ints) -> tuple[Floats, Ints]:
         """The log ratio of each word in its state, and the state that follows."""
-        field_words, general_words = np.ascontiguousarray(self._pairs[words].T)
+        field_words, general_words = self._pairs.split(words)
         field_states, general_states = map(np.ascontiguousarray, np.split(states, [self._field_width], axis=1))
-        if self._general_unigrams:
-            general_states = np.tile(self._general.blank(), (len(words), 1))
         field, field_after = _smoothed_score(self._field, field_states, field_words)
         general, general_after = _smoothed_score(self._general, general_states, general_words)
         general[general_words == UNKNOWN] = GENERAL_OOV_LOG_PROBABILITY
@@ -83,9 +84,9 @@ class RatioModel:
 
 
 def _smoothed_score(model: LanguageModel, states: Ints, words: Ints) -> tuple[Floats, Ints]:
-    """The model's scores and next states. An n-gram model's scores are interpolated with its unigrams."""
+    """The model's scores and next states. They are interpolated with its unigrams, if it has any."""
     scores, after = model.score(states, words)
-    if isinstance(model, HashedTable):
+    if isinstance(model, PartialHistoryModel):
         unigrams, _ = model.score(np.tile(model.blank(), (len(words), 1)), words)
         scores = np.logaddexp(scores + np.log1p(-_UNIGRAM_WEIGHT), unigrams + np.log(_UNIGRAM_WEIGHT))
     return scores.astype(np.float32), after

@@ -1,14 +1,21 @@
 """The second search of a window: finding the edits that compete with the anchor's words, and their evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit
-from relisten.decoder.first_pass.whisper.edit_scores import Evidence, edit_score
+from relisten.decoder.first_pass.whisper.edit_scores import (
+    EVIDENCE_WEIGHTS,
+    GUIDED_EVIDENCE_WEIGHTS,
+    Evidence,
+    edit_score,
+)
 from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits, share_repeated_scores
 from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.forcing import score_edits, score_edits_after_prompt
 from relisten.decoder.first_pass.whisper.fused_search import FusedSearch
+from relisten.decoder.first_pass.whisper.guided_search import HOTWORD_WEIGHT, GuidedAnchor
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
 from relisten.decoder.first_pass.whisper.proposals import Proposal
@@ -23,6 +30,8 @@ _MOST_PROMPTED_TERMS = 12
 # the anchor's words are within so many edits per sound of it.
 _PRONOUNCED_LOG_ODDS = -1.0
 _PRONOUNCED_EDITS_PER_SOUND = 0.15
+# The preset's number of proposals is that of the proposals by context for each so many words.
+_WORDS_PER_PROPOSAL_QUOTA = 15
 
 
 @dataclass(frozen=True)
@@ -32,11 +41,12 @@ class Candidate:
     edit: Edit
     evidence: Evidence
     hotword_gain: float
+    weights: Evidence = EVIDENCE_WEIGHTS
 
     @property
     def score(self) -> float:
         """The acoustic score of its words, less that of the anchor's."""
-        return edit_score(self.evidence) + self.hotword_gain
+        return edit_score(self.evidence, self.weights) + self.hotword_gain
 
 
 class CandidateSearch:
@@ -49,26 +59,54 @@ class CandidateSearch:
 
     def candidates(self, anchor: Anchor, predictor: Predictor) -> list[Candidate]:
         """The distinct edits to an anchor, which was decoded in the `predictor`'s tree."""
+        detours = self._detours(anchor, predictor)
+        proposals = self._field.proposer.propose(anchor.words, self._preset.proposals)
+        return self._weighed(detours, proposals, anchor, predictor, partial(self._sound_distance, anchor.words))
+
+    def guided_candidates(self, guided: GuidedAnchor, predictor: Predictor) -> list[Candidate]:
+        """The same for a guided search's anchor. Its rivals and the proposals by context compete too."""
+        assert self._field.guidance
+        guide, proposer = self._field.guidance
+        anchor = guided.anchor
+        most = self._preset.proposals * len(anchor.words) // _WORDS_PER_PROPOSAL_QUOTA + 1
+        by_context, terms = proposer.propose(anchor.words, most)
+        edits = [*guided.rivals, *score_edits(by_context, anchor, predictor, self._prompter.tokeniser)]
+        edits += self._detours(anchor, predictor)
+        edits = [one for one in distinct_edits(edits, anchor.words) if not guide.count_malformed(" ".join(one.words))]
+        proposals = [*self._field.proposer.propose(anchor.words, self._preset.proposals), *terms]
+        return [
+            replace(one, hotword_gain=HOTWORD_WEIGHT * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
+            for one in self._weighed(edits, proposals, anchor, predictor, guided.added_departure)
+        ]
+
+    def _detours(self, anchor: Anchor, predictor: Predictor) -> list[Edit]:
+        return FusedSearch(anchor, predictor, self._field, self._prompter.tokeniser, self._preset.detour_beam).edits()
+
+    def _weighed(
+        self,
+        found: Sequence[Edit],
+        proposals: Sequence[Proposal],
+        anchor: Anchor,
+        predictor: Predictor,
+        distance_of: Callable[[Edit], float],
+    ) -> list[Candidate]:
+        """Gather the evidence for the edits that a search has `found`, and for proposals that have no scores yet."""
         words = anchor.words
-        detours = FusedSearch(
-            anchor, predictor, self._field, self._prompter.tokeniser, self._preset.detour_beam
-        ).edits()
-        proposals = self._scored_proposals(anchor, predictor)
-        edits = distinct_edits([*detours, *(proposal.edit for proposal in proposals)], words)
+        proposals = self._scored(proposals, anchor, predictor)
+        edits = distinct_edits([*found, *(proposal.edit for proposal in proposals)], words)
         prompted = distinct_edits(self._score_under_prompt(proposals, anchor, predictor), words)
         prompted_log_odds = {change_of(edit): edit.log_odds for edit in share_repeated_scores(prompted, words)}
         pronounced = distinct_edits((proposal.edit for proposal in proposals if _fits_pronunciation(proposal)), words)
         trusted = set(map(change_of, pronounced))
         candidates = []
         for edit in share_repeated_scores(edits, words):
-            evidence = self._evidence(edit, words, prompted_log_odds.get(change_of(edit)))
+            evidence = _evidence(edit, distance_of(edit), prompted_log_odds.get(change_of(edit)))
             if change_of(edit) in trusted:
                 evidence = max(evidence, Evidence(_PRONOUNCED_LOG_ODDS, 0.0, 0.0, 0.0), key=edit_score)
             candidates.append(Candidate(edit, evidence, self._field.hotwords.edit_gain(edit, words)))
         return candidates
 
-    def _scored_proposals(self, anchor: Anchor, predictor: Predictor) -> list[Proposal]:
-        proposals = self._field.proposer.propose(anchor.words, self._preset.proposals)
+    def _scored(self, proposals: Sequence[Proposal], anchor: Anchor, predictor: Predictor) -> list[Proposal]:
         edits = score_edits([proposal.edit for proposal in proposals], anchor, predictor, self._prompter.tokeniser)
         edits = share_repeated_scores(edits, anchor.words)
         return [replace(proposal, edit=edit) for proposal, edit in zip(proposals, edits, strict=True)]
@@ -87,13 +125,16 @@ class CandidateSearch:
         prompt = self._prompter.with_terms(terms)
         return score_edits_after_prompt(edits, anchor, predictor, self._prompter.tokeniser, prompt)
 
-    def _evidence(self, edit: Edit, words: Sequence[str], prompted_log_odds: float | None) -> Evidence:
+    def _sound_distance(self, words: Sequence[str], edit: Edit) -> float:
         phrases = [" ".join(words[edit.first : edit.end]), " ".join(edit.words)]
-        distance = sound_distance(*word_sound_keys(phrases, self._prompter.language))
-        if prompted_log_odds is None:
-            return Evidence(edit.log_odds, prompt_gain=0.0, prompted=0.0, sound_distance=distance)
-        gain = prompted_log_odds - edit.log_odds
-        return Evidence(edit.log_odds, prompt_gain=gain, prompted=1.0, sound_distance=distance)
+        return sound_distance(*word_sound_keys(phrases, self._prompter.language))
+
+
+def _evidence(edit: Edit, distance: float, prompted_log_odds: float | None) -> Evidence:
+    if prompted_log_odds is None:
+        return Evidence(edit.log_odds, prompt_gain=0.0, prompted=0.0, sound_distance=distance)
+    gain = prompted_log_odds - edit.log_odds
+    return Evidence(edit.log_odds, prompt_gain=gain, prompted=1.0, sound_distance=distance)
 
 
 def _promise(proposal: Proposal) -> float:

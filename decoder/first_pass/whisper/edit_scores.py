@@ -1,4 +1,7 @@
-"""How the evidence for an edit adds up. `recipes/fields/fitting.py` fits these weights on dev."""
+"""How the evidence for an edit adds up.
+
+`recipes/fields/fitting.py` fits the English weights on dev, and `recipes/languages/fitting.py` the guided ones.
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +11,8 @@ from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
 WHISPER_WEIGHTS = RescoringWeights(language=0.44, word=-0.41, sentence_break=None, unknown=-0.36)
+# The same for a language with no general model, where the guided search uses them too.
+GUIDED_WEIGHTS = RescoringWeights(language=0.75, word=-1.5, sentence_break=None, unknown=-2.5)
 # Where a segment's words are much less likely in the field than in general, the text is of another subject.
 _LANGUAGE_SCALE_BY_LOG_RATIO = {-12.0: 0.2, -2.0: 1.0}
 
@@ -21,11 +26,13 @@ class Evidence(NamedTuple):
     prompt_gain: float
     # 1 if it was. Any prompted word gains something, whether or not it was said.
     prompted: float
-    # The edit distance between the sounds of the old words and the new.
+    # The edit distance between the sounds of the old words and the new. After a guided search, it is how much further
+    # the new words take the anchor from the sounds of the unbiased transcript, and may be negative.
     sound_distance: float
 
 
 EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.84, prompted=-1.27, sound_distance=-0.1)
+GUIDED_EVIDENCE_WEIGHTS = EVIDENCE_WEIGHTS._replace(sound_distance=-1.0)
 
 
 def language_scale(log_ratio: float) -> float:
@@ -33,6 +40,6 @@ def language_scale(log_ratio: float) -> float:
     return float(np.interp(log_ratio, list(_LANGUAGE_SCALE_BY_LOG_RATIO), list(_LANGUAGE_SCALE_BY_LOG_RATIO.values())))
 
 
-def edit_score(evidence: Evidence) -> float:
+def edit_score(evidence: Evidence, weights: Evidence = EVIDENCE_WEIGHTS) -> float:
     """The acoustic score of an edit's words, less that of the anchor's."""
-    return sum(weight * value for weight, value in zip(EVIDENCE_WEIGHTS, evidence, strict=True))
+    return sum(weight * value for weight, value in zip(weights, evidence, strict=True))

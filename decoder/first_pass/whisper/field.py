@@ -1,20 +1,35 @@
 """All that Whisper's searches know of the user's field: the words of its text, and the hotwords."""
 
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import NamedTuple
 
+from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS
 from relisten.decoder.first_pass.whisper.general_model import general_model
+from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.hotwords import Hotwords
 from relisten.decoder.first_pass.whisper.lookahead import Lookahead
 from relisten.decoder.first_pass.whisper.proposals import Proposer
 from relisten.decoder.first_pass.whisper.respelling import Respeller
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries, unigram_probabilities
+from relisten.decoder.first_pass.whisper.spec import is_guided
+from relisten.decoder.first_pass.whisper.vocabulary import Entry, Unigrams, make_entries, unigram_probabilities
 from relisten.decoder.options import RecognitionOptions
 from relisten.lexicon.terms.written_forms import read_written_forms, spelling_key
+from relisten.lm.file_names import NGRAM_LM_FILE
 from relisten.lm.formats.tables import open_table
 from relisten.lm.table.hashed import HashedTable
 
 # A large text's rarer words are mostly misprints, and would only slow the start.
 _MOST_TEXT_WORDS = 50_000
+
+
+class Guidance(NamedTuple):
+    """What the field's n-grams give to pass 1 in a language that has no general model."""
+
+    guide: Guide
+    proposer: ContextProposer
 
 
 class Field:
@@ -33,13 +48,26 @@ class Field:
         )
         entries = [*text, *self.hotwords.entries]
         self.proposer = Proposer(entries, options.language)
-        in_general = unigram_probabilities(general) if general else {}
+        in_general = Unigrams(general) if general else {}
         self.respeller = Respeller(entries, in_general)
         probabilities = dict(in_text)
         for entry in self.hotwords.entries:
             key = spelling_key(entry.written)
             probabilities[key] = probabilities.get(key, 0.0) + entry.probability
         self.lookahead = Lookahead(probabilities, in_general, token_bytes)
+        self._text = text
+        self._options = options
+
+    @cached_property
+    def guidance(self) -> Guidance | None:
+        """The tools of the guided search, if the language and the model call for one."""
+        language = self._options.language
+        ngrams = _field_ngrams(self._options) if is_guided(self._options) else None
+        if not ngrams:
+            return None
+        spellings = {spelling_key(entry.written): entry.written for entry in self._text}
+        guide = Guide(ngrams, language, GUIDED_WEIGHTS)
+        return Guidance(guide, ContextProposer(ngrams, spellings, language))
 
 
 def background_model(options: RecognitionOptions) -> HashedTable | None:
@@ -48,18 +76,20 @@ def background_model(options: RecognitionOptions) -> HashedTable | None:
 
 
 def read_text_entries(options: RecognitionOptions) -> list[Entry]:
-    """The words of the text behind the model folder, or else those of the language model, which has no spellings."""
+    """The words of the text behind the model folder, or else those of the language model, in the folder's spellings."""
     if not options.lm_source:
         return []
-    general = background_model(options)
-    if options.model and options.model.written_forms and not options.lm:
-        counts = read_written_forms(options.model.written_forms)
+    counts = read_written_forms(options.model.written_forms) if options.model and options.model.written_forms else None
+    if counts is not None and not options.lm:
         total = sum(counts.values())
         probabilities = {form: count / total for form, count in counts.items()}
     else:
-        probabilities = _favoured_unigrams(options)
-    commonest = sorted(probabilities.items(), key=lambda item: -item[1])[:_MOST_TEXT_WORDS]
-    return make_entries(dict(commonest), general, options.language)
+        forms = {form.lower(): form for form in counts or ()}
+        probabilities = {forms.get(word, word): value for word, value in _favoured_unigrams(options).items()}
+    commonest = dict(sorted(probabilities.items(), key=lambda item: -item[1])[:_MOST_TEXT_WORDS])
+    # Only a general model can tell that the field favours a word, which is what gets it proposed.
+    has_general = general_model(options.language) is not None
+    return make_entries(commonest, background_model(options), options.language, with_sounds=has_general)
 
 
 def _favoured_unigrams(options: RecognitionOptions) -> dict[str, float]:
@@ -75,5 +105,16 @@ def _favoured_unigrams(options: RecognitionOptions) -> dict[str, float]:
 
 def _field_ngrams(options: RecognitionOptions) -> HashedTable | None:
     path = options.lm or (options.model.second_pass if options.model else None)
-    table = open_table(path) if path and path.is_file() else None
+    if path and path.is_dir():
+        path /= NGRAM_LM_FILE
+    if not (path and path.is_file()):
+        return None
+    status = path.stat()
+    return _open_ngrams(path.resolve(), (status.st_ino, status.st_size, status.st_mtime_ns))
+
+
+@lru_cache(1)
+def _open_ngrams(path: Path, _version: object) -> HashedTable | None:
+    """Several tools ask for the same table. It is opened again only if the file has changed."""
+    table = open_table(path)
     return table if isinstance(table, HashedTable) else None

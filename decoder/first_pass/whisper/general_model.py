@@ -12,6 +12,7 @@ from relisten.lm.formats.sphinx_read import read_sphinx_binary
 from relisten.lm.formats.tables import open_table
 from relisten.lm.interface import LanguageModel
 from relisten.lm.table.hashed import HashedTable
+from relisten.lm.transforms.context_ratio import ContextRatioModel
 from relisten.lm.transforms.ratio import RatioModel
 
 
@@ -24,7 +25,7 @@ def ratio_to_general(model: LanguageModel, language: str, ngrams: HashedTable | 
     if general:
         return RatioModel(model, general)
     own = ngrams or model
-    return RatioModel(model, own, general_unigrams=True) if isinstance(own, HashedTable) else model
+    return ContextRatioModel(model, own) if isinstance(own, HashedTable) else model
 
 
 @cache

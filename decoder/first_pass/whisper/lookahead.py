@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from relisten.common.compiling import kernel
+from relisten.decoder.first_pass.whisper.vocabulary import Unigrams
 from relisten.lm.arrays import Bytes, Doubles, Floats, Ints, Longs
 from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
 
@@ -20,6 +21,8 @@ _HYPHEN = ord("-")
 _APOSTROPHE = ord("'")
 _A, _Z, _ZERO, _NINE = b"az09"
 _FIRST_NON_ASCII = 128
+# No token has these bytes in a row.
+_TOKEN_SEPARATOR = b"\x01\x02"
 _OOV_PROBABILITY = float(np.exp(GENERAL_OOV_LOG_PROBABILITY))
 
 
@@ -32,16 +35,17 @@ class Lookahead:
     def __init__(self, field: Mapping[str, float], general: Mapping[str, float], token_bytes: Sequence[bytes]) -> None:
         """`field` and `general` have probabilities by spelling key."""
         self._has_field = bool(field)
-        keys = np.array([key.encode()[: _WORD_BYTES - 1] for key in (*field, *general)], f"S{_WORD_BYTES}")
-        vocabulary, rows = np.unique(keys, return_inverse=True)
+        words = "\n".join(["", *field, *general]).encode().split(b"\n")[1:]
+        keys = np.array(words, f"S{_WORD_BYTES - 1}").astype(f"S{_WORD_BYTES}")
+        # Asking for the index brings a merge sort, which is quick here because a model's words are nearly in order.
+        vocabulary, _, rows = np.unique(keys, return_index=True, return_inverse=True)
+        general_values = general.probabilities if isinstance(general, Unigrams) else list(general.values())
         in_field = np.bincount(rows[: len(field)], list(field.values()), len(vocabulary))
-        in_general = np.bincount(rows[len(field) :], list(general.values()), len(vocabulary))
+        in_general = np.bincount(rows[len(field) :], general_values, len(vocabulary))
         probabilities = np.column_stack((in_field, np.maximum(in_general, _OOV_PROBABILITY)))
         self._words = vocabulary.view(np.uint8).reshape(-1, _WORD_BYTES)
         self._cumulative = np.vstack(([0.0, 0.0], probabilities.cumsum(axis=0)))
-        spellings = [spelling.lower() if spelling.isascii() else _lower_case(spelling) for spelling in token_bytes]
-        self._spellings = np.frombuffer(b"".join(spellings), np.uint8)
-        self._spelling_starts = np.cumsum([0, *map(len, spellings)])
+        self._spellings, self._spelling_starts = _lower_case_spellings(token_bytes if field else ())
 
     def start(self) -> Ints:
         """The state between two words."""
@@ -54,9 +58,12 @@ class Lookahead:
         return _advance(self._words, self._cumulative, self._spellings, self._spelling_starts, states, tokens)
 
 
-def _lower_case(spelling: bytes) -> bytes:
-    """A token may hold part of a character, which stays as it is."""
-    return spelling.decode(errors="surrogateescape").lower().encode(errors="surrogateescape")
+def _lower_case_spellings(token_bytes: Sequence[bytes]) -> tuple[Bytes, Longs]:
+    """All the tokens' bytes in lower case, and where each token starts. Part of a character stays as it is."""
+    text = _TOKEN_SEPARATOR.join(token_bytes).decode(errors="surrogateescape")
+    spellings = text.lower().encode(errors="surrogateescape").split(_TOKEN_SEPARATOR)
+    lengths = np.fromiter(map(len, spellings), np.int64, len(spellings))
+    return np.frombuffer(b"".join(spellings), np.uint8), np.concatenate(([0], lengths.cumsum()))
 
 
 @kernel()

@@ -23,6 +23,7 @@ class Prompter:
             raise InputError(f"this Whisper model does not know the language {language!r}; choose from: {choices}")
         self.tokeniser = tokeniser
         self.language = language
+        self.known = known
         self.known_tokens = tokeniser.encode(f" {' '.join(known)}") if known else []
         self.plain = [*tokeniser.start_sequence(language), tokeniser.no_timestamps, *self.known_tokens]
 

@@ -95,8 +95,11 @@ def _without_misprints(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def _acronym_entries(entries: Sequence[Entry], language: str) -> list[Entry]:
-    """A second entry for each one with an acronym, which sounds as it does when said letter by letter."""
-    acronyms = [entry for entry in entries if spell_out_acronyms(entry.written) != entry.written]
+    """A second entry for each one with an English acronym, which sounds as it does when said letter by letter."""
+    if language != "en":
+        return []
+    capitalised = (entry for entry in entries if not entry.written.islower())
+    acronyms = [entry for entry in capitalised if spell_out_acronyms(entry.written) != entry.written]
     keys = word_sound_keys([spell_out_acronyms(entry.written) for entry in acronyms], language)
     return [replace(entry, sound_key=key, is_pronounced=False) for entry, key in zip(acronyms, keys, strict=True)]
 

@@ -31,18 +31,44 @@ class SoundIndex:
 
     def matches(self, word_keys: Sequence[str]) -> list[Match]:
         """For each term and each first word, the best stretch of whole words that is near enough to the term."""
-        terms, firsts, ends, distances = _match(self._sounds, self._starts, *_packed(word_keys), _COSTS)
-        return list(map(Match, terms, firsts, ends, distances))
+        return list(map(Match, *self.match_columns(word_keys)))
+
+    def match_columns(self, word_keys: Sequence[str]) -> tuple[list[int], list[int], list[int], list[float]]:
+        """The same matches, as a list for each of their fields."""
+        return _match(self._sounds, self._starts, *_packed(word_keys), _COSTS)
+
+
+class SoundAlignment:
+    """Aligns a growing transcript with one sound key.
+
+    A column has the distance from the transcript so far to each beginning of the key. Its last is that to the whole.
+    """
+
+    def __init__(self, key: str) -> None:
+        self._key = _sounds(key)
+        self.first_column: Floats = np.cumsum([0, *_COSTS[0, self._key]], dtype=np.float32)
+
+    def advance(self, column: Floats, sounds: str) -> Floats:
+        """The column once the transcript has some more sounds."""
+        return _advanced(column, self._key, _sounds(sounds), _COSTS)
+
+    def distance(self, sounds: str) -> float:
+        """The weighted edit distance from a whole transcript to the key."""
+        return float(self.advance(self.first_column, sounds)[-1])
 
 
 def sound_distance(one: str, other: str) -> float:
     """The weighted edit distance between two sound keys."""
-    return _distance(_packed([one])[0], _packed([other])[0], _COSTS)
+    return SoundAlignment(one).distance(other)
+
+
+def _sounds(key: str) -> Bytes:
+    return np.frombuffer(key.encode("latin-1"), np.uint8)
 
 
 def _packed(keys: Sequence[str]) -> tuple[Bytes, Longs]:
     """All the keys' sounds in one array, and where each key starts in it."""
-    return np.frombuffer("".join(keys).encode(), np.uint8), np.cumsum([0, *map(len, keys)])
+    return _sounds("".join(keys)), np.cumsum([0, *map(len, keys)])
 
 
 @kernel(inline="always")
@@ -68,12 +94,11 @@ def _advance_column(column: Floats, key: Bytes, sound: int, costs: Floats) -> fl
 
 
 @kernel()
-def _distance(one: Bytes, other: Bytes, costs: Floats) -> float:
-    column = np.empty(len(one) + 1, np.float32)
-    _start_column(column, one, costs)
-    for sound in other:
-        _advance_column(column, one, sound, costs)
-    return float(column[-1])
+def _advanced(before: Floats, key: Bytes, sounds: Bytes, costs: Floats) -> Floats:
+    column = before.copy()
+    for sound in sounds:
+        _advance_column(column, key, sound, costs)
+    return column
 
 
 @kernel(nogil=True)

@@ -1,5 +1,6 @@
 """What the pipeline knows of a Whisper engine before it is loaded."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -7,16 +8,23 @@ from relisten.acoustic.neural.cache import CachedModel, cached_model
 from relisten.acoustic.neural.sources import ModelSource
 from relisten.decoder.first_pass.engine import Engine, EngineSpec
 from relisten.decoder.first_pass.whisper.calibration import calibrated_confidences
-from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS, language_scale
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS, WHISPER_WEIGHTS, language_scale
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid
 from relisten.decoder.options import RecognitionOptions
+from relisten.lexicon.languages import UNSPACED_LANGUAGES
 
 WHISPER_TRAITS = LatticeTraits(
     weights=WHISPER_WEIGHTS, punctuated=True, language_scale=language_scale, calibration=calibrated_confidences
 )
+GUIDED_TRAITS = replace(WHISPER_TRAITS, weights=GUIDED_WEIGHTS, language_scale=None)
 _LANGUAGE_WEIGHTS = (0.15, 0.25, 0.35, 0.44, 0.55, 0.7, 0.9)
 _WORD_BONUSES = (-1.2, -0.8, -0.41, 0.0, 0.4)
+
+
+def is_guided(options: RecognitionOptions) -> bool:
+    """Whether the user's language model guides pass 1, as it does in a language with spaces and no general model."""
+    return bool(options.lm_source) and options.language != "en" and options.language not in UNSPACED_LANGUAGES
 
 
 class WhisperSpec(EngineSpec):
@@ -44,7 +52,7 @@ class WhisperSpec(EngineSpec):
 
     @property
     def traits(self) -> LatticeTraits:
-        return WHISPER_TRAITS
+        return GUIDED_TRAITS if is_guided(self.options) else WHISPER_TRAITS
 
     def load(self) -> Engine:
         from relisten.decoder.first_pass.whisper.engine import WhisperEngine

@@ -1,15 +1,14 @@
 """The field's vocabulary as the Whisper engine uses it: which words the text favours, and how it writes them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from relisten.decoder.model.folder import LANGUAGES
 from relisten.lexicon.normalise import spoken_words
-from relisten.lexicon.pronunciation.sound_keys import sound_keys
-from relisten.lm.arrays import Doubles
+from relisten.lexicon.pronunciation.language_keys import language_keys
+from relisten.lm.arrays import Doubles, Longs
 from relisten.lm.ngram.corpus import RESERVED, UNKNOWN
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
@@ -40,24 +39,50 @@ class Entry:
         return self.general_probability < TERM_PROBABILITY
 
 
-def make_entries(probabilities: Mapping[str, float], general: HashedTable | None, language: str) -> list[Entry]:
-    """An entry for each written form, given its probability in the field."""
+class Unigrams(Mapping[str, float]):
+    """The probability of each of a model's words with no history. It is a view, so even a large one costs little."""
+
+    def __init__(self, model: HashedTable) -> None:
+        self._model = model
+        self.probabilities = np.exp(model.distribution(model.blank()))[len(RESERVED) :]
+
+    def __len__(self) -> int:
+        return len(self.probabilities)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._model.words[len(RESERVED) :])
+
+    def __getitem__(self, word: str) -> float:
+        index = int(self._model.word_ids([word])[0]) - len(RESERVED)
+        if index < 0:
+            raise KeyError(word)
+        return float(self.probabilities[index])
+
+    def commonest_ids(self, most: int) -> Longs:
+        """The model's ids of so many words, commonest first."""
+        return np.argsort(-self.probabilities, kind="stable")[:most] + len(RESERVED)
+
+
+def make_entries(
+    probabilities: Mapping[str, float], general: HashedTable | None, language: str, *, with_sounds: bool = True
+) -> list[Entry]:
+    """An entry for each written form, given its probability in the field. One with no sounds is never proposed."""
     spoken = [spoken_form(written, language) for written in probabilities]
-    keys = sound_keys(["".join(words) for words in spoken])
+    keys = language_keys(spoken, language) if with_sounds else [""] * len(spoken)
     in_general = phrase_probabilities(general, spoken).tolist()
     return list(map(Entry, probabilities, keys, probabilities.values(), in_general))
 
 
 def spoken_form(written: str, language: str) -> list[str]:
     """The words that a reader would say. Plain words, which are nearly all, skip the normaliser."""
-    if written.isalpha() or language not in LANGUAGES:  # Whisper knows languages that have no normaliser
+    if written.isalpha() and (language == "en" or (written.isascii() and written.islower())):
         return [written.lower()]
     return spoken_words(written, language)
 
 
 def word_sound_keys(words: Sequence[str], language: str) -> list[str]:
     """The sound key of each written word or phrase."""
-    return sound_keys(["".join(spoken_form(word, language)) for word in words])
+    return language_keys([spoken_form(word, language) for word in words], language)
 
 
 def phrase_probabilities(model: HashedTable | None, phrases: Sequence[Sequence[str]]) -> Doubles:
@@ -77,6 +102,6 @@ def phrase_probabilities(model: HashedTable | None, phrases: Sequence[Sequence[s
 
 
 def unigram_probabilities(model: HashedTable) -> dict[str, float]:
-    """The probability of each of the model's words, with no history."""
-    probabilities = np.exp(model.distribution(model.blank())).tolist()
-    return dict(zip(model.words[len(RESERVED) :], probabilities[len(RESERVED) :], strict=True))
+    """The same probabilities as `Unigrams` has, in a form that is quicker for very many look-ups."""
+    unigrams = Unigrams(model)
+    return dict(zip(unigrams, unigrams.probabilities.tolist(), strict=True))

@@ -1,5 +1,6 @@
 """Pass 1 over one window of speech: the anchor with its word times, and the candidates that compete with its words."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,9 +10,11 @@ from relisten.acoustic.neural.segmenting import FRAME_S
 from relisten.acoustic.neural.vad import FRAME_SAMPLES
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.whisper.anchor import Anchor
-from relisten.decoder.first_pass.whisper.beam_search import beam_search
+from relisten.decoder.first_pass.whisper.beam_search import Beam, beam_search
 from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateSearch
 from relisten.decoder.first_pass.whisper.field import Field
+from relisten.decoder.first_pass.whisper.guide import Guide
+from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
 from relisten.decoder.first_pass.whisper.no_speech import is_no_speech
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
@@ -25,6 +28,11 @@ from relisten.lm.arrays import Bools
 _MOST_RETRIES = 2
 # The parts replace the whole only if they have this many more words, as the speech may have been a laugh or a cough.
 _FEWEST_RECOVERED_WORDS = 3
+# A guided search needs only the sounds of the unbiased transcript, and beams would smooth those into fluent
+# text. Its own beam follows that of the detours: narrower, but with a margin that leaves room for the next word's gain.
+_GREEDY = Beam(1, 0.0)
+_DETOURS_PER_GUIDED_BEAM = 4
+_GUIDED_EXTRA_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -98,13 +106,32 @@ class WindowDecoder:
         (start,) = predictor.predict_chain(prompt, scored=[len(prompt) - 1])
         start = prompter.first_prediction(start)
         most_tokens = self._network.sizes.text_positions // 2 - len(prompter.known_tokens)
-        path = beam_search(predictor, start, self._tokeniser.end_of_text, self._preset.anchor_beam, most_tokens)
+        guidance = self._field.guidance
+        beam = _GREEDY if guidance else self._preset.anchor_beam
+        path = beam_search(predictor, start, self._tokeniser.end_of_text, beam, most_tokens)
         anchor = Anchor(path, self._tokeniser.token_bytes)
         if is_no_speech(anchor, tree, self._tokeniser.no_speech):
             return Draft([], [], [], [])
+        search = CandidateSearch(self._field, prompter, self._preset)
+        if guidance:
+            guided = self._guided_search(anchor, predictor, guidance.guide, prompter.known).run(most_tokens)
+            anchor = guided.anchor
+            candidates = search.guided_candidates(guided, predictor)
+        else:
+            candidates = search.candidates(anchor, predictor)
         return Draft(
             words=anchor.words,
             spans=word_times(anchor, tree, self._tokeniser.token_bytes, is_speech, len(prompter.known_tokens)),
             log_probabilities=[anchor.log_probability(first, end) for first, end in pairwise(anchor.word_starts)],
-            candidates=CandidateSearch(self._field, prompter, self._preset).candidates(anchor, predictor),
+            candidates=candidates,
+        )
+
+    def _guided_search(
+        self, unbiased: Anchor, predictor: Predictor, guide: Guide, known: Sequence[str]
+    ) -> GuidedSearch:
+        detour_beam = self._preset.detour_beam
+        beam = Beam(math.ceil(detour_beam.width / _DETOURS_PER_GUIDED_BEAM), detour_beam.margin + _GUIDED_EXTRA_MARGIN)
+        hotwords = self._field.hotwords
+        return GuidedSearch(
+            unbiased, predictor, guide=guide, hotwords=hotwords, tokeniser=self._tokeniser, beam=beam, known=known
         )

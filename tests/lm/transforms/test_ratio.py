@@ -42,13 +42,6 @@ def test_the_ratio_equals_that_of_plain_lookups():
     assert scores_along(ratio, ["unheard", "</s>"]) == [0, 0]
 
 
-def test_against_its_own_unigrams_a_word_scores_by_its_context():
-    table = HashedTable.from_model(train([["reef", "the", "jib"], ["jib", "sheet"]] * 20, 2))
-    ratio = RatioModel(table, table, general_unigrams=True)
-    assert scores_along(ratio, ["reef", "the"])[1] > 1
-    assert scores_along(ratio, ["sheet", "the"])[1] == pytest.approx(np.log(0.2), abs=0.3)
-
-
 def test_an_unmixed_models_words_never_score_under_those_that_it_lacks():
     general = HashedTable.from_model(train(zipf_text(2), 2))
     known, lacked = general.words[3:5]

@@ -1,0 +1,1 @@
+"""The languages recipe: what text gains for Whisper in Vietnamese and Portuguese."""
