@@ -63,9 +63,11 @@ class TriggeredModel:
         self._context = RunningWords(word_ids, positions.astype(np.int32), np.array(trigger_weights, np.float64))
         # A punctuated hypothesis has sentence ends among its words, and they take up no position.
         words_now = list(compress(now, is_word[len(earlier) :]))
-        # The positions, counted in words, at which this segment ends and starts.
-        self._segment_end = int(is_word.sum())
-        self._segment_start = self._segment_end - len(words_now)
+        # Positions are counted in words.
+        segment_end = int(is_word.sum())
+        self._segment_start = segment_end - len(words_now)
+        inner_ends = positions[~is_word & (positions > self._segment_start) & (positions < segment_end)]
+        self._sentence_bounds = np.array([self._segment_start, *inner_ends, segment_end], np.int32)
         self._starts_s = np.array([word.start for word in words_now])
         self._ends_s = np.array([word.end for word in words_now])
         # Each word's id in `individual`, by its id in `base`.
@@ -103,12 +105,13 @@ class TriggeredModel:
         """Return the score of each placed word in its state, and the state after it."""
         base_words, individual_words, first_position, end_position = np.ascontiguousarray(self._placements[words].T)
         base_states, individual_states = map(np.ascontiguousarray, np.split(states, [self._base_width], axis=1))
+        sentence = self._sentence_bounds[1:-1].searchsorted(first_position, "right")
         positions = TargetPositions(
             document=np.zeros(len(words), np.int32),
-            sentence=np.full(len(words), self._segment_start, np.int32),
+            sentence=self._sentence_bounds[sentence],
             start=first_position,
             end=end_position,
-            sentence_end=np.full(len(words), self._segment_end, np.int32),
+            sentence_end=self._sentence_bounds[sentence + 1],
         )
         scores, base_after = self._base.score(base_states, base_words)
         gains = self._individual.log_gains(individual_states, individual_words, self._context, positions)

@@ -110,16 +110,19 @@ class CombinedModel:
     def log_gains(self, states: Ints, words: Ints, running: RunningWords, positions: TargetPositions) -> Doubles:
         """Return the log of each target's factor, unnormalised and with triggers from both sides.
 
-        With no sum over the vocabulary to pay for, it can afford the affinities with bigrams too.
+        With no sum over the vocabulary to pay for, it can afford the affinities with bigrams too. But nor does anything
+        undo their bias: all triggers speak against what short sentences are made of, such as "OK" and the sentence end.
+        So triggers come only from the target's own sentence, where the affinities were counted, and its end has none.
         """
         index_ids = self._index_ids[words]
-        triggers = self._choose_triggers(words, running, positions, ordering="nearest")
+        sentence_rows = running.position.searchsorted(positions.sentence).astype(np.int32)
+        triggers = self._choose_triggers(words, running, positions._replace(document=sentence_rows), ordering="nearest")
         affinities = self._affinities.with_targets(self._index_ids[states[:, 0]], index_ids, triggers)
         unigram_affinity, bigram_affinity = (self.exponents(triggers)[..., None] * affinities).sum(axis=1).T
         is_rare = self._affinities.unigram_probabilities[index_ids] < _RARE_WORD_PROBABILITY
         unigram_weight = np.where(is_rare, _RARE_WORD_WEIGHT, _COMMON_WORD_WEIGHT)
         log_factor = unigram_weight * unigram_affinity + _BIGRAM_WEIGHT * bigram_affinity
-        return np.asarray(log_factor + self._log_repeat_boost(words, running, positions))
+        return np.where(words == END, 0.0, log_factor + self._log_repeat_boost(words, running, positions))
 
     def exponents(self, triggers: Triggers) -> Doubles:
         """Return the power to which each trigger's factor is raised, which falls with its distance."""

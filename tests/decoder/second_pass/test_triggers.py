@@ -65,7 +65,7 @@ def test_neither_a_word_nor_its_competitor_is_a_trigger_for_the_same_audio(name)
 
 
 @pytest.mark.parametrize("name", [COMBINED, *FORMS])
-def test_later_words_count_only_a_posteriori_and_earlier_utterances_always(name):
+def test_later_words_count_only_a_posteriori_and_earlier_utterances_only_in_the_papers_models(name):
     def winner(*slots):
         return (
             second_pass.decide(FirstPassLattice(sausage(*slots), SPHINX_TRAITS, Weights())).hypotheses[0].words[1].text
@@ -76,10 +76,12 @@ def test_later_words_count_only_a_posteriori_and_earlier_utterances_always(name)
     tie = {"pa": 0, "qa": 0}
     by_later = [winner(the, tie, the, {f"{one}b": 0}, {f"{one}c": 0}) for one in "pq"]
     assert (by_later == ["pa", "qa"]) == (name == COMBINED or FORMS[name].posterior)
+    by_earlier = []
     for one in "pq":
         second_pass.forget()
         second_pass.remember(timed(f"{one}b {one}c {one}d"))
-        assert winner(the, tie, the) == f"{one}a"
+        by_earlier.append(winner(the, tie, the))
+    assert (by_earlier == ["pa", "qa"]) == (name != COMBINED)
 
 
 @pytest.mark.parametrize("name", ["exponential-frequency", "posterior-exponential"])
@@ -95,23 +97,27 @@ def test_the_recognised_path_scores_as_its_text_does(name):
     assert path.score == pytest.approx(expected, 1e-5)
 
 
-def test_sentence_ends_in_the_hypothesis_do_not_shift_the_triggers():
-    model = model_of(COMBINED)
-    punctuated = [Word("qb", 0, 1, 1), Word("</s>", 1, 1, 1), Word("pb", 1, 2, 1), Word("</s>", 2, 2, 1)]
-    for start in range(3):
-        scores = [
-            score_at(TriggeredModel(TABLE, model, [], now), "pa", start, start + 1)
-            for now in (punctuated, timed("qb pb"))
-        ]
-        assert scores[0] == scores[1]
+def test_the_combined_model_takes_triggers_from_the_words_own_sentence_and_gives_its_end_none():
+    def score(now, word, start):
+        return score_at(TriggeredModel(TABLE, model_of(COMBINED), timed("qd"), now), word, start, start + 1)
+
+    end = Word("</s>", 0, 0, 1)
+    words = timed("qb the pb the qc")
+    punctuated = [*words[:2], end, *words[2:4], end, words[4], end]
+    assert score(punctuated, "pa", 3) == score(words[2:4], "pa", 3) > score([], "pa", 3)
+    assert score(punctuated, "pa", 1) == score(words[:2], "pa", 1) < score([], "pa", 1)
+    assert score(words, "</s>", 3) == score([], "</s>", 3)
 
 
-@pytest.mark.parametrize("topic", "pq")
-def test_earlier_written_words_trigger_in_their_spoken_form(topic):
-    second_pass = SecondPass(TABLE, model_of(COMBINED))
-    second_pass.remember(timed(f"{topic.upper()}b, {topic}c! {topic}d."))
-    lattice = sausage({"The": 0}, {"pa.": 0, "qa.": 0})
-    assert second_pass.decide(FirstPassLattice(lattice, WRITTEN, WRITTEN.weights)).words[1].text == f"{topic}a."
+@pytest.mark.parametrize("earlier", ["ketch", "catch"])
+def test_a_rare_word_gains_from_an_earlier_segment_however_that_wrote_it(earlier):
+    text = [*SENTENCES * 3, ["ketch"], ["catch"]]
+    table = HashedTable.from_model(train(text, 2))
+    index = TextIndex.of(corpus_of(text), topics.STOP_WORDS)
+    second_pass = SecondPass(table, CombinedModel(WordModels(index), with_defaults(COMBINED), table))
+    second_pass.remember(timed(f"{earlier.title()}, of the pa."))
+    lattice = sausage({"The": 0}, {"ketch": 0, "catch": 0})
+    assert second_pass.decide(FirstPassLattice(lattice, WRITTEN, WRITTEN.weights)).words[1].text == earlier
 
 
 def test_triggers_gain_as_much_under_an_engines_ratio_as_without_it():
@@ -153,8 +159,9 @@ def individual(tmp_path_factory):
     return folder
 
 
-def test_only_a_continuous_recording_takes_triggers_from_the_one_before(individual, recogniser):
-    ours = relisten.Recogniser(individual, adapt=False)
+def test_only_a_continuous_recording_takes_triggers_from_the_one_before(individual, recogniser, tmp_path):
+    relisten.individual_lm(TEXT, tmp_path / "paper", model="linear")
+    ours = relisten.Recogniser(individual, lm=tmp_path / "paper", adapt=False)
     first, second, third = (ours.transcribe(CLIP, alternatives=1, continuous=one) for one in (False, True, False))
     assert first.text == SPOKEN
     assert first == third != second
