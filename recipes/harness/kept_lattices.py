@@ -36,7 +36,7 @@ _ARRAY_TYPES = {
 
 @dataclass(frozen=True)
 class DecodedSpeech:
-    """A corpus's references and first-pass lattices, by the recording's id. The `digest` changes when the lattices do."""
+    """A corpus's references and first-pass lattices, by id. The `digest` changes when the lattices do."""
 
     references: Mapping[str, str]
     lattices: Lattices
@@ -45,7 +45,7 @@ class DecodedSpeech:
 
 
 def decode_once(spec: EngineSpec, speech: SpeechCorpus, folder: Path, model_inputs: object) -> DecodedSpeech:
-    """Decode each recording by itself, as the resumable step `folder`. `model_inputs` says what the model is made of."""
+    """Decode each recording by itself, as the resumable step `folder`. `model_inputs` are what the model depends on."""
     inputs = [spec.fingerprint, spec.options.preset, model_inputs, list(speech.audio), digest_of(speech.audio.values())]
     file = folder / _FILE
     run_once(folder, inputs, lambda: _write_lattices(_decode(spec, speech), file))
