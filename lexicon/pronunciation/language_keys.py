@@ -46,8 +46,8 @@ def language_keys(phrases: Sequence[Sequence[str]], language: str) -> list[str]:
 
 @lru_cache(_CACHED_WORDS)
 def _vietnamese_key(word: str) -> str:
-    """A loan gets the key of the syllables that a speaker would most likely make of it."""
-    return "".join(_syllable_key(syllable) for reading in readings(word)[:1] for syllable in reading)
+    """A loan gets the key of the syllables that a speaker would make of it. Only one with no vowel is spelled out."""
+    return "".join(map(_syllable_key, min(readings(word), key=len, default=())))
 
 
 @lru_cache(_CACHED_WORDS)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
 from relisten.decoder.first_pass.whisper.general_model import general_model
 from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.hotwords import Hotwords
@@ -66,7 +66,7 @@ class Field:
         if not ngrams:
             return None
         spellings = {spelling_key(entry.written): entry.written for entry in self._text}
-        guide = Guide(ngrams, language, GUIDED_WEIGHTS)
+        guide = Guide(ngrams, language, GUIDED_SEARCH_WEIGHTS)
         return Guidance(guide, ContextProposer(ngrams, spellings, language))
 
 

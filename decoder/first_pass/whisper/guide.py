@@ -1,7 +1,7 @@
 """The field's n-grams as a guide to Whisper's search, word by word, in a language that has no general model.
 
-A finished word scores as it will in pass 2. A half-spelled one scores as all the words with its prefix do together.
-The spellings are sorted, so those are one range of them, and their probability is a difference of cumulative sums.
+A finished word scores by the log ratio that pass 2 uses. A half-spelled one scores as all the words with its prefix do
+together. The spellings are sorted, so those are one range, and their probability is a difference of cumulative sums.
 """
 
 import math

@@ -15,7 +15,7 @@ from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 
 from relisten.acoustic.neural.whisper.tokeniser import WhisperTokeniser
-from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit, starts_word, text_of
+from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit, has_letters, starts_word, text_of
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath
 from relisten.decoder.first_pass.whisper.departure import Departure, Progress, final_departure
 from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS, GUIDED_WEIGHTS, WHISPER_WEIGHTS
@@ -165,15 +165,19 @@ class GuidedSearch:
         self, path: TokenPath, finished: _Finished, begun: bytes, prediction: Prediction, floor: float
     ) -> Iterator[_Hypothesis]:
         """The path with each next token whose log probability is above the `floor`."""
-        with_begun = self._with_word(finished, text_of([begun])) if begun else finished
+        word = text_of([begun])
+        with_begun = self._with_word(finished, word)
+        # A mark between spaces would count as a word, and let its hypothesis lag behind the others at no cost.
+        can_finish = has_letters(begun) or word in self._unbiased.words
         for token, log_probability in zip(prediction.tokens, prediction.log_probabilities, strict=True):
             if log_probability < floor:
                 break
             spelling = self._token_bytes[token]
             is_end = token == self._end_token
-            if is_end and not begun:
+            finishes = is_end or (starts_word(spelling) and bool(begun))
+            if finishes and not can_finish:
                 continue
-            words, letters = (with_begun, spelling) if is_end or starts_word(spelling) else (finished, begun + spelling)
+            words, letters = (with_begun, spelling) if finishes else (finished, begun + spelling)
             if is_end:
                 departure = final_departure(words.progress)
                 gain = self._guide.ending_gain(words.state)

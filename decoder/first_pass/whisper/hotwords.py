@@ -8,7 +8,8 @@ from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
 from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord, bare, without_possessive
-from relisten.lexicon.pronunciation.sound_keys import sound_key_of_phones, sound_keys
+from relisten.lexicon.pronunciation.language_keys import language_keys
+from relisten.lexicon.pronunciation.sound_keys import sound_key_of_phones
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lexicon.terms.written_forms import spelling_key
 from relisten.lm.ngram.corpus import UNKNOWN
@@ -44,7 +45,7 @@ class Hotwords:
         probability = boost * min(_PROBABILITY_OF_EACH, _PROBABILITY_OF_ALL / max(len(boosted), 1))
         by_spelling = make_entries({term.written: probability * term.weight for term in boosted}, general, language)
         spelled = {entry.written: entry for entry in by_spelling}
-        self.entries = [*by_spelling, *_pronounced_entries(boosted, spelled)]
+        self.entries = [*by_spelling, *_pronounced_entries(boosted, spelled, language)]
         self._gains: dict[Phrase, float] = {}
         for term in terms:
             phrase = _phrase(term.written.split())
@@ -135,11 +136,13 @@ def _gain(term: Term, entry: Entry, text_probability: float, general: HashedTabl
     return WHISPER_WEIGHTS.language * log_ratio
 
 
-def _pronounced_entries(terms: Sequence[Term], spelled: Mapping[str, Entry]) -> list[Entry]:
+def _pronounced_entries(terms: Sequence[Term], spelled: Mapping[str, Entry], language: str) -> list[Entry]:
     """A second entry for each term that comes with a pronunciation."""
     entries = []
     for term in terms:
         if term.phones or term.sounds_like:
-            key = sound_key_of_phones(term.phones) or "".join(sound_keys(term.sounds_like))
+            key = sound_key_of_phones(term.phones) or "".join(
+                language_keys([[word] for word in term.sounds_like], language)
+            )
             entries.append(replace(spelled[term.written], sound_key=key, is_pronounced=True))
     return entries

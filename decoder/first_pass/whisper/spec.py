@@ -20,6 +20,12 @@ WHISPER_TRAITS = LatticeTraits(
 GUIDED_TRAITS = replace(WHISPER_TRAITS, weights=GUIDED_WEIGHTS, language_scale=None)
 _LANGUAGE_WEIGHTS = (0.15, 0.25, 0.35, 0.44, 0.55, 0.7, 0.9)
 _WORD_BONUSES = (-1.2, -0.8, -0.41, 0.0, 0.4)
+_GUIDED_GRID = WeightGrid(
+    pairs=[
+        [(language, word) for word in (-3.5, -2.5, -1.5, -0.5, 0.5)] for language in (0.3, 0.45, 0.6, 0.75, 0.9, 1.1)
+    ],
+    others={"unknown": (-4.0, -2.5, -1.0, 0.0)},
+)
 
 
 def is_guided(options: RecognitionOptions) -> bool:
@@ -38,6 +44,8 @@ class WhisperSpec(EngineSpec):
     def __init__(self, options: RecognitionOptions, source: ModelSource) -> None:
         super().__init__(options)
         self._source = source
+        if is_guided(options):
+            self.tuning_grid = _GUIDED_GRID
 
     @cached_property
     def network_files(self) -> CachedModel:

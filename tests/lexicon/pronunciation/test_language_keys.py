@@ -17,6 +17,7 @@ def distance(one, other, language):
         ("vi", "kỹ", unicodedata.normalize("NFD", "kĩ")),
         ("vi", "giấu", "rấu"),
         ("vi", "trả", "chả"),
+        ("vi", "top", "tóp"),
         ("vi", "vitamin", "vi ta min"),
         ("pt", "sessão", "seção"),
         ("pt", "cheque", "xeque"),

@@ -7,7 +7,7 @@ import pytest
 
 from relisten.decoder.first_pass.whisper.beam_search import Beam
 from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
 from relisten.decoder.first_pass.whisper.edits import distinct_edits
 from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
@@ -36,11 +36,11 @@ def ngrams():
 
 @pytest.fixture(scope="module")
 def guide(ngrams):
-    return Guide(ngrams, "vi", GUIDED_WEIGHTS)
+    return Guide(ngrams, "vi", GUIDED_SEARCH_WEIGHTS)
 
 
 def search(guide, probabilities, hotwords=(), known=()):
-    network = ScriptedWhisper(probabilities)
+    network = probabilities if isinstance(probabilities, ScriptedWhisper) else ScriptedWhisper(probabilities)
     network.end_of_text = END
     terms = Hotwords(
         read_terms(list(hotwords), "vi") if hotwords else (), boost=1, in_text={}, general=None, language="vi"
@@ -80,6 +80,15 @@ def test_known_words_are_context_too(guide):
 def test_fluent_text_that_sounds_unlike_the_unbiased_transcript_loses(guide):
     assert text_of(search(guide, {"bom phá làng": 0.6, "chứng khoán mỹ tăng": 0.4})) == "bom phá làng"
     assert text_of(search(guide, {"tôi cần": 0.6, "tôi cần hóa đơn": 0.4})) == "tôi cần"
+
+
+def test_a_lone_mark_is_no_word_unless_the_unbiased_transcript_has_it(guide):
+    network = ScriptedWhisper({"bom tô": 0.6, "bom _ tô": 0.4})
+    network.token_bytes[network.encode(" _")[0]] = b" ..."
+    assert not any("..." in rival.words for rival in search(guide, network).rivals)
+    network = ScriptedWhisper({"bom _ tô": 1.0})
+    network.token_bytes[network.encode(" _")[0]] = b" ..."
+    assert text_of(search(guide, network)) == "bom ... tô"
 
 
 def test_a_non_syllable_loses_to_a_syllable_but_a_loan_does_not(guide):
