@@ -1,6 +1,5 @@
 """The first pass for an external CTC network's scores: our beam search, with the model and weights of pass 2."""
 
-from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -31,19 +30,19 @@ class CtcFirstPass:
         self._adapter = adapter
         self._vocabulary = lru_cache(1)(self._build_vocabulary)
 
-    def search(self, chunks: Iterable[ArrayLike], labels: tuple[str, ...], frame_shift_s: float) -> Iterator[CtcSearch]:
-        """Feed chunks of frames by labels to one search, and yield it after each."""
+    def search(self, scores: ArrayLike, labels: tuple[str, ...], frame_shift_s: float) -> CtcSearch:
+        """Search a whole matrix of frames by labels."""
+        logp = log_probabilities(scores, allowed_column_counts(labels))
+        search = self.new_search(logp, labels, frame_shift_s)
+        search.feed(logp)
+        return search
+
+    def new_search(self, sample: Floats, labels: tuple[str, ...], frame_shift_s: float) -> CtcSearch:
+        """Start a search of log probabilities like the `sample`, which is checked but not fed to it."""
         weights = self._scorer.search_weights(self._adapter.weights_for(_KIND))
         check_frame_shift(frame_shift_s)
-        search = None
-        for chunk in chunks:
-            scores = log_probabilities(chunk, allowed_column_counts(labels))
-            if search is None:
-                _check_blank_column(scores, labels)
-                vocabulary = self._vocabulary(labels, scores.shape[1])
-                search = CtcSearch(vocabulary, weights, self._adapter.options.beam, frame_shift_s)
-            search.feed(scores)
-            yield search
+        _check_blank_column(sample, labels)
+        return CtcSearch(self._vocabulary(labels, sample.shape[1]), weights, self._adapter.options.beam, frame_shift_s)
 
     @staticmethod
     def source(search: CtcSearch, name: str = "") -> Source:

@@ -139,7 +139,7 @@ class Reader:
         if not labels:
             raise InputError(f"{path}: holds CTC scores; name the file of their labels with --labels")
         try:
-            [search] = self._ctc.search([matrix], labels, self._options.frame_shift or FRAME_SHIFT_S)
+            search = self._ctc.search(matrix, labels, self._options.frame_shift or FRAME_SHIFT_S)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         return iter([self._ctc.source(search, _stem(path))])

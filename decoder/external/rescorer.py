@@ -10,6 +10,7 @@ from relisten.common.errors import InputError
 from relisten.common.text import PathLike
 from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.ctc_scores import CtcFirstPass
+from relisten.decoder.external.ctc_stream import stream_lines
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.first_pass.ctc.labels import LabelSource, label_names
 from relisten.decoder.first_pass.ctc.search import BEAM, FRAME_SHIFT_S
@@ -75,15 +76,20 @@ class Rescorer:
         self, scores: ArrayLike, labels: LabelSource, *, frame_shift: float = FRAME_SHIFT_S, alternatives: int = 0
     ) -> Transcript:
         """Decode a CTC network's logits or posteriors, as frames by labels. A frame lasts `frame_shift` seconds."""
-        [search] = self._ctc.search([scores], label_names(labels), frame_shift)
+        search = self._ctc.search(scores, label_names(labels), frame_shift)
         return self._ctc.transcript(search, alternatives)
 
     def stream(
-        self, chunks: Iterable[ArrayLike], labels: LabelSource, *, frame_shift: float = FRAME_SHIFT_S
+        self,
+        chunks: Iterable[ArrayLike],
+        labels: LabelSource,
+        *,
+        frame_shift: float = FRAME_SHIFT_S,
+        longest_line: float | None = None,
     ) -> Iterator[Line]:
-        """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last."""
-        search = None
-        for search in self._ctc.search(chunks, label_names(labels), frame_shift):
-            yield Line(search.guess(), final=False, start=0.0, end=search.seconds)
-        if search:
-            yield Line(self._ctc.transcript(search, alternatives=0).words, final=True, start=0.0, end=search.seconds)
+        """As `decode`, for frames as they come: a partial line after each chunk, and a final one after the last.
+
+        With `longest_line`, a line of so many seconds becomes final up to a pause in its later half. Memory then stays
+        bounded, however long the stream is.
+        """
+        yield from stream_lines(self._ctc, chunks, label_names(labels), frame_shift, longest_line)

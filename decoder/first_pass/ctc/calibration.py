@@ -12,8 +12,8 @@ from relisten.decoder.first_pass.whisper.calibration import confidence_features
 if TYPE_CHECKING:
     from relisten.decoder.lattice.confusion_network import ConfusionNetwork
 
-COEFFICIENTS = (0.0, 0.5, -0.3, -0.3)
-COEFFICIENTS_WITHOUT_MODEL = (0.0, 0.5, -0.3, -0.3)
+COEFFICIENTS = (-0.29, 0.52, -0.31, -0.33)
+COEFFICIENTS_WITHOUT_MODEL = (0.11, 1.04, -0.11, -0.09)
 
 
 def calibrated_confidences(coefficients: tuple[float, ...], network: "ConfusionNetwork") -> list[float]:

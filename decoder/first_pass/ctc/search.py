@@ -92,6 +92,12 @@ class CtcSearch:
         """The length of the frames so far."""
         return round(int(self._trellis.counts[FRAME_COUNT]) * self._frame_shift_s, 3)
 
+    def restarted(self) -> "CtcSearch":
+        """Return a search with the same settings, before its first frame."""
+        settings = self._settings
+        margins = (settings.token_margin, settings.label_margin)
+        return CtcSearch(self._vocabulary, self._weights, settings.max_tokens, self._frame_shift_s, margins)
+
     def feed(self, logp: Floats) -> None:
         """Search some more frames. `logp` is frames by labels, from `log_probabilities`."""
         if logp.shape[1] != len(self._graph.starts_word):

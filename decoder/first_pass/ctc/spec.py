@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from relisten.decoder.grammar.scorer import CommandScorer
 
 # `recipes/wav2vec2/fitting.py` fits these on dev. Both passes use them.
-CTC_WEIGHTS = RescoringWeights(language=1.25, word=1.5, sentence_break=0.0, unknown=-2.0)
+CTC_WEIGHTS = RescoringWeights(language=1.0, word=-0.5, sentence_break=0.0, unknown=-2.0)
 
 _TRAITS = LatticeTraits(weights=CTC_WEIGHTS, mbr=True, calibration=partial(calibrated_confidences, COEFFICIENTS))
 # The language weight then applies only to the hotwords' gains.

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import relisten
 from relisten import InputError
 from relisten.acoustic.neural.segmenting import VadFrame
 from relisten.acoustic.neural.vad import FRAME_SAMPLES
@@ -95,3 +96,14 @@ def test_a_cut_falls_between_words_and_after_their_punctuation():
     best_labels = scripted_scores("a b c d e f g h i j k__. l m_____n").argmax(axis=1)
     assert "".join(labels.written[label] for label in best_labels[best_cut(best_labels, labels) :]).strip() == "l mn"
     assert best_cut(scripted_scores("word").argmax(axis=1), labels) == 8
+
+
+def test_a_rescorers_stream_settles_if_asked(model):
+    text = " ".join(["steer for the quay before the ebb"] * 12)
+    chunks = np.array_split(scripted_scores(text), 40)
+    rescorer = relisten.Rescorer(model)
+    [whole] = (line for line in rescorer.stream(chunks, LABELS) if line.final)
+    finals = [line for line in rescorer.stream(chunks, LABELS, longest_line=3) if line.final]
+    assert whole.text == text
+    assert tuple(word for line in finals for word in line.words) == whole.words
+    assert max(line.end - line.start for line in finals) < 3.5
