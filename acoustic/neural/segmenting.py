@@ -26,6 +26,8 @@ _PADDING_FRAMES = round(0.4 / FRAME_S + 0.1)
 _CLEAR_PAUSE_S = 1.0
 _CUT_SCORE_PER_S_OF_WINDOW = 0.03
 
+_LARGE_BLOCK_SAMPLES = 4 * SAMPLE_RATE
+
 
 @dataclass(frozen=True, eq=False)
 class SpeechWindow:
@@ -68,13 +70,28 @@ def speech_windows(blocks: Iterable[Samples], longest_s: float = 30.0) -> Iterat
     """Yield the speech in consecutive blocks of 16 kHz samples. Memory does not grow with the recording's length."""
     most_frames = int(longest_s / FRAME_S)
     pending: list[VadFrame] = []
-    for frame in _without_long_silences(classified_frames(blocks)):
+    for frame in _without_long_silences(classified_frames(in_large_blocks(blocks))):
         pending.append(frame)
         # Frames beyond the limit show how long a pause at the limit lasts, and leave no sliver for the last window.
         if len(pending) > most_frames + _SHORTEST_DROPPED_SILENCE_FRAMES:
             yield from _take_window(pending, _best_cut(pending, most_frames))
     while pending:
         yield from _take_window(pending, _best_cut(pending, most_frames))
+
+
+def in_large_blocks(blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """Join small blocks. An MP3 comes in blocks of one codec frame, on which the VAD is ten times as slow."""
+    pending = []
+    sample_count = 0
+    for block in blocks:
+        pending.append(block)
+        sample_count += len(block)
+        if sample_count >= _LARGE_BLOCK_SAMPLES:
+            yield np.concatenate(pending)
+            pending = []
+            sample_count = 0
+    if pending:
+        yield np.concatenate(pending)
 
 
 def classified_frames(blocks: Iterable[Samples]) -> Iterator[VadFrame]:
