@@ -47,7 +47,8 @@ def language_keys(phrases: Sequence[Sequence[str]], language: str) -> list[str]:
 @lru_cache(_CACHED_WORDS)
 def _vietnamese_key(word: str) -> str:
     """A loan gets the key of the syllables that a speaker would make of it. Only one with no vowel is spelled out."""
-    return "".join(map(_syllable_key, min(readings(word), key=len, default=())))
+    shortest = min(readings(word), key=len, default=())
+    return "".join(map(_syllable_key, shortest))
 
 
 @lru_cache(_CACHED_WORDS)

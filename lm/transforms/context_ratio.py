@@ -6,18 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relisten.lm.arrays import Doubles, Floats, Ints
-from relisten.lm.interface import LanguageModel
+from relisten.lm.interface import LanguageModel, PartialHistoryModel
 from relisten.lm.ngram.corpus import RESERVED, START, UNKNOWN
-from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.ratio import WordPairs
 
 # A word's probability in its context is interpolated with its unigram at this weight, which bounds what it can cost.
 _UNIGRAM_WEIGHT = 0.02
 
 
-def unigram_divisors(ngrams: HashedTable) -> Doubles:
+def unigram_divisors(model: PartialHistoryModel) -> Doubles:
     """The unigram probability of each word id. An unknown word is as likely as the rarest known one."""
-    unigrams: Doubles = np.exp(ngrams.distribution(ngrams.blank()), dtype=np.float64)
+    words = np.arange(len(model.words), dtype=np.int32)
+    log_probabilities, _ = model.score(np.tile(model.blank(), (len(words), 1)), words)
+    unigrams: Doubles = np.exp(log_probabilities, dtype=np.float64)
     unigrams = np.maximum(unigrams, np.finfo(np.float32).tiny)
     unigrams[[UNKNOWN, START]] = unigrams[len(RESERVED) :].min(initial=1.0)
     return unigrams
@@ -32,13 +33,13 @@ def context_log_ratios(in_context: ArrayLike, unigrams: ArrayLike) -> Doubles:
 class ContextRatioModel:
     """Scores a word by how much likelier its context makes it in the `field`'s model. Scores are not probabilities.
 
-    The unigrams are those of `ngrams`, which may be the same model.
+    The unigrams are those of `divisor`, which may be the same model.
     """
 
-    def __init__(self, field: LanguageModel, ngrams: HashedTable) -> None:
+    def __init__(self, field: LanguageModel, divisor: PartialHistoryModel) -> None:
         self._field = field
-        self._unigrams = unigram_divisors(ngrams)
-        self._pairs = WordPairs(field, ngrams)
+        self._unigrams = unigram_divisors(divisor)
+        self._pairs = WordPairs(field, divisor)
 
     def word_ids(self, words: Sequence[str]) -> Ints:
         """The id of each word, which holds for the life of this object."""

@@ -1,8 +1,8 @@
-"""Fits the weights of pass 2 after Whisper's guided search, by trying a grid of them on dev speech.
+"""Fits the Vietnamese weights of pass 2 after Whisper, by trying a grid of them on dev speech.
 
     python -m relisten.recipes.languages.fitting SCRATCH MODEL SPEECH
 
-MODEL is a folder for a language other than English. Pass 1's drafts are kept in the folder SCRATCH: empty it if pass 1
+MODEL is a Vietnamese model folder. Pass 1's drafts are kept in the folder SCRATCH: empty it if pass 1
 changes.
 """
 
@@ -14,8 +14,9 @@ from pathlib import Path
 
 from relisten.corpora.speech_corpus import read_speech_corpus
 from relisten.decoder.first_pass.registry import find_engine
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS, VIETNAMESE_WEIGHTS
 from relisten.decoder.first_pass.whisper.engine import WhisperEngine
+from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.options import RecognitionOptions
@@ -25,9 +26,9 @@ from relisten.evaluation.alignment import Errors, align
 from relisten.lexicon.normalise import spoken_words
 from relisten.recipes.fields.edit_examples import recording_drafts
 
-# Mildest first. The weights also serve languages that have no dev speech, so a tie goes to the milder.
+# Mildest first, so that a tie goes to the milder.
 _GRID = [
-    replace(GUIDED_WEIGHTS, language=language, word=word, unknown=unknown)
+    replace(VIETNAMESE_WEIGHTS, language=language, word=word, unknown=unknown)
     for language, word, unknown in product((0.6, 0.75, 0.9, 1.05), (-0.5, -1.5, -2.5, -3.5), (-1.0, -2.5, -4.0))
 ]
 
@@ -42,14 +43,21 @@ def grid_errors(scratch: Path, model: Path, speech: Path) -> Counter[Weights]:
     scratch.mkdir(exist_ok=True)
     errors: Counter[Weights] = Counter()
     for name, reference in corpus.texts.items():
-        drafts = recording_drafts(engine, corpus.audio[name], scratch / f"{name}.json")
-        lattices = (FirstPassLattice(engine.lattice_of(one), pipeline.spec.traits, GUIDED_WEIGHTS) for one in drafts)
+        drafts = map(_with_guided_weights, recording_drafts(engine, corpus.audio[name], scratch / f"{name}.json"))
+        lattices = (
+            FirstPassLattice(one, pipeline.spec.traits, VIETNAMESE_WEIGHTS) for one in map(engine.lattice_of, drafts)
+        )
         rescored = list(map(pipeline.second_pass.rescore, lattices))
         expected = spoken_words(reference, language)
         for weights in _GRID:
             text = " ".join(best_paths(one.interpolate(weights), weights)[0].text for one in rescored)
             errors[weights] += Errors.of(align(expected, spoken_words(text, language))).errors
     return errors
+
+
+def _with_guided_weights(draft: Draft) -> Draft:
+    """A kept draft is read back with the English weights of the evidence."""
+    return replace(draft, candidates=[replace(one, weights=GUIDED_EVIDENCE_WEIGHTS) for one in draft.candidates])
 
 
 if __name__ == "__main__":

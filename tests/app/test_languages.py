@@ -5,6 +5,7 @@ import pytest
 import relisten
 from relisten import InputError
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
+from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
 from support.outside import require
 from support.sailing import CLIP
 
@@ -54,3 +55,8 @@ def test_wer_counts_words_or_characters(run, tmp_path, language, reference, hypo
     (tmp_path / "reference.tsv").write_text(f"a\t{reference}\n")
     (tmp_path / "hypothesis.tsv").write_text(f"a\t{hypothesis}\n")
     assert rate in run("wer", tmp_path / "reference.tsv", tmp_path / "hypothesis.tsv", "--language", language).out
+
+
+def test_a_model_with_no_unigrams_to_divide_by_is_refused():
+    with pytest.raises(InputError, match="give the ARPA file"):
+        ratio_to_general(object(), "de")

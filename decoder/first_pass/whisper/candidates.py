@@ -15,7 +15,7 @@ from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits,
 from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.forcing import score_edits, score_edits_after_prompt
 from relisten.decoder.first_pass.whisper.fused_search import FusedSearch
-from relisten.decoder.first_pass.whisper.guided_search import HOTWORD_WEIGHT, GuidedAnchor
+from relisten.decoder.first_pass.whisper.guided_search import GuidedAnchor
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
 from relisten.decoder.first_pass.whisper.proposals import Proposal
@@ -75,7 +75,7 @@ class CandidateSearch:
         edits = [one for one in distinct_edits(edits, anchor.words) if not guide.count_malformed(" ".join(one.words))]
         proposals = [*self._field.proposer.propose(anchor.words, self._preset.proposals), *terms]
         return [
-            replace(one, hotword_gain=HOTWORD_WEIGHT * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
+            replace(one, hotword_gain=guide.hotword_weight * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
             for one in self._weighed(edits, proposals, anchor, predictor, guided.added_departure)
         ]
 

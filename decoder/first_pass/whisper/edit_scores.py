@@ -1,6 +1,6 @@
 """How the evidence for an edit adds up.
 
-`recipes/fields/fitting.py` fits the English weights on dev, and `recipes/languages/fitting.py` the guided ones.
+`recipes/fields/fitting.py` fits the English weights on dev, and `recipes/languages/fitting.py` the Vietnamese ones.
 """
 
 from dataclasses import replace
@@ -12,10 +12,11 @@ from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
 WHISPER_WEIGHTS = RescoringWeights(language=0.44, word=-0.41, sentence_break=None, unknown=-0.36)
-# The same after a guided search, in a language with no general model.
-GUIDED_WEIGHTS = RescoringWeights(language=0.9, word=-1.5, sentence_break=None, unknown=-2.5)
+# The same after a guided search in Vietnamese, where Whisper is weak. They overrule it too often where it is strong, so
+# other languages keep the English weights.
+VIETNAMESE_WEIGHTS = RescoringWeights(language=0.9, word=-1.5, sentence_break=None, unknown=-2.5)
 # In that search itself, a greater language weight fills the beam with fluent text. It was tried on dev, not fitted.
-GUIDED_SEARCH_WEIGHTS = replace(GUIDED_WEIGHTS, language=0.75)
+_VIETNAMESE_SEARCH_WEIGHTS = replace(VIETNAMESE_WEIGHTS, language=0.75)
 # Where a segment's words are much less likely in the field than in general, the text is of another subject.
 _LANGUAGE_SCALE_BY_LOG_RATIO = {-12.0: 0.2, -2.0: 1.0}
 
@@ -37,6 +38,11 @@ class Evidence(NamedTuple):
 EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.84, prompted=-1.27, sound_distance=-0.1)
 # The guided search weighs the sounds alike. That weight too was tried on dev, not fitted.
 GUIDED_EVIDENCE_WEIGHTS = EVIDENCE_WEIGHTS._replace(sound_distance=-1.0)
+
+
+def guided_search_weights(language: str) -> RescoringWeights:
+    """The weights of the text in a language's guided search."""
+    return _VIETNAMESE_SEARCH_WEIGHTS if language == "vi" else WHISPER_WEIGHTS
 
 
 def language_scale(log_ratio: float) -> float:

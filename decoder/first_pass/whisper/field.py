@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import guided_search_weights
 from relisten.decoder.first_pass.whisper.general_model import general_model
 from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.hotwords import Hotwords
@@ -61,13 +61,19 @@ class Field:
     @cached_property
     def guidance(self) -> Guidance | None:
         """The tools of the guided search, if the language and the model call for one."""
-        language = self._options.language
         ngrams = _field_ngrams(self._options) if is_guided(self._options) else None
         if not ngrams:
             return None
-        spellings = {spelling_key(entry.written): entry.written for entry in self._text}
-        guide = Guide(ngrams, language, GUIDED_SEARCH_WEIGHTS)
-        return Guidance(guide, ContextProposer(ngrams, spellings, language))
+        return _guidance(ngrams, tuple(entry.written for entry in self._text), self._options.language)
+
+
+@lru_cache(1)
+def _guidance(ngrams: HashedTable, written_forms: tuple[str, ...], language: str) -> Guidance:
+    """It takes a second to make, and new hotwords leave it as it is."""
+    spellings = {spelling_key(form): form for form in written_forms}
+    return Guidance(
+        Guide(ngrams, language, guided_search_weights(language)), ContextProposer(ngrams, spellings, language)
+    )
 
 
 def background_model(options: RecognitionOptions) -> HashedTable | None:

@@ -10,7 +10,7 @@ from relisten.common.progress import log
 from relisten.lm.formats.rlm import open_rlm, write_rlm
 from relisten.lm.formats.sphinx_read import read_sphinx_binary
 from relisten.lm.formats.tables import open_table
-from relisten.lm.interface import LanguageModel
+from relisten.lm.interface import LanguageModel, PartialHistoryModel
 from relisten.lm.table.hashed import HashedTable
 from relisten.lm.transforms.context_ratio import ContextRatioModel
 from relisten.lm.transforms.ratio import RatioModel
@@ -25,7 +25,11 @@ def ratio_to_general(model: LanguageModel, language: str, ngrams: HashedTable | 
     if general:
         return RatioModel(model, general)
     own = ngrams or model
-    return ContextRatioModel(model, own) if isinstance(own, HashedTable) else model
+    if not isinstance(own, PartialHistoryModel):
+        raise InputError(
+            f"in {language}, Whisper needs the model's unigrams, which a KenLM binary hides; give the ARPA file"
+        )
+    return ContextRatioModel(model, own)
 
 
 @cache

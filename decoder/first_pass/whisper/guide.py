@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
 from relisten.decoder.first_pass.whisper.vocabulary import Unigrams
 from relisten.decoder.lattice.weights import Weights
 from relisten.lexicon.normalise import spoken_words
@@ -35,6 +36,7 @@ class Guide:
     """Gives the gain of a word, or of its beginning, after some others. Threads may share it.
 
     Attributes:
+        hotword_weight: The factor for a hotword's gain, which is reckoned for the English language weight.
         start: The state at the start of a sentence.
         after_word: Gives a finished written word's gain in a state, and the state that follows.
     """
@@ -42,6 +44,7 @@ class Guide:
     def __init__(self, ngrams: HashedTable, language: str, weights: Weights) -> None:
         self.language = language
         self._weights = weights
+        self.hotword_weight = weights.language / WHISPER_WEIGHTS.language
         self.start: State = tuple(ngrams.start().tolist())
         self._ngrams = ngrams
         self._unigrams = unigram_divisors(ngrams)

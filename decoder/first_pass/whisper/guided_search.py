@@ -18,15 +18,13 @@ from relisten.acoustic.neural.whisper.tokeniser import WhisperTokeniser
 from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit, has_letters, starts_word, text_of
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath
 from relisten.decoder.first_pass.whisper.departure import Departure, Progress, final_departure
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS, GUIDED_WEIGHTS, WHISPER_WEIGHTS
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS
 from relisten.decoder.first_pass.whisper.guide import Guide, State
 from relisten.decoder.first_pass.whisper.hotwords import Hotwords
 from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor
 from relisten.decoder.first_pass.whisper.written_word import bare
 from relisten.lexicon.normalise import spoken_words
 
-# A hotword's gain is reckoned for the English language weight, and here it must hold its own against a greater one.
-HOTWORD_WEIGHT = GUIDED_WEIGHTS.language / WHISPER_WEIGHTS.language
 # Hypotheses recombine when they end in this many equal words, and have begun the next alike.
 _RECOMBINING_WORDS = 2
 # The guide is not asked about a token that is this far below the beam's margin.
@@ -191,7 +189,7 @@ class GuidedSearch:
     def _with_word(self, finished: _Finished, word: str) -> _Finished:
         gain, state = self._guide.after_word(finished.state, word)
         count = len(finished.words)
-        gain += HOTWORD_WEIGHT * self._hotwords.edit_gain(Edit(count, count, (word,), 0.0), finished.words)
+        gain += self._guide.hotword_weight * self._hotwords.edit_gain(Edit(count, count, (word,), 0.0), finished.words)
         progress = self._departure.after_word(finished.progress, word)
         return _Finished((*finished.words, word), state, progress, finished.gain + gain)
 

@@ -8,7 +8,7 @@ from relisten.acoustic.neural.cache import CachedModel, cached_model
 from relisten.acoustic.neural.sources import ModelSource
 from relisten.decoder.first_pass.engine import Engine, EngineSpec
 from relisten.decoder.first_pass.whisper.calibration import calibrated_confidences
-from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_WEIGHTS, WHISPER_WEIGHTS, language_scale
+from relisten.decoder.first_pass.whisper.edit_scores import VIETNAMESE_WEIGHTS, WHISPER_WEIGHTS, language_scale
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid
 from relisten.decoder.options import RecognitionOptions
@@ -17,10 +17,10 @@ from relisten.lexicon.languages import UNSPACED_LANGUAGES
 WHISPER_TRAITS = LatticeTraits(
     weights=WHISPER_WEIGHTS, punctuated=True, language_scale=language_scale, calibration=calibrated_confidences
 )
-GUIDED_TRAITS = replace(WHISPER_TRAITS, weights=GUIDED_WEIGHTS, language_scale=None)
+_VIETNAMESE_TRAITS = replace(WHISPER_TRAITS, weights=VIETNAMESE_WEIGHTS, language_scale=None)
 _LANGUAGE_WEIGHTS = (0.15, 0.25, 0.35, 0.44, 0.55, 0.7, 0.9)
 _WORD_BONUSES = (-1.2, -0.8, -0.41, 0.0, 0.4)
-_GUIDED_GRID = WeightGrid(
+_VIETNAMESE_GRID = WeightGrid(
     pairs=[
         [(language, word) for word in (-3.5, -2.5, -1.5, -0.5, 0.5)] for language in (0.3, 0.45, 0.6, 0.75, 0.9, 1.1)
     ],
@@ -44,8 +44,9 @@ class WhisperSpec(EngineSpec):
     def __init__(self, options: RecognitionOptions, source: ModelSource) -> None:
         super().__init__(options)
         self._source = source
-        if is_guided(options):
-            self.tuning_grid = _GUIDED_GRID
+        self._is_guided_vietnamese = options.language == "vi" and is_guided(options)
+        if self._is_guided_vietnamese:
+            self.tuning_grid = _VIETNAMESE_GRID
 
     @cached_property
     def network_files(self) -> CachedModel:
@@ -60,7 +61,7 @@ class WhisperSpec(EngineSpec):
 
     @property
     def traits(self) -> LatticeTraits:
-        return GUIDED_TRAITS if is_guided(self.options) else WHISPER_TRAITS
+        return _VIETNAMESE_TRAITS if self._is_guided_vietnamese else WHISPER_TRAITS
 
     def load(self) -> Engine:
         from relisten.decoder.first_pass.whisper.engine import WhisperEngine
