@@ -19,6 +19,7 @@ from relisten.decoder.options import RecognitionOptions
 from relisten.decoder.output.aligned_transcript import AlignedTranscript, Passage
 
 _MOST_WORDS = 1_000_000
+_LONGEST_FILE_NAME = 255
 _PASSAGES_SHOWN = 3
 _WORDS_SHOWN = 5
 
@@ -64,6 +65,8 @@ def _read_script(text: Paths | TextIOBase, language: str, encoding: str | None) 
         name = "the text"
         prose = [text.read()]
     else:
+        if isinstance(text, str) and ("\n" in text or len(Path(text).name) > _LONGEST_FILE_NAME):
+            raise InputError("the text is taken for a file's name; wrap a transcript in io.StringIO")
         paths = as_paths(text)
         name = first_few([str(path) for path in paths])
         if any(path.suffix.lower() in AUDIO_ENDINGS for path in paths):

@@ -9,7 +9,7 @@ from relisten.common.compiling import kernel
 from relisten.lm.arrays import Doubles, Floats, Longs
 
 # The densities of so many frames fit in the processor's cache.
-_FRAMES_PER_BATCH = 64
+_FRAMES_PER_BATCH = 128
 # The floor of a Gaussian's log density, relative to the best one's. Products then stay clear of denormal numbers.
 _LOWEST_LOG_DENSITY = -20.0
 _SQUARINGS = 8
@@ -51,26 +51,22 @@ class TiedMixtureScorer:
         terms = np.concatenate((features, features**2, np.ones_like(features[:, :, :1])), axis=2)
         densities: Floats = self._coefficients @ np.ascontiguousarray(terms.transpose(1, 2, 0), np.float32)
         for stream in densities:
-            _exponentiate(stream)
+            _exponentiate(stream, stream.max(axis=0))
         return densities.reshape(len(densities), self._phone_count, -1, len(features))
 
 
 @kernel(fastmath=True)
-def _exponentiate(values: Floats) -> None:
-    """Turn log densities, Gaussians x frames, into densities relative to each frame's best, in place.
+def _exponentiate(values: Floats, best: Floats) -> None:
+    """Turn log densities, Gaussians x frames, into densities relative to each frame's `best`, in place.
 
     exp(x) is a short series for x / 256, squared eight times. Unlike a call of `exp`, that vectorises.
     """
-    best = values[0].copy()
-    for gaussian in range(len(values)):
-        row = values[gaussian]
-        for frame in range(len(row)):
-            best[frame] = max(best[frame], row[frame])
-    for gaussian in range(len(values)):
-        row = values[gaussian]
-        for frame in range(len(row)):
-            x = max(row[frame] - best[frame], np.float32(_LOWEST_LOG_DENSITY)) * np.float32(0.5**_SQUARINGS)
+    floor = np.float32(_LOWEST_LOG_DENSITY)
+    for gaussian in range(values.shape[0]):
+        for frame in range(values.shape[1]):
+            relative = values[gaussian, frame] - best[frame]
+            x = (relative if relative > floor else floor) * np.float32(0.5**_SQUARINGS)
             power = np.float32(1) + x * (np.float32(1) + x * (np.float32(1 / 2) + x * np.float32(1 / 6)))
             for _ in range(_SQUARINGS):
                 power *= power
-            row[frame] = power
+            values[gaussian, frame] = power

@@ -47,7 +47,9 @@ def align(
     """Give a known transcript its word times, or turn a script into subtitles."""
     from relisten.decoder.output.formats import find_format
 
-    if output and (output.is_dir() or not output.suffix):
+    if output == Path("-"):
+        output = None
+    if output and (output.is_dir() or not (output.suffix or output.exists())):
         output /= audio.stem + find_format(output_format or _DEFAULT_FORMAT).ending
     if output:
         check_not_input(output, [audio, text])

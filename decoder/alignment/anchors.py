@@ -32,7 +32,11 @@ class Anchors(NamedTuple):
 def find_anchors(scores: FrameScores, words: Sequence[str]) -> Anchors:
     """Return the anchors of the best path. There are none where the speech does not clearly follow the script."""
     settings = scores.settings
-    outlines = [_outline(scores, words, index) for index in range(len(words))]
+    distinct: dict[LabelSet, LabelSet] = {}  # a long script has each set many times, and keeps one copy
+    outlines = [
+        [distinct.setdefault(labels, labels) for labels in _outline(scores, words, index)]
+        for index in range(len(words))
+    ]
     word_of_state = np.repeat(np.arange(len(words)), list(map(len, outlines)))
     emissions = Emissions(scores, [labels for outline in outlines for labels in outline])
     search = _Search(emissions.columns, settings.jump_cost)
@@ -64,7 +68,7 @@ class _Search:
 
     def __init__(self, columns: NDArray[np.uint32], jump_cost: float) -> None:
         self._columns = columns
-        self._jump_cost = np.float32(jump_cost)
+        self._jump_cost = float(jump_cost)
         self._scores = np.full(len(columns), -jump_cost, np.float32)
         self._scores[0] = 0
         self._latest = np.full(len(columns), _NO_ANCHOR, np.int32)

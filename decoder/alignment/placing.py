@@ -16,6 +16,8 @@ _LENGTH_TOLERANCE = 2.5
 # So many words of a sentence that was spoken are kept in any case: speakers swallow words, and recognisers drop them.
 _MOST_SWALLOWED_WORDS = 2
 _SHORTEST_WORD_S = 0.02
+# So many words can be found in music or noise by chance. More are taken for song that the VAD did not call speech.
+_MOST_WORDS_IN_NOISE = 50
 
 
 def place_words(
@@ -23,8 +25,9 @@ def place_words(
 ) -> list[Span | None]:
     """Return the span of each word, or None if it was not spoken. The spans are in order, and do not overlap."""
     spans = [(match.start, match.end) if match else None for match in matches]
-    if not any(spans):
-        return spans
+    found = list(filter(None, spans))
+    if len(found) <= _MOST_WORDS_IN_NOISE and not any(activity.spans(*span) for span in found):
+        return [None] * len(script)
     for is_found, run in groupby(range(len(script)), key=lambda index: matches[index] is not None):
         if is_found:
             continue
@@ -51,12 +54,19 @@ def _place_run(
     fits_speech = usual_s / _LENGTH_TOLERANCE < speech_s < usual_s * _LENGTH_TOLERANCE
     if fits_speech and spoken_count <= _MOST_WORDS_SHARING_SPEECH:
         return _share_out(speech, (usual_edges_s * speech_s / usual_s).tolist())
-    is_whole_sentence = words[0].starts_sentence and ends_sentence and (spoken_count > 0 or words[0].starts_line)
-    if is_whole_sentence or spoken_count > _MOST_SWALLOWED_WORDS:
+    if spoken_count > _MOST_SWALLOWED_WORDS:
         return [None] * len(words)
-    # They go beside the rest of their sentence.
-    start_s = gap[1] - usual_s if words[0].starts_sentence else gap[0]
-    return list(pairwise((start_s + usual_edges_s).clip(*gap).tolist()))
+    sentence_starts = [index for index, word in enumerate(words) if word.starts_sentence]
+    spans: list[Span | None] = []
+    for first, end in pairwise(sorted({0, *sentence_starts, len(words)})):
+        opening = words[first]
+        is_whole_sentence = opening.starts_sentence and (ends_sentence or end < len(words))
+        if is_whole_sentence and (opening.starts_line or any(word.spoken for word in words[first:end])):
+            spans += [None] * (end - first)
+        else:  # they go beside the rest of their sentence
+            start_s = gap[1] - usual_s if opening.starts_sentence else gap[0]
+            spans += pairwise((start_s + usual_edges_s[first : end + 1]).clip(*gap).tolist())
+    return spans
 
 
 def _share_out(speech: Sequence[Span], edges_s: Sequence[float]) -> list[Span]:

@@ -103,7 +103,7 @@ class SphinxScores(FrameScores):
         weights = np.where(self._is_near_speech[around], 1, _NON_SPEECH_WEIGHT) * self._is_audible[around]
         total_weights = np.maximum(_sliding_sums(weights[:, None]), _NON_SPEECH_WEIGHT)
         chosen = np.array(frames) - around.start
-        features = append_deltas(cepstra)[chosen]
+        features: Doubles = append_deltas(cepstra)[chosen]
         features[:, 0] -= (_sliding_sums(cepstra * weights[:, None]) / total_weights)[chosen]
         return features
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError
+from relisten.common.progress import without_repeats
 from relisten.common.streams import digest_of
 from relisten.common.text import PathLike
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
@@ -32,7 +33,8 @@ def run(data: PathLike, output: PathLike, *, engine: str = "sphinx", part: str =
     for name, make_trial in CONDITIONS.items():
         trial = make_trial(corpus.texts)
         if trial.recorded and trial.words:
-            conditions[name] = _measure(trial, corpus.audio, engine, folder / name)
+            with without_repeats():
+                conditions[name] = _measure(trial, corpus.audio, engine, folder / name)
     return {"sources": _SOURCES, "engine": engine, "part": part, "conditions": conditions}
 
 

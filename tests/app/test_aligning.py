@@ -51,7 +51,7 @@ def test_omitted_and_added_passages_are_marked(engine, two_clips, caplog):
     (speech,) = transcript.unscripted
     assert (speech.start, speech.end) == pytest.approx((CLIP_S, transcript.duration), abs=0.5)
     assert '(12 of its words): "Nobody on board has ever..." at 0:00' in caplog.text
-    assert "s of speech are not in the text: 0:04 to 0:09" in caplog.text
+    assert "s of speech are not in the text: 0:04 to 0:10" in caplog.text
 
 
 def test_a_wrong_word_has_the_lowest_confidence():
@@ -89,6 +89,15 @@ def test_a_recording_without_the_text_gives_no_subtitles(run, tmp_path, samples,
     result = run("align", tmp_path / "a.wav", tmp_path / "a.txt", "--format", "srt")
     assert (result.status, result.out) == (0, "")
     assert f"none of the text was found in it; {cause}" in result.err
+
+
+def test_a_few_words_are_not_found_in_music(data):
+    assert not relisten.align(data / "fields/no-speech/dev/hungarian.flac", io.StringIO("Hello, and welcome.")).words
+
+
+def test_a_transcript_is_not_taken_for_a_file_name():
+    with pytest.raises(relisten.InputError, match="StringIO"):
+        relisten.align(CLIP, SCRIPT * 10)
 
 
 def test_json_is_the_default_and_has_the_marks(run, script):

@@ -10,7 +10,7 @@ def test_the_scores_are_the_mixtures_log_likelihoods_up_to_a_constant():
     variances = random.uniform(1, 2, means.shape)
     log_weights = np.log(random.dirichlet(np.ones(4), (6, 2))).astype(np.float32)
     phone_of_senone = np.array([2, 0, 1, 2, 0, 0])
-    features = random.normal(size=(70, 2, 5))
+    features = random.normal(size=(140, 2, 5))
     senones = np.array([5, 3, 0, 1, 5])
 
     scorer = TiedMixtureScorer(TiedMixtures(("A", "B", "C"), Gaussians(means, variances), log_weights), phone_of_senone)

@@ -134,6 +134,15 @@ def test_subtitles_break_at_the_scripts_lines_and_leave_out_what_was_not_said():
     ]
 
 
+def test_signs_that_are_not_said_stay_with_their_lines():
+    transcript = aligned(
+        "row the boat _ _ _ _ gently down stream", "♪ Row the boat ♪\n\n* * *\n\n♪ Gently down stream ♪\n"
+    )
+    assert transcript.text == "♪ Row the boat ♪ ♪ Gently down stream ♪"
+    assert starts(transcript)[4:6] == [1.4, 3.5]
+    assert transcript.line_starts == (5,)
+
+
 def test_ctc_scores_give_letter_times_across_a_dropped_silence():
     logp = scripted_scores("the caf[ae] was open __and nobody else came in__ so we left early")
     window = SpeechWindow(np.zeros(0, np.float32), ((1.0, 2.8), (10.0, 11.0)), np.zeros(0, np.bool_))

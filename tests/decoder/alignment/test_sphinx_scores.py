@@ -19,8 +19,8 @@ def test_the_words_start_where_pocketsphinx_aligns_them_whatever_the_chunks(monk
     assert len(scores.starts_s) == len(SAMPLES) // 160
     matches = find_words(scores, parse_script([SPOKEN], "en"))
     frames = Aligner(stock.ACOUSTIC_MODEL)(audible_pcm(SAMPLES), list(map(pronouncer.word, SPOKEN.split())))
-    # PocketSphinx gives this clip's two short pauses to the words after them.
-    joined = [index for index in range(1, len(matches)) if matches[index].start - matches[index - 1].end < 0.005]
-    assert len(joined) >= 11
-    expected_s = [np.argmax(frames.word == index) / 100 for index in joined]
-    np.testing.assert_allclose([matches[index].start for index in joined], expected_s, atol=0.03)
+    errors_s = [abs(match.start - np.argmax(frames.word == index) / 100) for index, match in enumerate(matches)]
+    # The clip falls quiet before two words, and PocketSphinx counts that as part of them.
+    differing = [word for word, error_s in zip(SPOKEN.split(), errors_s, strict=True) if error_s > 0.03]
+    assert differing == ["take", "and"]
+    assert max(errors_s) < 0.15
