@@ -27,6 +27,8 @@ from relisten.lexicon.pronunciation.dictionary import read_dictionary
 SPHINX_CALIBRATION = Calibration(weights=(-8.76, -2.07, -3.12, 0.07, 1.26, 2.52, 3.46), intercept=1.54, threshold=0.4)
 # The bundled model's phone for breaths and clicks, which are part of a pause.
 _NOISE = "+NSN+"
+# A smaller model tells words apart less well, so it is judged more strictly. Chosen on Vietnamese dev speech.
+_OTHER_MODEL_STRICTNESS = 1.4
 
 
 class SphinxCommandScorer(CommandScorer):
@@ -44,8 +46,12 @@ class SphinxCommandScorer(CommandScorer):
         self._triphones = Triphones(self._folder)
         self._loop = PhoneLoop(self._triphones)
         self._pause_phones = [index for phone, index in self._triphones.phones.items() if phone in (SILENCE, _NOISE)]
-        # Another model's scores are brought to the range of the bundled one's, for which the calibration was fitted.
-        self._scale = np.float32(_contrast(stock.ACOUSTIC_MODEL) / _contrast(self._folder) if acoustic else 1)
+        self._scale = np.float32(self._scale_to_bundled_model() if acoustic else 1)
+
+    def _scale_to_bundled_model(self) -> float:
+        """The factor that brings another model's scores to the range for which the calibration was fitted."""
+        bundled = _contrast(SenoneScorer(stock.ACOUSTIC_MODEL), PhoneLoop(Triphones(stock.ACOUSTIC_MODEL)))
+        return _OTHER_MODEL_STRICTNESS * bundled / _contrast(self._senone_scores, self._loop)
 
     def graph(self, grammar: Grammar) -> SearchGraph:
         pronunciations = {word: self._pronouncer.word(word) for word in grammar.words}
@@ -73,9 +79,9 @@ class SphinxCommandScorer(CommandScorer):
         return FrameScores.of(senones, pause=pause, free=scores_along_loop(states), tolerance=self.tolerance)
 
 
-def _contrast(model: Path) -> float:
+def _contrast(senone_scores: SenoneScorer, loop: PhoneLoop) -> float:
     """How far a frame's best phone state is above the median one, on average, in the demo's clip."""
     clip = Path(str(files("relisten.assets") / "demo-clip.flac"))
     pcm = audible_pcm(np.concatenate(list(read_audio(clip, stock.SAMPLE_RATE))))
-    states = PhoneLoop(Triphones(model)).state_scores(SenoneScorer(model)(pcm))
+    states = loop.state_scores(senone_scores(pcm))
     return float(np.mean(states.max(axis=(1, 2)) - np.median(states, axis=(1, 2))))

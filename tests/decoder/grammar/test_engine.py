@@ -8,7 +8,13 @@ import pytest
 import soundfile
 
 import relisten
+from relisten.decoder.first_pass.sphinx.grammar import SphinxCommandScorer
+from relisten.decoder.grammar.bursts import Burst
 from relisten.decoder.grammar.engine import CommandEngine
+from relisten.decoder.grammar.passage import Passage, score_bursts
+from relisten.decoder.grammar.reading import read_grammar
+from relisten.decoder.grammar.viterbi import forced_path
+from relisten.decoder.model.folder import ModelFolder
 from support import jargon
 from support.engines import WAV2VEC2, WHISPER, open_recogniser
 from support.outside import ROOT
@@ -80,11 +86,14 @@ def test_a_near_miss_is_found_only_with_a_lower_threshold():
 
 
 def test_another_acoustic_model_and_language(tmp_path):
+    """This model was trained on the one clip, so it can choose between commands, but not verify one."""
     shutil.unpack_archive(ROOT / "tests/fixtures/acoustic-v1.tar.gz", tmp_path)
     heard = relisten.Recogniser(tmp_path / "acoustic-v1").transcribe(CLIP).text
-    recogniser = relisten.Recogniser(tmp_path / "acoustic-v1", grammar=[heard, "setia tila"])
-    assert recogniser.transcribe(CLIP).text == heard
-    assert recogniser.transcribe(jargon.CLIP).text == ""
+    backwards = " ".join(reversed(heard.split()))
+    scorer = SphinxCommandScorer(ModelFolder.open(tmp_path / "acoustic-v1"))
+    graph = scorer.graph(read_grammar([backwards, heard], "pt"))
+    passage = Passage(score_bursts([Burst(0, SAMPLES)], scorer), scorer, RATE)
+    assert [word.text for word in passage.words(graph, forced_path(graph, passage.scores))] == heard.split()
     with pytest.raises(relisten.InputError, match="phrase 2: the acoustic model lacks a phone of 'chuva'"):
         relisten.Recogniser(tmp_path / "acoustic-v1", grammar=["tila", "chuva"])
 
