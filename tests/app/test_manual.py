@@ -17,7 +17,7 @@ from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights
 from relisten.decoder.second_pass.expansion import expand_lattice
 from support.documents import pdf
-from support.engines import WHISPER, open_recogniser
+from support.engines import WAV2VEC2, WHISPER, open_recogniser
 from support.external import NBEST
 from support.outside import ROOT
 from support.sailing import CLIP, SPOKEN, TEXT
@@ -78,9 +78,9 @@ def test_the_commands_run(run, users_files, tmp_path, name):
                 command = command.commands[arguments.pop(0)]
             command.make_context("relisten", arguments)
             continue
-        if "whisper-base" in arguments:
-            open_recogniser(WHISPER)
-            arguments[arguments.index("whisper-base")] = WHISPER
+        arguments = [WHISPER if one in ("whisper-base", "whisper-small") else one for one in arguments]
+        for engine in {WHISPER, WAV2VEC2}.intersection(arguments):
+            open_recogniser(engine)
         if arguments[0] == "build" and "--base" not in arguments:
             arguments += "--base", "none"  # the stock base takes seconds each time
         result = run(*arguments)
