@@ -68,7 +68,7 @@ def _read_script(text: Paths | TextIOBase, language: str, encoding: str | None) 
         if isinstance(text, str) and ("\n" in text or len(Path(text).name) > _LONGEST_FILE_NAME):
             raise InputError("the text is taken for a file's name; wrap a transcript in io.StringIO")
         paths = as_paths(text)
-        name = first_few([str(path) for path in paths])
+        name = first_few([str(path) for path in paths]) or "the text"
         if any(path.suffix.lower() in AUDIO_ENDINGS for path in paths):
             raise InputError(f"{name}: is audio where text is expected; name the recording first, and then its text")
         prose = [chunk for _, chunk in read_prose(paths, encoding)]
