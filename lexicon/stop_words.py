@@ -7,5 +7,7 @@ STOP_WORD_LANGUAGES = ("en", "vi", "pt")
 
 
 def bundled_stop_words(language: str) -> frozenset[str]:
-    """Return a language's articles, prepositions, conjunctions, pronouns, auxiliaries and commonest adverbs."""
+    """Return a language's articles, prepositions, conjunctions, pronouns, auxiliaries and commonest adverbs, if any."""
+    if language not in STOP_WORD_LANGUAGES:
+        return frozenset()
     return frozenset(files("relisten.assets").joinpath(f"stop-words-{language}.txt").read_text("utf-8").split())

@@ -6,6 +6,7 @@ import relisten
 from relisten import InputError
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
+from relisten.decoder.model.folder import ModelFolder
 from support.outside import require
 from support.sailing import CLIP
 
@@ -39,6 +40,11 @@ def test_a_model_transcribes_with_hotwords(tmp_path, language):
     words = recogniser.transcribe(CLIP, hotwords=["Großsegel"]).words
     assert words
     assert all(0 <= word.confidence <= 1 and word.start <= word.end for word in words)
+
+
+def test_an_individual_word_model_needs_no_stop_list(tmp_path):
+    build(tmp_path, "de", engine=ENGINE, second_pass="individual")
+    assert ModelFolder.open(tmp_path / "model").individual
 
 
 def test_pocketsphinx_names_the_engine_that_can(tmp_path):
