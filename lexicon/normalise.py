@@ -8,10 +8,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from relisten.common.documents.paragraphs import split_documents
-from relisten.common.documents.prose import ReadingAccount, read_prose
 from relisten.common.errors import InputError
 from relisten.common.progress import log
 from relisten.common.text import read_texts
@@ -21,6 +20,9 @@ from relisten.lexicon.english import normaliser as english
 from relisten.lexicon.languages import check_language
 from relisten.lexicon.portuguese import normaliser as portuguese
 from relisten.lexicon.vietnamese import normaliser as vietnamese
+
+if TYPE_CHECKING:
+    from relisten.common.documents.prose import ReadingAccount
 
 # A function from a passage to the spoken words of each of its sentences.
 _Normaliser = Callable[[str], list[list[str]]]
@@ -60,7 +62,7 @@ def read_tokenised(
     language: str | None,
     encoding: str | None = None,
     on_prose: Callable[[str], None] | None = None,
-    account: ReadingAccount | None = None,
+    account: "ReadingAccount | None" = None,
 ) -> Iterator[str]:
     """Yield the text of files, folders and archives, chunk by chunk, in the form that `tokenise` gives.
 
@@ -78,9 +80,12 @@ def read_spoken(
     language: str | None,
     encoding: str | None,
     on_prose: Callable[[str], None] | None = None,
-    account: ReadingAccount | None = None,
+    account: "ReadingAccount | None" = None,
 ) -> Iterator[str | list[list[Token]]]:
     """Yield chunks as `read_tokenised` does, except that a treebank's come as sentences of tagged tokens."""
+    # Transcribing reads no documents, and starts sooner without their readers.
+    from relisten.common.documents.prose import read_prose
+
     may_be_other_language = language == "en"
     current_file = ""
     lines_before = 0

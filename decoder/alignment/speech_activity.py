@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from relisten.acoustic.audio import Samples
-from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, classified_frames
+from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, classified_frames, in_large_blocks
 from relisten.lm.arrays import Bools, Doubles
 
 # A start and an end, in seconds.
 Span = tuple[float, float]
-
-_BLOCK_SAMPLES = 8 * SAMPLE_RATE
 
 
 class SpeechActivity:
@@ -23,7 +21,7 @@ class SpeechActivity:
 
     def listen(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
         """Pass 16 kHz audio on, in blocks of some seconds."""
-        return _in_large_blocks(self._frames_of(_in_large_blocks(blocks)))
+        return in_large_blocks(self._frames_of(in_large_blocks(blocks)))
 
     def _frames_of(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
         for frame in classified_frames(blocks):
@@ -49,18 +47,3 @@ class SpeechActivity:
         flags = np.array(self._is_speech[first : round(end_s / FRAME_S)], np.bool_)
         edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)) + first
         return [(start, end) for start, end in (edges * FRAME_S).clip(start_s, end_s).reshape(-1, 2).tolist()]
-
-
-def _in_large_blocks(blocks: Iterable[Samples]) -> Iterator[Samples]:
-    """Join small blocks. An MP3 comes in blocks of one frame, on which the VAD is ten times as slow."""
-    pending = []
-    sample_count = 0
-    for block in blocks:
-        pending.append(block)
-        sample_count += len(block)
-        if sample_count >= _BLOCK_SAMPLES:
-            yield np.concatenate(pending)
-            pending = []
-            sample_count = 0
-    if pending:
-        yield np.concatenate(pending)

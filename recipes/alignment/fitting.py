@@ -23,7 +23,7 @@ from relisten.decoder.options import RecognitionOptions
 from relisten.lm.arrays import Doubles
 from relisten.recipes.alignment.conditions import replaced_words
 from relisten.recipes.alignment.experiment import find_speech
-from relisten.recipes.fields.fitting import fit_logistic
+from relisten.recipes.harness.logistic import fit_logistic
 
 
 def fit_calibration(engine: str, folders: Sequence[Path]) -> list[float]:

@@ -29,6 +29,7 @@ from relisten.evaluation.normalisers import find_normaliser
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.arrays import Doubles
 from relisten.recipes.fields.edit_examples import FEATURES, Example, edit_examples, recording_drafts
+from relisten.recipes.harness.logistic import fit_logistic
 
 # No word's likelihood counts as lower than this, as references have errors of their own.
 _LIKELIHOOD_FLOOR = 0.02
@@ -67,14 +68,6 @@ def fit_edit_weights(recordings: Sequence[Sequence[Example]]) -> Doubles:
     weights = _maximise(gradient, start=np.eye(len(FEATURES))[0])
     scaled: Doubles = weights / weights[0]
     return scaled
-
-
-def fit_logistic(features: Doubles, is_right: Doubles) -> Doubles:
-    """The coefficients of a logistic regression."""
-    return _maximise(
-        lambda coefficients: (is_right - 1 / (1 + np.exp(-features @ coefficients))) @ features,
-        start=np.zeros(features.shape[1]),
-    )
 
 
 def _maximise(gradient: Callable[[Doubles], Doubles], start: Doubles) -> Doubles:

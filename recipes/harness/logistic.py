@@ -5,9 +5,11 @@ import numpy as np
 from relisten.lm.arrays import Doubles
 
 _NEWTON_STEPS = 25
+# This only keeps the steps finite.
+_FLAT_PRIOR_PRECISION = 1e-6
 
 
-def fit_logistic(features: Doubles, is_right: Doubles, prior_precision: float) -> Doubles:
+def fit_logistic(features: Doubles, is_right: Doubles, prior_precision: float = _FLAT_PRIOR_PRECISION) -> Doubles:
     """The weights for the columns of `features`, by Newton's method, under a Gaussian prior around 0."""
     weights = np.zeros(features.shape[1])
     for _ in range(_NEWTON_STEPS):

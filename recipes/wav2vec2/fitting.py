@@ -31,7 +31,7 @@ from relisten.evaluation.alignment import Errors, align
 from relisten.evaluation.normalisers import find_normaliser
 from relisten.lexicon.normalise import spoken_words
 from relisten.lm.arrays import Doubles, Floats, Longs
-from relisten.recipes.fields.fitting import fit_logistic
+from relisten.recipes.harness.logistic import fit_logistic
 from relisten.tuning.weight_search import best_weights
 
 _ENGINE = "wav2vec2-base-960h"
