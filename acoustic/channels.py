@@ -32,6 +32,7 @@ _AUDIBLE_DBFS = -65
 _LEAD_DB = 6
 _FEWEST_LEADING_WINDOWS = 3
 _LEAST_LEADING_FRACTION = 0.05
+_HEAR_EACH = "to hear them apart, add --channel each"
 
 
 def check_channel(channel: ChannelChoice) -> None:
@@ -60,7 +61,7 @@ def check_has_channel(name: str, count: int, number: int) -> None:
         raise InputError(f"{name}: has {count} channels, so no channel {number}; choose from 1 to {count}")
 
 
-def warn_if_channels_differ(blocks: Iterable[Block], name: str) -> Iterator[Block]:
+def warn_if_channels_differ(blocks: Iterable[Block], name: str, remedy: str = _HEAR_EACH) -> Iterator[Block]:
     """Pass the blocks on. Warn once if the channels take turns, as those of a call do."""
     levels = _Levels()
     next_judged = _FIRST_JUDGED_WINDOWS
@@ -70,10 +71,10 @@ def warn_if_channels_differ(blocks: Iterable[Block], name: str) -> Iterator[Bloc
             levels.add(block)
             if len(levels.windows) >= next_judged:
                 next_judged = 2 * len(levels.windows)
-                has_warned = _warn_if_taking_turns(levels.windows, name)
+                has_warned = _warn_if_taking_turns(levels.windows, name, remedy)
         yield block
     if not has_warned:
-        _warn_if_taking_turns(levels.windows, name)
+        _warn_if_taking_turns(levels.windows, name, remedy)
 
 
 class _Levels:
@@ -98,15 +99,16 @@ class _Levels:
             self.windows.extend(10 * np.log10(powers.T + np.float32(1e-12)))
 
 
-def _warn_if_taking_turns(windows: list[NDArray[np.float32]], name: str) -> bool:
+def _warn_if_taking_turns(windows: list[NDArray[np.float32]], name: str, remedy: str) -> bool:
     if len(windows) < 2 * _FEWEST_LEADING_WINDOWS:
         return False
     levels_db = np.array(windows).T
     if not (np.isfinite(levels_db).all() and _take_turns(levels_db)):
         return False
     log.warning(
-        "%s: its channels hold different sound, which is averaged; to hear them apart, add --channel each",
+        "%s: its channels hold different sound, which is averaged; %s",
         name,
+        remedy,
         extra={"topic": "channels that differ"},
     )
     return True

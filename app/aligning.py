@@ -6,7 +6,8 @@ from contextlib import closing
 from io import TextIOBase
 from pathlib import Path
 
-from relisten.acoustic.audio import AUDIO_ENDINGS, Samples, read_audio
+from relisten.acoustic.audio import AUDIO_ENDINGS, Samples, file_blocks, mix_and_resample, read_audio
+from relisten.acoustic.channels import EACH, check_channel, warn_if_channels_differ
 from relisten.acoustic.neural.segmenting import SAMPLE_RATE
 from relisten.common.documents.prose import read_prose
 from relisten.common.errors import InputError
@@ -50,11 +51,14 @@ def align(
         threads: The most threads that a neural engine runs on.
         encoding: The text's encoding, if it cannot be told.
     """
+    check_channel(channel)
+    if str(channel) == EACH:
+        raise InputError("a text is aligned with one channel at a time; give its number")
     options = RecognitionOptions(engine=engine, threads=threads).with_inputs(model=model, language=language)
     spec = find_engine(options)
     script = _read_script(text, options.language, encoding)
     with closing(ProgressMeters()) as meters:
-        blocks = _with_progress(read_audio(Path(audio), SAMPLE_RATE, channel=channel), meters)
+        blocks = _with_progress(_read_samples(Path(audio), channel), meters)
         transcript = align_script(spec, blocks, script, channel)
     _warn_of_differences(transcript, audio)
     return transcript
@@ -78,6 +82,13 @@ def _read_script(text: Paths | TextIOBase, language: str, encoding: str | None) 
     if not any(word.spoken for word in script):
         raise InputError(f"{name}: has no words to align; give the recording's transcript, or use `transcribe`")
     return script
+
+
+def _read_samples(audio: Path, channel: int | None) -> Iterator[Samples]:
+    if channel:
+        return read_audio(audio, SAMPLE_RATE, channel)
+    blocks = warn_if_channels_differ(file_blocks(audio), str(audio), remedy="to hear only one, add --channel N")
+    return mix_and_resample(blocks, SAMPLE_RATE, str(audio))
 
 
 def _with_progress(blocks: Iterable[Samples], meters: ProgressMeters) -> Iterator[Samples]:

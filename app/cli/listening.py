@@ -84,6 +84,8 @@ def listen(
     else:
         source = relisten.Microphone(device, buffer_s=_BUFFER_S)
     with source:
+        if stdin and chosen_channel not in (None, 1) and source.channels == 1 and not channels:
+            raise typer.BadParameter("stdin is mono; for raw PCM, say how many --channels", param_hint="--channel")
         if isinstance(chosen_channel, int):
             check_has_channel(source.name, source.channels, chosen_channel)
         recogniser = relisten.Recogniser(

@@ -38,13 +38,13 @@ def place_words(
         after = matches[end] if end < len(script) else None
         gap_start_s = before.end if before else 0.0
         gap = (gap_start_s, max(after.start if after else activity.duration_s, gap_start_s))
-        ends_sentence = end == len(script) or script[end].starts_sentence
-        spans[first:end] = _place_run(script[first:end], gap, activity.spans(*gap), ends_sentence=ends_sentence)
+        following = script[end] if end < len(script) else None
+        spans[first:end] = _place_run(script[first:end], following, gap, activity.spans(*gap))
     return _without_overlaps(spans, activity.duration_s)
 
 
 def _place_run(
-    words: Sequence[ScriptWord], gap: Span, speech: Sequence[Span], *, ends_sentence: bool
+    words: Sequence[ScriptWord], following: ScriptWord | None, gap: Span, speech: Sequence[Span]
 ) -> Sequence[Span | None]:
     """Place a run of words that were not found in the gap between their neighbours, which holds some `speech`."""
     spoken_count = sum(len(word.spoken) for word in words)
@@ -60,11 +60,14 @@ def _place_run(
     spans: list[Span | None] = []
     for first, end in pairwise(sorted({0, *sentence_starts, len(words)})):
         opening = words[first]
-        is_whole_sentence = opening.starts_sentence and (ends_sentence or end < len(words))
-        if is_whole_sentence and (opening.starts_line or any(word.spoken for word in words[first:end])):
+        next_word = words[end] if end < len(words) else following
+        is_spoken = any(word.spoken for word in words[first:end])
+        is_whole_sentence = opening.starts_sentence and (not next_word or next_word.starts_sentence)
+        closes_line = not is_spoken and not opening.starts_line and (not next_word or next_word.starts_line)
+        if is_whole_sentence and (opening.starts_line or is_spoken):
             spans += [None] * (end - first)
-        else:  # they go beside the rest of their sentence
-            start_s = gap[1] - usual_s if opening.starts_sentence else gap[0]
+        else:  # they go beside the rest of their sentence, or of their line
+            start_s = gap[1] - usual_s if opening.starts_sentence and not closes_line else gap[0]
             spans += pairwise((start_s + usual_edges_s[first : end + 1]).clip(*gap).tolist())
     return spans
 

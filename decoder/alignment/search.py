@@ -19,6 +19,9 @@ _WORDS_AHEAD = 150
 _WORDS_AROUND_ANCHOR = 40
 # A script may be too short for an anchor, but then this much of it must be found.
 _LEAST_FRACTION_WITHOUT_ANCHORS = 0.5
+# So may a recording. Then so many words must be found, and fill this much of it.
+_FEWEST_WORDS_WITHOUT_ANCHORS = 4
+_LEAST_FILLED_WITHOUT_ANCHORS = 1 / 3
 # A wrong script has up to this fraction of its words found by chance, in up to this fraction of the frames.
 _CHANCE_FRACTION = 0.03
 # In a window's list of words, this stands for any number that are left out.
@@ -64,9 +67,11 @@ def find_words(scores: FrameScores, script: Sequence[ScriptWord]) -> list[Match 
 
 def _is_chance(found: Sequence[Match], anchors: Anchors, *, word_count: int, frame_count: int) -> bool:
     """Whether so little was found that the script must be another recording's."""
-    if not len(anchors.words):
-        return len(found) < _LEAST_FRACTION_WITHOUT_ANCHORS * word_count
     found_frames = sum(match.frames for match in found)
+    if not len(anchors.words):
+        if len(found) >= _FEWEST_WORDS_WITHOUT_ANCHORS and found_frames >= _LEAST_FILLED_WITHOUT_ANCHORS * frame_count:
+            return False
+        return len(found) < _LEAST_FRACTION_WITHOUT_ANCHORS * word_count
     return len(found) < _CHANCE_FRACTION * word_count and found_frames < _CHANCE_FRACTION * frame_count
 
 

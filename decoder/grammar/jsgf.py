@@ -24,7 +24,7 @@ _MOST_TOKENS = 400_000
 # The header ends at its semicolon, which people often leave out.
 _TOKEN = re.compile(
     r"""
-    (?P<skipped> \s+ | //[^\n]* | /\*.*?\*/ | \#(?i:JSGF)[^;\n]*;? | (?<![^\n])\#[^\n]* )
+    (?P<skipped> \s+ | //[^\n]* | /\*.*?\*/ | \#(?i:JSGF)[^;\n]*;? | (?<![^\n])\#[^\n]* | (?<!\S)\#(?=\s)[^\n]* )
     | (?P<tag> \{ (?:\\.|[^\\}])*+ \} )
     | (?P<name> <[^<>;=\n]*> )
     | (?P<quoted> " (?:\\.|[^\\"\n])*+ " )
@@ -104,6 +104,7 @@ class _Parser:
         # The lines of the last token, and of the one before the last word.
         self._previous_line = 1
         self._line_before_word = 1
+        self._previous_kind = ""
 
     def parse(self) -> JsgfFile:
         file = JsgfFile()
@@ -183,7 +184,10 @@ class _Parser:
     def _item(self, depth: int) -> Expansion:
         if self._next.kind == "word":
             self._line_before_word = self._previous_line
+        is_after_group = self._previous_kind in (")", "]", "name")
         token = self._take()
+        if token.text == "?" and is_after_group:
+            raise self._fault(token.line, "JSGF has no ? operator; put what is optional in [ ]")
         if token.kind == "word":
             return Phrase(token.text, self._place(token.line))
         if token.kind == "quoted":
@@ -220,6 +224,7 @@ class _Parser:
     def _take(self) -> _Token:
         token = self._next
         self._previous_line = token.line
+        self._previous_kind = token.kind
         self._next = next(self._tokens, token)
         return token
 

@@ -24,6 +24,8 @@ _LIST_NAME = "the list of commands"
 # A list with these was meant as JSGF, and would be misread as plain words.
 _JSGF_MARK = re.compile(r"[|<>\[\]{}()=]")
 _LIST_MARKER = re.compile(r"^(?:[-*•]|\d+[.)])\s+")
+# A comment, or the threshold with which a line of PocketSphinx's keyword lists ends.
+_LINE_ENDING = re.compile(r"\s(?:#\s.*|//.*|/[\d.eE+-]+/)$")
 # Vosk's lists have this entry for other speech, which needs none here.
 _OTHER_SPEECH_ENTRY = "[unk]"
 _MOST_PHRASE_CHARACTERS = 2_000
@@ -69,6 +71,9 @@ def _choice_of(entries: Iterable[object], name: str, unit: str) -> Choice:
             continue
         if len(text) > _MOST_PHRASE_CHARACTERS:
             raise InputError(f"{place}: is over {_MOST_PHRASE_CHARACTERS:,} characters; give each command by itself")
+        text = _LINE_ENDING.sub("", text)
+        if ";" in text.rstrip("; ") and unit == "line":
+            raise InputError(f"{place}: holds a semicolon; give each command a line of its own")
         mark = _JSGF_MARK.search(text)
         if mark:
             raise InputError(

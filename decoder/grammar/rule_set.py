@@ -76,7 +76,9 @@ class RuleSet:
         rules = self._load(grammar_name, reference.place).rules
         public = {name: rule for name, rule in rules.items() if rule.is_public and wanted in (name, "*")}
         if not public:
-            raise InputError(f"{reference.place}: {grammar_name} has no public rule <{wanted}>; put `public` before it")
+            is_file_name = f".{wanted}" in _ENDINGS and wanted not in rules
+            remedy = f"write <{grammar_name}.*>" if is_file_name else "put `public` before it"
+            raise InputError(f"{reference.place}: {grammar_name} has no public rule <{wanted}>; {remedy}")
         return public
 
     def _load(self, grammar_name: str, place: str) -> JsgfFile:
@@ -106,7 +108,7 @@ class RuleSet:
                     raise outside
                 if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
                     return path
-        raise InputError(f"{place}: there is no grammar {grammar_name}; put {parts[-1]}.gram in the same folder")
+        raise InputError(f"{place}: there is no grammar {grammar_name}; put {parts[-1]}.gram beside the main grammar")
 
 
 def _references(expansion: Expansion) -> Iterator[Reference]:

@@ -155,3 +155,13 @@ def test_bad_input_gets_one_line(run, script, tmp_path):
         assert (result.status, result.out, result.err.count("\n")) == (1, "", 1)
         assert message in result.err
     assert script.read_text() == SCRIPT
+
+
+def test_channels_that_differ_get_a_warning_and_one_can_be_chosen(tmp_path, caplog):
+    quiet = np.zeros_like(SAMPLES)
+    soundfile.write(tmp_path / "call.wav", np.column_stack(([*SAMPLES, *quiet], [*quiet, *SAMPLES])), RATE)
+    relisten.align(tmp_path / "call.wav", io.StringIO(SCRIPT))
+    assert "add --channel N" in caplog.text
+    assert relisten.align(tmp_path / "call.wav", io.StringIO(SCRIPT), channel=2).words[0].start > len(SAMPLES) / RATE
+    with pytest.raises(relisten.InputError, match="one channel at a time"):
+        relisten.align(tmp_path / "call.wav", io.StringIO(SCRIPT), channel="each")

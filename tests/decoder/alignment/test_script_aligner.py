@@ -151,3 +151,10 @@ def test_ctc_scores_give_letter_times_across_a_dropped_silence():
     transcript = align_scored(scores, activity_of(window.spans, 12), script)
     assert starts(transcript) == [0.96, 1.12, 1.32, 1.48, 10.0, 10.12, 10.24, 10.44]
     assert [passage.index for passage in transcript.unscripted] == [4]
+
+
+def test_a_mark_that_closes_a_line_stays_with_it():
+    transcript = aligned("reef the jib _ _ _ take the tiller", "♪ Reef the jib. ♪\n\n♪ Take the tiller. ♪")
+    closing, opening = transcript.words[4:6]
+    assert (closing.text, opening.text) == ("♪", "♪")
+    assert closing.end < 2 < opening.start

@@ -145,7 +145,7 @@ def test_no_import_leaves_the_folder(read, tmp_path, name):
         ("public <a> = go |\n<a> on;", 4, "uses itself before its end"),
         ("public <a> = go <a>;", 3, "no command has a word"),
         ("public <a> = go | ???;", 3, "has no word to say"),
-        ("import <missing.*>;", 3, "put missing.gram in the same folder"),
+        ("import <missing.*>;", 3, "put missing.gram beside the main grammar"),
         ("import <one.hidden>;", 3, "has no public rule <hidden>"),
         ("import <one.*>; import <two.*>;\npublic <a> = <b>;", 4, "several imports have <b>"),
         ("public <a> = " + "(" * 999 + "go" + ")" * 999 + ";", 3, "nested over"),
@@ -179,3 +179,28 @@ def test_other_files_are_refused(read, content, cause):
 def test_a_fault_in_an_import_names_that_file(read):
     with pytest.raises(InputError, match=r"other\.gram: line 2: "):
         read("import <other.*>; public <a> = <b>;", other="\npublic <b> = [go;")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lights on # main\nlights off // other\n",
+        "lights on /1e-20/\nlights off;\n",
+        f"{HEADER}public <a> = lights on\n   # the main one\n | lights off;",
+    ],
+)
+def test_comments_and_thresholds_are_not_said(read, content):
+    assert set(sentences(read(content), most_words=8)) == {"lights on", "lights off"}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("stop\nlights on; lights off", "line 2: holds a semicolon"),
+        (f"{HEADER}public <a> = (please)? stop;", r"line 3: JSGF has no \? operator"),
+        (f"{HEADER}import <numbers.gram>;", r"write <numbers.\*>"),
+    ],
+)
+def test_habits_from_other_notations_get_a_remedy(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content, numbers="grammar numbers; public <digit> = one;")
