@@ -25,6 +25,11 @@ def _parameter_facts(subject, declared):
     if get_origin(value_type) is Literal:
         description = "choice"
         yield from (f"{subject} accepts {choice}" for choice in get_args(value_type))
+    elif declared.name == "language" and getattr(declared.annotation.__metadata__[0], "callback", None):
+        # A choice that is too long to list, and is checked by a function. That raises if it refuses a code.
+        description = "choice"
+        check = declared.annotation.__metadata__[0].callback
+        yield from (f"{subject} accepts {check(code)}" for code in ("en", "vi", "pt"))
     elif get_origin(value_type) is list:
         description = f"list of {get_args(value_type)[0].__name__}"
     else:
