@@ -8,6 +8,7 @@ from pathlib import Path
 
 from relisten.common.atomic import write_text
 from relisten.common.errors import InputError
+from relisten.common.progress import without_repeats
 from relisten.common.text import PathLike
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.first_pass.ctc.engine import CtcEngine
@@ -53,8 +54,9 @@ def run(
         check_peer(peer)
     folder = Path(output)
     most_s = None if minutes is None else 60 * minutes
-    speech = Excerpts(field.read_speech(part), folder).whole_recordings(most_s)
-    dev_speech = Excerpts(field.read_speech("dev"), folder).whole_recordings(most_s) if peer else None
+    with without_repeats():
+        speech = Excerpts(field.read_speech(part), folder).whole_recordings(most_s)
+        dev_speech = Excerpts(field.read_speech("dev"), folder).whole_recordings(most_s) if peer else None
     claim_folder(folder)
     model = Steps(engine=engine, language="en", preset="balanced", jobs=1).build(field.text, folder / "model")
 

@@ -15,6 +15,7 @@ from relisten.acoustic.neural.sources import resolve_source
 from relisten.acoustic.neural.wav2vec2.conversion import SAMPLE_RATE
 from relisten.acoustic.neural.wav2vec2.label_files import BLANK
 from relisten.common.errors import InputError
+from relisten.common.progress import without_repeats
 from relisten.common.text import PathLike
 from relisten.corpora.speech_corpus import SpeechCorpus
 from relisten.decoder.first_pass.ctc.engine import CtcEngine
@@ -52,7 +53,7 @@ class CtcPeer:
     def tune(self, speech: SpeechCorpus) -> list[Results]:
         """The WER of some speech under each alpha and beta. The scores come from our copy of the network."""
         weights = list(product(_ALPHAS, _BETAS))
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, without_repeats():
             files = {name: str(Path(folder, f"{number}.npy")) for number, name in enumerate(speech.audio)}
             for name, audio in speech.audio.items():
                 segments = self._engine.segments(read_audio(audio, SAMPLE_RATE))
@@ -67,7 +68,7 @@ class CtcPeer:
 
     def transcribe(self, speech: SpeechCorpus, network: str, alpha: float, beta: float) -> Results:
         """The `texts`, and the `cost` of the whole process. The peer is spared reading and resampling the formats."""
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, without_repeats():
             files = {name: str(Path(folder, f"{number}.wav")) for number, name in enumerate(speech.audio)}
             for name, audio in speech.audio.items():
                 soundfile.write(files[name], np.concatenate(list(read_audio(audio, SAMPLE_RATE))), SAMPLE_RATE, "FLOAT")

@@ -53,7 +53,9 @@ class WrittenForms:
         kinds = "".join(" " if character == " " else "l" if is_letter(character) else "p" for character in text)
         self._words = [
             _WrittenWord(
-                *(text[slice(*match.span(part))].replace(" ", "") for part in ("opening", "core", "closing")),
+                opening=text[slice(*match.span("opening"))],
+                core=text[slice(*match.span("core"))],
+                closing=text[slice(*match.span("closing"))].replace(" ", ""),
                 start=times_s[match.start("core")],
                 end=times_s[match.end("core") - 1],
             )

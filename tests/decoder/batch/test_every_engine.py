@@ -131,7 +131,10 @@ def test_an_interrupted_recording_resumes_at_its_next_segment(tmp_path, model, r
     assert (transcribe(), starts) == (expected, [])
 
 
-def test_a_killed_workers_files_go_to_the_other(tmp_path, clips, model, recogniser, cluster, monkeypatch):
+def test_a_killed_workers_files_go_to_the_other(tmp_path, clips, model, recogniser, request, monkeypatch):
+    if model.name == RANDOM_CTC:
+        pytest.skip("the tiny network ends the batch before a worker can be killed")
+    cluster = request.getfixturevalue("cluster")
     audio = clips(*(f"{folder}/{n}.wav" for folder in "ab" for n in range(5)))
     expected = [recogniser.transcribe(file) for file in sorted(audio.rglob("*.wav"))]
     (audio / "bad.wav").write_text("no audio")
