@@ -52,7 +52,7 @@ def individual_lm(
     explains them.
 
     `stop_words` is "en", "vi" or "pt", a file, or a number of the most frequent words. By default it is the language's
-    list, or with no language the most frequent words.
+    list, or if there is none the most frequent words.
     """
     options = {
         "cache": cache,
@@ -72,7 +72,9 @@ def individual_lm(
     _check_replaceable(folder)
     check_outside(folder, paths)
 
-    stop_list = _read_stop_list(language if stop_words is None else stop_words, language, encoding)
+    if stop_words is None and language in STOP_WORD_LANGUAGES:
+        stop_words = language
+    stop_list = _read_stop_list(stop_words, language, encoding)
     held_out_text = None if held_out is None else read_corpus(as_paths(held_out), language, encoding)
     corpus = read_corpus(paths, language, encoding)
     index = _build_index(corpus, stop_list)

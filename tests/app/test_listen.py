@@ -115,4 +115,5 @@ def test_whisper_hears_speech_through_the_microphone_in_noise_and_no_words_in_no
         finals = [line for line in map(json.loads, process.stdout) if line["final"]]
         assert process.wait() == 0
     assert "steer for the" in " ".join(line["text"] for line in finals)
-    assert finals[-1]["end"] - finals[0]["start"] < len(SAMPLES) / RATE + 1
+    words = [word for line in finals for word in line["words"]]
+    assert words[-1]["end"] - words[0]["start"] < len(SAMPLES) / RATE + 0.5
