@@ -76,7 +76,7 @@ def _score(finished: Mapping[str, Results], part: str) -> Results:
     pooled: dict[str, dict[str, list[tuple[Scored, Scored]]]] = {}
     for name, result in finished.items():
         normalise = cache(_normaliser(result["language"]))
-        families = {
+        families: Results = {
             family: {key: value for key, value in trial.items() if key not in _WEIGHTINGS} | {"scores": {}}
             for family, trial in result["families"].items()
         }
