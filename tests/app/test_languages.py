@@ -4,9 +4,13 @@ import pytest
 
 import relisten
 from relisten import InputError
+from relisten.acoustic.audio import read_audio
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
+from relisten.decoder.first_pass.registry import find_engine
 from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
+from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
 from relisten.decoder.model.folder import ModelFolder
+from relisten.decoder.options import RecognitionOptions
 from support.outside import require
 from support.sailing import CLIP
 
@@ -40,6 +44,25 @@ def test_a_model_transcribes_with_hotwords(tmp_path, language):
     words = recogniser.transcribe(CLIP, hotwords=["Großsegel"]).words
     assert words
     assert all(0 <= word.confidence <= 1 and word.start <= word.end for word in words)
+
+
+def test_text_leaves_the_anchor_alone_in_a_language_with_no_weights_of_its_own(tmp_path, monkeypatch):
+    try:
+        WhisperNetwork.open(ENGINE)
+    except InputError as error:
+        require(False, f"{ENGINE} ({error})")
+    build(tmp_path, "de", engine=ENGINE)
+    monkeypatch.delattr(GuidedSearch, "run")
+    anchors = []
+    for options in (
+        RecognitionOptions(engine=ENGINE, language="de"),
+        RecognitionOptions().with_inputs(model=tmp_path / "model"),
+    ):
+        engine = find_engine(options).load()
+        segment = next(engine.segments(read_audio(CLIP, engine.sample_rate)))
+        anchors.append(engine.draft(segment).words)
+    assert anchors[0]
+    assert anchors[0] == anchors[1]
 
 
 def test_an_individual_word_model_needs_no_stop_list(tmp_path):

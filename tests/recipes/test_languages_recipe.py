@@ -1,13 +1,16 @@
 import io
 import shutil
 import tarfile
+from collections import Counter
 
 import pytest
 
 import relisten
 from relisten import InputError
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
+from relisten.decoder.lattice.weights import Weights
 from relisten.recipes.fields.steps import Steps
+from relisten.recipes.languages.fitting import harmless_weights
 from support.outside import require
 from support.sailing import CLIP, SPOKEN
 
@@ -37,6 +40,13 @@ def test_only_the_training_text_is_used_and_the_changes_add_up(data, tmp_path, m
     added_errors = one_set["against"]["difference"] * one_set["reference_words"]
     assert sum(passage["change"] for passage in one_set["changes"]) == round(added_errors)
     assert "vi own-test" in (tmp_path / "out/report.html").read_text()
+
+
+def test_no_gain_with_matching_text_pays_for_harm_with_other_text():
+    grid = mild, middling, strong = Weights(language=0.1), Weights(language=0.3), Weights(language=0.6)
+    matching = Counter({None: 50, mild: 48, middling: 45, strong: 30})
+    other = Counter({None: 20, mild: 19, middling: 20, strong: 21})
+    assert harmless_weights([matching, other], grid) == middling
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ class CandidateSearch:
         return self._weighed(detours, proposals, anchor, predictor, partial(self._sound_distance, anchor.words))
 
     def guided_candidates(self, guided: GuidedAnchor, predictor: Predictor) -> list[Candidate]:
-        """The same for a guided search's anchor. Its rivals and the proposals by context compete too."""
+        """The same in a language with no general model. Any rivals and the proposals by context compete too."""
         assert self._field.guidance
         guide, proposer = self._field.guidance
         anchor = guided.anchor
@@ -72,10 +72,13 @@ class CandidateSearch:
         by_context, terms = proposer.propose(anchor.words, most)
         edits = [*guided.rivals, *score_edits(by_context, anchor, predictor, self._prompter.tokeniser)]
         edits += self._detours(anchor, predictor)
-        edits = [one for one in distinct_edits(edits, anchor.words) if not guide.count_malformed(" ".join(one.words))]
+        edits = distinct_edits(edits, anchor.words)
+        if guide:
+            edits = [one for one in edits if not guide.count_malformed(" ".join(one.words))]
+        hotword_weight = guide.hotword_weight if guide else 1.0
         proposals = [*self._field.proposer.propose(anchor.words, self._preset.proposals), *terms]
         return [
-            replace(one, hotword_gain=guide.hotword_weight * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
+            replace(one, hotword_gain=hotword_weight * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
             for one in self._weighed(edits, proposals, anchor, predictor, guided.added_departure)
         ]
 

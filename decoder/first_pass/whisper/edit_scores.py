@@ -1,6 +1,6 @@
 """How the evidence for an edit adds up.
 
-`recipes/fields/fitting.py` fits the English weights on dev, and `recipes/languages/fitting.py` the Vietnamese ones.
+`recipes/fields/fitting.py` fits the English weights on dev, and `recipes/languages/fitting.py` the others.
 """
 
 from dataclasses import replace
@@ -12,11 +12,12 @@ from relisten.decoder.lattice.weights import RescoringWeights
 
 # For pass 2, whose language model is the field's log ratio. A sentence ends where Whisper's punctuation says.
 WHISPER_WEIGHTS = RescoringWeights(language=0.44, word=-0.41, sentence_break=None, unknown=-0.36)
-# The same after a guided search in Vietnamese, where Whisper is weak. They overrule it too often where it is strong, so
-# other languages keep the English weights.
+# The same for a ratio to the text's own unigrams, in a language with no weights of its own. English stood in for those.
+OTHER_LANGUAGE_WEIGHTS = replace(WHISPER_WEIGHTS, language=0.25, word=0.0)
+# The same after a guided search in Vietnamese, where Whisper is weak. They overrule it too often where it is strong.
 VIETNAMESE_WEIGHTS = RescoringWeights(language=0.9, word=-1.5, sentence_break=None, unknown=-2.5)
 # In that search itself, a greater language weight fills the beam with fluent text. It was tried on dev, not fitted.
-_VIETNAMESE_SEARCH_WEIGHTS = replace(VIETNAMESE_WEIGHTS, language=0.75)
+GUIDED_SEARCH_WEIGHTS = replace(VIETNAMESE_WEIGHTS, language=0.75)
 # Where a segment's words are much less likely in the field than in general, the text is of another subject.
 _LANGUAGE_SCALE_BY_LOG_RATIO = {-12.0: 0.2, -2.0: 1.0}
 
@@ -30,19 +31,14 @@ class Evidence(NamedTuple):
     prompt_gain: float
     # 1 if it was. Any prompted word gains something, whether or not it was said.
     prompted: float
-    # The edit distance between the sounds of the old words and the new. After a guided search, it is how much further
-    # the new words take the anchor from the sounds of the unbiased transcript, and may be negative.
+    # The edit distance between the sounds of the old words and the new. With no general model, it is how much further
+    # the new words take the anchor from the sounds of the unbiased transcript. A guided anchor's may be negative.
     sound_distance: float
 
 
 EVIDENCE_WEIGHTS = Evidence(log_odds=1.0, prompt_gain=0.84, prompted=-1.27, sound_distance=-0.1)
 # The guided search weighs the sounds alike. That weight too was tried on dev, not fitted.
 GUIDED_EVIDENCE_WEIGHTS = EVIDENCE_WEIGHTS._replace(sound_distance=-1.0)
-
-
-def guided_search_weights(language: str) -> RescoringWeights:
-    """The weights of the text in a language's guided search."""
-    return _VIETNAMESE_SEARCH_WEIGHTS if language == "vi" else WHISPER_WEIGHTS
 
 
 def language_scale(log_ratio: float) -> float:

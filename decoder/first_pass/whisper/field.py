@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
-from relisten.decoder.first_pass.whisper.edit_scores import guided_search_weights
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
 from relisten.decoder.first_pass.whisper.general_model import general_model
 from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.hotwords import Hotwords
@@ -28,7 +28,8 @@ _MOST_TEXT_WORDS = 50_000
 class Guidance(NamedTuple):
     """What the field's n-grams give to pass 1 in a language that has no general model."""
 
-    guide: Guide
+    # Only Vietnamese has a guided search. Where Whisper is strong, its own beam search makes a better anchor.
+    guide: Guide | None
     proposer: ContextProposer
 
 
@@ -49,7 +50,7 @@ class Field:
         entries = [*text, *self.hotwords.entries]
         self.proposer = Proposer(entries, options.language)
         in_general = Unigrams(general) if general else {}
-        self.respeller = Respeller(entries, in_general)
+        self.respeller = Respeller([*_trusted_spellings(text, options), *self.hotwords.entries], in_general)
         probabilities = dict(in_text)
         for entry in self.hotwords.entries:
             key = spelling_key(entry.written)
@@ -60,20 +61,30 @@ class Field:
 
     @cached_property
     def guidance(self) -> Guidance | None:
-        """The tools of the guided search, if the language and the model call for one."""
+        """The tools that use the n-grams in pass 1, if the language and the model call for them."""
         ngrams = _field_ngrams(self._options) if is_guided(self._options) else None
         if not ngrams:
             return None
         return _guidance(ngrams, tuple(entry.written for entry in self._text), self._options.language)
 
 
+def _trusted_spellings(text: Sequence[Entry], options: RecognitionOptions) -> Sequence[Entry]:
+    """The text's entries whose spelling may overrule Whisper's.
+
+    With no general model, a word passes for a term just by being rare in the text, as "flag-ship" may be. So in a
+    language that has no weights of its own, only words with a capital are trusted.
+    """
+    if options.language == "vi" or not is_guided(options):
+        return text
+    return [entry for entry in text if not entry.written.islower()]
+
+
 @lru_cache(1)
 def _guidance(ngrams: HashedTable, written_forms: tuple[str, ...], language: str) -> Guidance:
     """It takes a second to make, and new hotwords leave it as it is."""
     spellings = {spelling_key(form): form for form in written_forms}
-    return Guidance(
-        Guide(ngrams, language, guided_search_weights(language)), ContextProposer(ngrams, spellings, language)
-    )
+    guide = Guide(ngrams, language, GUIDED_SEARCH_WEIGHTS) if language == "vi" else None
+    return Guidance(guide, ContextProposer(ngrams, spellings, language))
 
 
 def background_model(options: RecognitionOptions) -> HashedTable | None:

@@ -1,4 +1,4 @@
-"""The field's n-grams as a guide to Whisper's search, word by word, in a language that has no general model.
+"""The field's n-grams as a guide to Whisper's search, word by word, in Vietnamese.
 
 A finished word scores by the log ratio that pass 2 uses. A half-spelled one scores as all the words with its prefix do
 together. The spellings are sorted, so those are one range, and their probability is a difference of cumulative sums.
@@ -68,8 +68,6 @@ class Guide:
 
     def count_malformed(self, written: str) -> int:
         """How many strings in some words are no Vietnamese syllable, no loan and no word of the text."""
-        if self.language != "vi":
-            return 0
         suspects = filter(is_malformed, spoken_words(written, self.language))
         return int(np.count_nonzero(self._ngrams.word_ids(suspects) == UNKNOWN))
 
@@ -96,12 +94,11 @@ class Guide:
         return self._weights.language * float(score), tuple(states[0].tolist())
 
     def _ids_by_spelling(self) -> dict[bytes, int]:
-        """The commonest words. Vietnamese adds every syllable, with its tone mark in either place."""
+        """The commonest words and every syllable, with its tone mark in either place."""
         commonest = Unigrams(self._ngrams).commonest_ids(_MOST_SPELLED_WORDS)
         ids = {"": UNKNOWN} | {self._ngrams.words[index]: index for index in commonest.tolist()}
-        if self.language == "vi":
-            ids = dict.fromkeys(all_syllables(), UNKNOWN) | ids
-            ids = {newer_spelling(word): index for word, index in ids.items()} | ids
+        ids = dict.fromkeys(all_syllables(), UNKNOWN) | ids
+        ids = {newer_spelling(word): index for word, index in ids.items()} | ids
         return {word.encode(): index for word, index in ids.items()}
 
     def _compute_sums(self, state: State) -> tuple[Doubles, float]:

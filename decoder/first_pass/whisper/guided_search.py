@@ -65,7 +65,10 @@ class _Hypothesis:
 
 
 class GuidedAnchor:
-    """A guided search's best transcript, the `anchor`, and the edits that make its `rivals`."""
+    """A guided search's best transcript, the `anchor`, and the edits that make its `rivals`.
+
+    With no such search, the anchor is the unbiased transcript itself, and has no rivals.
+    """
 
     def __init__(self, anchor: Anchor, rivals: list[Edit], departure: Departure) -> None:
         self.anchor = anchor

@@ -8,7 +8,12 @@ from relisten.acoustic.neural.cache import CachedModel, cached_model
 from relisten.acoustic.neural.sources import ModelSource
 from relisten.decoder.first_pass.engine import Engine, EngineSpec
 from relisten.decoder.first_pass.whisper.calibration import calibrated_confidences
-from relisten.decoder.first_pass.whisper.edit_scores import VIETNAMESE_WEIGHTS, WHISPER_WEIGHTS, language_scale
+from relisten.decoder.first_pass.whisper.edit_scores import (
+    OTHER_LANGUAGE_WEIGHTS,
+    VIETNAMESE_WEIGHTS,
+    WHISPER_WEIGHTS,
+    language_scale,
+)
 from relisten.decoder.lattice.traits import LatticeTraits
 from relisten.decoder.lattice.weights import WeightGrid
 from relisten.decoder.options import RecognitionOptions
@@ -18,6 +23,7 @@ WHISPER_TRAITS = LatticeTraits(
     weights=WHISPER_WEIGHTS, punctuated=True, language_scale=language_scale, calibration=calibrated_confidences
 )
 _VIETNAMESE_TRAITS = replace(WHISPER_TRAITS, weights=VIETNAMESE_WEIGHTS, language_scale=None)
+_OTHER_LANGUAGE_TRAITS = replace(WHISPER_TRAITS, weights=OTHER_LANGUAGE_WEIGHTS)
 _LANGUAGE_WEIGHTS = (0.15, 0.25, 0.35, 0.44, 0.55, 0.7, 0.9)
 _WORD_BONUSES = (-1.2, -0.8, -0.41, 0.0, 0.4)
 _VIETNAMESE_GRID = WeightGrid(
@@ -61,7 +67,9 @@ class WhisperSpec(EngineSpec):
 
     @property
     def traits(self) -> LatticeTraits:
-        return _VIETNAMESE_TRAITS if self._is_guided_vietnamese else WHISPER_TRAITS
+        if self._is_guided_vietnamese:
+            return _VIETNAMESE_TRAITS
+        return _OTHER_LANGUAGE_TRAITS if is_guided(self.options) else WHISPER_TRAITS
 
     def load(self) -> Engine:
         from relisten.decoder.first_pass.whisper.engine import WhisperEngine

@@ -12,9 +12,10 @@ from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import Beam, beam_search
 from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateSearch
+from relisten.decoder.first_pass.whisper.departure import Departure
 from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.guide import Guide
-from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
+from relisten.decoder.first_pass.whisper.guided_search import GuidedAnchor, GuidedSearch
 from relisten.decoder.first_pass.whisper.no_speech import is_no_speech
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
@@ -107,16 +108,20 @@ class WindowDecoder:
         start = prompter.first_prediction(start)
         most_tokens = self._network.sizes.text_positions // 2 - len(prompter.known_tokens)
         guidance = self._field.guidance
-        beam = _GREEDY if guidance else self._preset.anchor_beam
+        guide = guidance.guide if guidance else None
+        beam = _GREEDY if guide else self._preset.anchor_beam
         path = beam_search(predictor, start, self._tokeniser.end_of_text, beam, most_tokens)
         anchor = Anchor(path, self._tokeniser.token_bytes)
         if is_no_speech(anchor, tree, self._tokeniser.no_speech):
             return Draft([], [], [], [])
         search = CandidateSearch(self._field, prompter, self._preset)
-        if guidance:
-            guided = self._guided_search(anchor, predictor, guidance.guide, prompter.known).run(most_tokens)
+        if guide:
+            guided = self._guided_search(anchor, predictor, guide, prompter.known).run(most_tokens)
             anchor = guided.anchor
             candidates = search.guided_candidates(guided, predictor)
+        elif guidance:
+            unbiased = GuidedAnchor(anchor, [], Departure(anchor.words, prompter.language))
+            candidates = search.guided_candidates(unbiased, predictor)
         else:
             candidates = search.candidates(anchor, predictor)
         return Draft(

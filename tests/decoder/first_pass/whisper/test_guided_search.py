@@ -7,7 +7,7 @@ import pytest
 
 from relisten.decoder.first_pass.whisper.beam_search import Beam
 from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
-from relisten.decoder.first_pass.whisper.edit_scores import guided_search_weights
+from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
 from relisten.decoder.first_pass.whisper.edits import distinct_edits
 from relisten.decoder.first_pass.whisper.guide import Guide
 from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
@@ -36,7 +36,7 @@ def ngrams():
 
 @pytest.fixture(scope="module")
 def guide(ngrams):
-    return Guide(ngrams, "vi", guided_search_weights("vi"))
+    return Guide(ngrams, "vi", GUIDED_SEARCH_WEIGHTS)
 
 
 def search(guide, probabilities, hotwords=(), known=()):
