@@ -7,8 +7,10 @@ from relisten import InputError
 from relisten.acoustic.audio import read_audio
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.registry import find_engine
+from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
 from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
+from relisten.decoder.first_pass.whisper.vocabulary import Entry
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.options import RecognitionOptions
 from support.outside import require
@@ -63,6 +65,13 @@ def test_text_leaves_the_anchor_alone_in_a_language_with_no_weights_of_its_own(t
         anchors.append(engine.draft(segment).words)
     assert anchors[0]
     assert anchors[0] == anchors[1]
+
+
+def test_only_a_rare_word_with_a_capital_overrules_whispers_spelling(tmp_path):
+    build(tmp_path, "de", engine=ENGINE)
+    rare = [Entry(written, "", 1e-7, 1e-7) for written in ("hier-her", "McPom")]
+    respeller = Field(rare, RecognitionOptions().with_inputs(model=tmp_path / "model"), [b" a"]).respeller
+    assert list(map(respeller.respell, ["hierher", "Mcpom"])) == ["hierher", "McPom"]
 
 
 def test_an_individual_word_model_needs_no_stop_list(tmp_path):
