@@ -37,9 +37,10 @@ _VIETNAMESE_GRID = [
     replace(VIETNAMESE_WEIGHTS, language=language, word=word, unknown=unknown)
     for language, word, unknown in product((0.6, 0.75, 0.9, 1.05), (-0.5, -1.5, -2.5, -3.5), (-1.0, -2.5, -4.0))
 ]
+# English has few inflections that a text lacks, so it cannot stand in for the weight of an unknown word.
 _STAND_IN_GRID = [
-    replace(WHISPER_WEIGHTS, language=language, word=word, unknown=unknown)
-    for language, word, unknown in product((0.15, 0.25, 0.35, 0.44, 0.6), (0.0, -0.41), (-0.36, -3.0))
+    replace(WHISPER_WEIGHTS, language=language, word=word)
+    for language, word in product((0.15, 0.25, 0.35, 0.44, 0.6), (0.0, -0.41))
 ]
 # The errors under each of some weights. Under None are those of pass 1's anchors.
 GridErrors = Counter[Weights | None]

@@ -77,9 +77,10 @@ class CandidateSearch:
             edits = [one for one in edits if not guide.count_malformed(" ".join(one.words))]
         hotword_weight = guide.hotword_weight if guide else 1.0
         proposals = [*self._field.proposer.propose(anchor.words, self._preset.proposals), *terms]
+        departure = guided.added_departure if guide else partial(_departure_unless_preferred, guided)
         return [
             replace(one, hotword_gain=hotword_weight * one.hotword_gain, weights=GUIDED_EVIDENCE_WEIGHTS)
-            for one in self._weighed(edits, proposals, anchor, predictor, guided.added_departure)
+            for one in self._weighed(edits, proposals, anchor, predictor, departure)
         ]
 
     def _detours(self, anchor: Anchor, predictor: Predictor) -> list[Edit]:
@@ -138,6 +139,11 @@ def _evidence(edit: Edit, distance: float, prompted_log_odds: float | None) -> E
         return Evidence(edit.log_odds, prompt_gain=0.0, prompted=0.0, sound_distance=distance)
     gain = prompted_log_odds - edit.log_odds
     return Evidence(edit.log_odds, prompt_gain=gain, prompted=1.0, sound_distance=distance)
+
+
+def _departure_unless_preferred(unbiased: GuidedAnchor, edit: Edit) -> float:
+    """The price of departing guards against the text. An edit that Whisper itself prefers would win with no text."""
+    return 0.0 if edit.log_odds > 0 else unbiased.added_departure(edit)
 
 
 def _promise(proposal: Proposal) -> float:

@@ -124,6 +124,8 @@ def _field_ngrams(options: RecognitionOptions) -> HashedTable | None:
     path = options.lm or (options.model.second_pass if options.model else None)
     if path and path.is_dir():
         path /= NGRAM_LM_FILE
+        if not path.is_file() and options.model:  # a folder of one of the paper's models has no n-grams
+            path = options.model.second_pass
     if not (path and path.is_file()):
         return None
     status = path.stat()
