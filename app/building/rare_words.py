@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from relisten.decoder.first_pass.whisper.general_model import general_model
-from relisten.decoder.first_pass.whisper.vocabulary import TERM_PROBABILITY, phrase_probabilities, unigram_probabilities
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model
+from relisten.decoder.first_pass.whisper.terms.vocabulary import (
+    TERM_PROBABILITY,
+    phrase_probabilities,
+    unigram_probabilities,
+)
 from relisten.lexicon.normalise import spoken_words
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from relisten.common.errors import InputError
-from relisten.decoder.first_pass.whisper.general_model import general_model
-from relisten.decoder.first_pass.whisper.vocabulary import TERM_PROBABILITY, unigram_probabilities
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model
+from relisten.decoder.first_pass.whisper.terms.vocabulary import TERM_PROBABILITY, unigram_probabilities
 from relisten.decoder.model.folder import ModelFolder
 from relisten.evaluation.normalisers import Normaliser
 from relisten.evaluation.term_errors import TermSet

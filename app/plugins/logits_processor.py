@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from relisten.common.errors import InputError
-from relisten.decoder.first_pass.whisper.lookahead import Lookahead
+from relisten.decoder.first_pass.whisper.terms.lookahead import Lookahead
 from relisten.lm.arrays import Floats, Ints
 
 # The open word is found again at each step, among so many of the latest tokens.

@@ -11,7 +11,7 @@ from relisten.decoder.external.correcting import Corrector
 from relisten.decoder.external.hotword_bias import HotwordBias
 from relisten.decoder.external.kinds import INPUT_KINDS
 from relisten.decoder.external.options import RescoringOptions
-from relisten.decoder.first_pass.whisper.general_model import general_model, ratio_to_general
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model, ratio_to_general
 from relisten.decoder.lattice.compounds import split_words
 from relisten.decoder.lattice.formats.source import Source
 from relisten.decoder.lattice.weights import RescoringWeights, Weights, as_rescoring_weights

@@ -23,9 +23,9 @@ from relisten.decoder.first_pass.whisper.candidates import Candidate
 from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
 from relisten.decoder.first_pass.whisper.edit_scores import Evidence
 from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits
-from relisten.decoder.first_pass.whisper.field import Field, read_text_entries
-from relisten.decoder.first_pass.whisper.phrase_case import with_phrase_case
-from relisten.decoder.first_pass.whisper.proposals import Proposal
+from relisten.decoder.first_pass.whisper.terms.field import Field, read_text_entries
+from relisten.decoder.first_pass.whisper.terms.phrase_case import with_phrase_case
+from relisten.decoder.first_pass.whisper.terms.proposals import Proposal
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.decoder.first_pass.whisper.word_times import Span
 from relisten.decoder.first_pass.whisper.written_word import bare

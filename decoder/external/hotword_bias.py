@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from relisten.decoder.first_pass.whisper.field import Field
-from relisten.decoder.first_pass.whisper.hotwords import matching_key
+from relisten.decoder.first_pass.whisper.terms.field import Field
+from relisten.decoder.first_pass.whisper.terms.hotwords import matching_key
 from relisten.decoder.first_pass.whisper.written_word import without_possessive
 from relisten.decoder.lattice.graph import Lattice
 from relisten.decoder.lattice.weights import Weights

@@ -7,9 +7,9 @@ import numpy as np
 from rapidfuzz.distance import LCSseq
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
-from relisten.decoder.first_pass.whisper.general_model import general_model
-from relisten.decoder.first_pass.whisper.sound_alikes import sound_distance
-from relisten.decoder.first_pass.whisper.vocabulary import spoken_form, word_sound_keys
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import sound_distance
+from relisten.decoder.first_pass.whisper.terms.vocabulary import spoken_form, word_sound_keys
 from relisten.decoder.first_pass.whisper.written_word import bare
 from relisten.decoder.lattice.weights import RescoringWeights
 from relisten.lm.ngram.corpus import UNKNOWN

@@ -8,8 +8,8 @@ from pathlib import Path
 from relisten.common.atomic import write_text
 from relisten.common.documents.paragraphs import split_documents
 from relisten.corpora.training_text import read_corpus
-from relisten.decoder.first_pass.whisper.general_model import general_model
-from relisten.decoder.first_pass.whisper.vocabulary import TERM_PROBABILITY, unigram_probabilities
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model
+from relisten.decoder.first_pass.whisper.terms.vocabulary import TERM_PROBABILITY, unigram_probabilities
 
 _SEED = 0
 _SENTENCE_BREAK = re.compile(r"(?<=[.?!])\s+")

@@ -19,9 +19,9 @@ from unittest.mock import patch
 
 from relisten.corpora.speech_corpus import SpeechCorpus, read_speech_corpus
 from relisten.decoder.first_pass.registry import find_engine
-from relisten.decoder.first_pass.whisper import field, general_model
 from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS, VIETNAMESE_WEIGHTS, WHISPER_WEIGHTS
 from relisten.decoder.first_pass.whisper.engine import WhisperEngine
+from relisten.decoder.first_pass.whisper.terms import field, general_model
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.decoder.lattice.paths import best_paths
 from relisten.decoder.lattice.weights import Weights

@@ -18,7 +18,7 @@ from relisten.corpora.transcript_lists import read_transcripts
 from relisten.decoder.external.adapter import ExternalAdapter
 from relisten.decoder.external.options import RescoringOptions
 from relisten.decoder.external.text_edits import CONTEXT_WORDS, TextEvidence
-from relisten.decoder.first_pass.whisper.vocabulary import spoken_form
+from relisten.decoder.first_pass.whisper.terms.vocabulary import spoken_form
 from relisten.evaluation.normalisers import find_normaliser
 from relisten.lm.arrays import Doubles
 from relisten.lm.interface import LanguageModel

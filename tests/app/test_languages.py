@@ -7,10 +7,10 @@ from relisten import InputError
 from relisten.acoustic.audio import read_audio
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.registry import find_engine
-from relisten.decoder.first_pass.whisper.field import Field
-from relisten.decoder.first_pass.whisper.general_model import ratio_to_general
-from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
-from relisten.decoder.first_pass.whisper.vocabulary import Entry
+from relisten.decoder.first_pass.whisper.guided.guided_search import GuidedSearch
+from relisten.decoder.first_pass.whisper.terms.field import Field
+from relisten.decoder.first_pass.whisper.terms.general_model import ratio_to_general
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry
 from relisten.decoder.model.folder import ModelFolder
 from relisten.decoder.options import RecognitionOptions
 from support.outside import require

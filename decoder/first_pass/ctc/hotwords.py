@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relisten.decoder.first_pass.whisper.vocabulary import phrase_probabilities
+from relisten.decoder.first_pass.whisper.terms.vocabulary import phrase_probabilities
 from relisten.lexicon.terms.term_lists import Term
 from relisten.lm.arrays import Floats, Ints
 from relisten.lm.interface import LanguageModel

@@ -12,16 +12,16 @@ from relisten.decoder.first_pass.whisper.edit_scores import (
     edit_score,
 )
 from relisten.decoder.first_pass.whisper.edits import change_of, distinct_edits, share_repeated_scores
-from relisten.decoder.first_pass.whisper.field import Field
 from relisten.decoder.first_pass.whisper.forcing import score_edits, score_edits_after_prompt
 from relisten.decoder.first_pass.whisper.fused_search import FusedSearch
-from relisten.decoder.first_pass.whisper.guided_search import GuidedAnchor
+from relisten.decoder.first_pass.whisper.guided.guided_search import GuidedAnchor
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
-from relisten.decoder.first_pass.whisper.proposals import Proposal
-from relisten.decoder.first_pass.whisper.sound_alikes import sound_distance
+from relisten.decoder.first_pass.whisper.terms.field import Field
+from relisten.decoder.first_pass.whisper.terms.proposals import Proposal
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import sound_distance
+from relisten.decoder.first_pass.whisper.terms.vocabulary import word_sound_keys
 from relisten.decoder.first_pass.whisper.token_scores import Predictor
-from relisten.decoder.first_pass.whisper.vocabulary import word_sound_keys
 
 # A proposal is scored again under a prompt if its log odds and its entry's log ratio add up to at least this.
 _LEAST_PROMPTED_PROMISE = -9.0

@@ -11,14 +11,14 @@ from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.common.side_by_side import map_side_by_side
 from relisten.decoder.first_pass.engine import Decider, Engine, Segment
 from relisten.decoder.first_pass.whisper.draft_lattice import draft_lattice
-from relisten.decoder.first_pass.whisper.field import Field, background_model, read_text_entries
-from relisten.decoder.first_pass.whisper.general_model import general_model_file, ratio_to_general
-from relisten.decoder.first_pass.whisper.partials import PartialDecoder
-from relisten.decoder.first_pass.whisper.phrase_case import with_phrase_case
+from relisten.decoder.first_pass.whisper.live.partials import PartialDecoder
+from relisten.decoder.first_pass.whisper.live.rolling_window import LiveWindow
+from relisten.decoder.first_pass.whisper.live.streaming import WhisperStream, warm_up
 from relisten.decoder.first_pass.whisper.presets import WHISPER_PRESETS
-from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
 from relisten.decoder.first_pass.whisper.spec import WhisperSpec
-from relisten.decoder.first_pass.whisper.streaming import WhisperStream, warm_up
+from relisten.decoder.first_pass.whisper.terms.field import Field, background_model, read_text_entries
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model_file, ratio_to_general
+from relisten.decoder.first_pass.whisper.terms.phrase_case import with_phrase_case
 from relisten.decoder.first_pass.whisper.window_decoder import Draft, WindowDecoder
 from relisten.decoder.lattice.formats.saving import write_weighted_lattices
 from relisten.decoder.lattice.formats.slf import WHISPER_COMMENT

@@ -13,7 +13,7 @@ import numpy as np
 from relisten.acoustic.neural.whisper.tokeniser import WhisperTokeniser
 from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit, has_letters, starts_word, text_of
 from relisten.decoder.first_pass.whisper.beam_search import Beam
-from relisten.decoder.first_pass.whisper.field import Field
+from relisten.decoder.first_pass.whisper.terms.field import Field
 from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor
 from relisten.lm.arrays import Ints
 

@@ -12,14 +12,14 @@ from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import Beam, beam_search
 from relisten.decoder.first_pass.whisper.candidates import Candidate, CandidateSearch
-from relisten.decoder.first_pass.whisper.departure import Departure
-from relisten.decoder.first_pass.whisper.field import Field
-from relisten.decoder.first_pass.whisper.guide import Guide
-from relisten.decoder.first_pass.whisper.guided_search import GuidedAnchor, GuidedSearch
+from relisten.decoder.first_pass.whisper.guided.departure import Departure
+from relisten.decoder.first_pass.whisper.guided.guide import Guide
+from relisten.decoder.first_pass.whisper.guided.guided_search import GuidedAnchor, GuidedSearch
 from relisten.decoder.first_pass.whisper.no_speech import is_no_speech
 from relisten.decoder.first_pass.whisper.presets import Preset
 from relisten.decoder.first_pass.whisper.prompts import Prompter
 from relisten.decoder.first_pass.whisper.skips import cut_before_skip, fits_speech, has_crammed_words
+from relisten.decoder.first_pass.whisper.terms.field import Field
 from relisten.decoder.first_pass.whisper.token_scores import Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import Span, word_times
 from relisten.decoder.output.transcript import Word

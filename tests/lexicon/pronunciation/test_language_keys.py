@@ -2,7 +2,7 @@ import unicodedata
 
 import pytest
 
-from relisten.decoder.first_pass.whisper.sound_alikes import sound_distance
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import sound_distance
 from relisten.lexicon.pronunciation.language_keys import language_keys
 
 

@@ -13,8 +13,8 @@ from relisten.decoder.first_pass.whisper.beam_search import Beam
 from relisten.decoder.first_pass.whisper.edits import distinct_edits, share_repeated_scores
 from relisten.decoder.first_pass.whisper.forcing import score_edits, score_edits_after_prompt
 from relisten.decoder.first_pass.whisper.fused_search import FusedSearch
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
-from relisten.decoder.first_pass.whisper.lookahead import Lookahead
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.terms.lookahead import Lookahead
 from relisten.decoder.first_pass.whisper.token_scores import TOP_TOKENS, _top_tokens
 from support.scripted_whisper import START, ScriptedWhisper
 

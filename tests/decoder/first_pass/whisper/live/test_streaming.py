@@ -12,10 +12,10 @@ from relisten.acoustic.neural.segmenting import speech_windows
 from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.acoustic.neural.whisper.token_tree import TokenTree
 from relisten.decoder.first_pass import pacing
-from relisten.decoder.first_pass.whisper import partials
 from relisten.decoder.first_pass.whisper.engine import WhisperEngine
-from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
-from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
+from relisten.decoder.first_pass.whisper.live import partials
+from relisten.decoder.first_pass.whisper.live.partials import BackgroundPartials, PartialDecoder
+from relisten.decoder.first_pass.whisper.live.rolling_window import LiveWindow
 from support.engines import WHISPER, open_recogniser
 from support.sailing import RATE, SAMPLES
 

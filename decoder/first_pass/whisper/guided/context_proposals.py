@@ -11,9 +11,9 @@ from itertools import accumulate
 import numpy as np
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
-from relisten.decoder.first_pass.whisper.proposals import Proposal
-from relisten.decoder.first_pass.whisper.sound_alikes import SoundIndex
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, Unigrams
+from relisten.decoder.first_pass.whisper.terms.proposals import Proposal
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import SoundIndex
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry, Unigrams
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord, in_place_of
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.pronunciation.language_keys import language_keys

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
-from relisten.decoder.first_pass.whisper.sound_alikes import Match, SoundIndex
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, word_sound_keys
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import Match, SoundIndex
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry, word_sound_keys
 from relisten.decoder.first_pass.whisper.written_word import (
     POSSESSIVE,
     WrittenWord,

@@ -17,10 +17,10 @@ from itertools import accumulate, pairwise
 from relisten.acoustic.neural.whisper.tokeniser import WhisperTokeniser
 from relisten.decoder.first_pass.whisper.anchor import Anchor, Edit, has_letters, starts_word, text_of
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath
-from relisten.decoder.first_pass.whisper.departure import Departure, Progress, final_departure
 from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_EVIDENCE_WEIGHTS
-from relisten.decoder.first_pass.whisper.guide import Guide, State
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.guided.departure import Departure, Progress, final_departure
+from relisten.decoder.first_pass.whisper.guided.guide import Guide, State
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
 from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor
 from relisten.decoder.first_pass.whisper.written_word import bare
 from relisten.lexicon.normalise import spoken_words

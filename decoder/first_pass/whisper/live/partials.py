@@ -10,8 +10,8 @@ from relisten.acoustic.neural.whisper.network import WhisperNetwork
 from relisten.acoustic.neural.whisper.token_tree import TokenTree
 from relisten.decoder.first_pass.whisper.anchor import Anchor
 from relisten.decoder.first_pass.whisper.beam_search import Beam, TokenPath, beam_search
+from relisten.decoder.first_pass.whisper.live.rolling_window import LiveWindow
 from relisten.decoder.first_pass.whisper.prompts import Prompter
-from relisten.decoder.first_pass.whisper.rolling_window import LiveWindow
 from relisten.decoder.first_pass.whisper.token_scores import Prediction, Predictor, suppressed_tokens
 from relisten.decoder.first_pass.whisper.word_times import word_times
 from relisten.decoder.output.transcript import Word

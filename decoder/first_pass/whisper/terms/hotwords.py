@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry, make_entries
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord, bare, without_possessive
 from relisten.lexicon.pronunciation.language_keys import language_keys
 from relisten.lexicon.pronunciation.sound_keys import sound_key_of_phones

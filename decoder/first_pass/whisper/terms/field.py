@@ -5,16 +5,16 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
 from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
-from relisten.decoder.first_pass.whisper.general_model import general_model
-from relisten.decoder.first_pass.whisper.guide import Guide
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
-from relisten.decoder.first_pass.whisper.lookahead import Lookahead
-from relisten.decoder.first_pass.whisper.proposals import Proposer
-from relisten.decoder.first_pass.whisper.respelling import Respeller
+from relisten.decoder.first_pass.whisper.guided.context_proposals import ContextProposer
+from relisten.decoder.first_pass.whisper.guided.guide import Guide
 from relisten.decoder.first_pass.whisper.spec import is_guided
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, Unigrams, make_entries, unigram_probabilities
+from relisten.decoder.first_pass.whisper.terms.general_model import general_model
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.terms.lookahead import Lookahead
+from relisten.decoder.first_pass.whisper.terms.proposals import Proposer
+from relisten.decoder.first_pass.whisper.terms.respelling import Respeller
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry, Unigrams, make_entries, unigram_probabilities
 from relisten.decoder.options import RecognitionOptions
 from relisten.lexicon.terms.written_forms import read_written_forms, spelling_key
 from relisten.lm.file_names import NGRAM_LM_FILE

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from relisten.common.compiling import kernel
-from relisten.decoder.first_pass.whisper.vocabulary import Unigrams
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Unigrams
 from relisten.lm.arrays import Bytes, Doubles, Floats, Ints, Longs
 from relisten.lm.transforms.ratio import GENERAL_OOV_LOG_PROBABILITY
 

@@ -9,8 +9,8 @@ import pytest
 from relisten import Word
 from relisten.acoustic.neural.segmenting import FRAME_S, VadFrame
 from relisten.acoustic.neural.vad import FRAME_SAMPLES
-from relisten.decoder.first_pass.whisper import streaming
-from relisten.decoder.first_pass.whisper.rolling_window import RollingWindow
+from relisten.decoder.first_pass.whisper.live import streaming
+from relisten.decoder.first_pass.whisper.live.rolling_window import RollingWindow
 from relisten.decoder.output.transcript import shift_times
 
 SILENCE = np.zeros(FRAME_SAMPLES, np.float32)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 
 

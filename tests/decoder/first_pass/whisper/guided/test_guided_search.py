@@ -6,12 +6,12 @@ import unicodedata
 import pytest
 
 from relisten.decoder.first_pass.whisper.beam_search import Beam
-from relisten.decoder.first_pass.whisper.context_proposals import ContextProposer
 from relisten.decoder.first_pass.whisper.edit_scores import GUIDED_SEARCH_WEIGHTS
 from relisten.decoder.first_pass.whisper.edits import distinct_edits
-from relisten.decoder.first_pass.whisper.guide import Guide
-from relisten.decoder.first_pass.whisper.guided_search import GuidedSearch
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.guided.context_proposals import ContextProposer
+from relisten.decoder.first_pass.whisper.guided.guide import Guide
+from relisten.decoder.first_pass.whisper.guided.guided_search import GuidedSearch
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
 from relisten.lexicon.terms.term_lists import read_terms
 from relisten.lm.table.hashed import HashedTable
 from support.language_models import train, zipf_text

@@ -13,14 +13,14 @@ from importlib.resources import as_file, files
 from itertools import islice, takewhile
 from threading import Event
 
-from relisten.acoustic.audio import Samples, read_audio
+from relisten.acoustic.audio import Samples, read_audio, until_failure
 from relisten.acoustic.neural.segmenting import FRAME_S, SAMPLE_RATE, VadFrame, classified_frames
 from relisten.common.errors import InputError
 from relisten.decoder.first_pass.endpointing import Endpointer
 from relisten.decoder.first_pass.engine import Decider
 from relisten.decoder.first_pass.pacing import Pace
-from relisten.decoder.first_pass.whisper.partials import BackgroundPartials, PartialDecoder
-from relisten.decoder.first_pass.whisper.rolling_window import LEAD_S, LiveWindow, RollingWindow
+from relisten.decoder.first_pass.whisper.live.partials import BackgroundPartials, PartialDecoder
+from relisten.decoder.first_pass.whisper.live.rolling_window import LEAD_S, LiveWindow, RollingWindow
 from relisten.decoder.output.transcript import Line, Word
 
 # Both passes over a window. It gives the words after the known ones, with times from the window's start, and must
@@ -57,14 +57,13 @@ class WhisperStream:
 
     def lines(self, blocks: Iterable[Samples]) -> Iterator[Line]:
         """Yield partial and final lines. If the source fails, the open line is finished before the error is raised."""
+        failures: list[InputError] = []
         with closing(self._partials):
-            try:
-                for frame in classified_frames(self._pace.timed(blocks)):
-                    yield from self._advance(frame)
-            except InputError:
-                yield from self._end_line()
-                raise
+            for frame in classified_frames(self._pace.timed(until_failure(blocks, failures))):
+                yield from self._advance(frame)
             yield from self._end_line()
+        if failures:
+            raise failures[0]
 
     def _advance(self, frame: VadFrame) -> Iterator[Line]:
         self._window.add_frame(frame)

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from relisten.decoder.first_pass.whisper.edit_scores import WHISPER_WEIGHTS
-from relisten.decoder.first_pass.whisper.vocabulary import Unigrams
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Unigrams
 from relisten.decoder.lattice.weights import Weights
 from relisten.lexicon.normalise import spoken_words
 from relisten.lexicon.punctuation import ends_sentence

@@ -5,8 +5,8 @@ import pytest
 from relisten.decoder.first_pass.whisper.anchor import Edit
 from relisten.decoder.first_pass.whisper.candidates import Candidate
 from relisten.decoder.first_pass.whisper.edit_scores import Evidence
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
-from relisten.decoder.first_pass.whisper.phrase_case import with_phrase_case
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.terms.phrase_case import with_phrase_case
 from relisten.decoder.first_pass.whisper.window_decoder import Draft
 from relisten.lexicon.terms.term_lists import read_terms
 

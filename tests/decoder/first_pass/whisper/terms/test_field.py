@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relisten.decoder.first_pass.whisper.anchor import Edit
-from relisten.decoder.first_pass.whisper.hotwords import Hotwords
-from relisten.decoder.first_pass.whisper.lookahead import Lookahead
-from relisten.decoder.first_pass.whisper.proposals import Proposer
-from relisten.decoder.first_pass.whisper.respelling import Respeller
-from relisten.decoder.first_pass.whisper.sound_alikes import SoundIndex, sound_distance
-from relisten.decoder.first_pass.whisper.vocabulary import Entry, make_entries
+from relisten.decoder.first_pass.whisper.terms.hotwords import Hotwords
+from relisten.decoder.first_pass.whisper.terms.lookahead import Lookahead
+from relisten.decoder.first_pass.whisper.terms.proposals import Proposer
+from relisten.decoder.first_pass.whisper.terms.respelling import Respeller
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import SoundIndex, sound_distance
+from relisten.decoder.first_pass.whisper.terms.vocabulary import Entry, make_entries
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord
 from relisten.lexicon.pronunciation.sound_keys import edit_costs
 from relisten.lexicon.terms.term_lists import Term

@@ -7,8 +7,8 @@ Otherwise a run of very predictable words could pay its way in place of what was
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from relisten.decoder.first_pass.whisper.sound_alikes import SoundAlignment
-from relisten.decoder.first_pass.whisper.vocabulary import word_sound_keys
+from relisten.decoder.first_pass.whisper.terms.sound_alikes import SoundAlignment
+from relisten.decoder.first_pass.whisper.terms.vocabulary import word_sound_keys
 from relisten.lm.arrays import Floats
 
 # Each of a word's edits beyond so many counts this many times more.

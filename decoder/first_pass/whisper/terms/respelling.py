@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from relisten.decoder.first_pass.whisper.vocabulary import TERM_PROBABILITY, Entry
+from relisten.decoder.first_pass.whisper.terms.vocabulary import TERM_PROBABILITY, Entry
 from relisten.decoder.first_pass.whisper.written_word import WrittenWord, without_possessive
 from relisten.lexicon.terms.written_forms import spelling_key
 

@@ -1,0 +1,1 @@
+"""Live recognition with Whisper: the rolling window, partial lines and final ones."""
