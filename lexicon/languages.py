@@ -19,7 +19,7 @@ def check_language(code: str) -> None:
     """Refuse a code that is not known. One with a region or in capitals, such as "pt-BR", gets its own as a hint."""
     if code in LANGUAGE_CODES:
         return
-    plain = code.lower().replace("_", "-").partition("-")[0]
+    plain = str(code).lower().replace("_", "-").partition("-")[0]
     codes = [*LANGUAGES_WITH_RULES, *sorted(LANGUAGE_CODES.difference(LANGUAGES_WITH_RULES))]
     remedy = f"give {plain}" if plain in LANGUAGE_CODES else f"choose from: {', '.join(codes)}"
     raise InputError(f"there is no language {code!r}; {remedy}")

@@ -63,7 +63,7 @@ def finals(lines):
 def test_each_pause_gives_a_written_line_on_the_streams_clock(expected):
     first, second = expected
     assert "take the" in first.text.lower()
-    assert "steer for the" in second.text
+    assert "take the tiller and steer for" in second.text
     assert second.text[0].isupper()
     assert first.end < 4 < second.words[0].start < 5.5
     assert all(line.start <= word.start <= word.end <= line.end for line in expected for word in line.words)
