@@ -28,8 +28,14 @@ def read_manifest(path: Path, kind: str, version: int | None) -> dict[str, objec
 
 def checksum(path: Path) -> int:
     """Return the file's CRC-32."""
+    with reading(path):
+        return crc32_of(path)
+
+
+def crc32_of(path: Path) -> int:
+    """Return the file's CRC-32, for a caller that explains an `OSError` itself."""
     value = 0
-    with reading(path), path.open("rb") as file:
+    with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
             value = zlib.crc32(block, value)
     return value

@@ -4,7 +4,6 @@ import hashlib
 import json
 import re
 import shutil
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +11,11 @@ from pathlib import Path
 from relisten.acoustic.neural.sources import ModelSource, export_file, fetch
 from relisten.common.atomic import atomic_folder
 from relisten.common.errors import InputError, reading
+from relisten.common.manifests import crc32_of
 from relisten.common.progress import announce
 from relisten.common.user_cache import user_cache_folder
 
 _MANIFEST_FILE = "manifest.json"
-_CHECKSUM_BLOCK_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ def _convert(checkpoint: Path, converter: Converter, folder: Path) -> None:
     with atomic_folder(folder) as scratch:
         try:
             converter.convert(checkpoint, scratch)
-            checksums = {file.name: _checksum(file) for file in sorted(scratch.iterdir())}
+            checksums = {file.name: crc32_of(file) for file in sorted(scratch.iterdir())}
             (scratch / _MANIFEST_FILE).write_text(json.dumps({"version": converter.version, "crc32": checksums}))
         except OSError as error:
             raise InputError(_unwritable(error)) from None
@@ -106,7 +105,7 @@ def _verified_fingerprint(folder: Path) -> str:
     try:
         manifest = (folder / _MANIFEST_FILE).read_text()
         checksums = json.loads(manifest)["crc32"]
-        if checksums and all(_checksum(folder / name) == checksum for name, checksum in checksums.items()):
+        if checksums and all(crc32_of(folder / name) == checksum for name, checksum in checksums.items()):
             return _digest(manifest)
     except PermissionError:
         raise InputError(
@@ -115,14 +114,6 @@ def _verified_fingerprint(folder: Path) -> str:
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         pass
     raise InputError(f"{folder}: this cached model is damaged; delete the folder, and it will be made again")
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(_CHECKSUM_BLOCK_BYTES):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
 
 
 def _digest(text: str) -> str:

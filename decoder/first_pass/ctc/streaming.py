@@ -24,6 +24,7 @@ from relisten.decoder.first_pass.ctc.settling import best_cut
 from relisten.decoder.first_pass.endpointing import Endpointer
 from relisten.decoder.first_pass.engine import Decider
 from relisten.decoder.first_pass.pacing import Pace
+from relisten.decoder.first_pass.shown_lines import ShownLines
 from relisten.decoder.output.transcript import Line, Word, shift_times
 from relisten.lm.arrays import Floats
 
@@ -52,7 +53,7 @@ class CtcStream:
         # The VAD frame at which the audio of the last decoding ended, and the words of the whole line up to there.
         self._decoded: tuple[int, tuple[Word, ...]] | None = None
         self._last_partial_frame = 0
-        self._shown_text = ""
+        self._shown = ShownLines()
 
     def lines(self, blocks: Iterable[Samples]) -> Iterator[Line]:
         """Yield partial and final lines. If the source fails, the open line is finished before the error is raised."""
@@ -123,16 +124,11 @@ class CtcStream:
     def _show(self, words: tuple[Word, ...]) -> Iterator[Line]:
         self._last_partial_frame = self._endpointer.audio_end
         line = self._line(words, self._audio_end / SAMPLE_RATE, final=False)
-        if words and line.text != self._shown_text:
-            self._shown_text = line.text
-            yield line
+        yield from self._shown.if_new(line)
 
     def _final_line(self, words: tuple[Word, ...], end_s: float) -> Iterator[Line]:
-        """A line without words is needed only to replace a partial line."""
         self._second_pass.remember(words)
-        if words or self._shown_text:
-            self._shown_text = ""
-            yield self._line(words, end_s, final=True)
+        yield from self._shown.if_new(self._line(words, end_s, final=True))
 
     def _line(self, words: tuple[Word, ...], end_s: float, *, final: bool) -> Line:
         return Line(words, final=final, start=round(self._scores.start_s, 3), end=round(end_s, 3))

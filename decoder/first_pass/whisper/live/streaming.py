@@ -19,6 +19,7 @@ from relisten.common.errors import InputError
 from relisten.decoder.first_pass.endpointing import Endpointer
 from relisten.decoder.first_pass.engine import Decider
 from relisten.decoder.first_pass.pacing import Pace
+from relisten.decoder.first_pass.shown_lines import ShownLines
 from relisten.decoder.first_pass.whisper.live.partials import BackgroundPartials, PartialDecoder
 from relisten.decoder.first_pass.whisper.live.rolling_window import LEAD_S, LiveWindow, RollingWindow
 from relisten.decoder.output.transcript import Line, Word
@@ -53,7 +54,7 @@ class WhisperStream:
         self._settling_frame = 0
         # Where that of the last pass ended, in frames and in seconds, and the unsettled words that it found.
         self._decoded: tuple[int, float, tuple[Word, ...]] | None = None
-        self._shown_text = ""
+        self._shown = ShownLines()
 
     def lines(self, blocks: Iterable[Samples]) -> Iterator[Line]:
         """Yield partial and final lines. If the source fails, the open line is finished before the error is raised."""
@@ -89,12 +90,12 @@ class WhisperStream:
         edge_s = end_s - _RIGHT_CONTEXT_S
         settled = tuple(takewhile(lambda word: word.end <= edge_s, words))
         if not words:
-            self._take(words, edge_s)
+            self._commit(words, edge_s)
         elif settled:
-            self._take(settled, settled[-1].end)
+            self._commit(settled, settled[-1].end)
         elif end_s - self._window.settled_until_s >= _LONGEST_UNSETTLED_S:
             settled = words
-            self._take(words, end_s)
+            self._commit(words, end_s)
         if self._window.settled_until_s - self._line_start_s() >= _LONGEST_LINE_S:
             yield from self._final_line(self._window.settled_until_s)
         yield from self._show(words[len(settled) : -1])
@@ -115,7 +116,7 @@ class WhisperStream:
         """End the open line now. It is dropped if it had too little speech."""
         if self._endpointer.has_speech:
             end_s, words = self._decode()
-            self._take(words, end_s)
+            self._commit(words, end_s)
             yield from self._final_line(end_s)
         self._endpointer.close_line()
 
@@ -130,7 +131,8 @@ class WhisperStream:
             self._decoded = (end_frame, window.audio.end_s, words)
         return self._decoded[1:]
 
-    def _take(self, words: tuple[Word, ...], until_s: float) -> None:
+    def _commit(self, words: tuple[Word, ...], until_s: float) -> None:
+        """Add words to the open line for good. Any pass that began before them is then out of date."""
         self._window.settle(words, until_s)
         self._line_words += words
         self._decoded = None
@@ -139,19 +141,15 @@ class WhisperStream:
     def _show(self, unsettled: tuple[Word, ...]) -> Iterator[Line]:
         end_s = round(self._endpointer.audio_end * FRAME_S, 3)
         line = self._line((*self._line_words, *unsettled), end_s, final=False)
-        if line.words and line.text != self._shown_text:
-            self._shown_text = line.text
-            yield line
+        yield from self._shown.if_new(line)
 
     def _final_line(self, end_s: float) -> Iterator[Line]:
-        """Yield the settled words as a line. One without words is needed only to replace a partial line."""
+        """Yield the settled words as a line."""
         line = self._line(tuple(self._line_words), end_s, final=True)
         self._second_pass.remember(line.words)
         self._line_words = []
         self._last_line_end_s = end_s
-        if line.words or self._shown_text:
-            self._shown_text = ""
-            yield line
+        yield from self._shown.if_new(line)
 
     def _line(self, words: tuple[Word, ...], end_s: float, *, final: bool) -> Line:
         start_s = min(self._line_start_s(), words[0].start) if words else self._line_start_s()
